@@ -1,0 +1,69 @@
+//! Checks that a file is well-formed XML, and says where it first is not.
+//!
+//! [`text`] turns the bytes into legal characters, quick-xml cuts those into events, and
+//! [`content`] checks what quick-xml lets through, with the entities that [`doctype`] found.
+//! Memory is bounded by the largest single event. Nothing external is read, and parameter entities
+//! are not expanded.
+
+mod content;
+mod doctype;
+mod dtd;
+mod scanner;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub(crate) use scanner::{is_char, is_name_char, is_name_start};
+
+use std::io::Read;
+
+use quick_xml::Reader;
+use quick_xml::events::Event;
+
+use crate::Result;
+use content::Content;
+use doctype::Declarations;
+use text::Text;
+
+/// The first place where a file is not well-formed XML.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Flaw {
+    /// The line, counted from 1.
+    pub line: u64,
+    /// The column, counted in characters from 1.
+    pub column: u64,
+    /// What is wrong there.
+    pub cause: String,
+}
+
+/// Returns the first flaw in one file's original bytes, or `None` if it is well-formed XML.
+///
+/// # Errors
+///
+/// Fails only if reading `input` fails.
+pub fn check_well_formed(input: impl Read) -> Result<Option<Flaw>> {
+    let mut reader = Reader::from_reader(Text::new(input)?);
+    content::configure(reader.config_mut());
+    let mut declarations = Declarations::default();
+    let mut content = Content::document(&mut declarations);
+    let mut buffer = Vec::new();
+    loop {
+        buffer.clear();
+        let start = reader.buffer_position();
+        reader.get_mut().forget_before(start);
+        let event = reader.read_event_into(&mut buffer);
+        let end = reader.buffer_position();
+        let text = reader.get_mut();
+        let checked = match &event {
+            Ok(event) => content.check(event, text.kept_up_to(end)),
+            Err(quick_xml::Error::Io(_)) => return text.take_stop().map(Some),
+            Err(error) => Err(content::explain(error, text.kept_up_to(end))),
+        };
+        match checked {
+            Err(fault) => return Ok(Some(text.flaw(fault.offset, fault.cause))),
+            Ok(()) if matches!(event, Ok(Event::Eof)) => return Ok(None),
+            Ok(()) => {}
+        }
+    }
+}
