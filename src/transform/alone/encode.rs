@@ -1,0 +1,215 @@
+//! Writes the self-contained variant: counts the words, gives them codewords, fills them in.
+
+use std::cmp::Reverse;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::classes::{self, Neighbour};
+use super::{
+    CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS,
+};
+use crate::transform::spaced::{self, Spaces};
+use crate::transform::syntax::{RECENT, SPELLED};
+use crate::transform::word::Word;
+
+/// PPMd predicts a rarer word better from its letters than from a codeword.
+const FEWEST_USES: u32 = 28;
+/// Classes with fewer words than this, on average, only split the statistics.
+const WORDS_PER_CLASS: usize = 28;
+
+/// Appends the transformed `text` to `out`.
+pub(in crate::transform) fn encode(text: &[u8], out: &mut Vec<u8>) {
+    let draft = Draft::new(text);
+    let codes = draft.choose_codes();
+    draft.fill(codes, out);
+}
+
+/// A place in the skeleton where a word belongs.
+#[derive(Clone, Copy)]
+struct Gap {
+    at: usize,
+    /// An index into [`Draft::words`], or [`Gap::FILLED`].
+    word: u32,
+    starts_value: bool,
+}
+
+impl Gap {
+    /// The skeleton has the word after all, as it is too long to be listed or remembered.
+    const FILLED: u32 = u32::MAX;
+}
+
+/// How a word will be written when it next occurs.
+#[derive(Clone, Copy)]
+enum Code {
+    Spelled,
+    /// It will be defined under this first byte.
+    New(u8),
+    /// The codeword, padded, and its length.
+    Known([u8; 3], u8),
+}
+
+/// The stream without its words, and the words that it lacks, each with its count.
+struct Draft {
+    skeleton: Vec<u8>,
+    gaps: Vec<Gap>,
+    words: Vec<(Word, u32)>,
+}
+
+impl Draft {
+    fn new(text: &[u8]) -> Self {
+        let (mut skeleton, mut words) = (Vec::new(), Vec::<(Word, u32)>::new());
+        let mut gaps = Vec::with_capacity(text.len() / 5);
+        let (mut indices, hasher) = (HashTable::<u32>::new(), RandomState::default());
+        spaced::encode(
+            text,
+            Spaces::After,
+            &mut skeleton,
+            |letters, starts_value, skeleton| {
+                let at = skeleton.len();
+                let Some(word) = letters.word() else {
+                    skeleton.push(SPELLED);
+                    skeleton.extend(letters.lowercase());
+                    return gaps.push(Gap {
+                        at,
+                        word: Gap::FILLED,
+                        starts_value,
+                    });
+                };
+                let hash = hasher.hash_one(word);
+                let found = indices
+                    .find(hash, |&index| words[index as usize].0 == word)
+                    .copied();
+                let index = found.unwrap_or_else(|| {
+                    let index = words.len() as u32;
+                    words.push((word, 0));
+                    indices.insert_unique(hash, index, |&index| {
+                        hasher.hash_one(words[index as usize].0)
+                    });
+                    index
+                });
+                let count = &mut words[index as usize].1;
+                *count = count.saturating_add(1);
+                gaps.push(Gap {
+                    at,
+                    word: index,
+                    starts_value,
+                });
+            },
+        );
+        Self {
+            skeleton,
+            gaps,
+            words,
+        }
+    }
+
+    fn choose_codes(&self) -> Vec<Code> {
+        let count = |index: usize| self.words[index].1;
+        let mut ranked: Vec<_> = (0..self.words.len())
+            .filter(|&index| count(index) >= FEWEST_USES)
+            .collect();
+        ranked.sort_by_key(|&index| Reverse(count(index)));
+        ranked.truncate(CLASSES * CLASS_CAPACITY);
+        let (singles, others) = ranked.split_at(SINGLES.min(ranked.len()));
+
+        let mut codes = vec![Code::Spelled; self.words.len()];
+        let mut roles = vec![Neighbour::Fixed(SPELLED); self.words.len()];
+        for (&index, byte) in singles.iter().zip(SINGLE..) {
+            (codes[index], roles[index]) = (Code::New(byte), Neighbour::Fixed(byte));
+        }
+        for (&index, rank) in others.iter().zip(0..) {
+            roles[index] = Neighbour::Word(rank);
+        }
+        let class_count = (others.len() / WORDS_PER_CLASS).clamp(1, CLASSES);
+        let classes = classes::assign(others.len(), class_count, &self.pairs(&roles));
+        let mut sizes = [0; CLASSES];
+        for (&index, class) in others.iter().zip(classes) {
+            sizes[usize::from(class)] += 1;
+            if sizes[usize::from(class)] <= CLASS_CAPACITY {
+                codes[index] = Code::New(CLASS + class);
+            }
+        }
+        codes
+    }
+
+    /// Every occurrence of a word that needs a class, with what stands before it.
+    fn pairs(&self, roles: &[Neighbour]) -> Vec<(Neighbour, u16)> {
+        let mut pairs = Vec::new();
+        let (mut before, mut start) = (Neighbour::Fixed(0), 0);
+        for gap in &self.gaps {
+            let role = roles
+                .get(gap.word as usize)
+                .copied()
+                .unwrap_or(Neighbour::Fixed(SPELLED));
+            if let Neighbour::Word(rank) = role {
+                let mark = self.skeleton[start..gap.at]
+                    .iter()
+                    .rfind(|&&byte| byte != b' ');
+                pairs.push((
+                    mark.map_or(before, |&byte| Neighbour::Fixed(byte.min(0x7f))),
+                    rank,
+                ));
+            }
+            (before, start) = (role, gap.at);
+        }
+        pairs
+    }
+
+    fn fill(&self, mut codes: Vec<Code>, out: &mut Vec<u8>) {
+        let (mut sizes, mut recent, mut start) = ([0; CLASSES], Recent::new(), 0);
+        for gap in &self.gaps {
+            match self.skeleton[start..gap.at] {
+                [byte] => out.push(byte),
+                ref bytes => out.extend_from_slice(bytes),
+            }
+            start = gap.at;
+            if gap.starts_value {
+                recent.0.clear();
+            }
+            let index = gap.word as usize;
+            match codes.get(index) {
+                Some(&Code::Known(bytes, len)) => {
+                    out.extend_from_slice(&bytes);
+                    out.truncate(out.len() - bytes.len() + usize::from(len));
+                }
+                Some(&Code::New(first)) => {
+                    out.push(first);
+                    self.words[index].0.write(out);
+                    codes[index] = next_codeword(first, &mut sizes);
+                }
+                Some(Code::Spelled) => self.put_rare(gap.word, &mut recent, out),
+                None => {}
+            }
+        }
+        out.extend_from_slice(&self.skeleton[start..]);
+    }
+
+    fn put_rare(&self, index: u32, recent: &mut Recent<u32>, out: &mut Vec<u8>) {
+        if let Some(place) = recent.0.iter().position(|&other| other == index) {
+            recent.reuse(place);
+            return out.extend([RECENT, SLOT + place as u8]);
+        }
+        let (word, _) = self.words[index as usize];
+        out.push(SPELLED);
+        word.write(out);
+        if word.len() >= SHORTEST_RECENT {
+            recent.add(index);
+        }
+    }
+}
+
+/// The next free codeword that starts with `first`.
+fn next_codeword(first: u8, sizes: &mut [usize; CLASSES]) -> Code {
+    let Some(class) = first.checked_sub(CLASS) else {
+        return Code::Known([first, 0, 0], 1);
+    };
+    let size = &mut sizes[usize::from(class)];
+    let (page, slot) = ((*size / SLOTS) as u8, SLOT + (*size % SLOTS) as u8);
+    *size += 1;
+    match page {
+        0 => Code::Known([first, slot, 0], 2),
+        _ => Code::Known([first, PAGE + page - 1, slot], 3),
+    }
+}

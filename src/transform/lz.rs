@@ -1,0 +1,124 @@
+//! The variant for LZ77, where almost anything that shortens the stream helps (paper, section 5).
+//!
+//! The usual space before a word is left out, and so is the flag for a sentence's capital.
+
+use super::codebook::Codebook;
+use super::scan::{Scanner, Token};
+use super::syntax::{CAPITAL, ESCAPE, GLUE, Input, RAW, UPPER, is_reserved, put_escaped, put_raw};
+use super::word::Case;
+
+/// What the tokens so far lead one to expect of the next word.
+#[derive(Clone, Copy, Default)]
+struct Expected {
+    space: bool,
+    capital: bool,
+}
+
+impl Expected {
+    const AFTER_WORD: Self = Self {
+        space: true,
+        capital: false,
+    };
+
+    fn after(self, byte: u8) -> Self {
+        let stop = matches!(byte, b'.' | b'!' | b'?');
+        Self {
+            space: stop || matches!(byte, b',' | b';' | b':'),
+            capital: stop || self.capital && !byte.is_ascii_digit(),
+        }
+    }
+
+    /// Turns a word's case into the one that is flagged, and back.
+    fn flip(self, case: Case) -> Case {
+        if self.capital { case.inverted() } else { case }
+    }
+}
+
+pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
+    let mut expected = Expected::default();
+    // Whether the last byte written is a space that was expected.
+    let mut spare_space = false;
+    for token in Scanner::new(text) {
+        let before = expected;
+        expected.space = false;
+        match token {
+            Token::Word(letters) => {
+                let (found, case) = (book.find(letters), before.flip(letters.case));
+                if before.space {
+                    out.push(GLUE);
+                } else if spare_space && (found.is_some() || case != Case::Lower) {
+                    out.pop();
+                }
+                match case {
+                    Case::Capital => out.push(CAPITAL),
+                    Case::Upper => out.push(UPPER),
+                    Case::Lower => {}
+                }
+                let covered = found.map_or(0, |(codeword, len)| {
+                    codeword.write(out);
+                    len
+                });
+                out.extend(letters.lowercase().skip(covered));
+                expected = Expected::AFTER_WORD;
+            }
+            Token::Plain(byte) => {
+                out.push(byte);
+                expected = before.after(byte);
+            }
+            Token::Digits(digits) => {
+                out.extend_from_slice(digits);
+                expected = Expected::default();
+            }
+            Token::Escaped(character) => put_escaped(character, out),
+            Token::Raw(bytes) => put_raw(bytes, out),
+            Token::Shorthand(_) => unreachable!("this scanner has no shorthands"),
+        }
+        spare_space = before.space && matches!(token, Token::Plain(b' '));
+    }
+}
+
+/// Undoes [`encode`]. Gives up once `out` is longer than `limit`.
+pub(super) fn decode(
+    mut input: Input,
+    book: &Codebook,
+    out: &mut Vec<u8>,
+    limit: usize,
+) -> Option<()> {
+    let mut expected = Expected::default();
+    while let Some(byte) = input.peek() {
+        if out.len() > limit {
+            return None;
+        }
+        let is_flag = matches!(byte, GLUE | ESCAPE | RAW);
+        if is_flag || !(is_reserved(byte) || byte.is_ascii_alphabetic()) {
+            match input.byte()? {
+                GLUE => {}
+                ESCAPE => out.extend_from_slice(input.escaped()?),
+                RAW => out.extend_from_slice(input.raw()?),
+                byte => out.push(byte),
+            }
+            expected = expected.after(byte);
+            continue;
+        }
+        if expected.space && !byte.is_ascii_lowercase() {
+            out.push(b' ');
+        }
+        let case = match byte {
+            CAPITAL => Case::Capital,
+            UPPER => Case::Upper,
+            _ => Case::Lower,
+        };
+        if case != Case::Lower {
+            input.byte();
+        }
+        let start = out.len();
+        book.read(&mut input, out)?;
+        out.extend_from_slice(input.take_while(u8::is_ascii_lowercase));
+        if out.len() == start {
+            return None;
+        }
+        expected.flip(case).apply(&mut out[start..]);
+        expected = Expected::AFTER_WORD;
+    }
+    Some(())
+}
