@@ -1,0 +1,120 @@
+//! A *pack*: any bytes behind the number of the codec that squeezed them.
+
+use std::cell::RefCell;
+
+use zstd::zstd_safe::{CCtx, DCtx};
+
+use super::{ans, ppm};
+use crate::error::{Result, damaged, ensure, unknown};
+use crate::transform;
+use crate::wire::{Put, Wire};
+
+const STORED: u8 = 0;
+const ZSTD: u8 = 1;
+const ANS: u8 = 2;
+const PPM: u8 = 3;
+const TRANSFORMED: u8 = 4;
+/// Every zstd frame starts so, which a pack need not repeat.
+const ZSTD_MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
+pub(crate) const ZSTD_DICTIONARY: [u8; 4] = [0x37, 0xa4, 0x30, 0xec];
+
+/// A piece of a trained dictionary that a codec reads first. Number 0 is none.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Primer<'a> {
+    pub number: usize,
+    pub bytes: &'a [u8],
+}
+
+thread_local! {
+    static COMPRESSOR: RefCell<CCtx<'static>> = RefCell::new(CCtx::create());
+    static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::new(DCtx::create());
+}
+
+fn header(codec: u8, data: &[u8]) -> Vec<u8> {
+    let mut pack = vec![codec];
+    pack.put_len(data.len());
+    pack
+}
+
+pub(crate) fn stored(data: &[u8]) -> Vec<u8> {
+    [&[STORED], data].concat()
+}
+
+pub(crate) fn zstd(data: &[u8], level: i32, primer: Primer) -> Vec<u8> {
+    let mut frame = Vec::with_capacity(zstd::zstd_safe::compress_bound(data.len()));
+    let done = COMPRESSOR.with_borrow_mut(|context| context.compress_using_dict(&mut frame, data, primer.bytes, level));
+    if done.is_err() {
+        return stored(data);
+    }
+    let mut pack = header(ZSTD, data);
+    pack.put_len(primer.number);
+    pack.extend_from_slice(&frame[ZSTD_MAGIC.len()..]);
+    pack
+}
+
+pub(crate) fn ans(data: &[u8]) -> Vec<u8> {
+    let (mut pack, model) = (header(ANS, data), ans::Model::fit([data].into_iter()));
+    model.write(&mut pack);
+    pack.extend(ans::Encoder::new(&model).encode(data));
+    pack
+}
+
+pub(crate) fn ppm(data: &[u8], order: u8, primer: Primer) -> Vec<u8> {
+    let mut pack = header(PPM, data);
+    pack.put_len(primer.number);
+    pack.push(order);
+    pack.extend(ppm::encode(data, order, primer.bytes));
+    pack
+}
+
+/// The word replacing transform, then the pack that `squeeze` makes of its output.
+pub(crate) fn transformed(data: &[u8], squeeze: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
+    let coded = transform::encode_alone(data);
+    if coded.len() > transformed_limit(data.len()) {
+        return squeeze(data);
+    }
+    [header(TRANSFORMED, data), squeeze(&coded)].concat()
+}
+
+fn transformed_limit(length: usize) -> usize {
+    2 * length + 1024
+}
+
+/// The name of a pack's codec.
+pub(crate) fn codec_name(pack: &[u8]) -> &'static str {
+    let names = ["stored", "zstd", "ans", "ppm", "word transform + ppm"];
+    pack.first().and_then(|&codec| names.get(usize::from(codec))).unwrap_or(&"unknown")
+}
+
+/// The bytes of a pack, which may be at most `limit` long.
+pub(crate) fn unpack(pack: &[u8], limit: usize, primers: &[Vec<u8>]) -> Result<Vec<u8>> {
+    let mut wire = Wire(pack);
+    let codec = wire.byte()?;
+    if codec > TRANSFORMED {
+        return Err(unknown("codec", codec));
+    }
+    let length = if codec == STORED { wire.0.len() } else { wire.up_to(limit)? };
+    let primer = |wire: &mut Wire| wire.up_to(primers.len()).map(|number| number.checked_sub(1).map_or(&[][..], |index| &primers[index]));
+    let data = match codec {
+        STORED => wire.0.to_vec(),
+        ZSTD => {
+            let (primer, mut data) = (primer(&mut wire)?, Vec::with_capacity(length));
+            let frame = [&ZSTD_MAGIC, wire.0].concat();
+            let done = DECOMPRESSOR.with_borrow_mut(|context| context.decompress_using_dict(&mut data, &frame, primer));
+            done.map_err(|_| damaged("a zstd frame is corrupt"))?;
+            data
+        }
+        ANS => ans::Decoder::new(&ans::Model::read(&mut wire)?).decode(wire.0, length)?,
+        PPM => {
+            let (primer, order) = (primer(&mut wire)?, wire.byte()?);
+            ppm::decode(wire.0, length, order, primer)?
+        }
+        _ => {
+            ensure(wire.0.first() != Some(&TRANSFORMED), "a transform is applied twice")?;
+            let coded = unpack(wire.0, transformed_limit(length), primers)?;
+            transform::decode_alone(&coded, length).ok_or_else(|| damaged("transformed text is corrupt"))?
+        }
+    };
+    ensure(data.len() == length && length <= limit, "a pack has the wrong length")?;
+    Ok(data)
+}

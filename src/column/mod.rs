@@ -1,0 +1,193 @@
+//! Columns: the values of one structural context, in document order.
+//!
+//! Whatever its coding, a column offers two things: a range of its values ([`Reader`]) and
+//! which values may pass a test ([`select`]). Tables, links and numbers hold further columns.
+
+pub(crate) mod numbers;
+mod reader;
+pub(crate) mod select;
+pub(crate) mod texts;
+
+pub(crate) use reader::Reader;
+
+use crate::code::page::{Directory, Lazy, Store};
+use crate::error::{Result, damaged, ensure, unknown};
+use crate::limits;
+use crate::model::lexicon::Lexicon;
+use crate::model::sequence::Sequence;
+use crate::model::stream::Stream;
+use crate::model::values::Values;
+use numbers::Numbers;
+use texts::Texts;
+
+pub(crate) const WORDS: u8 = 0;
+pub(crate) const TEXTS: u8 = 1;
+pub(crate) const NUMBERS: u8 = 2;
+pub(crate) const TABLE: u8 = 3;
+pub(crate) const COPY: u8 = 4;
+pub(crate) const MAP: u8 = 5;
+/// A link holds a table, which holds numbers, which hold words.
+const DEEPEST: usize = 4;
+
+pub(crate) struct Column {
+    pub count: u32,
+    kind: Kind,
+}
+
+enum Kind {
+    Words { lexicon: usize, stream: Stream },
+    Texts { group: usize, first: u32 },
+    Numbers(Box<Numbers>, Box<Column>),
+    Table(Box<Table>),
+    Link(Box<Link>),
+}
+
+/// Values that are also kept whole once they are read often.
+struct Entries {
+    column: Column,
+    all: Lazy<Values>,
+}
+
+/// Each distinct value once, in order of first use. Index 0 is the next unused entry, and
+/// any other is an entry's number plus one.
+struct Table {
+    entries: Entries,
+    indexes: Sequence,
+    /// The entries used before each page.
+    used: Vec<u32>,
+}
+
+/// Values predicted from another column. Step 0 takes the next of the `misses`; any other
+/// moves on by one less in the source, and takes that value or what it maps to.
+struct Link {
+    source: usize,
+    /// A value for each entry of the source, which is then a table.
+    map: Option<Entries>,
+    misses: Column,
+    steps: Sequence,
+    /// The misses used, and the position in the source, before each page.
+    before: Vec<(u32, u32)>,
+}
+
+/// All the columns of a segment, and what they share.
+pub(crate) struct Columns {
+    pub store: Store,
+    /// Each with its stored size.
+    pub lexicons: Vec<(Lexicon, u64)>,
+    pub groups: Vec<(Texts, u64)>,
+    pub columns: Vec<(Column, u64)>,
+}
+
+/// Storage that columns share.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Shared {
+    Lexicon(usize),
+    Group(usize),
+}
+
+impl Columns {
+    pub fn read(directory: &mut Directory, store: Store) -> Result<Columns> {
+        let lexicons = directory.list(|directory| directory.measured(Lexicon::read))?;
+        let groups = directory.list(|directory| directory.measured(Texts::read))?;
+        let mut this = Columns { store, lexicons, groups, columns: Vec::new() };
+        this.columns = directory.list(|directory| directory.measured(|directory| this.column(directory, 0)))?;
+        ensure(this.columns.len() <= limits::COLUMNS, "too many columns")?;
+        for (column, _) in &this.columns {
+            if let Kind::Link(link) = &column.kind {
+                // A source is never a link, so links form no cycle.
+                let sound = match (this.columns.get(link.source).map(|(source, _)| &source.kind), &link.map) {
+                    (Some(Kind::Table(table)), Some(map)) => map.column.count == table.entries.column.count,
+                    (None | Some(Kind::Link(_)), _) | (_, Some(_)) => false,
+                    _ => true,
+                };
+                ensure(sound, "a link has a bad source, or links form a cycle")?;
+            }
+        }
+        Ok(this)
+    }
+
+    /// Columns of values that are already at hand.
+    pub fn plain(columns: impl Iterator<Item = Values>, store: Store) -> Columns {
+        let column = |(group, values): (usize, Values)| {
+            ((Column { count: values.len() as u32, kind: Kind::Texts { group, first: 0 } }, 0), (Texts::plain(values), 0))
+        };
+        let (columns, groups) = columns.enumerate().map(column).unzip();
+        Columns { store, lexicons: Vec::new(), groups, columns }
+    }
+
+    pub fn len(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn get(&self, column: usize) -> &Column {
+        &self.columns[column].0
+    }
+
+    fn column(&self, directory: &mut Directory, depth: usize) -> Result<Column> {
+        ensure(depth <= DEEPEST, "columns nest too deeply")?;
+        let inner = |directory: &mut Directory| self.column(directory, depth + 1);
+        let entries = |directory: &mut Directory| Ok::<_, crate::Error>(Entries { column: inner(directory)?, all: Lazy::default() });
+        let (count, kind) = match directory.byte()? {
+            WORDS => {
+                let (lexicon, stream) = (directory.index(self.lexicons.len())? as usize, Stream::read(directory)?);
+                (stream.paging.units(), Kind::Words { lexicon, stream })
+            }
+            TEXTS => {
+                let group = directory.index(self.groups.len())? as usize;
+                let units = self.groups[group].0.paging.units() as usize;
+                let first = directory.up_to(units)?;
+                (directory.up_to(units - first)? as u32, Kind::Texts { group, first: first as u32 })
+            }
+            NUMBERS => {
+                let numbers = Numbers::read(directory)?;
+                (numbers.paging.units(), Kind::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
+            }
+            TABLE => {
+                let indexes = Sequence::read(directory)?;
+                let used = running(directory, indexes.paging().pages())?;
+                (indexes.paging().units(), Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used })))
+            }
+            COPY | MAP if depth > 0 => return Err(damaged("a link lies inside a column")),
+            kind @ (COPY | MAP) => {
+                let (source, steps) = (directory.index(limits::COLUMNS)? as usize, Sequence::read(directory)?);
+                let pages = steps.paging().pages();
+                let before = running(directory, pages)?.into_iter().zip(running(directory, pages)?).collect();
+                let misses = inner(directory)?;
+                let map = if kind == MAP { Some(entries(directory)?) } else { None };
+                (steps.paging().units(), Kind::Link(Box::new(Link { source, map, misses, steps, before })))
+            }
+            other => return Err(unknown("column coding", other)),
+        };
+        Ok(Column { count, kind })
+    }
+
+    /// How a column is coded, for people. Adds the storage that it uses to `shared`.
+    pub fn describe(&self, column: &Column, name: &dyn Fn(usize) -> String, shared: &mut Vec<Shared>) -> Result<String> {
+        let mut inner = |column: &Column| self.describe(column, name, shared);
+        Ok(match &column.kind {
+            _ if column.count == 0 => "empty".into(),
+            Kind::Words { lexicon, stream } => {
+                shared.push(Shared::Lexicon(*lexicon));
+                let symbols = if self.lexicons[*lexicon].0.codebook.phrases > 0 { "phrases" } else { "words" };
+                format!("{symbols}, {}", stream.describe(&self.store)?)
+            }
+            Kind::Texts { group, .. } => {
+                shared.push(Shared::Group(*group));
+                self.groups[*group].0.describe(&self.store)?.into()
+            }
+            Kind::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
+            Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),
+            Kind::Link(link) => {
+                inner(&link.misses)?;
+                let how = link.map.as_ref().map_or(Ok("copy of"), |map| inner(&map.column).map(|_| "mapped from"))?;
+                format!("{how} {}", name(link.source))
+            }
+        })
+    }
+}
+
+/// Running totals, from `count` increments.
+fn running(directory: &mut Directory, count: usize) -> Result<Vec<u32>> {
+    let mut total = 0;
+    (0..count).map(|_| directory.more(total).inspect(|&sum| total = sum)).collect()
+}

@@ -1,0 +1,167 @@
+//! Ids, decimals and timestamps, as a shape and an integer.
+//!
+//! A shape is the text around a value's runs of digits. The runs are the digits of one integer
+//! in mixed radix, so a clock's minutes count to 60 without the format knowing of clocks.
+
+use crate::code::integers;
+use crate::code::page::{Directory, Page, Store};
+use crate::error::{Result, ensure};
+use crate::model::stream::Paging;
+use crate::model::values::Buffer;
+use crate::wire::{Put, Wire, unzigzag};
+
+pub(crate) const MOST_SHAPES: usize = 255;
+pub(crate) const MOST_FIELDS: usize = 12;
+/// In bytes, of a value and so of each piece of its shape.
+pub(crate) const LONGEST: usize = 96;
+
+#[derive(Clone)]
+pub(crate) struct Field {
+    /// The text before it.
+    pub prefix: Vec<u8>,
+    /// It is padded with zeros to this many digits.
+    pub width: usize,
+    /// Its values are `least..least + radix`.
+    pub least: u64,
+    pub radix: u64,
+}
+
+/// How an integer relates to the one before it with the same shape.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Step {
+    Absolute,
+    Signed,
+    /// A difference that wraps, for integers that hardly ever fall.
+    Rising,
+}
+
+impl Step {
+    pub const ALL: [Step; 3] = [Step::Absolute, Step::Signed, Step::Rising];
+}
+
+#[derive(Clone)]
+pub(crate) struct Shape {
+    pub fields: Vec<Field>,
+    pub suffix: Vec<u8>,
+    pub step: Step,
+}
+
+impl Shape {
+    pub fn write(&self, out: &mut impl Put) {
+        out.put_len(self.fields.len());
+        for field in &self.fields {
+            out.put_bytes(&field.prefix);
+            [field.width as u64, field.least, field.radix].into_iter().for_each(|number| out.put(number));
+        }
+        out.put_bytes(&self.suffix);
+        out.put(self.step as u64);
+    }
+
+    fn read(wire: &mut Wire) -> Result<Shape> {
+        let text = |wire: &mut Wire| wire.bytes().and_then(|text| ensure(text.len() <= LONGEST, "a shape is too long").map(|()| text.to_vec()));
+        let fields = wire.list(|wire| Ok(Field { prefix: text(wire)?, width: wire.up_to(20)?, least: wire.number()?, radix: wire.number()? }))?;
+        ensure(fields.len() <= MOST_FIELDS && fields.iter().all(|field| field.radix > 0), "a bad number shape")?;
+        Ok(Shape { fields, suffix: text(wire)?, step: Step::ALL[wire.up_to(2)?] })
+    }
+
+    #[inline]
+    pub fn spell(&self, mut integer: u64, out: &mut Buffer) {
+        let mut runs = [0; MOST_FIELDS];
+        for (run, field) in runs.iter_mut().zip(&self.fields).skip(1).rev() {
+            *run = integer % field.radix;
+            integer /= field.radix;
+        }
+        runs[0] = integer;
+        for (&run, field) in runs.iter().zip(&self.fields) {
+            let mut run = run.wrapping_add(field.least);
+            let digits = field.width.max(run.checked_ilog10().map_or(1, |log| log as usize + 1));
+            let Some(room) = out.room(field.prefix.len() + digits) else { return };
+            let (prefix, digits) = room.split_at_mut(field.prefix.len());
+            match (prefix, &field.prefix[..]) {
+                ([], _) => {}
+                ([to], [from]) => *to = *from,
+                (to, from) => to.copy_from_slice(from),
+            }
+            for digit in digits.iter_mut().rev() {
+                *digit = b'0' + (run % 10) as u8;
+                run /= 10;
+            }
+        }
+        if !self.suffix.is_empty() {
+            out.push(&self.suffix);
+        }
+    }
+
+    /// The only integer that this shape could spell as `text`.
+    pub fn integer_of(&self, mut text: &[u8]) -> Option<u64> {
+        let mut integer = 0u64;
+        for field in &self.fields {
+            text = text.strip_prefix(&field.prefix[..])?;
+            let digits = text.split_off(..text.iter().take_while(|byte| byte.is_ascii_digit()).count())?;
+            let run = std::str::from_utf8(digits).ok()?.parse::<u64>().ok()?.checked_sub(field.least)?;
+            integer = integer.checked_mul(field.radix)?.checked_add(run)?;
+        }
+        (text == self.suffix).then_some(integer)
+    }
+}
+
+pub(crate) struct NumberPage {
+    /// Values without a shape before this page. They are in another column.
+    pub others: u32,
+    pub least: u64,
+    pub greatest: u64,
+    page: Page,
+}
+
+pub(crate) struct Numbers {
+    pub shapes: Vec<Shape>,
+    pub paging: Paging,
+    pub pages: Vec<NumberPage>,
+}
+
+/// For each value: its shape's number and its integer or, with the number after the last
+/// shape's, its place among the others.
+pub(crate) type Decoded = Vec<(u8, u64)>;
+
+impl Numbers {
+    pub fn read(directory: &mut Directory) -> Result<Numbers> {
+        let shapes = directory.list(|directory| Shape::read(directory))?;
+        ensure(shapes.len() <= MOST_SHAPES, "too many number shapes")?;
+        let (mut paging, mut others) = (Paging::default(), 0);
+        let pages = directory.list(|directory| {
+            paging.read_page(directory)?;
+            others = directory.more(others)?;
+            let least = directory.number()?;
+            Ok(NumberPage { others, least, greatest: least.saturating_add(directory.number()?), page: directory.page()? })
+        })?;
+        Ok(Numbers { shapes, paging, pages })
+    }
+
+    pub fn page(&self, number: usize, store: &Store) -> Result<Decoded> {
+        let (page, count) = (&self.pages[number], self.paging.range(number).len());
+        let bytes = store.read(&page.page)?;
+        let mut wire = Wire(&bytes);
+        let shapes = match wire.bytes()? {
+            [] => vec![0; count],
+            packed => crate::code::pack::unpack(packed, count, &[])?,
+        };
+        ensure(shapes.len() == count, "a page has the wrong number of values")?;
+        let shaped = shapes.iter().filter(|&&shape| usize::from(shape) < self.shapes.len()).count();
+        let mut coded = integers::read(&mut wire, shaped)?.into_iter();
+        let (mut latest, mut other) = ([0u64; 256], u64::from(page.others));
+        let decode = |number: u8| {
+            let Some(shape) = self.shapes.get(usize::from(number)) else {
+                other += 1;
+                return (number, other - 1);
+            };
+            let (coded, latest) = (coded.next().unwrap_or(0), &mut latest[usize::from(number)]);
+            *latest = match shape.step {
+                Step::Absolute => coded,
+                Step::Signed => latest.wrapping_add_signed(unzigzag(coded)),
+                Step::Rising => latest.wrapping_add(coded),
+            };
+            (number, *latest)
+        };
+        Ok(shapes.into_iter().map(decode).collect())
+    }
+}

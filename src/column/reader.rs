@@ -1,0 +1,183 @@
+//! Reads ranges of values from a column, keeping the pages that it is likely to need again.
+
+use std::ops::Range;
+
+use super::numbers::{Decoded, Numbers};
+use super::{Column, Columns, Entries, Kind, Link, Table};
+use crate::code::page::Store;
+use crate::error::{Result, damaged, ensure};
+use crate::model::lexicon::WordPage;
+use crate::model::values::Values;
+
+/// In a link's page, marks a value's place among the misses rather than in the source.
+pub(super) const MISS: u32 = 1 << 31;
+
+/// Decoded pages: the latest two, or all of them.
+struct Cache<T> {
+    pages: Vec<(usize, T)>,
+}
+
+impl<T> Default for Cache<T> {
+    fn default() -> Self {
+        Cache { pages: Vec::new() }
+    }
+}
+
+impl<T> Cache<T> {
+    #[inline]
+    fn get(&mut self, page: usize, keep_all: bool, load: impl FnOnce() -> Result<T>) -> Result<&T> {
+        let slot = match self.pages.iter().rposition(|(number, _)| *number == page) {
+            Some(slot) => slot,
+            None => {
+                if !keep_all && self.pages.len() == 2 {
+                    self.pages.remove(0);
+                }
+                self.pages.push((page, load()?));
+                self.pages.len() - 1
+            }
+        };
+        Ok(&self.pages[slot].1)
+    }
+}
+
+/// The state of reading one column. It must always be given that same column.
+#[derive(Default)]
+pub(crate) struct Reader {
+    /// Reads come in no order, as with the entries of a table.
+    scattered: bool,
+    values_read: usize,
+    words: Cache<WordPage>,
+    numbers: Cache<Decoded>,
+    places: Cache<Vec<u32>>,
+    inner: Option<Box<Inner>>,
+}
+
+/// Readers of the columns that a column holds or links to.
+#[derive(Default)]
+struct Inner {
+    entries: Reader,
+    others: Reader,
+    source: Reader,
+}
+
+impl Reader {
+    /// Appends the values in `range`.
+    pub fn read(&mut self, all: &Columns, column: &Column, range: Range<u32>, out: &mut Values) -> Result<()> {
+        ensure(range.start <= range.end && range.end <= column.count, "a column has too few values")?;
+        let (store, keep) = (&all.store, self.scattered);
+        match &column.kind {
+            Kind::Words { lexicon, stream } => {
+                let lexicon = &all.lexicons[*lexicon].0;
+                for (page, within) in stream.paging.cover(range) {
+                    let page = self.words.get(page, keep, || lexicon.page(stream, page, store))?;
+                    lexicon.write(&page.symbols, &page.starts[within.start..=within.end], store, out)?;
+                }
+            }
+            Kind::Texts { group, first } => {
+                let texts = &all.groups[*group].0;
+                for (page, within) in texts.paging.cover(first + range.start..first + range.end) {
+                    out.extend(texts.page(page, store)?, within)?;
+                }
+            }
+            Kind::Numbers(numbers, others) => self.read_numbers(all, numbers, others, range, out)?,
+            Kind::Table(table) => {
+                let inner = self.inner.get_or_insert_default();
+                for (page, within) in table.indexes.paging().cover(range) {
+                    let entries = self.places.get(page, keep, || table.page(page, store))?;
+                    inner.entries.gather(all, &table.entries, &entries[within], out)?;
+                }
+            }
+            Kind::Link(link) => self.read_link(all, link, range, out)?,
+        }
+        out.text.check()
+    }
+
+    fn read_numbers(&mut self, all: &Columns, numbers: &Numbers, others: &Column, range: Range<u32>, out: &mut Values) -> Result<()> {
+        for (page, within) in numbers.paging.cover(range) {
+            for &(shape, integer) in &self.numbers.get(page, self.scattered, || numbers.page(page, &all.store))?[within] {
+                match numbers.shapes.get(usize::from(shape)) {
+                    Some(shape) => {
+                        shape.spell(integer, &mut out.text);
+                        out.end_value();
+                    }
+                    None => {
+                        let reader = &mut self.inner.get_or_insert_default().others;
+                        reader.scattered = self.scattered;
+                        reader.read(all, others, integer as u32..(integer as u32).saturating_add(1), out)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn read_link(&mut self, all: &Columns, link: &Link, range: Range<u32>, out: &mut Values) -> Result<()> {
+        let (inner, source) = (self.inner.get_or_insert_default(), all.get(link.source));
+        for (page, within) in link.steps.paging().cover(range) {
+            let places = &self.places.get(page, false, || link.page(page, source.count, &all.store))?[within];
+            // Most links follow their source value by value, so runs are long.
+            for run in places.chunk_by(|a, b| a + 1 == *b) {
+                let start = run[0] & !MISS;
+                let range = start..start + run.len() as u32;
+                match (&link.map, &source.kind) {
+                    _ if run[0] & MISS != 0 => inner.others.read(all, &link.misses, range, out)?,
+                    (Some(map), Kind::Table(table)) => {
+                        for (page, within) in table.indexes.paging().cover(range) {
+                            let entries = inner.source.places.get(page, false, || table.page(page, &all.store))?;
+                            inner.entries.gather(all, map, &entries[within], out)?;
+                        }
+                    }
+                    _ => inner.source.read(all, source, range, out)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the entries with these numbers, which are in range.
+    fn gather(&mut self, all: &Columns, entries: &Entries, numbers: &[u32], out: &mut Values) -> Result<()> {
+        self.scattered = true;
+        self.values_read += numbers.len();
+        if entries.all.loaded().is_none() && self.values_read < entries.column.count as usize / 8 {
+            return numbers.iter().try_for_each(|&number| self.read(all, &entries.column, number..number + 1, out));
+        }
+        let values = entries.all.get(|| {
+            let mut values = Values::new(all.store.limit);
+            Reader::default().read(all, &entries.column, 0..entries.column.count, &mut values).map(|()| values)
+        })?;
+        let Values { text, bounds } = out;
+        bounds.extend(numbers.iter().map(|&number| {
+            values.copy_to(number as usize, text);
+            text.len() as u32
+        }));
+        Ok(())
+    }
+}
+
+impl Table {
+    /// The entry of each value in a page.
+    pub(super) fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
+        let (mut indexes, mut next, mut highest) = (self.indexes.page(page, store)?, self.used[page], 0);
+        for index in &mut indexes {
+            let fresh = u32::from(*index == 0);
+            *index = (*index + fresh * (next + 1)).wrapping_sub(1);
+            next += fresh;
+            highest = highest.max(*index);
+        }
+        ensure(highest < self.entries.column.count, "a table has too few entries")?;
+        Ok(indexes)
+    }
+}
+
+impl Link {
+    /// The place of each value in a page: in the source, or among the misses.
+    pub(super) fn page(&self, page: usize, sources: u32, store: &Store) -> Result<Vec<u32>> {
+        let (mut steps, (mut misses, mut at)) = (self.steps.page(page, store)?, self.before[page]);
+        for step in &mut steps {
+            at = at.saturating_add(step.saturating_sub(1));
+            misses += u32::from(*step == 0);
+            *step = if *step == 0 { (misses - 1) | MISS } else { at };
+        }
+        if at < sources && misses <= self.misses.count { Ok(steps) } else { Err(damaged("a link runs past its source")) }
+    }
+}

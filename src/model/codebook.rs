@@ -1,0 +1,137 @@
+//! Symbols and their ranks. A symbol is a terminal, or a phrase of earlier symbols.
+
+use super::stream::Stream;
+use crate::code::integers;
+use crate::code::page::{Directory, Page, Store};
+use crate::code::ranked::{Classes, MOST_CLASSES};
+use crate::error::{Result, ensure};
+use crate::wire::Wire;
+
+/// The class of a symbol that has no code, because it only ever starts phrases.
+pub(crate) const UNCODED: u8 = MOST_CLASSES as u8;
+
+/// Symbols in order of class, and of number within a class.
+pub(crate) struct Ranking {
+    pub by_rank: Vec<u32>,
+    pub sizes: Vec<u32>,
+    pub classes: Box<Classes>,
+}
+
+impl Ranking {
+    pub fn new(class_of: &[u8]) -> Ranking {
+        let mut sizes = [0u32; 256];
+        class_of.iter().for_each(|&class| sizes[usize::from(class)] += 1);
+        let mut next = [0u32; 256];
+        (1..256).for_each(|class| next[class] = next[class - 1] + sizes[class - 1]);
+        let mut by_rank = vec![0; class_of.len()];
+        let coded = next[MOST_CLASSES] as usize;
+        for (symbol, &class) in class_of.iter().enumerate() {
+            by_rank[next[usize::from(class)] as usize] = symbol as u32;
+            next[usize::from(class)] += 1;
+        }
+        by_rank.truncate(coded);
+        Ranking { by_rank, sizes: sizes[..MOST_CLASSES].to_vec(), classes: Classes::new(&sizes) }
+    }
+}
+
+/// Phrases, numbered after the terminals. Each refers only to lower numbers.
+#[derive(Clone)]
+pub(crate) struct Phrases {
+    pub terminals: u32,
+    /// Where each phrase's parts start, and where the last one's end.
+    pub bounds: Vec<u32>,
+    pub parts: Vec<u32>,
+}
+
+impl Phrases {
+    pub fn none(terminals: u32) -> Phrases {
+        Phrases { terminals, bounds: vec![0], parts: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn symbols(&self) -> usize {
+        self.terminals as usize + self.len()
+    }
+
+    /// Adds a phrase and returns its symbol.
+    pub fn push(&mut self, parts: impl IntoIterator<Item = u32>) -> u32 {
+        self.parts.extend(parts);
+        self.bounds.push(self.parts.len() as u32);
+        self.symbols() as u32 - 1
+    }
+
+    /// The parts of a symbol that is a phrase.
+    #[inline]
+    pub fn parts_of(&self, symbol: u32) -> &[u32] {
+        let index = (symbol - self.terminals) as usize;
+        &self.parts[self.bounds[index] as usize..self.bounds[index + 1] as usize]
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator {
+        self.bounds.windows(2).map(|bounds| &self.parts[bounds[0] as usize..bounds[1] as usize])
+    }
+
+    /// Offers `symbol` to `take`, and in its place its parts, in order, whenever `take` declines.
+    /// `take` must accept every terminal.
+    pub fn expand(&self, symbol: u32, stack: &mut Vec<u32>, mut take: impl FnMut(u32) -> bool) {
+        stack.push(symbol);
+        while let Some(symbol) = stack.pop() {
+            if !take(symbol) {
+                stack.extend(self.parts_of(symbol).iter().rev());
+            }
+        }
+    }
+}
+
+/// A codebook as the directory describes it.
+pub(crate) struct Codebook {
+    pub terminals: u32,
+    pub phrases: u32,
+    classes: Page,
+    /// The first part and the length of each phrase; then all their other parts.
+    rules: Option<(Page, Stream)>,
+}
+
+impl Codebook {
+    pub fn read(directory: &mut Directory) -> Result<Codebook> {
+        let terminals = directory.more(0)?;
+        let phrases = directory.more(terminals)? - terminals;
+        let classes = directory.page()?;
+        let rules = if phrases > 0 { Some((directory.page()?, Stream::read(directory)?)) } else { None };
+        Ok(Codebook { terminals, phrases, classes, rules })
+    }
+
+    pub fn load(&self, store: &Store) -> Result<(Ranking, Phrases)> {
+        let class_of = store.unpack(&self.classes)?;
+        ensure(class_of.len() == (self.terminals + self.phrases) as usize, "a codebook has the wrong number of classes")?;
+        let (ranking, mut phrases) = (Ranking::new(&class_of), Phrases::none(self.terminals));
+        let Some((heads, tails)) = &self.rules else { return Ok((ranking, phrases)) };
+        let heads = store.read(heads)?;
+        let mut wire = Wire(&heads);
+        let steps = integers::read(&mut wire, self.phrases as usize)?;
+        let lengths = integers::read(&mut wire, self.phrases as usize)?;
+        let mut rest = Vec::new();
+        for page in 0..tails.paging.pages() {
+            rest.extend(tails.symbols(page, &ranking, store)?);
+        }
+        phrases.bounds.reserve(steps.len());
+        phrases.parts.reserve(steps.len() + rest.len());
+        let (mut rest, mut first) = (rest.iter(), 0u32);
+        for (symbol, (&step, &length)) in (self.terminals..).zip(steps.iter().zip(&lengths)) {
+            ensure(length < rest.len() as u64, "a phrase runs past its codebook")?;
+            first = first.wrapping_add(step as u32);
+            let mut highest = first;
+            phrases.parts.push(first);
+            for &part in rest.by_ref().take(length as usize + 1) {
+                highest = highest.max(part);
+                phrases.parts.push(part);
+            }
+            ensure(highest < symbol, "a phrase refers to itself or to a later one")?;
+            phrases.bounds.push(phrases.parts.len() as u32);
+        }
+        Ok((ranking, phrases))
+    }
+}

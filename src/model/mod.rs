@@ -1,0 +1,13 @@
+//! What the codes stand for.
+//!
+//! A [`codebook`] adds phrases to an alphabet of terminals and ranks both; a [`stream`] is pages
+//! of its symbols. The terminals are plain numbers in a [`sequence`], and the words of a
+//! [`vocabulary`] in a [`lexicon`].
+
+pub(crate) mod codebook;
+pub(crate) mod lexicon;
+pub(crate) mod needles;
+pub(crate) mod sequence;
+pub(crate) mod stream;
+pub(crate) mod values;
+pub(crate) mod vocabulary;

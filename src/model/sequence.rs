@@ -1,0 +1,109 @@
+//! A long list of small numbers, with a codebook of its own.
+
+use std::ops::Range;
+
+use super::codebook::{Codebook, Phrases, Ranking};
+use super::stream::{Paging, Stream};
+use crate::code::page::{Directory, Lazy, Store};
+use crate::error::{Result, ensure};
+
+/// Phrases up to this long are kept expanded.
+const FLAT: u32 = 48;
+
+pub(crate) struct Sequence {
+    codebook: Codebook,
+    stream: Stream,
+    loaded: Lazy<Loaded>,
+}
+
+struct Loaded {
+    ranking: Ranking,
+    phrases: Phrases,
+    /// For each symbol: its length, and where it starts in `flat` if that is at most [`FLAT`].
+    spans: Vec<(u32, u32)>,
+    flat: Vec<u32>,
+}
+
+impl Sequence {
+    pub fn read(directory: &mut Directory) -> Result<Sequence> {
+        Ok(Sequence { codebook: Codebook::read(directory)?, stream: Stream::read(directory)?, loaded: Lazy::default() })
+    }
+
+    /// Every item is below this.
+    pub fn alphabet(&self) -> u32 {
+        self.codebook.terminals
+    }
+
+    pub fn paging(&self) -> &Paging {
+        &self.stream.paging
+    }
+
+    fn loaded(&self, store: &Store) -> Result<&Loaded> {
+        self.loaded.get(|| {
+            let (ranking, phrases) = self.codebook.load(store)?;
+            let mut flat: Vec<u32> = (0..phrases.terminals).collect();
+            let mut spans: Vec<(u32, u32)> = flat.iter().map(|&terminal| (1, terminal)).collect();
+            for parts in phrases.iter() {
+                let length: u64 = parts.iter().map(|&part| u64::from(spans[part as usize].0)).sum();
+                ensure(length <= self.paging().units().into() && flat.len() < 1 << 31, "a phrase expands past its segment")?;
+                spans.push((length as u32, flat.len() as u32));
+                if length <= FLAT.into() {
+                    for (length, start) in parts.iter().map(|&part| spans[part as usize]) {
+                        flat.extend_from_within(start as usize..(start + length) as usize);
+                    }
+                }
+            }
+            Ok(Loaded { ranking, phrases, spans, flat })
+        })
+    }
+
+    /// The symbols of a page, checked to expand to the page's length.
+    pub fn symbols(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
+        let loaded = self.loaded(store)?;
+        let symbols = self.stream.symbols(page, &loaded.ranking, store)?;
+        let length = match self.codebook.phrases {
+            0 => symbols.len() as u64,
+            _ => symbols.iter().map(|&symbol| u64::from(loaded.spans[symbol as usize].0)).sum(),
+        };
+        ensure(length == self.paging().range(page).len() as u64, "a page has the wrong length")?;
+        Ok(symbols)
+    }
+
+    /// Appends a `range` of the items that a page's `symbols` stand for.
+    pub fn expand(&self, symbols: &[u32], range: Range<usize>, store: &Store, out: &mut Vec<u32>) -> Result<()> {
+        if self.codebook.phrases == 0 {
+            out.extend_from_slice(&symbols[range]);
+            return Ok(());
+        }
+        let Loaded { phrases, spans, flat, .. } = self.loaded(store)?;
+        let (mut at, mut stack) = (0, Vec::new());
+        out.reserve(range.len());
+        let mut take = |symbol: u32| {
+            let (length, start) = (spans[symbol as usize].0 as usize, spans[symbol as usize].1 as usize);
+            if at + length > range.start && at < range.end {
+                match length {
+                    1 => out.push(symbol),
+                    _ if length > FLAT as usize => return false,
+                    _ => out.extend_from_slice(&flat[start + range.start.saturating_sub(at)..start + length.min(range.end - at)]),
+                }
+            }
+            at += length;
+            true
+        };
+        for &symbol in symbols {
+            if !take(symbol) {
+                phrases.expand(symbol, &mut stack, &mut take);
+            }
+        }
+        Ok(())
+    }
+
+    /// All the items of a page.
+    pub fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
+        let (symbols, mut items) = (self.symbols(page, store)?, Vec::new());
+        if self.codebook.phrases == 0 {
+            return Ok(symbols);
+        }
+        self.expand(&symbols, 0..self.paging().range(page).len(), store, &mut items).map(|()| items)
+    }
+}

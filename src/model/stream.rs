@@ -1,0 +1,118 @@
+//! Pages of symbols in one code.
+
+use std::ops::Range;
+
+use super::codebook::Ranking;
+use crate::code::huffman::Huffman;
+use crate::code::page::{Directory, Lazy, Page, Store};
+use crate::code::{ans, dense, pack};
+use crate::error::{Result, damaged, ensure, unknown};
+use crate::wire::Wire;
+
+pub(crate) const DENSE: u8 = 0;
+pub(crate) const HUFFMAN: u8 = 1;
+pub(crate) const RANKED: u8 = 2;
+
+enum Code {
+    Dense { stoppers: u8 },
+    Huffman(Lazy<Box<Huffman>>),
+    Ranked { model: Page, decoder: Lazy<ans::Decoder> },
+}
+
+/// Finds pages by the units that they hold: values, or items of a sequence.
+#[derive(Default)]
+pub(crate) struct Paging {
+    ends: Vec<u32>,
+}
+
+impl Paging {
+    /// Reads the number of units in one more page.
+    pub fn read_page(&mut self, directory: &mut Directory) -> Result<()> {
+        self.ends.push(directory.more(self.units())?);
+        Ok(())
+    }
+
+    pub fn single(units: u32) -> Paging {
+        Paging { ends: vec![units] }
+    }
+
+    pub fn units(&self) -> u32 {
+        self.ends.last().copied().unwrap_or(0)
+    }
+
+    pub fn pages(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn range(&self, page: usize) -> Range<u32> {
+        page.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[page]
+    }
+
+    /// The pages that hold `units`, each with the range within it.
+    pub fn cover(&self, units: Range<u32>) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let first = if units.is_empty() { self.pages() } else { self.ends.partition_point(|&end| end <= units.start) };
+        (first..self.pages()).map_while(move |page| {
+            let Range { start, end } = self.range(page);
+            (start < units.end).then(|| (page, (units.start.max(start) - start) as usize..(units.end.min(end) - start) as usize))
+        })
+    }
+}
+
+pub(crate) struct Stream {
+    code: Code,
+    pub paging: Paging,
+    /// Each with its number of symbols.
+    pages: Vec<(u32, Page)>,
+}
+
+impl Stream {
+    pub fn read(directory: &mut Directory) -> Result<Stream> {
+        let code = match directory.byte()? {
+            DENSE => Code::Dense { stoppers: directory.byte()? },
+            HUFFMAN => Code::Huffman(Lazy::default()),
+            RANKED => Code::Ranked { model: directory.page()?, decoder: Lazy::default() },
+            other => return Err(unknown("symbol code", other)),
+        };
+        let (mut paging, mut symbols) = (Paging::default(), 0);
+        let pages = directory.list(|directory| {
+            paging.read_page(directory)?;
+            let before = symbols;
+            symbols = directory.more(before)?;
+            Ok((symbols - before, directory.page()?))
+        })?;
+        Ok(Stream { code, paging, pages })
+    }
+
+    /// The symbols of a page, each within the codebook.
+    pub fn symbols(&self, page: usize, ranking: &Ranking, store: &Store) -> Result<Vec<u32>> {
+        let (count, page) = (self.pages[page].0 as usize, &self.pages[page].1);
+        let mut symbols = match &self.code {
+            Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
+            Code::Huffman(code) => code.get(|| Huffman::new(&ranking.sizes).map(Box::new))?.decode(&store.unpack(page)?, count)?,
+            Code::Ranked { model, decoder } => {
+                let decoder = decoder.get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+                ranking.classes.decode(decoder, &store.read(page)?, count)?
+            }
+        };
+        for symbol in &mut symbols {
+            *symbol = *ranking.by_rank.get(*symbol as usize).ok_or_else(|| damaged("a code stands for no symbol"))?;
+        }
+        ensure(count > 0, "a page is empty")?;
+        Ok(symbols)
+    }
+
+    /// How it is coded, for people.
+    pub fn describe(&self, store: &Store) -> Result<String> {
+        let code = match self.code {
+            Code::Dense { stoppers: dense::ETDC } => "etdc",
+            Code::Dense { .. } => "scdc",
+            Code::Huffman(_) => "huffman",
+            Code::Ranked { .. } => return Ok("ans".into()),
+        };
+        let first = self.pages.first().map(|(_, page)| store.read(page)).transpose()?;
+        Ok(match first.as_deref().map(pack::codec_name) {
+            None | Some("stored") => code.into(),
+            Some(second) => format!("{code} + {second}"),
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! Output buffers tuned for very many short copies.
+
+use std::ops::Range;
+
+use crate::error::{Result, ensure};
+
+/// A copy this long is two vector moves, and needs no branch on its true length.
+const STRIDE: usize = 32;
+
+/// Bytes that grow up to a limit. What passes the limit is dropped, and [`Buffer::check`] tells.
+pub(crate) struct Buffer {
+    /// Longer than `length`, so that a copy may overshoot.
+    bytes: Vec<u8>,
+    length: usize,
+    limit: usize,
+    overflowed: bool,
+}
+
+impl Buffer {
+    pub fn new(limit: usize) -> Buffer {
+        Buffer { bytes: Vec::new(), length: 0, limit, overflowed: false }
+    }
+
+    pub fn len(&self) -> usize {
+        self.length
+    }
+
+    pub fn as_slice(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+
+    /// The bytes, and the slack after them that makes them a quick source for [`Buffer::copy`].
+    pub fn padded(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The last `length` bytes.
+    pub fn tail_mut(&mut self, length: usize) -> &mut [u8] {
+        &mut self.bytes[self.length - length..self.length]
+    }
+
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    pub fn check(&self) -> Result<()> {
+        ensure(!self.overflowed, "text expands past its segment")
+    }
+
+    #[inline(always)]
+    pub fn copy(&mut self, source: &[u8], from: usize, length: usize) {
+        match (source.get(from..from + STRIDE), self.bytes.get_mut(self.length..self.length + STRIDE)) {
+            (Some(source), Some(target)) if length <= STRIDE => {
+                target.copy_from_slice(source);
+                self.length += length;
+            }
+            _ => self.push(&source[from..from + length]),
+        }
+    }
+
+    #[inline(never)]
+    pub fn push(&mut self, bytes: &[u8]) {
+        if let Some(target) = self.room(bytes.len()) {
+            target.copy_from_slice(bytes);
+        }
+    }
+
+    /// Appends up to [`STRIDE`] of its own bytes, or any number more slowly.
+    #[inline(always)]
+    pub fn repeat(&mut self, from: usize, length: usize) {
+        let to = self.length;
+        if length <= STRIDE && to + STRIDE <= self.bytes.len() {
+            self.bytes.copy_within(from..from + STRIDE, to);
+            self.length += length;
+        } else if self.room(length).is_some() {
+            self.bytes.copy_within(from..from + length, to);
+        }
+    }
+
+    /// Appends `length` bytes for the caller to fill.
+    #[inline]
+    pub fn room(&mut self, length: usize) -> Option<&mut [u8]> {
+        let (start, end) = (self.length, self.length + length);
+        if end + STRIDE > self.bytes.len() {
+            if end > self.limit {
+                self.overflowed = true;
+                return None;
+            }
+            // Zeroing touches memory, so it keeps only a little ahead; the vector doubles by itself.
+            self.bytes.resize((end + end.clamp(256, 1 << 16)).min(self.limit) + STRIDE, 0);
+        }
+        self.length = end;
+        Some(&mut self.bytes[start..end])
+    }
+}
+
+/// A list of byte strings.
+pub(crate) struct Values {
+    pub text: Buffer,
+    /// Where each value starts, and where the last one ends.
+    pub bounds: Vec<u32>,
+}
+
+impl Values {
+    pub fn new(limit: usize) -> Values {
+        Values { text: Buffer::new(limit), bounds: vec![0] }
+    }
+
+    pub fn len(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    pub fn clear(&mut self) {
+        self.text.clear();
+        self.bounds.truncate(1);
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &[u8] {
+        &self.text.bytes[self.bounds[index] as usize..self.bounds[index + 1] as usize]
+    }
+
+    /// Makes a value of the text appended since the last one.
+    #[inline]
+    pub fn end_value(&mut self) {
+        self.bounds.push(self.text.length as u32);
+    }
+
+    pub fn push(&mut self, value: &[u8]) {
+        self.text.push(value);
+        self.end_value();
+    }
+
+    /// Appends value `index` to `out`.
+    #[inline(always)]
+    pub fn copy_to(&self, index: usize, out: &mut Buffer) {
+        let (start, end) = (self.bounds[index] as usize, self.bounds[index + 1] as usize);
+        out.copy(&self.text.bytes, start, end - start);
+    }
+
+    pub fn extend(&mut self, other: &Values, range: Range<usize>) -> Result<()> {
+        let (from, to) = (other.bounds[range.start], self.text.length as u32);
+        self.text.push(&other.text.bytes[from as usize..other.bounds[range.end] as usize]);
+        self.text.check()?;
+        self.bounds.extend(other.bounds[range.start + 1..=range.end].iter().map(|bound| bound - from + to));
+        Ok(())
+    }
+}

@@ -1,0 +1,169 @@
+//! Parts: what a segment holds of each file, and the entities in force there.
+
+use std::sync::Arc;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::entry::{Entry, EntryKind};
+use crate::error::{Error, Result, damaged, ensure};
+use crate::limits;
+use crate::markup::doctype::Entities;
+use crate::markup::encoding::Charset;
+use crate::wire::{Put, Wire, unzigzag, zigzag};
+
+const FOLDER: u32 = 1;
+const LINK: u32 = 2;
+const MODE: u32 = 1 << 2;
+const TIME: u32 = 1 << 3;
+const CONTINUED: u32 = 1 << 4;
+const CONVERTED: u32 = 1 << 5;
+const TOO_DEEP: u32 = 1 << 6;
+const TAG_TOO_LONG: u32 = 1 << 7;
+
+#[derive(Clone)]
+pub(crate) struct Part {
+    pub entry: Entry,
+    /// Of the part's first byte in its file, if an earlier segment holds the file's start.
+    pub continues_at: Option<u64>,
+    pub charset: Option<Charset>,
+    /// In original bytes, and after conversion.
+    pub length: u32,
+    pub text_length: u32,
+    pub events: u32,
+    /// A limit was passed in the file up to here, so the tree is not the document's.
+    pub too_deep: bool,
+    pub tag_too_long: bool,
+}
+
+impl Part {
+    pub fn new(entry: Entry, continues_at: Option<u64>) -> Part {
+        Part { entry, continues_at, charset: None, length: 0, text_length: 0, events: 0, too_deep: false, tag_too_long: false }
+    }
+
+    /// Refuses a query whose answer a limit would make wrong.
+    pub fn check_limits(&self) -> Result<()> {
+        let name = String::from_utf8_lossy(&self.entry.name);
+        let name = if name.is_empty() { "the input".into() } else { name.escape_debug().to_string() };
+        match (self.too_deep, self.tag_too_long) {
+            (true, _) => Err(Error::Limit(format!("{name} has a nesting depth above {}", limits::DEPTH))),
+            (_, true) => Err(Error::Limit(format!("{name} has a tag length above {} MiB", limits::TAG >> 20))),
+            _ => Ok(()),
+        }
+    }
+
+    fn flags(&self) -> u32 {
+        let Entry { kind, mode, modified, .. } = &self.entry;
+        let set = [
+            (*kind == EntryKind::Folder, FOLDER),
+            (matches!(kind, EntryKind::Link(_)), LINK),
+            (mode.is_some(), MODE),
+            (modified.is_some(), TIME),
+            (self.continues_at.is_some(), CONTINUED),
+            (self.charset.is_some(), CONVERTED),
+            (self.too_deep, TOO_DEEP),
+            (self.tag_too_long, TAG_TOO_LONG),
+        ];
+        set.into_iter().filter(|(holds, _)| *holds).map(|(_, flag)| flag).sum()
+    }
+}
+
+/// Seconds since 1970, rounded down, and the nanoseconds beyond them.
+fn split_time(time: SystemTime) -> (i64, u32) {
+    let nanos = time.duration_since(UNIX_EPOCH).map_or_else(|early| -(early.duration().as_nanos() as i128), |since| since.as_nanos() as i128);
+    (nanos.div_euclid(1_000_000_000) as i64, nanos.rem_euclid(1_000_000_000) as u32)
+}
+
+fn join_time(seconds: i64, nanos: u32) -> Option<SystemTime> {
+    let whole = Duration::from_secs(seconds.unsigned_abs());
+    if seconds < 0 { UNIX_EPOCH.checked_sub(whole) } else { UNIX_EPOCH.checked_add(whole) }?.checked_add(Duration::from_nanos(nanos.into()))
+}
+
+/// Writes `parts`. Only a modelled segment has events and converted text to tell of.
+pub(crate) fn write_parts(parts: &[Part], modelled: bool, out: &mut Vec<u8>) {
+    out.put_len(parts.len());
+    parts.iter().for_each(|part| out.put_bytes(&part.entry.name));
+    let mut latest = 0i64;
+    for part in parts {
+        out.put_u32(if modelled { part.flags() } else { part.flags() & (CONTINUED - 1) });
+        if let EntryKind::Link(target) = &part.entry.kind {
+            out.put_bytes(target);
+        }
+        part.entry.mode.into_iter().for_each(|mode| out.put_u32(mode));
+        if let Some((seconds, nanos)) = part.entry.modified.map(split_time) {
+            out.put(zigzag(seconds.wrapping_sub(std::mem::replace(&mut latest, seconds))));
+            out.put_u32(nanos);
+        }
+        part.continues_at.into_iter().for_each(|offset| out.put(offset));
+        if let Some(charset) = part.charset.filter(|_| modelled) {
+            out.put_bytes(charset.name().as_bytes());
+            out.put_u32(part.text_length);
+        }
+    }
+    parts.iter().for_each(|part| out.put_u32(part.length));
+    parts.iter().filter(|_| modelled).for_each(|part| out.put_u32(part.events));
+}
+
+/// Reads parts that must add up to `length` original bytes.
+pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result<Vec<Part>> {
+    let mut parts = wire.list(|wire| Ok(Part::new(Entry::new(wire.bytes()?, EntryKind::File), None)))?;
+    let mut latest = 0i64;
+    for (index, part) in parts.iter_mut().enumerate() {
+        let flags = wire.u32()?;
+        if flags >= 2 * TAG_TOO_LONG {
+            return Err(crate::error::unknown("file flags", flags));
+        }
+        if flags & (FOLDER | LINK) != 0 {
+            part.entry.kind = if flags & LINK != 0 { EntryKind::Link(wire.bytes()?.to_vec()) } else { EntryKind::Folder };
+        }
+        part.entry.mode = (flags & MODE != 0).then(|| wire.u32()).transpose()?;
+        if flags & TIME != 0 {
+            latest = latest.wrapping_add(unzigzag(wire.number()?));
+            part.entry.modified = join_time(latest, wire.u32()?);
+        }
+        if flags & CONTINUED != 0 {
+            part.continues_at = Some(wire.number()?);
+            ensure(index == 0 && modelled && part.continues_at < Some(1 << 62), "a file continues in the middle of a segment")?;
+        }
+        if flags & CONVERTED != 0 {
+            let name = wire.bytes()?;
+            part.charset = Some(Charset::named(name).ok_or_else(|| Error::TooNew(format!("encoding {}", name.escape_ascii())))?);
+            part.text_length = wire.u32()?;
+        }
+        (part.too_deep, part.tag_too_long) = (flags & TOO_DEEP != 0, flags & TAG_TOO_LONG != 0);
+    }
+    for part in &mut parts {
+        part.length = wire.u32()?;
+        part.text_length = if part.charset.is_some() { part.text_length } else { part.length };
+        ensure(part.entry.kind == EntryKind::File || part.length == 0, "a folder or link has bytes")?;
+    }
+    parts.iter_mut().filter(|_| modelled).try_for_each(|part| wire.u32().map(|events| part.events = events))?;
+    ensure(parts.iter().map(|part| u64::from(part.length)).sum::<u64>() == length, "files do not add up to their segment")?;
+    Ok(parts)
+}
+
+/// The entities in force from each listed event on. There are none before the first.
+#[derive(Clone, Default)]
+pub(crate) struct Scopes(pub Vec<(u32, Arc<Entities>)>);
+
+impl Scopes {
+    pub fn at(&self, event: u32) -> &Entities {
+        static NONE: Entities = Entities(std::collections::BTreeMap::new());
+        self.0[..self.0.partition_point(|(first, _)| *first <= event)].last().map_or(&NONE, |(_, entities)| entities)
+    }
+
+    pub fn write(&self, out: &mut Vec<u8>) {
+        out.put_len(self.0.len());
+        for (first, entities) in &self.0 {
+            out.put_u32(*first);
+            out.put_len(entities.0.len());
+            for (name, text) in &entities.0 {
+                out.put_bytes(name);
+                out.put_bytes(text.as_bytes());
+            }
+        }
+    }
+
+    pub fn read(wire: &mut Wire) -> Result<Scopes> {
+        let entity = |wire: &mut Wire| Ok((wire.bytes()?.to_vec(), String::from_utf8(wire.bytes()?.to_vec()).map_err(|_| damaged("an entity is not UTF-8"))?));
+        wire.list(|wire| Ok((wire.u32()?, Arc::new(Entities(wire.list(entity)?.into_iter().collect()))))).map(Scopes)
+    }
+}

@@ -1,0 +1,101 @@
+//! Sends each value to its column, and notes on the way what random access and search need.
+
+use super::outline::{Opened, OutlineWriter};
+use super::parser::{Parsed, Span};
+use super::template::{NameId, Role, Slot, Tables};
+use crate::limits;
+
+/// A block ends after this many events or bytes.
+const BLOCK_EVENTS: usize = 8192;
+const BLOCK_BYTES: usize = 512 << 10;
+
+/// The values of each column, and the stored outline.
+pub(crate) struct Routed {
+    pub columns: Vec<Vec<Span>>,
+    pub outline: Vec<u8>,
+}
+
+/// What the loop needs of a template.
+struct Route {
+    /// For each value of the parsed shape: its column, unless the template holds it.
+    targets: Vec<Option<u16>>,
+    length: u32,
+    closes: u32,
+    element: NameId,
+    opens: bool,
+    lead: Lead,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Lead {
+    Nothing,
+    Space,
+    Value,
+}
+
+/// Whether a value that starts or ends with this byte may start or end with a letter.
+fn may_be_letter(byte: u8, reference: u8) -> bool {
+    byte.is_ascii_alphanumeric() || !byte.is_ascii() || byte == reference
+}
+
+/// `events` are the templates of the events of `parsed`, and `origins` the parsed shape of each
+/// template. Completes `tables` with what only the events can tell.
+pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &mut Tables, squeeze: &dyn Fn(&[u8]) -> Vec<u8>) -> Routed {
+    let routes: Vec<Route> = (tables.templates.iter().zip(origins))
+        .map(|(template, &origin)| {
+            let (shape, origin, mut columns) = (tables.shape(template), &parsed.shapes[origin as usize], template.columns.iter());
+            let targets = origin.cuts().map(|slot| shape.slot(slot).is_cut().then(|| columns.next().copied()).flatten()).collect();
+            let lead = match origin.lead {
+                _ if !origin.has_text() => Lead::Nothing,
+                Slot::Literal(_) => Lead::Space,
+                Slot::Cut(_) => Lead::Value,
+            };
+            Route { targets, length: origin.bytes.len() as u32, closes: template.step.closes, element: shape.name, opens: template.step.role == Role::Open, lead }
+        })
+        .collect();
+    let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 4));
+    let mut columns = vec![Vec::new(); tables.columns.len()];
+    let mut outline = OutlineWriter::new(&parsed.open, columns.len());
+    let (mut values, mut offset, mut shallowest) = (&parsed.values[..], 0, usize::MAX);
+    // After text that may end in a word: its column, and the least depth since.
+    let mut pending: Option<(Option<u16>, usize)> = None;
+    let mut touch = |(column, depth): (Option<u16>, usize), shallowest: &mut usize| {
+        column.into_iter().for_each(|column| tables.columns[usize::from(column)].touches = true);
+        *shallowest = depth.min(*shallowest);
+    };
+    for (event, &template) in (0u32..).zip(events) {
+        let route = &routes[template as usize];
+        let own;
+        (own, values) = values.split_at(route.targets.len());
+        let depth = outline.stack.len();
+        if route.lead == Lead::Value && depth > 0 {
+            let text = own[0].of(&parsed.text);
+            if let Some(pending) = pending.filter(|_| may_be_letter(text[0], b'&')) {
+                touch(pending, &mut shallowest);
+            }
+            shallowest = shallowest.min(depth);
+            pending = may_be_letter(text[text.len() - 1], b';').then_some((route.targets[0], depth));
+        } else if route.lead == Lead::Space {
+            pending = None;
+        }
+        offset += route.length;
+        for (&target, &span) in route.targets.iter().zip(own) {
+            offset += span.length;
+            target.into_iter().for_each(|column| columns[usize::from(column)].push(span));
+        }
+        outline.close(route.closes);
+        pending = pending.map(|(column, depth)| (column, outline.stack.len().min(depth))).filter(|&(_, depth)| depth > 0);
+        tables.elements[route.element as usize] += 1;
+        if route.opens {
+            outline.stack.push(Opened { name: route.element, segments_back: 0, event });
+        }
+        let done = event as usize + 1;
+        if done - outline.event as usize == most_events || (offset - outline.offset) as usize >= BLOCK_BYTES || done == events.len() {
+            outline.end_block(event + 1, offset, columns.iter().map(Vec::len));
+        }
+    }
+    // The next segment may go on with the word, at any depth.
+    pending.into_iter().for_each(|(column, _)| touch((column, 1), &mut shallowest));
+    tables.shallowest = shallowest.min(limits::DEPTH + 1) as u32;
+    Routed { columns, outline: outline.finish(squeeze) }
+}
