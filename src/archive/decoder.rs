@@ -1,0 +1,279 @@
+//! Streams an archive back, checking every byte of it.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::sync::Arc;
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::frame::{Header, Kind, Walk};
+use super::restore::{Item, Restorer};
+use super::salvage::{self, Step};
+use super::segment::Stored;
+use crate::code::page::Source;
+use crate::entry::Entry;
+use crate::error::{Error, Result, damaged, ensure};
+use crate::options::{ReadOptions, thread_count};
+
+/// A segment shorter than this is not worth waking threads for.
+const PARALLEL: u64 = 512 << 10;
+
+/// What a [`Decoder`] meets next.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Piece<'a> {
+    /// A file, folder or link starts or, after a loss, resumes.
+    Entry(&'a Entry),
+    /// More bytes of the latest entry.
+    Data(&'a [u8]),
+    /// Damage that [`Decoder::salvage`] has skipped.
+    Lost(&'a Loss),
+}
+
+/// What some damage cost.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// The first byte lost, counted over all files.
+    pub start: u64,
+    /// How many are lost, if that is known. It is 0 for damage that cost no bytes.
+    pub length: Option<u64>,
+    /// The names known to have lost bytes.
+    pub files: Vec<Vec<u8>>,
+    /// What was wrong.
+    pub cause: String,
+}
+
+/// Reads the original bytes of an archive, or of several that were joined.
+///
+/// As a [`Read`] it gives the files one after another; [`Decoder::next_piece`] tells them apart.
+/// It can [`Seek`] if its input can.
+pub struct Decoder<R> {
+    input: R,
+    options: ReadOptions,
+    pool: Option<ThreadPool>,
+    collection: bool,
+    walk: Walk,
+    /// A header whose payload is the next thing in the input.
+    header: Option<Header>,
+    restorer: Option<Restorer>,
+    /// The latest segment's last file goes on in the next.
+    unfinished: bool,
+    /// Of the restorer's data, what `Read` has not yet given.
+    unread: usize,
+    position: u64,
+    /// An error leaves the input in no known place, so nothing more is read until a seek.
+    failed: bool,
+    /// For seeking: where the archive starts in the input, and each frame with the walk up to it.
+    index: Option<(u64, Vec<(Header, Walk)>)>,
+    salvage: Option<Salvage<R>>,
+}
+
+struct Salvage<R> {
+    steps: VecDeque<Step>,
+    seek: fn(&mut R, SeekFrom) -> io::Result<u64>,
+    loss: Option<Loss>,
+}
+
+enum Advance {
+    Entry,
+    Data,
+    Lost,
+}
+
+/// The original bytes of an archive in memory.
+pub fn decompress(archive: &[u8], options: &ReadOptions) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    Decoder::new(archive, options)?.read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+impl<R: Read> Decoder<R> {
+    /// Starts reading an archive.
+    pub fn new(input: R, options: &ReadOptions) -> Result<Self> {
+        let mut decoder = Decoder::at_start(input, options);
+        decoder.header = decoder.walk.next(&mut decoder.input)?;
+        decoder.collection = decoder.header.as_ref().is_some_and(|header| header.collection);
+        Ok(decoder)
+    }
+
+    /// Starts reading every intact segment of a damaged archive. [`Decoder::next_piece`] reports
+    /// what is lost; [`Read`] leaves it out.
+    pub fn salvage(mut input: R, options: &ReadOptions) -> Result<Self>
+    where
+        R: Seek,
+    {
+        let (steps, collection) = salvage::survey(&mut input, &options.dictionaries)?;
+        Ok(Decoder { collection, salvage: Some(Salvage { steps, seek: R::seek, loss: None }), ..Decoder::at_start(input, options) })
+    }
+
+    fn at_start(input: R, options: &ReadOptions) -> Self {
+        let (pool, walk, header, restorer, index, salvage) = Default::default();
+        Decoder { input, options: options.clone(), pool, collection: false, walk, header, restorer, unfinished: false, unread: 0, position: 0, failed: false, index, salvage }
+    }
+
+    /// Whether the archive, or the first of those joined, holds a collection rather than one file.
+    pub fn is_collection(&self) -> bool {
+        self.collection
+    }
+
+    /// The next entry or run of bytes, or `None` at the end.
+    pub fn next_piece(&mut self) -> Result<Option<Piece<'_>>> {
+        let advance = if self.unread > 0 { Some(Advance::Data) } else { self.advance()? };
+        let unread = std::mem::take(&mut self.unread);
+        self.position += unread as u64;
+        Ok(match advance {
+            Some(Advance::Entry) => self.restorer.as_ref().map(|restorer| Piece::Entry(&restorer.part().entry)),
+            Some(Advance::Data) => Some(Piece::Data(self.latest(unread))),
+            Some(Advance::Lost) => self.salvage.as_ref().and_then(|salvage| salvage.loss.as_ref()).map(Piece::Lost),
+            None => None,
+        })
+    }
+
+    /// The last `length` bytes that the restorer gave.
+    fn latest(&self, length: usize) -> &[u8] {
+        self.restorer.as_ref().filter(|_| length > 0).map_or(&[], |restorer| &restorer.data()[restorer.data().len() - length..])
+    }
+
+    fn advance(&mut self) -> Result<Option<Advance>> {
+        ensure(!self.failed, "reading stopped at an earlier error")?;
+        match (self.step(), &mut self.salvage) {
+            // Checksums held, yet the segment does not decode: what is left of it is lost.
+            (Err(Error::Damaged(cause)), Some(salvage)) => {
+                let length = Some(self.walk.end.saturating_sub(self.position));
+                salvage.loss = Some(Loss { start: self.position, length, files: Vec::new(), cause });
+                (self.restorer, self.unfinished) = (None, false);
+                Ok(Some(Advance::Lost))
+            }
+            (result, _) => result.inspect_err(|_| self.failed = true),
+        }
+    }
+
+    fn step(&mut self) -> Result<Option<Advance>> {
+        loop {
+            if let Some(restorer) = &mut self.restorer {
+                match restorer.next(self.pool.as_ref())? {
+                    Some(Item::Data) => {
+                        self.unread = restorer.data().len();
+                        return Ok(Some(Advance::Data));
+                    }
+                    Some(Item::Part) if restorer.part().continues_at.is_some() && self.unfinished => continue,
+                    Some(Item::Part) => return Ok(Some(Advance::Entry)),
+                    None => self.restorer = None,
+                }
+                self.unfinished = self.header.take().is_some_and(|header| header.unfinished);
+            }
+            match &mut self.salvage {
+                None if self.header.is_none() => self.header = self.walk.next(&mut self.input)?,
+                None => {}
+                Some(salvage) => match salvage.steps.pop_front() {
+                    Some(Step::Segment { header, payload, start }) => {
+                        (salvage.seek)(&mut self.input, SeekFrom::Start(payload))?;
+                        (self.position, self.walk.end, self.header) = (start, start + header.length, Some(header));
+                    }
+                    Some(Step::Lost(loss)) => {
+                        self.unfinished &= loss.length == Some(0);
+                        salvage.loss = Some(loss);
+                        return Ok(Some(Advance::Lost));
+                    }
+                    None => return Ok(None),
+                },
+            }
+            if self.header.is_none() {
+                return Ok(None);
+            }
+            self.open(None)?;
+        }
+    }
+
+    /// Reads the pending header's payload, to restore all of it or what follows an offset.
+    fn open(&mut self, offset: Option<usize>) -> Result<()> {
+        let Some(header) = self.header.clone() else { return Ok(()) };
+        let payload = header.read_payload(&mut self.input)?;
+        if header.kind == Kind::End {
+            self.header = None;
+            return Ok(());
+        }
+        let threads = if header.length < PARALLEL || offset.is_some() { 1 } else { thread_count(self.options.threads) };
+        self.pool = match self.pool.take() {
+            None if threads > 1 => ThreadPoolBuilder::new().num_threads(threads).build().ok(),
+            pool => pool.filter(|_| threads > 1),
+        };
+        let restorer = self.restorer.insert(Restorer::new(&Stored::new(header, Arc::new(Source::Memory(payload)), 0, &self.options.dictionaries))?);
+        match offset {
+            Some(offset) => restorer.seek(offset),
+            None => restorer.prepare(self.pool.as_ref())?,
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.unread == 0 && self.advance()?.is_some() {}
+        Ok(self.latest(self.unread))
+    }
+
+    fn consume(&mut self, amount: usize) {
+        let amount = amount.min(self.unread);
+        (self.unread, self.position) = (self.unread - amount, self.position + amount as u64);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.fill_buf()?.read(buffer)?;
+        self.consume(count);
+        Ok(count)
+    }
+}
+
+impl<R: Read + Seek> Decoder<R> {
+    /// Hops over the frames, once.
+    fn index(&mut self) -> Result<&(u64, Vec<(Header, Walk)>)> {
+        if self.index.is_none() {
+            ensure(!self.failed, "reading stopped at an earlier error")?;
+            let unread = self.header.as_ref().filter(|_| self.restorer.is_none()).map_or(0, |header| header.size as u64);
+            let here = self.input.stream_position()?;
+            let base = (here + unread).checked_sub(self.walk.position).ok_or_else(|| damaged("it moved while it was read"))?;
+            let (mut walk, mut frames) = (Walk::default(), Vec::new());
+            self.failed = true;
+            while let Some(header) = self.input.seek(SeekFrom::Start(base + walk.position)).map_err(Error::from).and_then(|_| walk.next(&mut self.input))? {
+                frames.push((header, walk.clone()));
+            }
+            self.input.seek(SeekFrom::Start(here))?;
+            (self.index, self.failed) = (Some((base, frames)), false);
+        }
+        self.index.as_ref().ok_or(Error::NotAnArchive)
+    }
+
+    fn move_to(&mut self, target: u64) -> Result<()> {
+        let (base, frames) = self.index()?;
+        // Past the end, the last end frame leaves nothing to read.
+        let (header, walk) = frames[frames.partition_point(|(_, walk)| walk.end <= target).min(frames.len() - 1)].clone();
+        let payload = base + walk.position - header.size as u64;
+        self.input.seek(SeekFrom::Start(payload))?;
+        let offset = target.saturating_sub(walk.start) as usize;
+        (self.header, self.walk, self.restorer, self.unread, self.position, self.failed) = (Some(header), walk, None, 0, target, true);
+        self.open(Some(offset)).map(|()| self.failed = false)
+    }
+}
+
+impl<R: Read + Seek> Seek for Decoder<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if self.salvage.is_some() {
+            return Err(Error::Invalid("a salvaging decoder cannot seek".into()).into());
+        }
+        let target = match to {
+            SeekFrom::Start(offset) => Some(offset),
+            SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
+            SeekFrom::End(delta) => self.index()?.1.last().map_or(0, |(_, walk)| walk.end).checked_add_signed(delta),
+        };
+        let target = target.ok_or_else(|| Error::Invalid("cannot seek before the start".into()))?;
+        match target.checked_sub(self.position) {
+            Some(ahead) if ahead <= self.unread as u64 && !self.failed => self.consume(ahead as usize),
+            _ => self.move_to(target)?,
+        }
+        Ok(target)
+    }
+}

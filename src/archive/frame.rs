@@ -1,0 +1,172 @@
+//! The outer layer: a member is a signature, frames of segments, and an end frame.
+
+use std::io::Read;
+
+use crate::error::{Error, Result, damaged, ensure, unknown};
+use crate::limits;
+use crate::wire::{Put, Wire, agrees, checksum, seal, unseal};
+
+pub(super) const MAGIC: [u8; 4] = *b"\x89TGZ";
+const VERSION: u8 = 1;
+/// Starts every frame, so that salvage can find the next one.
+pub(super) const MARKER: [u8; 3] = *b"\xf5tz";
+pub(super) const SIGNATURE_LENGTH: usize = 9;
+/// No frame's header is longer.
+pub(super) const LONGEST_HEADER: usize = 4 + 255 + 4;
+
+const COLLECTION: u8 = 1;
+const UNFINISHED: u8 = 2;
+const DICTIONARY: u8 = 4;
+
+pub(crate) fn signature() -> Vec<u8> {
+    let mut bytes = [&MAGIC[..], &[VERSION]].concat();
+    seal(&mut bytes);
+    bytes
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// Ends a member. Its payload lists a collection's files, for salvage.
+    End,
+    Modelled,
+    /// Whole files under one codec.
+    Whole,
+}
+
+#[derive(Clone)]
+pub(crate) struct Header {
+    pub kind: Kind,
+    pub collection: bool,
+    /// Its last file goes on in the next segment.
+    pub unfinished: bool,
+    /// The segments before it in its member, and their original bytes.
+    pub number: u64,
+    pub start: u64,
+    /// Its original bytes.
+    pub length: u64,
+    /// Of the payload, and of the directory that the payload starts with.
+    pub size: usize,
+    pub directory: usize,
+    pub checksum: [u8; 4],
+    /// Of the original bytes.
+    pub hash: u64,
+    pub dictionary: Option<u64>,
+}
+
+impl Header {
+    pub fn new(kind: Kind, payload: &[u8]) -> Header {
+        let (size, checksum) = (payload.len(), checksum(payload));
+        Header { kind, collection: false, unfinished: false, number: 0, start: 0, length: 0, size, directory: 0, checksum, hash: 0, dictionary: None }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let flags = u8::from(self.collection) * COLLECTION + u8::from(self.unfinished) * UNFINISHED + u8::from(self.dictionary.is_some()) * DICTIONARY;
+        let mut fields = vec![self.kind as u8, flags];
+        [self.number, self.start, self.size as u64].into_iter().for_each(|number| fields.put(number));
+        fields.extend(self.checksum);
+        if self.kind != Kind::End {
+            fields.put(self.length);
+            fields.put_len(self.directory);
+            fields.extend(self.hash.to_le_bytes());
+        }
+        fields.extend(self.dictionary.into_iter().flat_map(u64::to_le_bytes));
+        let mut bytes = [&MARKER[..], &[fields.len() as u8], &fields].concat();
+        seal(&mut bytes);
+        bytes
+    }
+
+    fn parse(wire: &mut Wire) -> Result<Header> {
+        let [kind, flags] = wire.array()?;
+        let kind = *[Kind::End, Kind::Modelled, Kind::Whole].get(usize::from(kind)).ok_or_else(|| unknown("frame kind", kind))?;
+        if flags >= 2 * DICTIONARY {
+            return Err(unknown("frame flags", flags));
+        }
+        let (number, start, size, checksum) = (wire.number()?, wire.number()?, wire.u32()? as usize, wire.array()?);
+        let (length, directory, hash) = match kind {
+            Kind::End => (0, 0, 0),
+            _ => (wire.up_to(2 * limits::SEGMENT)? as u64, wire.up_to(size)?, u64::from_le_bytes(wire.array()?)),
+        };
+        let dictionary = (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
+        ensure(number.max(start) < 1 << 60, "a frame's position is out of range")?;
+        Ok(Header { kind, collection: flags & COLLECTION != 0, unfinished: flags & UNFINISHED != 0, number, start, length, size, directory, checksum, hash, dictionary })
+    }
+
+    /// Reads a header, and tells how long it was.
+    pub fn read(input: &mut impl Read) -> Result<(Header, usize)> {
+        let mut bytes = read_exactly(input, 4)?;
+        ensure(bytes.starts_with(&MARKER), "a frame does not start where it should")?;
+        bytes.extend(read_exactly(input, usize::from(bytes[3]) + 4)?);
+        let sealed = unseal(&bytes).ok_or_else(|| damaged("a frame's header fails its checksum"))?;
+        Ok((Header::parse(&mut Wire(&sealed[4..]))?, bytes.len()))
+    }
+
+    /// Reads the payload that follows the header, and checks it.
+    pub fn read_payload(&self, input: &mut impl Read) -> Result<Vec<u8>> {
+        let payload = read_exactly(input, self.size)?;
+        self.check(&payload).map(|()| payload)
+    }
+
+    pub fn check(&self, payload: &[u8]) -> Result<()> {
+        match self.kind {
+            _ if agrees(self.checksum, checksum(payload)) => Ok(()),
+            Kind::End => Err(damaged("its list of files fails its checksum")),
+            _ => Err(damaged(&format!("segment {} fails its checksum", self.number))),
+        }
+    }
+}
+
+/// Up to `length` bytes. Memory grows with what is there, not with what is claimed.
+pub(super) fn read_up_to(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(length.min(16 << 20));
+    input.take(length as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn read_exactly(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
+    read_up_to(input, length).and_then(|bytes| ensure(bytes.len() == length, "it is cut short").map(|()| bytes))
+}
+
+pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
+    if bytes.is_empty() || !MAGIC.starts_with(&bytes[..bytes.len().min(4)]) {
+        return Err(Error::NotAnArchive);
+    }
+    match unseal(bytes) {
+        _ if bytes.len() < SIGNATURE_LENGTH => Err(damaged("it is cut short")),
+        Some([.., VERSION]) => Ok(()),
+        Some([.., version]) => Err(unknown("format version", *version)),
+        _ => Err(damaged("its signature fails its checksum")),
+    }
+}
+
+/// Follows frames through joined members, and checks that none is missing.
+#[derive(Clone, Default)]
+pub(super) struct Walk {
+    /// The number and start that the next frame must have; `None` between members.
+    expected: Option<(u64, u64)>,
+    pub members: usize,
+    /// In the archive, after the latest frame's payload.
+    pub position: u64,
+    /// The original bytes before the latest frame, over all members; and after it.
+    pub start: u64,
+    pub end: u64,
+}
+
+impl Walk {
+    /// Reads the next frame's header. The caller then reads or skips its payload.
+    pub fn next(&mut self, input: &mut impl Read) -> Result<Option<Header>> {
+        if self.expected.is_none() {
+            let bytes = read_up_to(input, SIGNATURE_LENGTH)?;
+            match check_signature(&bytes) {
+                Err(Error::NotAnArchive) if self.members > 0 => return ensure(bytes.is_empty(), "other data follows its end").map(|()| None),
+                checked => checked?,
+            }
+            (self.expected, self.members, self.position) = (Some((0, 0)), self.members + 1, self.position + SIGNATURE_LENGTH as u64);
+        }
+        let (header, length) = Header::read(input)?;
+        ensure(self.expected == Some((header.number, header.start)), "a segment is missing or out of order")?;
+        self.expected = (header.kind != Kind::End).then_some((header.number + 1, header.start + header.length));
+        self.position += (length + header.size) as u64;
+        (self.start, self.end) = (self.end, self.end.saturating_add(header.length));
+        Ok(Some(header))
+    }
+}

@@ -1,0 +1,144 @@
+//! Random access: finds an archive's segments by hopping from frame to frame.
+
+use std::fs::File;
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::frame::{Kind, LONGEST_HEADER, SIGNATURE_LENGTH, Walk};
+use super::restore::{Item, Restorer};
+use super::segment::Stored;
+use crate::code::page::Source;
+use crate::entry::Entry;
+use crate::error::{Error, Result, ensure};
+use crate::options::ReadOptions;
+
+/// A segment among those of one or more archives.
+#[derive(Clone)]
+pub(crate) struct Located {
+    pub stored: Stored,
+    /// The archive's path, for messages.
+    pub label: Option<Arc<Path>>,
+    /// Its first byte among all original bytes.
+    start: u64,
+}
+
+impl Located {
+    /// Runs `work`, naming the archive in any error.
+    pub fn labelled<T>(&self, work: impl FnOnce(&Stored) -> Result<T>) -> Result<T> {
+        work(&self.stored).map_err(|error| error.in_file(self.label.as_deref()))
+    }
+}
+
+/// An archive opened for random access: listing, byte ranges and queries.
+///
+/// Cloning is cheap, and clones can be used from any thread.
+#[derive(Clone)]
+pub struct Archive {
+    pub(crate) segments: Arc<[Located]>,
+    pub(crate) threads: usize,
+    collection: bool,
+    compressed_size: u64,
+}
+
+impl Archive {
+    /// Opens the archive at `path`.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Archive> {
+        let file = File::open(&path).map_err(|error| Error::Io(error).in_file(Some(path.as_ref())))?;
+        Archive::from_file(file, path, options)
+    }
+
+    /// Reads an open file, which errors call `label`.
+    pub fn from_file(file: File, label: impl AsRef<Path>, options: &ReadOptions) -> Result<Archive> {
+        Archive::new(Source::File(file), Some(label.as_ref().into()), options).map_err(|error| error.in_file(Some(label.as_ref())))
+    }
+
+    /// Reads an archive in memory.
+    pub fn from_bytes(bytes: Vec<u8>, options: &ReadOptions) -> Result<Archive> {
+        Archive::new(Source::Memory(bytes), None, options)
+    }
+
+    fn new(source: Source, label: Option<Arc<Path>>, options: &ReadOptions) -> Result<Archive> {
+        let (length, source) = (source.len()?, Arc::new(source));
+        let (mut walk, mut segments, mut collection) = (Walk::default(), Vec::new(), false);
+        loop {
+            let ahead = source.read(walk.position, (length - walk.position).min((SIGNATURE_LENGTH + LONGEST_HEADER) as u64) as usize)?;
+            let Some(header) = walk.next(&mut &ahead[..])? else { break };
+            ensure(walk.position <= length, "it is cut short")?;
+            collection |= header.collection || walk.members > 1;
+            if header.kind != Kind::End {
+                let offset = walk.position - header.size as u64;
+                segments.push(Located { stored: Stored::new(header, source.clone(), offset, &options.dictionaries), label: label.clone(), start: walk.start });
+            }
+        }
+        Ok(Archive { segments: segments.into(), threads: options.threads, collection, compressed_size: length })
+    }
+
+    /// Several archives as one, as if they had been joined with `cat`.
+    pub fn join(archives: impl IntoIterator<Item = Archive>) -> Result<Archive> {
+        let mut archives = archives.into_iter();
+        let mut joined = archives.next().ok_or_else(|| Error::Invalid("no archive was given".into()))?;
+        let (mut segments, mut size) = (joined.segments.to_vec(), joined.size());
+        for archive in archives {
+            segments.extend(archive.segments.iter().map(|located| Located { start: located.start + size, ..located.clone() }));
+            (size, joined.collection) = (size + archive.size(), true);
+            joined.compressed_size += archive.compressed_size;
+        }
+        Ok(Archive { segments: segments.into(), ..joined })
+    }
+
+    /// Whether it holds a collection, or several archives, rather than one file.
+    pub fn is_collection(&self) -> bool {
+        self.collection
+    }
+
+    /// The original bytes of all its files.
+    pub fn size(&self) -> u64 {
+        self.segments.last().map_or(0, |last| last.start + last.stored.header.length)
+    }
+
+    /// The bytes that the archive itself takes.
+    pub fn compressed_size(&self) -> u64 {
+        self.compressed_size
+    }
+
+    /// The number of its segments, by which [`Query::segments`](crate::Query::segments) divides work.
+    pub fn segments(&self) -> usize {
+        self.segments.len()
+    }
+
+    /// Its files, folders and links. A file's bytes start at the sum of the sizes before it.
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let mut entries: Vec<Entry> = Vec::new();
+        for located in self.segments.iter() {
+            for part in located.labelled(Stored::parts)? {
+                match entries.last_mut().filter(|_| part.continues_at.is_some()) {
+                    Some(entry) => entry.size += u64::from(part.length),
+                    None => entries.push(Entry { size: part.length.into(), ..part.entry }),
+                }
+            }
+        }
+        Ok(entries)
+    }
+
+    /// Writes a range of the original bytes, counted over all files and clipped to their end.
+    pub fn copy_range(&self, range: Range<u64>, out: &mut dyn Write) -> Result<()> {
+        let first = self.segments.partition_point(|located| located.start + located.stored.header.length <= range.start);
+        for located in self.segments[first..].iter().take_while(|located| located.start < range.end && !range.is_empty()) {
+            located.labelled(|stored| {
+                let (mut restorer, from) = (Restorer::new(stored)?, range.start.max(located.start));
+                let mut left = range.end - from;
+                restorer.seek((from - located.start) as usize);
+                while left > 0 && let Some(item) = restorer.next(None)? {
+                    let data = if matches!(item, Item::Data) { restorer.data() } else { &[] };
+                    let data = &data[..left.min(data.len() as u64) as usize];
+                    out.write_all(data).map_err(Error::Output)?;
+                    left -= data.len() as u64;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+}

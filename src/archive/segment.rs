@@ -1,0 +1,135 @@
+//! A segment's directory, opened for reading.
+
+use std::sync::Arc;
+
+use super::frame::{Header, Kind};
+use super::whole::Whole;
+use crate::code::pack;
+use crate::code::page::{Directory, Lazy, Page, Source, Store};
+use crate::column::Columns;
+use crate::dictionary::Dictionary;
+use crate::error::{Error, Result, damaged, ensure};
+use crate::limits;
+use crate::model::sequence::Sequence;
+use crate::structure::outline::Outline;
+use crate::structure::part::{Part, Scopes, read_parts};
+use crate::structure::template::Tables;
+use crate::wire::{Wire, unseal};
+
+/// A frame's payload, and where to find it.
+#[derive(Clone)]
+pub(crate) struct Stored {
+    pub header: Header,
+    pub source: Arc<Source>,
+    pub offset: u64,
+    primers: Option<Arc<[Vec<u8>]>>,
+}
+
+impl Stored {
+    pub fn new(header: Header, source: Arc<Source>, offset: u64, dictionaries: &[Dictionary]) -> Stored {
+        let primers = match header.dictionary {
+            Some(id) => dictionaries.iter().find(|dictionary| dictionary.id() == id).map(Dictionary::primers),
+            None => Some(Arc::default()),
+        };
+        Stored { header, source, offset, primers }
+    }
+
+    pub fn primers(&self) -> Result<Arc<[Vec<u8>]>> {
+        let id = self.header.dictionary.unwrap_or(0);
+        self.primers.clone().ok_or_else(|| Error::Dictionary(format!("it needs the dictionary with hash {id:016x}, which is not among those given")))
+    }
+
+    pub fn open(&self) -> Result<Segment> {
+        match self.header.kind {
+            Kind::Whole => Whole::read(self)?.parse(self),
+            _ => Segment::read(self),
+        }
+    }
+
+    /// The names and templates alone.
+    pub fn tables(&self) -> Result<Tables> {
+        match self.header.kind {
+            Kind::Whole => Ok(self.open()?.tables),
+            _ => Tables::read(&mut Wire(&self.directory()?)),
+        }
+    }
+
+    fn directory(&self) -> Result<Vec<u8>> {
+        let (primers, sealed) = (self.primers()?, self.source.read(self.offset, self.header.directory)?);
+        let packed = unseal(&sealed).ok_or_else(|| damaged(&format!("the directory of segment {} fails its checksum", self.header.number)))?;
+        pack::unpack(packed, limits::SEGMENT, &primers)
+    }
+
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        match self.header.kind {
+            Kind::Whole => Whole::parts(self),
+            _ => Segment::read(self)?.parts().map(<[Part]>::to_vec),
+        }
+    }
+}
+
+/// The bound on every count and length within a segment of so much text.
+pub(super) fn limit(text_length: usize) -> usize {
+    text_length.saturating_mul(4).saturating_add(4096).min(limits::SEGMENT)
+}
+
+pub(crate) enum Events {
+    Coded(Sequence),
+    Plain(Vec<u32>),
+}
+
+pub(crate) struct Segment {
+    pub tables: Tables,
+    pub outline: Outline,
+    pub scopes: Scopes,
+    pub events: Events,
+    pub columns: Columns,
+    /// Some part passed a limit.
+    pub over_limit: bool,
+    pub(super) length: u64,
+    pub(super) parts: (Page, Lazy<Vec<Part>>),
+    /// Each column's name and original bytes.
+    pub(super) labels: Page,
+}
+
+impl Segment {
+    fn read(stored: &Stored) -> Result<Segment> {
+        let (Stored { header, source, offset, .. }, primers) = (stored, stored.primers()?);
+        let bytes = stored.directory()?;
+        let mut wire = Wire(&bytes);
+        let (tables, scopes) = (Tables::read(&mut wire)?, Scopes::read(&mut wire)?);
+        let (text_length, over_limit) = (wire.up_to(limits::SEGMENT)?, wire.up_to(1)? == 1);
+        let store = Store { source: source.clone(), body: offset + header.directory as u64, primers, limit: limit(text_length) };
+        let mut directory = Directory::new(wire.0, header.size - header.directory, store.limit);
+        let (parts, labels, outline) = (directory.page()?, directory.page()?, directory.page()?);
+        let outline = Outline::read(&store.read(&outline)?, &tables, store.limit)?;
+        let events = Sequence::read(&mut directory)?;
+        let columns = Columns::read(&mut directory, store)?;
+        let agree = events.alphabet() as usize <= tables.templates.len()
+            && (events.paging().units(), text_length as u32) == (outline.end().event, outline.end().offset)
+            && columns.len() == tables.columns.len()
+            && (0..columns.len()).all(|column| outline.used(column).last() == Some(&columns.get(column).count));
+        ensure(agree, "a directory contradicts itself")?;
+        Ok(Segment { tables, outline, scopes, events: Events::Coded(events), columns, over_limit, length: header.length, parts: (parts, Lazy::default()), labels })
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.columns.store
+    }
+
+    /// A page whose size does not follow from the text's.
+    pub(super) fn unpack_list(&self, page: &Page) -> Result<Vec<u8>> {
+        pack::unpack(&self.store().read(page)?, limits::SEGMENT, &[])
+    }
+
+    pub fn parts(&self) -> Result<&[Part]> {
+        let load = || {
+            let parts = read_parts(&mut Wire(&self.unpack_list(&self.parts.0)?), true, self.length)?;
+            let total = |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
+            let end = self.outline.end();
+            ensure(total(|part| part.events) == u64::from(end.event) && total(|part| part.text_length) == u64::from(end.offset), "files do not add up to their segment")?;
+            Ok(parts)
+        };
+        self.parts.1.get(load).map(Vec::as_slice)
+    }
+}

@@ -1,0 +1,173 @@
+//! Where an archive's bytes go.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use super::frame::Kind;
+use super::index::Archive;
+use super::render::SegmentReader;
+use super::segment::{Segment, Stored};
+use crate::column::Shared;
+use crate::error::{Result, ensure};
+use crate::markup::text::to_utf8;
+use crate::structure::template::Role;
+use crate::wire::Wire;
+
+/// Deeper elements are counted under one path that ends in `/…`.
+const DEEPEST: usize = 64;
+
+/// What an archive holds, and what each part of it costs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The paths of elements, each after its parent.
+    pub paths: Vec<PathStats>,
+    /// The columns, the largest in the archive first.
+    pub columns: Vec<ColumnStats>,
+    /// The dictionaries and PPM models of each segment.
+    pub dictionaries: Vec<DictionaryStats>,
+    /// The bytes of tags, indentation and the values that templates hold.
+    pub markup_bytes: u64,
+    /// What those take in the archive, with the checkpoints and the names of files.
+    pub structure_bytes: u64,
+}
+
+/// The elements at one path.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PathStats {
+    /// Such as `/plants/plant/name`.
+    pub path: String,
+    /// How many there are.
+    pub count: u64,
+}
+
+/// The values of one context, over all segments.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ColumnStats {
+    /// Such as `plant/name` or `plants/plant/@id`.
+    pub name: String,
+    /// How many there are.
+    pub values: u64,
+    /// Their bytes.
+    pub bytes: u64,
+    /// Their bytes in the archive, with their share of a dictionary.
+    pub packed_bytes: u64,
+    /// What the encoder chose where it first met them, in words that may change.
+    pub coding: String,
+}
+
+/// A dictionary or PPM model, and the columns that merged into it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DictionaryStats {
+    /// The number of its segment.
+    pub segment: usize,
+    /// The names of the columns.
+    pub columns: Vec<String>,
+    /// Its words; 0 for a PPM model.
+    pub words: u64,
+    /// Its phrases.
+    pub phrases: u64,
+    /// Its bytes in the archive.
+    pub packed_bytes: u64,
+}
+
+#[derive(Default)]
+struct Census {
+    stats: Stats,
+    columns: BTreeMap<String, ColumnStats>,
+    /// A path by its parent's and its last name; and the paths of the open elements.
+    paths: HashMap<(Option<usize>, String), usize>,
+    open: Vec<usize>,
+}
+
+impl Archive {
+    /// Reads the structure and the directories, and tells where the bytes go.
+    pub fn stats(&self) -> Result<Stats> {
+        let mut census = Census::default();
+        for (number, located) in self.segments.iter().enumerate() {
+            located.labelled(|stored| {
+                let segment = stored.open()?;
+                census.count_paths(&segment)?;
+                census.count_bytes(number, stored, &segment)
+            })?;
+        }
+        let mut stats = Stats { columns: census.columns.into_values().collect(), ..census.stats };
+        stats.columns.sort_by_key(|column| std::cmp::Reverse(column.packed_bytes));
+        Ok(stats)
+    }
+}
+
+impl Census {
+    fn count_paths(&mut self, segment: &Segment) -> Result<()> {
+        let (mut reader, mut events, mut known) = (SegmentReader::new(segment), Vec::new(), HashMap::new());
+        for block in 0..segment.outline.blocks() {
+            events.clear();
+            reader.events(segment, block, &mut events)?;
+            for template in events.iter().map(|&event| &segment.tables.templates[event as usize]) {
+                self.open.truncate(self.open.len().saturating_sub(template.step.closes as usize));
+                if template.step.role.is_element() {
+                    let (parent, deep) = (self.open.get(self.open.len().min(DEEPEST).wrapping_sub(1)).copied(), self.open.len() >= DEEPEST);
+                    let name = (!deep).then(|| segment.tables.shape(template).name);
+                    let text = || name.map_or("…".into(), |name| to_utf8(&segment.tables.names[name as usize].bytes).into_owned());
+                    let path = *known.entry((parent, name)).or_insert_with(|| self.path(parent, text()));
+                    self.stats.paths[path].count += 1;
+                    self.open.extend((template.step.role == Role::Open).then_some(path));
+                }
+            }
+            ensure(self.open.len() <= crate::limits::DEPTH, "elements nest too deeply")?;
+        }
+        Ok(())
+    }
+
+    fn path(&mut self, parent: Option<usize>, name: String) -> usize {
+        let paths = &mut self.stats.paths;
+        *self.paths.entry((parent, name)).or_insert_with_key(|(_, name)| {
+            paths.push(PathStats { path: format!("{}/{name}", parent.map_or("", |parent| &paths[parent].path)), count: 0 });
+            paths.len() - 1
+        })
+    }
+
+    fn add(&mut self, column: ColumnStats) {
+        let total = self.columns.entry(column.name.clone()).or_insert_with(|| ColumnStats { name: column.name, coding: column.coding, ..ColumnStats::default() });
+        (total.values, total.bytes, total.packed_bytes) = (total.values + column.values, total.bytes + column.bytes, total.packed_bytes + column.packed_bytes);
+    }
+
+    fn count_bytes(&mut self, number: usize, stored: &Stored, segment: &Segment) -> Result<()> {
+        let (all, size) = (&segment.columns, stored.header.size as u64);
+        if stored.header.kind == Kind::Whole {
+            let values = all.columns.iter().map(|(column, _)| u64::from(column.count)).sum();
+            self.add(ColumnStats { name: "(small files)".into(), values, bytes: stored.header.length, packed_bytes: size, coding: "whole, under one codec".into() });
+            return Ok(());
+        }
+        let labels = Wire(&segment.unpack_list(&segment.labels)?).list(|wire| Ok((to_utf8(wire.bytes()?).into_owned(), u64::from(wire.u32()?))))?;
+        ensure(labels.len() == all.len(), "columns have the wrong number of names")?;
+        let (mut columns, mut users) = (Vec::new(), BTreeMap::<Shared, Vec<usize>>::new());
+        for (index, ((column, packed_bytes), (name, bytes))) in all.columns.iter().zip(labels.iter().cloned()).enumerate() {
+            let mut shared = Vec::new();
+            let coding = all.describe(column, &|source| labels[source].0.clone(), &mut shared)?;
+            shared.into_iter().for_each(|shared| users.entry(shared).or_default().push(index));
+            columns.push(ColumnStats { name, values: column.count.into(), bytes, packed_bytes: *packed_bytes, coding });
+        }
+        for (shared, mut users) in users {
+            users.dedup();
+            let (words, phrases, packed_bytes) = match shared {
+                Shared::Lexicon(index) => (all.lexicons[index].0.codebook.terminals, all.lexicons[index].0.codebook.phrases, all.lexicons[index].1),
+                Shared::Group(index) => (0, 0, all.groups[index].1),
+            };
+            // By the size of their codes; under PPM they have none, so by their text.
+            let weight = |user: usize| if words > 0 { all.columns[user].1 } else { labels[user].1 + 1 };
+            let total: u64 = users.iter().map(|&user| weight(user)).sum();
+            users.iter().for_each(|&user| columns[user].packed_bytes += packed_bytes.saturating_mul(weight(user)) / total);
+            let columns = users.iter().map(|&user| labels[user].0.clone()).collect();
+            self.stats.dictionaries.push(DictionaryStats { segment: number, columns, words: words.into(), phrases: phrases.into(), packed_bytes });
+        }
+        self.stats.markup_bytes += u64::from(segment.outline.end().offset).saturating_sub(columns.iter().map(|column| column.bytes).sum());
+        self.stats.structure_bytes += size.saturating_sub(columns.iter().map(|column| column.packed_bytes).sum());
+        columns.into_iter().for_each(|column| self.add(column));
+        Ok(())
+    }
+}

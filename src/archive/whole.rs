@@ -1,0 +1,87 @@
+//! A segment of whole files under one codec. A query parses it anew.
+
+use super::segment::{Events, Segment, Stored, limit};
+use crate::code::pack;
+use crate::code::page::{Lazy, Page, Store};
+use crate::column::Columns;
+use crate::error::{Result, damaged, ensure};
+use crate::limits;
+use crate::model::values::Values;
+use crate::structure::outline::Outline;
+use crate::structure::parser::{Parser, Span};
+use crate::structure::part::{Part, read_parts};
+use crate::structure::route::route;
+use crate::structure::template::{ColumnTraits, READINGS, Step, Tables, Template};
+use crate::wire::{Wire, agrees, hash};
+
+pub(super) struct Whole {
+    pub parts: Vec<Part>,
+    pub bytes: Vec<u8>,
+}
+
+impl Whole {
+    /// The parts, and the pack of their bytes.
+    fn split(stored: &Stored) -> Result<(Vec<Part>, Vec<u8>)> {
+        let (header, payload) = (&stored.header, stored.source.read(stored.offset, stored.header.size)?);
+        header.check(&payload)?;
+        let (parts, bytes) = payload.split_at(header.directory);
+        ensure(header.length <= limits::WHOLE as u64, "a whole segment is too long")?;
+        Ok((read_parts(&mut Wire(&pack::unpack(parts, limits::SEGMENT, &[])?), false, header.length)?, bytes.to_vec()))
+    }
+
+    pub fn parts(stored: &Stored) -> Result<Vec<Part>> {
+        Ok(Whole::split(stored)?.0)
+    }
+
+    pub fn read(stored: &Stored) -> Result<Whole> {
+        let (parts, packed) = Whole::split(stored)?;
+        let bytes = pack::unpack(&packed, stored.header.length as usize, &stored.primers()?)?;
+        ensure(bytes.len() as u64 == stored.header.length && agrees(stored.header.hash, hash(&bytes)), "a segment does not give its original bytes")?;
+        Ok(Whole { parts, bytes })
+    }
+
+    /// The segment as the query engine wants it, with a column for each way of reading a value.
+    pub fn parse(self, stored: &Stored) -> Result<Segment> {
+        let (mut parser, mut rest) = (Parser::new(usize::MAX / 2), &self.bytes[..]);
+        for part in &self.parts {
+            parser.start(&part.entry);
+            let mut file = rest.split_off(..part.length as usize).unwrap_or_default();
+            while !file.is_empty() {
+                file = &file[parser.push(file)..];
+            }
+        }
+        parser.finish();
+        let parsed = parser.ready.pop_front().ok_or_else(|| damaged("a segment has no files"))?;
+        let template = |&step: &Step| {
+            let shape = &parsed.shapes[step.shape as usize];
+            Template { step, columns: shape.cuts().map(|slot| shape.slot_reading(slot) as u16).collect() }
+        };
+        let mut tables = Tables {
+            names: parsed.names.clone(),
+            elements: vec![0; parsed.names.len()],
+            shapes: parsed.shapes.clone(),
+            templates: parsed.steps.iter().map(template).collect(),
+            columns: READINGS.map(|reading| ColumnTraits { reading, touches: false }).to_vec(),
+            shallowest: 0,
+        };
+        let origins: Vec<u32> = parsed.steps.iter().map(|step| step.shape).collect();
+        let routed = route(&parsed, &parsed.events, &origins, &mut tables, &pack::stored);
+        let store = Store { source: stored.source.clone(), body: 0, primers: Default::default(), limit: limit(parsed.text.len()) };
+        let values = |spans: &Vec<Span>| {
+            let mut values = Values::new(parsed.text.len());
+            spans.iter().for_each(|span| values.push(span.of(&parsed.text)));
+            values
+        };
+        Ok(Segment {
+            outline: Outline::read(&routed.outline, &tables, store.limit)?,
+            columns: Columns::plain(routed.columns.iter().map(values), store),
+            tables,
+            scopes: parsed.scopes,
+            events: Events::Plain(parsed.events),
+            over_limit: parsed.parts.iter().any(|part| part.check_limits().is_err()),
+            length: stored.header.length,
+            parts: (Page::Inline([].into()), Lazy::ready(parsed.parts)),
+            labels: Page::Inline([].into()),
+        })
+    }
+}

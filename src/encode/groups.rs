@@ -1,0 +1,72 @@
+//! Text that is packed as bytes: under PPM, or because it has no words to speak of.
+
+use rayon::prelude::*;
+
+use super::effort::shortest;
+use crate::code::pack::{self, Primer};
+use crate::code::page::Sink;
+use crate::column::texts::{COUNTED, TERMINATED};
+use crate::options::{Level, Options};
+use crate::structure::parser::Span;
+use crate::wire::Put;
+
+const PAGE: usize = 64 << 10;
+/// As much as one PPM model can learn within the format's cap on memory.
+const PPM_PAGE: usize = 32 << 20;
+/// Below this, the transform cannot pay for its word list.
+const TRANSFORM: usize = 32 << 10;
+
+fn join(values: &[Span], text: &[u8]) -> (u8, Vec<u8>) {
+    let mut bytes = Vec::with_capacity(values.iter().map(|span| span.length as usize + 1).sum());
+    let counted = values.iter().any(|span| memchr::memchr(0, span.of(text)).is_some());
+    values.iter().filter(|_| counted).for_each(|span| bytes.put_u32(span.length));
+    for span in values {
+        bytes.extend_from_slice(span.of(text));
+        bytes.extend((!counted).then_some(0));
+    }
+    (if counted { COUNTED } else { TERMINATED }, bytes)
+}
+
+fn pack_opaque(bytes: &[u8], options: &Options) -> Vec<u8> {
+    let zstd = pack::zstd(bytes, if options.level == Level::Fast { 1 } else { 3 }, Primer::default());
+    let ans = (options.level != Level::Fast && zstd.len() < bytes.len()).then(|| pack::ans(bytes));
+    // The entropy coder is the slower to read, so it must win clearly.
+    let ans = ans.filter(|ans| ans.len() + ans.len() / 64 < zstd.len());
+    shortest([pack::stored(bytes), zstd].into_iter().chain(ans))
+}
+
+pub(super) fn pack_ppm(bytes: &[u8], primer: Primer) -> Vec<u8> {
+    let order = super::knob("ORDER", 16.0) as u8;
+    let plain = |bytes: &[u8]| pack::ppm(bytes, order, primer);
+    let transformed = |bytes: &[u8]| pack::transformed(bytes, |coded| pack::ppm(coded, super::knob("ORDERT", 16.0) as u8, Primer::default()));
+    let packed = match bytes.len() {
+        ..TRANSFORM => plain(bytes),
+        _ if crate::transform::suits(bytes) => transformed(bytes),
+        _ => plain(bytes),
+    };
+    shortest([pack::stored(bytes), packed])
+}
+
+/// Writes a group of `values`, under PPM if there is a `primer` for that, even an empty one.
+pub(super) fn write(values: &[Span], text: &[u8], primer: Option<Primer>, options: &Options) -> Sink {
+    let total: usize = values.iter().map(|span| span.length as usize + 1).sum();
+    let target = if primer.is_some() { total.div_ceil(total.div_ceil(PPM_PAGE).max(1)) } else { PAGE };
+    let mut filled = 0;
+    let ends_page = |span: &Span| {
+        filled += span.length as usize + 1;
+        (filled >= target).then(|| filled = 0).is_some()
+    };
+    let pages: Vec<&[Span]> = values.split_inclusive(ends_page).collect();
+    let pack = |page: &&[Span]| {
+        let (layout, bytes) = join(page, text);
+        (layout, primer.map_or_else(|| pack_opaque(&bytes, options), |primer| pack_ppm(&bytes, primer)))
+    };
+    let mut sink = Sink::default();
+    sink.put_len(pages.len());
+    for (page, (layout, packed)) in pages.iter().zip(pages.par_iter().map(pack).collect::<Vec<_>>()) {
+        sink.put_len(page.len());
+        sink.put(layout.into());
+        sink.page(&packed);
+    }
+    sink
+}

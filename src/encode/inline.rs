@@ -1,0 +1,93 @@
+//! Finds the attribute values that belong in templates.
+//!
+//! An attribute with few values (`type="…"`, `class="…"`) is really part of the tag's name: it
+//! follows the structure's patterns, and says what kind of text comes next.
+
+use hashbrown::HashMap;
+
+use crate::code::bits::entropy;
+use crate::structure::parser::Parsed;
+use crate::structure::template::NameId;
+
+/// An attribute with more distinct values than this is data.
+const DISTINCT: usize = 1024;
+pub(super) const LONGEST: usize = 96;
+/// Uses that pay for a template.
+const USES: u32 = 8;
+
+#[derive(Default)]
+struct Census<'a> {
+    tag: NameId,
+    /// Numbered from 1; number 0 counts those that are too long.
+    numbers: HashMap<&'a [u8], u16>,
+    counts: Vec<u32>,
+    latest: (&'a [u8], u16),
+}
+
+impl<'a> Census<'a> {
+    #[inline]
+    fn count(&mut self, value: &'a [u8]) -> u16 {
+        if self.counts.len() > DISTINCT {
+            return 0;
+        }
+        if self.latest.1 == 0 || self.latest.0 != value {
+            let next = self.counts.len() as u16;
+            self.latest = (value, if value.len() > LONGEST { 0 } else { *self.numbers.entry(value).or_insert(next) });
+            self.counts.extend((self.latest.1 == next).then_some(0));
+        }
+        self.counts[usize::from(self.latest.1)] += 1;
+        self.latest.1
+    }
+
+    /// The bits that inlining would add to each tag, if the attribute suits it.
+    fn bits(&self) -> Option<f64> {
+        let total: u32 = self.counts.iter().sum();
+        let frequent: u32 = self.counts[1..].iter().filter(|&&count| count >= USES).sum();
+        let bits = entropy(self.counts.iter().copied()) / f64::from(total);
+        // Numbers have better predictors than the structure: their own past.
+        let numeric = self.numbers.keys().all(|value| value.iter().all(u8::is_ascii_digit));
+        let suits = self.counts.len() <= DISTINCT && f64::from(frequent) >= 0.9 * f64::from(total) && (!numeric || bits < super::knob("NUMBITS", 0.5));
+        suits.then_some(bits)
+    }
+}
+
+/// For each value of `parsed`: 0 if it stays a value, or else a number that, within its
+/// attribute, stands for its bytes.
+pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
+    let (mut censuses, mut numbers) = (Vec::<Census>::new(), HashMap::new());
+    let mut census_of = |tag: NameId, name| {
+        *numbers.entry((tag, name)).or_insert_with(|| {
+            censuses.push(Census { tag, counts: vec![0], ..Census::default() });
+            censuses.len() - 1
+        })
+    };
+    let by_shape: Vec<Vec<Option<usize>>> =
+        parsed.shapes.iter().map(|shape| shape.cuts().map(|slot| (slot > 0).then(|| census_of(shape.name, shape.slot_name(slot)))).collect()).collect();
+    let by_step: Vec<&[Option<usize>]> = parsed.steps.iter().map(|step| &by_shape[step.shape as usize][..]).collect();
+    let (mut chosen, mut attributes, mut at) = (vec![0; parsed.values.len()], Vec::new(), 0);
+    for &step in &parsed.events {
+        for &census in by_step[step as usize] {
+            if let Some(census) = census {
+                chosen[at] = censuses[census].count(parsed.values[at].of(&parsed.text));
+                attributes.extend((chosen[at] > 0).then_some((at as u32, census as u32)));
+            }
+            at += 1;
+        }
+    }
+    // Templates multiply with each attribute, so a tag has a budget, spent on the cheapest first.
+    let mut suitable: Vec<(f64, usize)> = censuses.iter().enumerate().filter_map(|(index, census)| Some((census.bits()?, index))).collect();
+    suitable.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut spent, mut inlined) = (vec![0.0; parsed.names.len()], vec![false; censuses.len()]);
+    let budget = super::knob("BUDGET", 6.0);
+    for (bits, census) in suitable {
+        spent[censuses[census].tag as usize] += bits;
+        inlined[census] = spent[censuses[census].tag as usize] <= budget;
+    }
+    for (at, census) in attributes {
+        let number = &mut chosen[at as usize];
+        if !inlined[census as usize] || censuses[census as usize].counts[usize::from(*number)] < USES {
+            *number = 0;
+        }
+    }
+    chosen
+}

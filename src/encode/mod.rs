@@ -1,0 +1,27 @@
+//! The encoder's choices. Nothing that reads an archive imports this.
+//!
+//! [`layout`] gives values their columns, [`plan`] and [`links`] choose how each column is coded,
+//! and [`text`] codes what is left as text, in dictionaries that [`merge`] has grouped.
+//! [`segment`] runs these in order, and [`writer`] streams segments through threads.
+
+mod classes;
+mod effort;
+mod groups;
+mod inline;
+mod layout;
+mod links;
+mod merge;
+mod numbers;
+mod phrases;
+mod plan;
+mod segment;
+mod symbols;
+mod text;
+mod tokens;
+pub(crate) mod train;
+mod vocabulary;
+pub(crate) mod writer;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

@@ -1,0 +1,204 @@
+//! Finds the shapes of a column of numbers, and codes it.
+
+use hashbrown::HashMap;
+
+use crate::code::bits::entropy;
+use crate::code::integers;
+use crate::code::page::Sink;
+use crate::column::NUMBERS;
+use crate::column::numbers::{Field, LONGEST, MOST_FIELDS, MOST_SHAPES, Shape, Step};
+use crate::options::{Level, Options};
+use crate::structure::parser::Span;
+use crate::wire::{Put, zigzag};
+
+const PAGE: usize = 8192;
+/// Values that pay for a shape.
+const USES: u32 = 6;
+const NONE: u32 = u32::MAX;
+
+/// A run of digits.
+#[derive(Clone, Copy)]
+struct Run {
+    value: u64,
+    digits: u8,
+    padded: bool,
+}
+
+/// Splits a value into its runs, and its skeleton with a `0` for each. A value whose text
+/// differs from its bytes has none, so that queries can compare integers.
+#[inline]
+fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()> {
+    skeleton.clear();
+    let (first, mut at) = (runs.len(), 0);
+    (value.len() <= LONGEST).then_some(())?;
+    while let Some(&byte) = value.get(at) {
+        if byte.is_ascii_digit() {
+            let (start, mut number) = (at, 0u64);
+            while let Some(digit) = value.get(at).filter(|byte| byte.is_ascii_digit()) {
+                number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
+                at += 1;
+            }
+            (at - start <= 19).then_some(())?;
+            runs.push(Run { value: number, digits: (at - start) as u8, padded: byte == b'0' && at - start > 1 });
+            skeleton.push(b'0');
+        } else {
+            (byte >= b' ' && byte != b'&').then_some(())?;
+            skeleton.push(byte);
+            at += 1;
+        }
+    }
+    ((1..=MOST_FIELDS).contains(&(runs.len() - first)) && (skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok())).then_some(())
+}
+
+/// Values that share a skeleton and a way of padding.
+struct Family {
+    skeleton: Vec<u8>,
+    count: u32,
+    /// For each run: the fewest digits, the least value and the greatest.
+    fields: Vec<(u8, u64, u64)>,
+}
+
+impl Family {
+    fn new(skeleton: &[u8], runs: usize) -> Family {
+        Family { skeleton: skeleton.to_vec(), count: 0, fields: vec![(u8::MAX, u64::MAX, 0); runs] }
+    }
+
+    #[inline]
+    fn add(&mut self, runs: &[Run]) {
+        self.count += 1;
+        for (field, run) in self.fields.iter_mut().zip(runs) {
+            *field = (field.0.min(run.digits), field.1.min(run.value), field.2.max(run.value));
+        }
+    }
+
+    fn shape(&self) -> Option<Shape> {
+        let mut pieces = self.skeleton.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
+        let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| Field { prefix, width: width.into(), least, radix: greatest - least + 1 };
+        let fields: Vec<Field> = self.fields.iter().zip(pieces.by_ref()).map(field).collect();
+        fields.iter().try_fold(1u64, |product, field| product.checked_mul(field.radix))?;
+        (self.count >= USES).then_some(Shape { fields, suffix: pieces.next()?, step: Step::Absolute })
+    }
+}
+
+/// The family of each value, and where its runs start.
+fn classify(values: &[Span], text: &[u8], families: &mut Vec<Family>, runs: &mut Vec<Run>) -> Vec<(u32, u32)> {
+    let (mut numbers, mut skeleton, mut latest) = (HashMap::<Vec<u8>, u32>::new(), Vec::new(), NONE);
+    let mut family_of = |span: &Span| {
+        let first = runs.len();
+        if split(span.of(text), &mut skeleton, runs).is_none() {
+            runs.truncate(first);
+            return (NONE, 0);
+        }
+        if families.get(latest as usize).is_none_or(|family| family.skeleton != skeleton) {
+            latest = *numbers.entry_ref(&skeleton[..]).or_insert_with(|| {
+                families.push(Family::new(&skeleton, runs.len() - first));
+                families.len() as u32 - 1
+            });
+        }
+        families[latest as usize].add(&runs[first..]);
+        (latest, first as u32)
+    };
+    let mut members: Vec<(u32, u32)> = values.iter().map(&mut family_of).collect();
+    // `007` among `7` and `12` has more padding than its family, so it starts another.
+    let mut padded = HashMap::new();
+    for (family, first) in members.iter_mut().filter(|(family, _)| *family != NONE) {
+        let fields = &families[*family as usize].fields;
+        let own = &runs[*first as usize..][..fields.len()];
+        if own.iter().zip(fields).any(|(run, field)| run.padded && run.digits > field.0) {
+            let mut widths = [0; MOST_FIELDS];
+            widths.iter_mut().zip(own).for_each(|(width, run)| *width = run.digits);
+            families[*family as usize].count -= 1;
+            *family = *padded.entry((*family, widths)).or_insert_with(|| {
+                families.push(Family::new(&families[*family as usize].skeleton, own.len()));
+                families.len() as u32 - 1
+            });
+            families[*family as usize].add(own);
+        }
+    }
+    members
+}
+
+fn difference(step: Step, latest: u64, integer: u64) -> u64 {
+    match step {
+        Step::Absolute => integer,
+        Step::Signed => zigzag(integer.wrapping_sub(latest) as i64),
+        Step::Rising => integer.wrapping_sub(latest),
+    }
+}
+
+/// Gives each shape the step under which its integers take the fewest bits.
+fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
+    let mut tallies = vec![(0, [([0u32; 256], 0u64); 3]); shapes.len()];
+    for &(shape, integer) in coded.chunks(PAGE / 4).step_by(1 + coded.len() / (4 * PAGE)).flatten() {
+        let Some((latest, tallies)) = tallies.get_mut(usize::from(shape)) else { continue };
+        for (step, (tokens, bits)) in Step::ALL.into_iter().zip(tallies) {
+            let (token, low) = integers::token(difference(step, *latest, integer));
+            tokens[usize::from(token)] += 1;
+            *bits += u64::from(low);
+        }
+        *latest = integer;
+    }
+    for (shape, (_, tallies)) in shapes.iter_mut().zip(tallies) {
+        let costs = Step::ALL.into_iter().zip(tallies).map(|(step, (tokens, bits))| (step, entropy(tokens) as u64 + bits));
+        shape.step = costs.min_by_key(|&(_, bits)| bits).map_or(Step::Absolute, |(step, _)| step);
+    }
+}
+
+/// The coded numbers and the values left over, if most values are numbers.
+pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<(Sink, Vec<Span>)> {
+    let (mut families, mut runs) = (Vec::new(), Vec::new());
+    let sample: Vec<Span> = values.iter().copied().step_by(1 + values.len() / 256).collect();
+    classify(&sample, text, &mut families, &mut runs);
+    if values.len() < 16 || 2 * families.iter().filter(|family| family.count > 1).map(|family| family.count as usize).sum::<usize>() < sample.len() {
+        return None;
+    }
+    (families, runs) = Default::default();
+    let members = classify(values, text, &mut families, &mut runs);
+    let mut chosen: Vec<(usize, Shape)> = families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
+    chosen.sort_by_key(|(index, _)| std::cmp::Reverse(families[*index].count));
+    chosen.truncate(MOST_SHAPES);
+    let mut shape_of = vec![chosen.len() as u8; families.len()];
+    chosen.iter().zip(0..=u8::MAX).for_each(|((family, _), number)| shape_of[*family] = number);
+    let mut shapes: Vec<Shape> = chosen.into_iter().map(|(_, shape)| shape).collect();
+
+    let mut others = Vec::new();
+    let mut code = |(&(family, first), &span): (&(u32, u32), &Span)| {
+        let number = shape_of.get(family as usize).copied().unwrap_or(shapes.len() as u8);
+        let Some(shape) = shapes.get(usize::from(number)) else {
+            others.push(span);
+            return (number, 0);
+        };
+        (number, shape.fields.iter().zip(&runs[first as usize..]).fold(0, |integer, (field, run)| integer * field.radix + (run.value - field.least)))
+    };
+    let coded: Vec<(u8, u64)> = members.iter().zip(values).map(&mut code).collect();
+    if 2 * others.len() > values.len() {
+        return None;
+    }
+    choose_steps(&mut shapes, &coded);
+    Some((write(&shapes, &coded, options), others))
+}
+
+fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
+    let mut sink = Sink::default();
+    sink.put(NUMBERS.into());
+    sink.put_len(shapes.len());
+    shapes.iter().for_each(|shape| shape.write(&mut sink));
+    let pages = coded.chunks(if options.level == Level::Best { 16 * PAGE } else { PAGE });
+    sink.put_len(pages.len());
+    let mut others = 0;
+    for page in pages {
+        let shaped = || page.iter().filter(|(shape, _)| usize::from(*shape) < shapes.len());
+        let least = shaped().map(|&(_, integer)| integer).min().unwrap_or(0);
+        sink.put_len(page.len());
+        sink.put_len(std::mem::replace(&mut others, page.len() - shaped().count()));
+        sink.put(least);
+        sink.put(shaped().map(|&(_, integer)| integer - least).max().unwrap_or(0));
+        let (mut bytes, mut latest) = (Vec::new(), [0; 256]);
+        let numbers: Vec<u8> = page.iter().map(|&(shape, _)| shape).collect();
+        bytes.put_bytes(&if numbers.iter().all(|&shape| shape == 0) { Vec::new() } else { options.pack_tokens(&numbers) });
+        let step = |&(shape, integer): &(u8, u64)| difference(shapes[usize::from(shape)].step, std::mem::replace(&mut latest[usize::from(shape)], integer), integer);
+        integers::write(shaped().map(step), |tokens| options.pack_tokens(tokens), &mut bytes);
+        sink.page(&bytes);
+    }
+    sink
+}

@@ -1,0 +1,147 @@
+//! Streams input through the parser, codes segments on a pool of threads, and writes them in order.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::segment;
+use crate::archive::frame::{Header, Kind, signature};
+use crate::code::pack::Primer;
+use crate::entry::{Entry, EntryKind};
+use crate::error::{Error, Result};
+use crate::options::{Options, thread_count};
+use crate::structure::parser::Parser;
+use crate::wire::Put;
+
+type Coded = std::thread::Result<(Header, Vec<u8>)>;
+
+/// Writes an archive. Give it bytes through [`Write`], then call [`Encoder::finish`].
+///
+/// The archive depends on the bytes and the options alone, so [`Write::flush`] passes on only
+/// the segments that are complete. An encoder dropped unfinished leaves an archive that reads as cut short.
+pub struct Encoder<W: Write> {
+    out: W,
+    options: Arc<Options>,
+    pool: ThreadPool,
+    parser: Parser,
+    /// The lock only keeps the encoder `Sync`.
+    coding: VecDeque<Mutex<Receiver<Coded>>>,
+    /// The segments written, and their original bytes.
+    written: (u64, u64),
+    /// The latest entry, with its size so far.
+    entry: Option<Entry>,
+    /// For a collection: each earlier entry's name and size.
+    listing: Option<Vec<u8>>,
+    failed: bool,
+}
+
+/// An archive of `data`, in memory.
+pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut encoder = Encoder::new(Vec::new(), options)?;
+    encoder.write_all(data)?;
+    encoder.finish()
+}
+
+impl<W: Write> Encoder<W> {
+    /// Starts an archive of one file, which has no name unless [`Encoder::start`] comes first.
+    pub fn new(mut out: W, options: &Options) -> Result<Self> {
+        options.check()?;
+        let pool = ThreadPoolBuilder::new().num_threads(thread_count(options.threads)).build().map_err(|error| Error::Io(io::Error::other(error)))?;
+        out.write_all(&signature()).map_err(Error::Output)?;
+        let parser = Parser::new(options.segment_size as usize);
+        Ok(Encoder { out, options: Arc::new(options.clone()), pool, parser, coding: VecDeque::new(), written: (0, 0), entry: None, listing: None, failed: false })
+    }
+
+    /// Starts an archive of any number of entries. Call [`Encoder::start`] before each.
+    pub fn collection(out: W, options: &Options) -> Result<Self> {
+        Ok(Encoder { listing: Some(Vec::new()), ..Encoder::new(out, options)? })
+    }
+
+    /// Starts an entry. The bytes written next are its own.
+    pub fn start(&mut self, entry: &Entry) -> Result<()> {
+        if self.listing.is_none() && self.entry.is_some() {
+            return Err(Error::Invalid("only a collection holds more than one entry".into()));
+        }
+        self.end_entry();
+        self.entry = Some(Entry { size: 0, ..entry.clone() });
+        self.parser.start(entry);
+        self.pump(false)
+    }
+
+    /// Writes the rest of the archive, and gives the output back.
+    pub fn finish(mut self) -> Result<W> {
+        self.start_nameless()?;
+        self.end_entry();
+        self.parser.finish();
+        self.pump(true)?;
+        let listing = self.listing.as_ref().map(|listing| self.options.pack_bytes(listing, Primer::default())).unwrap_or_default();
+        self.write_frame(Header::new(Kind::End, &listing), &listing)?;
+        self.out.flush().map_err(Error::Output)?;
+        Ok(self.out)
+    }
+
+    fn start_nameless(&mut self) -> Result<()> {
+        if self.entry.is_none() && self.listing.is_none() { self.start(&Entry::new("", EntryKind::File)) } else { Ok(()) }
+    }
+
+    fn end_entry(&mut self) {
+        if let (Some(entry), Some(listing)) = (&self.entry, &mut self.listing) {
+            listing.put_bytes(&entry.name);
+            listing.put(entry.size);
+        }
+    }
+
+    /// Hands parsed segments to the pool, and writes coded ones until a thread is free or,
+    /// with `all`, until none is left.
+    fn pump(&mut self, all: bool) -> Result<()> {
+        if self.failed {
+            return Err(Error::Invalid("the archive is incomplete after an earlier error".into()));
+        }
+        let threads = self.pool.current_num_threads();
+        while let Some(parsed) = self.parser.ready.pop_front() {
+            self.drain(threads - 1)?;
+            let ((sender, receiver), options) = (channel(), self.options.clone());
+            self.pool.spawn_fifo(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| segment::encode(parsed, &options))))));
+            self.coding.push_back(Mutex::new(receiver));
+            // One thread means one: parsing waits too.
+            self.drain(if threads == 1 { 0 } else { threads })?;
+        }
+        if all { self.drain(0) } else { Ok(()) }
+    }
+
+    fn drain(&mut self, keep: usize) -> Result<()> {
+        while self.coding.len() > keep {
+            let coded = self.coding.pop_front().and_then(|receiver| receiver.into_inner().ok()?.recv().ok()).expect("every task sends its result");
+            let (header, payload) = coded.unwrap_or_else(|panic| resume_unwind(panic));
+            self.write_frame(header, &payload)?;
+        }
+        Ok(())
+    }
+
+    fn write_frame(&mut self, header: Header, payload: &[u8]) -> Result<()> {
+        let header = Header { collection: self.listing.is_some(), number: self.written.0, start: self.written.1, ..header };
+        self.written = (header.number + 1, header.start + header.length);
+        self.out.write_all(&header.to_bytes()).and_then(|()| self.out.write_all(payload)).map_err(Error::Output).inspect_err(|_| self.failed = true)
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.start_nameless()?;
+        let entry = self.entry.as_mut().filter(|entry| entry.kind == EntryKind::File);
+        let entry = entry.ok_or_else(|| Error::Invalid("bytes were written to no file: start one first".into()))?;
+        let taken = self.parser.push(bytes);
+        entry.size += taken as u64;
+        self.pump(false)?;
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.pump(true)?;
+        self.out.flush()
+    }
+}
