@@ -1,1 +1,54 @@
-//! tagzip.
+//! A lossless compressor for XML, SGML and HTML that answers queries without unpacking.
+//!
+//! An [`Encoder`] writes an archive and a [`Decoder`] streams it back. An [`Archive`] reads at
+//! random: a [`Query`] extracts subtrees or searches within tags, decoding only what it names.
+//!
+//! ```
+//! use tagzip::{Archive, Options, Parts, Query, ReadOptions};
+//!
+//! let xml = b"<plants><plant id='1'>Sea holly</plant><plant id='2'>Thrift</plant></plants>";
+//! let packed = tagzip::compress(xml, &Options::default())?;
+//! assert_eq!(tagzip::decompress(&packed, &ReadOptions::default())?, xml);
+//!
+//! let archive = Archive::from_bytes(packed, &ReadOptions::default())?;
+//! let mut parts = Parts::default();
+//! parts.text = true;
+//! for found in archive.matches(&Query::extract("plant[@id=2]")?, &parts)? {
+//!     assert_eq!(found?.text.as_deref(), Some("Thrift"));
+//! }
+//! # Ok::<(), tagzip::Error>(())
+//! ```
+
+#![deny(missing_docs)]
+#![forbid(unsafe_code)]
+
+mod archive;
+mod code;
+mod column;
+mod dictionary;
+mod encode;
+mod entry;
+mod error;
+mod limits;
+mod markup;
+mod model;
+mod options;
+mod query;
+mod structure;
+#[cfg(test)]
+mod testing;
+mod transform;
+mod wire;
+
+pub use archive::decoder::{Decoder, Loss, Piece, decompress};
+pub use archive::index::Archive;
+pub use archive::stats::{ColumnStats, DictionaryStats, PathStats, Stats};
+pub use dictionary::Dictionary;
+pub use encode::train::Trainer;
+pub use encode::writer::{Encoder, compress};
+pub use entry::{Entry, EntryKind};
+pub use error::{Error, Result};
+pub use markup::wellformed::{Flaw, check_well_formed};
+pub use options::{Code, Contexts, Level, Options, ReadOptions, Symbols};
+pub use query::{Field, Format, Location, Match, Matches, Output, Parts, Pattern, Query};
+pub use transform::Target;

@@ -1,0 +1,208 @@
+//! Asks a segment's columns and templates which values meet a [`Need`], and finds their events.
+
+use super::need::Need;
+use super::pattern::Matcher;
+use super::tree::{Block, View};
+use super::xpath::{Axis, Step, is_namespace_declaration};
+use crate::column::select::{Hints, Marked, Selector};
+use crate::error::Result;
+use crate::markup::doctype::Entities;
+use crate::markup::text::{Reading, TextDecoder};
+use crate::model::needles::{ANCHOR, Needles, Reach, may_name_entity};
+use crate::structure::template::{Shape, Template};
+
+/// Values that may meet a need. Each still has to be confirmed in its node.
+#[derive(Default)]
+pub(super) struct Hits {
+    columns: Vec<ColumnHits>,
+    /// For each template, the slots whose own value is a hit; empty if no template has any.
+    templates: Vec<Vec<u32>>,
+}
+
+struct ColumnHits {
+    column: u16,
+    values: Vec<u32>,
+    /// How many values each template takes from the column.
+    takes: Vec<u32>,
+}
+
+/// How values are tested.
+struct Probe<'a> {
+    /// Gets a value's text, and whether a word may go on after it.
+    passes: &'a dyn Fn(&str, bool) -> bool,
+    needles: Option<&'a Needles>,
+    exact: Option<&'a str>,
+    /// A value is only a piece of its node's text.
+    piecewise: bool,
+}
+
+/// Whether each name's elements hold, in this segment, one value and nothing else.
+fn are_leaves(view: &View, names: &[bool]) -> bool {
+    view.segment.tables.templates.iter().all(|template| !names[template.step.within as usize] || template.step.closes > 0)
+}
+
+/// Adds the names of whatever lies inside elements with these names.
+fn add_descendants(view: &View, names: &mut [bool]) {
+    let (tables, outline) = (&view.segment.tables, &view.segment.outline);
+    let mut children = vec![Vec::new(); names.len()];
+    for template in &tables.templates {
+        let (step, name) = (template.step, tables.shape(template).name as usize);
+        // A tag that closes something first lies in an element that its template does not name.
+        children[if step.closes == 0 { step.within as usize } else { 0 }].extend(step.role.is_element().then_some(name));
+    }
+    outline.frames[1..].iter().for_each(|frame| children[outline.frames[frame.parent as usize].opened.name as usize].push(frame.opened.name as usize));
+    let orphans = tables.templates.iter().filter(|template| template.step.closes > 0).map(|template| tables.shape(template).name as usize);
+    let mut pending: Vec<usize> = (0..names.len()).filter(|&name| names[name]).chain(orphans).filter(|&name| name > 0).collect();
+    while let Some(name) = pending.pop() {
+        names[name] = true;
+        pending.append(&mut children[name]);
+    }
+}
+
+impl Hits {
+    /// `None` if this segment's values cannot tell.
+    pub fn find(view: &View, need: &Need) -> Result<Option<Hits>> {
+        let mut hits = Hits::default();
+        Ok(can_tell(view, need).then(|| hits.add(view, need)).transpose()?.map(|()| hits))
+    }
+
+    fn add(&mut self, view: &View, need: &Need) -> Result<()> {
+        match need {
+            Need::Any(needs) => needs.iter().try_for_each(|need| self.add(view, need)),
+            Need::All(needs) => needs.iter().filter(|need| can_tell(view, need)).min_by_key(|need| !has_words(need)).map_or(Ok(()), |need| self.add(view, need)),
+            Need::Text { step, owner, check } => {
+                let probe = Probe { passes: &|text, _| (check.passes)(text), needles: check.needles.as_ref(), exact: check.exact, piecewise: false };
+                self.probe_step(view, step, *owner, &probe)
+            }
+            Need::Match { step, owner, pattern } => {
+                let whole = |text: &str, _| pattern.find(text, &[]).is_some();
+                let words = if let Matcher::Words(words) = &**pattern { Some(words) } else { None };
+                let whole = Probe { passes: &whole, needles: words.map(|words| &words.needles), exact: None, piecewise: false };
+                let piece = |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
+                let piece = Probe { passes: &piece, piecewise: true, ..whole };
+                match step {
+                    Some(step) if step.axis == Axis::Attribute || are_leaves(view, &view.names(step)) => self.probe_step(view, step, *owner, &whole),
+                    Some(step) => {
+                        let mut names = view.names(step);
+                        add_descendants(view, &mut names);
+                        self.probe(view, &|template, shape, slot| slot == 0 && shape.has_text() && names[template.step.within as usize], &piece, &mut Marked::default())
+                    }
+                    None => {
+                        let mut marked = Marked::default();
+                        self.probe(view, &|template, shape, slot| slot == 0 && shape.has_text() && template.step.within > 0, &piece, &mut marked)?;
+                        self.probe(view, &|_, shape, slot| slot > 0 && !is_namespace_declaration(shape.slot_name(slot)), &whole, &mut marked)
+                    }
+                }
+            }
+        }
+    }
+
+    /// Probes the values that are each the whole text of a node that passes a step's test.
+    fn probe_step(&mut self, view: &View, step: &Step, owner: Option<&Step>, probe: &Probe) -> Result<()> {
+        let attribute = step.axis == Axis::Attribute;
+        let names = if attribute { owner.map(|owner| view.names(owner)) } else { Some(view.names(step)) };
+        let named = |name: u32| names.as_ref().is_none_or(|names| names[name as usize]);
+        let wanted = |template: &Template, shape: &Shape, slot| match slot {
+            0 => !attribute && shape.has_text() && named(template.step.within),
+            _ => attribute && named(shape.name) && view.accepts_attribute(step, shape, slot),
+        };
+        self.probe(view, &wanted, probe, &mut Marked::default())
+    }
+
+    fn probe(&mut self, view: &View, wanted: &dyn Fn(&Template, &Shape, usize) -> bool, probe: &Probe, marked: &mut Marked) -> Result<()> {
+        let (segment, tables) = (&view.segment, &view.segment.tables);
+        let entities = segment.scopes.0.iter().any(|(_, entities)| !entities.is_empty());
+        let (mut decoder, mut text, none) = (TextDecoder::default(), String::new(), Entities::default());
+        let mut test = |bytes: &[u8], reading: Reading, open_end: bool| {
+            text.clear();
+            entities && may_name_entity(bytes) || decoder.decode(bytes, reading, &none, &mut text).is_err() || (probe.passes)(&text, open_end)
+        };
+        let mut columns = vec![false; tables.columns.len()];
+        for (number, template) in tables.templates.iter().enumerate() {
+            let (shape, mut cut) = (tables.shape(template), template.columns.iter());
+            for (position, slot) in shape.slots().enumerate() {
+                match slot.is_cut().then(|| cut.next()).flatten() {
+                    _ if !wanted(template, shape, position) => {}
+                    Some(&column) => columns[usize::from(column)] = true,
+                    None if test(&shape.bytes[slot.range()], shape.slot_reading(position), probe.piecewise) => {
+                        self.templates.resize(tables.templates.len(), Vec::new());
+                        self.templates[number].push(position as u32);
+                    }
+                    None => {}
+                }
+            }
+        }
+        for column in (0..columns.len()).filter(|&column| columns[column]) {
+            let traits = tables.columns[column];
+            let split = probe.piecewise && traits.touches;
+            let needles = probe.needles.map(|needles| (needles, if probe.piecewise { ANCHOR } else { needles.all }));
+            let hints = Hints { needles, reach: Reach { split, entities }, exact: probe.exact };
+            let values = Selector { all: &segment.columns, hints, marked, test: &mut |bytes| test(bytes, traits.reading, split) }.select(segment.columns.get(column))?;
+            if !values.is_empty() {
+                let takes = tables.templates.iter().map(|template| template.columns.iter().filter(|&&other| usize::from(other) == column).count() as u32).collect();
+                self.columns.push(ColumnHits { column: column as u16, values, takes });
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a block is worth decoding.
+    pub fn reach(&self, view: &View, block: usize) -> bool {
+        !self.templates.is_empty() || self.columns.iter().any(|hits| !hits.within(view, block).is_empty())
+    }
+
+    /// The hits of a block in order: each one's event and slot.
+    pub fn within(&self, block: &Block) -> Vec<(usize, u32)> {
+        let mut found = Vec::new();
+        for (index, &event) in block.events.iter().enumerate().take(if self.templates.is_empty() { 0 } else { usize::MAX }) {
+            found.extend(self.templates[event as usize].iter().map(|&slot| (index, slot)));
+        }
+        for hits in &self.columns {
+            let (mut index, mut used) = (0, block.view.segment.outline.used(hits.column.into())[block.number]);
+            for &value in hits.within(&block.view, block.number) {
+                let taken = |&event: &u32| {
+                    let after = used.saturating_add(hits.takes[event as usize]);
+                    used = if after > value { used } else { after };
+                    after > value
+                };
+                let Some(skipped) = block.events[index..].iter().position(taken) else { break };
+                index += skipped;
+                let slots = block.shape(index).cuts().zip(&block.template(index).columns).filter(|(_, column)| **column == hits.column);
+                found.extend(slots.map(|(slot, _)| (index, slot as u32)).nth((value - used) as usize));
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+}
+
+impl ColumnHits {
+    fn within(&self, view: &View, block: usize) -> &[u32] {
+        let used = &view.segment.outline.used(self.column.into())[block..];
+        &self.values[self.values.partition_point(|&value| value < used[0])..self.values.partition_point(|&value| value < used[1])]
+    }
+}
+
+fn can_tell(view: &View, need: &Need) -> bool {
+    let whole = |step: &Step| step.axis == Axis::Attribute || are_leaves(view, &view.names(step));
+    match need {
+        Need::Any(needs) => needs.iter().all(|need| can_tell(view, need)),
+        Need::All(needs) => needs.iter().any(|need| can_tell(view, need)),
+        Need::Text { step, .. } => whole(step),
+        Need::Match { step, pattern, .. } => match &**pattern {
+            Matcher::Words(_) => true,
+            Matcher::Regex(regex) => !regex.is_match("") && step.is_some_and(whole),
+        },
+    }
+}
+
+/// Whether a need can be looked up in dictionaries, which is much the quickest.
+fn has_words(need: &Need) -> bool {
+    match need {
+        Need::Any(needs) => needs.iter().all(has_words),
+        Need::All(needs) => needs.iter().any(has_words),
+        Need::Text { check, .. } => check.needles.is_some(),
+        Need::Match { pattern, .. } => matches!(**pattern, Matcher::Words(_)),
+    }
+}

@@ -1,0 +1,163 @@
+//! A query's results that start in one segment: in document order, and each once.
+
+use std::collections::BTreeSet;
+
+use super::evaluate::{Evaluator, Visit};
+use super::holders;
+use super::pattern::{Matcher, Words};
+use super::select::Selection;
+use super::tree::{Document, Kind, Node, ROOT, View};
+use crate::structure::outline::Frame;
+use super::xpath::{Axis, Step, Test, Union};
+use super::{Query, Target};
+use crate::code::page::Lazy;
+use crate::error::Result;
+
+/// For each segment: the results that are found there but start in an earlier one.
+pub(super) type Late = [Lazy<Vec<Node>>];
+
+pub(super) struct Results<'a> {
+    query: &'a Query,
+    /// Absent for words without a path, whose holders are found from their hits.
+    selection: Option<Selection<'a>>,
+    late: &'a Late,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(query: &'a Query, late: &'a Late) -> Results<'a> {
+        let selection = match &query.target {
+            Target::Nodes(union) => Some(Selection::new(union, query.pattern.as_ref())),
+            Target::Holders(everything) => matches!(query.matcher(), Some(Matcher::Regex(_))).then(|| Selection::new(everything, None)),
+        };
+        Results { query, selection, late }
+    }
+
+    /// The words searched for, if there is no path to search within.
+    fn free_words(&self) -> Option<&'a Words> {
+        if let (None, Some(Matcher::Words(words))) = (&self.selection, self.query.matcher()) { Some(words) } else { None }
+    }
+
+    pub fn each(&self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<()> {
+        if self.selection.is_some() && self.query.show.is_none() {
+            return self.found(evaluator, segment, visit).map(drop);
+        }
+        // An outer element can turn out to be a result after an inner one, so results wait until
+        // nothing that starts before them can still become one.
+        let mut waiting = BTreeSet::new();
+        for later in self.followers(evaluator, segment)? {
+            waiting.extend(self.late(evaluator, later)?.iter().filter(|node| node.at.segment == segment));
+        }
+        let finished = self.found(evaluator, segment, &mut |evaluator, node| {
+            waiting.extend(self.shown(evaluator, node)?.filter(|shown| shown.at.segment == segment));
+            let horizon = self.horizon(evaluator, segment, node)?;
+            while let Some(&first) = waiting.first().filter(|&&first| first < horizon) {
+                waiting.remove(&first);
+                if !visit(evaluator, first)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        })?;
+        while let Some(node) = waiting.pop_first().filter(|_| finished) && visit(evaluator, node)? {}
+        Ok(())
+    }
+
+    /// The nodes that match, before any is replaced by the element to show.
+    fn found(&self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<bool> {
+        let Some(pattern) = &self.query.pattern else {
+            return self.selection.as_ref().map_or(Ok(true), |selection| selection.each(evaluator, segment, visit));
+        };
+        let Some(selection) = &self.selection else {
+            return self.free_words().map_or(Ok(true), |words| holders::each(evaluator, segment, &pattern.0, words, visit));
+        };
+        selection.each(evaluator, segment, &mut |evaluator, node| {
+            let holds = match (&self.query.target, &*pattern.0) {
+                (Target::Holders(_), Matcher::Regex(regex)) => holders::holds_regex(&mut evaluator.document, node, regex)?,
+                (_, matcher) => {
+                    let mut holds = false;
+                    let mut test = |document: &mut Document, node| document.text_with_tags(node).map(|text| holds |= matcher.find(&text.text, &text.tags).is_some());
+                    // No match crosses top-level elements.
+                    if node == ROOT { evaluator.document.each_top(test) } else { test(&mut evaluator.document, node) }?;
+                    holds
+                }
+            };
+            Ok(!holds || visit(evaluator, node)?)
+        })
+    }
+
+    fn shown(&self, evaluator: &mut Evaluator, mut node: Node) -> Result<Option<Node>> {
+        let Some(show) = &self.query.show else { return Ok(Some(node)) };
+        while node != ROOT {
+            if node.kind == Kind::Element && evaluator.selects(show, node)? {
+                return Ok(Some(node));
+            }
+            node = evaluator.document.parent(node)?;
+        }
+        Ok(None)
+    }
+
+    /// The least depth of an element that may hold a match which none of its children holds.
+    fn shallowest(&self, evaluator: &mut Evaluator, segment: u32) -> Result<u32> {
+        Ok(match self.free_words() {
+            Some(words) if words.has_gaps => 1,
+            Some(_) => evaluator.document.view(segment)?.segment.tables.shallowest,
+            None => u32::MAX,
+        })
+    }
+
+    /// The outermost element around `node`, of those in this segment, that may yet be a result.
+    fn horizon(&self, evaluator: &mut Evaluator, segment: u32, mut node: Node) -> Result<Node> {
+        let (shallowest, mut horizon) = (self.shallowest(evaluator, segment)?, node);
+        loop {
+            node = evaluator.document.parent(node)?;
+            if node == ROOT || node.at.segment < segment {
+                return Ok(horizon);
+            }
+            let (block, index) = evaluator.document.locate(node.at)?;
+            let name = &block.view.segment.tables.names[block.shape(index).name as usize];
+            if block.depth_at_markup(index)? + 1 >= shallowest || self.query.show.as_ref().is_some_and(|show| may_select(show, &name.bytes, name.html)) {
+                horizon = node;
+            }
+        }
+    }
+
+    /// The later segments in which an element that starts in `segment` may become a result.
+    fn followers(&self, evaluator: &mut Evaluator, segment: u32) -> Result<Vec<u32>> {
+        let mut followers = Vec::new();
+        let may_show = |view: &View, frame: &Frame| {
+            let name = &view.segment.tables.names[frame.opened.name as usize];
+            self.query.show.as_ref().is_some_and(|show| may_select(show, &name.bytes, name.html))
+        };
+        let view = evaluator.document.view(segment)?;
+        let mut unfinished = view.segment.outline.open_at(view.segment.outline.blocks()).filter(|frame| frame.opened.segments_back == 0);
+        if !unfinished.any(|frame| self.free_words().is_some() || may_show(&view, frame)) {
+            return Ok(followers);
+        }
+        for later in segment + 1..evaluator.document.segments() {
+            let (view, shallowest) = (evaluator.document.view(later)?, self.shallowest(evaluator, later)?);
+            let mut open = view.segment.outline.open_at(0).filter(|frame| frame.opened.segments_back == later - segment).peekable();
+            if open.peek().is_none() {
+                break;
+            }
+            followers.extend(open.any(|frame| may_show(&view, frame) || self.query.show.is_none() && frame.depth >= shallowest).then_some(later));
+        }
+        Ok(followers)
+    }
+
+    fn late(&self, evaluator: &mut Evaluator, segment: u32) -> Result<&'a Vec<Node>> {
+        self.late[segment as usize].get(|| {
+            let mut late = BTreeSet::new();
+            self.found(evaluator, segment, &mut |evaluator, node| {
+                late.extend(self.shown(evaluator, node)?.filter(|shown| shown.at.segment < segment));
+                Ok(true)
+            })?;
+            Ok(late.into_iter().collect())
+        })
+    }
+}
+
+/// Whether a union may select an element with this name.
+fn may_select(union: &Union, name: &[u8], html: bool) -> bool {
+    let accepts = |step: &Step| step.axis != Axis::Attribute && step.test != Test::Text && step.test.accepts(name, html);
+    union.paths.iter().any(|path| path.steps.last().is_none_or(accepts))
+}

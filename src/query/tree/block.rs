@@ -1,0 +1,268 @@
+//! A segment and a block as a query sees them.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
+use std::rc::Rc;
+
+use globset::GlobSet;
+use hashbrown::HashMap;
+
+use super::content::Ruler;
+use super::{Kind, Node, Position, ROOT};
+use crate::archive::render::SegmentReader;
+use crate::archive::segment::Segment;
+use crate::error::{Result, damaged, ensure};
+use crate::markup::text::to_utf8;
+use crate::query::xpath::{Id, Step};
+use crate::structure::outline::Frame;
+use crate::structure::part::Part;
+use crate::structure::template::{Role, Shape, Slot, Template};
+
+/// An element that does not end in its block.
+pub(super) const ELSEWHERE: u32 = u32::MAX;
+
+/// What the loops over a block need of a template.
+#[derive(Clone, Copy)]
+pub(in crate::query) struct Brief {
+    pub closes: u32,
+    /// The column of its first value, or one past the last column.
+    column: u16,
+    several: bool,
+    pub role: Role,
+    pub has_text: bool,
+}
+
+pub(in crate::query) struct View {
+    pub number: u32,
+    pub segment: Segment,
+    pub briefs: Vec<Brief>,
+    /// The events of the files that are part of the tree.
+    pub visible: Vec<Range<u32>>,
+    pub(super) reader: RefCell<SegmentReader>,
+    pub(super) ruler: RefCell<Ruler>,
+    /// For a step: which templates start an element that passes its test.
+    accepted: RefCell<HashMap<Id, Rc<[bool]>>>,
+    /// For each part: its first event and the offset of its text.
+    starts: OnceCell<Vec<(u32, u32)>>,
+}
+
+impl View {
+    pub fn new(number: u32, segment: Segment, files: Option<&GlobSet>) -> Result<View> {
+        let tables = &segment.tables;
+        let brief = |template: &Template| Brief {
+            closes: template.step.closes,
+            column: template.columns.first().copied().unwrap_or(tables.columns.len() as u16),
+            several: template.columns.len() > 1,
+            role: template.step.role,
+            has_text: tables.shape(template).has_text(),
+        };
+        let briefs = tables.templates.iter().map(brief).collect();
+        let (mut visible, mut first) = (Vec::new(), 0);
+        if files.is_none() && !segment.over_limit {
+            visible.push(0..segment.outline.end().event);
+        } else {
+            for part in segment.parts()? {
+                let name = to_utf8(&part.entry.name);
+                if files.is_none_or(|files| files.is_match(&*name) || name.rsplit('/').next().is_some_and(|base| files.is_match(base))) {
+                    part.check_limits()?;
+                    visible.push(first..first + part.events);
+                }
+                first += part.events;
+            }
+        }
+        Ok(View { number, reader: RefCell::new(SegmentReader::new(&segment)), segment, briefs, visible, ruler: Default::default(), accepted: Default::default(), starts: OnceCell::new() })
+    }
+
+    pub fn at(&self, event: u32) -> Position {
+        Position { segment: self.number, event }
+    }
+
+    pub fn is_visible(&self, event: u32) -> bool {
+        self.visible.get(self.visible.partition_point(|range| range.end <= event)).is_some_and(|range| range.contains(&event))
+    }
+
+    /// Which of the segment's names pass a step's test.
+    pub fn names(&self, step: &Step) -> Vec<bool> {
+        self.segment.tables.names.iter().map(|name| !name.bytes.is_empty() && step.test.accepts(&name.bytes, name.html)).collect()
+    }
+
+    /// Which templates start an element that passes a step's test.
+    pub fn elements(&self, step: &Step) -> Rc<[bool]> {
+        let compute = || {
+            let (names, tables) = (self.names(step), &self.segment.tables);
+            tables.templates.iter().map(|template| template.step.role.is_element() && names[tables.shape(template).name as usize]).collect()
+        };
+        self.accepted.borrow_mut().entry(step.id).or_insert_with(compute).clone()
+    }
+
+    /// Whether the attribute in a slot of a shape passes a step's test.
+    pub fn accepts_attribute(&self, step: &Step, shape: &Shape, slot: usize) -> bool {
+        step.test.accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
+    }
+
+    /// The element that a checkpoint's frame stands for.
+    pub fn node_of(&self, frame: &Frame) -> Result<Node> {
+        let segment = self.number.checked_sub(frame.opened.segments_back).ok_or_else(|| damaged("an element starts before the first segment"))?;
+        Ok(Position { segment, event: frame.opened.event }.node(Kind::Element))
+    }
+
+    /// The part that holds an event, and the offset of that part's text.
+    pub fn part(&self, event: u32) -> Result<(&Part, u32)> {
+        let parts = self.segment.parts()?;
+        let start = |sum: &mut (u32, u32), part: &Part| Some(std::mem::replace(sum, (sum.0 + part.events, sum.1 + part.text_length)));
+        let starts = self.starts.get_or_init(|| parts.iter().scan((0, 0), start).collect());
+        let index = starts.partition_point(|&(first, _)| first <= event).checked_sub(1).ok_or_else(|| damaged("a segment has no files"))?;
+        Ok((&parts[index], starts[index].1))
+    }
+}
+
+/// How the events of a block nest.
+pub(super) struct Nesting {
+    /// For each event: the element around its markup, and that element's depth. An element is
+    /// its event's index or, from the block's length on, an index into `outer`.
+    pub around: Vec<(u32, u32)>,
+    /// For each element: the event that closes it, or [`ELSEWHERE`].
+    pub ends: Vec<u32>,
+    /// The elements open at the block's start that it may touch, outermost first.
+    pub outer: Vec<Node>,
+    /// The depth of the first of those.
+    pub floor: u32,
+}
+
+pub(in crate::query) struct Block {
+    pub view: Rc<View>,
+    pub number: usize,
+    pub first: u32,
+    pub events: Vec<u32>,
+    nesting: OnceCell<Nesting>,
+    /// An event, and the values of each column that are used before it.
+    cursor: RefCell<(usize, Vec<u32>)>,
+    /// The offset of each event in the segment's text.
+    pub(super) offsets: OnceCell<Vec<u32>>,
+}
+
+impl Block {
+    pub fn new(number: usize, view: Rc<View>) -> Result<Block> {
+        let mut events = Vec::new();
+        view.reader.borrow_mut().events(&view.segment, number, &mut events)?;
+        let first = view.segment.outline.checkpoints[number].event;
+        Ok(Block { view, number, first, events, nesting: OnceCell::new(), cursor: Default::default(), offsets: OnceCell::new() })
+    }
+
+    #[inline]
+    pub fn holds(&self, at: Position) -> bool {
+        at.segment == self.view.number && (at.event.wrapping_sub(self.first) as usize) < self.events.len()
+    }
+
+    #[inline]
+    pub fn at(&self, index: usize) -> Position {
+        self.view.at(self.first + index as u32)
+    }
+
+    #[inline]
+    pub fn brief(&self, index: usize) -> Brief {
+        self.view.briefs[self.events[index] as usize]
+    }
+
+    #[inline]
+    pub fn template(&self, index: usize) -> &Template {
+        &self.view.segment.tables.templates[self.events[index] as usize]
+    }
+
+    #[inline]
+    pub fn shape(&self, index: usize) -> &Shape {
+        self.view.segment.tables.shape(self.template(index))
+    }
+
+    #[inline]
+    pub(super) fn nesting(&self) -> Result<&Nesting> {
+        match self.nesting.get() {
+            Some(nesting) => Ok(nesting),
+            None => self.nest().map(|nesting| self.nesting.get_or_init(|| nesting)),
+        }
+    }
+
+    fn nest(&self) -> Result<Nesting> {
+        let (outline, length) = (&self.view.segment.outline, self.events.len());
+        let floor = outline.checkpoints[self.number].floor;
+        let open = outline.open_at(self.number).take_while(|frame| frame.depth >= floor).map(|frame| self.view.node_of(frame));
+        let mut outer = open.chain((floor == 0).then_some(Ok(ROOT))).collect::<Result<Vec<Node>>>()?;
+        outer.reverse();
+        let mut stack: Vec<u32> = (length as u32..).take(outer.len()).collect();
+        stack.resize(outer.len() + length + 1, 0);
+        // The last place takes the writes of events that close nothing, which saves a branch.
+        let (mut ends, mut top, spare) = (vec![ELSEWHERE; length + outer.len() + 1], outer.len() - 1, (length + outer.len()) as u32);
+        let mut around = vec![(0, 0); length];
+        for ((index, &event), around) in (0u32..).zip(&self.events).zip(&mut around) {
+            let Brief { closes, role, .. } = self.view.briefs[event as usize];
+            let below = top.checked_sub(closes as usize).ok_or_else(|| damaged("an event closes too much"))?;
+            ends[std::hint::select_unpredictable(closes > 0, stack[top], spare) as usize] = index;
+            if closes > 1 {
+                stack[below + 1..top].iter().for_each(|&element| ends[element as usize] = index);
+            }
+            *around = (stack[below], floor + below as u32);
+            stack[below + 1] = index;
+            top = below + usize::from(role == Role::Open);
+        }
+        let depth = outline.frames[outline.checkpoints[self.number + 1].top as usize].depth;
+        ensure(floor + top as u32 == depth, "a block does not lead to the next checkpoint")?;
+        Ok(Nesting { around, ends, outer, floor })
+    }
+
+    /// Calls `take` with the bytes in a slot of an event.
+    #[inline]
+    pub fn value<T>(&self, index: usize, slot: usize, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
+        let (shape, columns) = (self.shape(index), &self.template(index).columns);
+        if let Slot::Literal(_) = shape.slot(slot) {
+            return Ok(take(&shape.bytes[shape.slot(slot).range()]));
+        }
+        let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
+        let column = columns[earlier];
+        let number = self.used_before(index, column.into()).wrapping_add(columns[..earlier].iter().filter(|&&other| other == column).count() as u32);
+        Ok(take(self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?))
+    }
+
+    /// Calls `take` with each stretch of an event's bytes, and for a value with its slot.
+    pub fn pieces(&self, index: usize, mut take: impl FnMut(&[u8], Option<usize>)) -> Result<()> {
+        let (shape, columns, mut copied) = (self.shape(index), &self.template(index).columns, 0);
+        let (mut cut, mut passed) = (columns.iter(), Vec::new());
+        for (position, slot) in shape.slots().enumerate() {
+            take(&shape.bytes[copied..slot.range().start], None);
+            copied = slot.range().end;
+            let Some(&column) = slot.is_cut().then(|| cut.next()).flatten() else {
+                take(&shape.bytes[slot.range()], Some(position));
+                continue;
+            };
+            // A tag may send any number of values to one column.
+            passed.resize(if columns.len() > 1 { self.view.segment.columns.len() } else { 0 }, 0u32);
+            let earlier = passed.get_mut(usize::from(column)).map_or(0, |passed| std::mem::replace(passed, *passed + 1));
+            let number = self.used_before(index, column.into()).wrapping_add(earlier);
+            take(self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?, Some(position));
+        }
+        take(&shape.bytes[copied..], None);
+        Ok(())
+    }
+
+    /// Moves the cursor to an event, from wherever is nearest.
+    fn used_before(&self, index: usize, column: usize) -> u32 {
+        let (at, used) = &mut *self.cursor.borrow_mut();
+        let (segment, length) = (&self.view.segment, self.events.len());
+        if used.is_empty() || at.abs_diff(index) > index.min(length - index) + segment.columns.len() {
+            let from_end = length - index < index;
+            *used = (0..segment.columns.len()).map(|column| segment.outline.used(column)[self.number + usize::from(from_end)]).chain([0]).collect();
+            *at = if from_end { length } else { 0 };
+        }
+        let (passed, change) = if *at <= index { (*at..index, 1) } else { (index..*at, u32::MAX) };
+        for &event in &self.events[passed] {
+            let brief = self.view.briefs[event as usize];
+            used[usize::from(brief.column)] = used[usize::from(brief.column)].wrapping_add(change);
+            if brief.several {
+                for &column in &segment.tables.templates[event as usize].columns[1..] {
+                    used[usize::from(column)] = used[usize::from(column)].wrapping_add(change);
+                }
+            }
+        }
+        *at = index;
+        used[column]
+    }
+}

@@ -1,0 +1,260 @@
+//! A node's text, its source and its place in its file.
+
+use std::ops::Range;
+
+use super::{Block, Document, Kind, Node, Position, View};
+use crate::error::Result;
+use crate::markup::text::to_utf8;
+use crate::model::values::Buffer;
+use crate::structure::parser::original;
+use crate::structure::part::Part;
+use crate::structure::template::Role;
+
+/// What a walk over a node's text meets.
+pub(in crate::query) enum Piece<'a> {
+    Text(&'a str),
+    /// A tag, and then the depth within the node.
+    Tag(u32),
+}
+
+/// A node's text, with what search needs to know of the tags in it.
+#[derive(Default)]
+pub(in crate::query) struct NodeText {
+    pub text: String,
+    /// The offsets where tags were, in order.
+    pub tags: Vec<usize>,
+    /// The text of each child element.
+    pub children: Vec<Range<usize>>,
+}
+
+impl NodeText {
+    pub fn mark_tag(&mut self) {
+        if self.tags.last() != Some(&self.text.len()) {
+            self.tags.push(self.text.len());
+        }
+    }
+}
+
+impl Block {
+    /// Whether an event's markup is where an element starts or ends.
+    pub fn is_tag(&self, index: usize) -> bool {
+        let brief = self.brief(index);
+        brief.closes > 0 || brief.role.is_element()
+    }
+
+    /// The offset in the segment's text where a node starts.
+    fn offset(&self, index: usize, kind: Kind) -> Result<u32> {
+        if self.offsets.get().is_none() {
+            let (mut offsets, mut offset) = (Vec::new(), self.view.segment.outline.checkpoints[self.number].offset);
+            for index in 0..self.events.len() {
+                offsets.push(offset);
+                self.pieces(index, |bytes, _| offset = offset.saturating_add(bytes.len() as u32))?;
+            }
+            self.offsets.get_or_init(|| offsets);
+        }
+        // Before a node come the cut values of earlier slots, and some of the shape's own bytes.
+        let shape = self.shape(index);
+        let (slots, own) = match kind {
+            Kind::Attribute(slot) => (slot as usize, shape.attributes[slot as usize - 1].name.start),
+            Kind::Element => (1, shape.lead.range().end),
+            _ => (0, 0),
+        };
+        let mut offset = self.offsets.get().map_or(0, |offsets| offsets[index] as usize) + own;
+        self.pieces(index, |bytes, slot| offset += if slot.is_some_and(|slot| slot < slots && shape.slot(slot).is_cut()) { bytes.len() } else { 0 })?;
+        Ok(offset as u32)
+    }
+}
+
+impl Document {
+    /// Appends the text in a slot of an event.
+    #[inline]
+    pub fn slot_text(&mut self, block: &Block, index: usize, slot: usize, out: &mut String) -> Result<()> {
+        let (reading, entities) = (block.shape(index).slot_reading(slot), block.view.segment.scopes.at(block.at(index).event));
+        block.value(index, slot, |bytes| self.decoder.decode(bytes, reading, entities, out))?
+    }
+
+    /// The first and the last event whose leads are an element's or a text node's.
+    pub fn content(&mut self, node: Node) -> Result<(Position, Position)> {
+        Ok(if node.kind == Kind::Text { (node.at, self.text_end(node.at)?) } else { (node.at.next(), self.end(node.at)?) })
+    }
+
+    /// Calls `take` with each top-level element.
+    pub fn each_top(&mut self, mut take: impl FnMut(&mut Document, Node) -> Result<()>) -> Result<()> {
+        let mut tops = self.children(super::ROOT)?;
+        while let Some(top) = tops.next(self, false)? {
+            take(self, top)?;
+        }
+        Ok(())
+    }
+
+    /// Walks over a node's text, so that it need never be in memory whole.
+    pub fn each_piece(&mut self, node: Node, take: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+        let mut text = String::new();
+        match node.kind {
+            Kind::Root => return self.each_top(|document, top| document.each_piece(top, take)),
+            Kind::Attribute(slot) => {
+                let (block, index) = self.locate(node.at)?;
+                self.slot_text(&block, index, slot as usize, &mut text)?;
+                return take(Piece::Text(&text));
+            }
+            _ => {}
+        }
+        let ((mut from, last), mut depth) = (self.content(node)?, 0u32);
+        while let Some((block, indexes)) = self.stretch(&mut from, last)? {
+            for index in indexes {
+                let brief = block.brief(index);
+                if brief.has_text {
+                    text.clear();
+                    self.slot_text(&block, index, 0, &mut text)?;
+                    take(Piece::Text(&text))?;
+                }
+                if brief.closes > 0 || brief.role == Role::Empty {
+                    depth = depth.saturating_sub(brief.closes);
+                    take(Piece::Tag(depth))?;
+                }
+                if brief.role == Role::Open {
+                    depth += 1;
+                    take(Piece::Tag(depth))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// XPath's string value.
+    pub fn text(&mut self, node: Node) -> Result<String> {
+        let mut whole = String::new();
+        self.each_piece(node, &mut |piece| {
+            if let Piece::Text(text) = piece {
+                whole.push_str(text);
+            }
+            Ok(())
+        })?;
+        Ok(whole)
+    }
+
+    pub fn text_with_tags(&mut self, node: Node) -> Result<NodeText> {
+        let (mut whole, mut child) = (NodeText::default(), None);
+        self.each_piece(node, &mut |piece| {
+            match piece {
+                Piece::Text(text) => whole.text.push_str(text),
+                Piece::Tag(depth) => {
+                    whole.mark_tag();
+                    match depth {
+                        0 => whole.children.extend(child.take().map(|start| start..whole.text.len())),
+                        _ => child = child.or(Some(whole.text.len())),
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        Ok(whole)
+    }
+
+    /// Walks over an element's source, in UTF-8; or over another node's text.
+    pub fn each_source(&mut self, node: Node, take: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
+        match node.kind {
+            Kind::Root => return self.each_top(|document, top| document.each_source(top, take)),
+            Kind::Element => {}
+            _ => return self.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { take(text) } else { Ok(()) }),
+        }
+        let (mut from, last) = (node.at, self.end(node.at)?);
+        let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;
+        while let Some((block, indexes)) = self.stretch(&mut from, last)? {
+            let mut source = Buffer::new(block.view.segment.store().limit);
+            if indexes.len() == block.events.len() && !block.holds(node.at) && !block.holds(last) {
+                block.view.reader.borrow_mut().render(&block.view.segment, block.number, &mut source)?;
+            } else {
+                for index in indexes {
+                    let (first, closing) = (block.at(index) == node.at, block.at(index) == last && last != node.at);
+                    // The last event's markup is the element's only if it is its own end tag.
+                    let markup = !closing || block.brief(index).role == Role::Close && block.depth_at_markup(index)? == depth;
+                    match (first, markup) {
+                        (true, _) if block.shape(index).lead.is_cut() && block.template(index).columns.len() == 1 => source.push(&block.shape(index).bytes),
+                        (_, true) => block.pieces(index, |bytes, slot| source.push(if first && slot == Some(0) { &[] } else { bytes }))?,
+                        (_, false) => block.value(index, 0, |bytes| source.push(bytes))?,
+                    }
+                }
+            }
+            source.check()?;
+            take(&to_utf8(source.as_slice()))?;
+        }
+        Ok(())
+    }
+
+    /// An element's or attribute's name.
+    pub fn name(&mut self, node: Node) -> Result<String> {
+        let (block, index) = self.locate(node.at)?;
+        let shape = block.shape(index);
+        Ok(match node.kind {
+            Kind::Attribute(slot) => to_utf8(shape.slot_name(slot as usize)).into(),
+            _ => to_utf8(&block.view.segment.tables.names[shape.name as usize].bytes).into(),
+        })
+    }
+
+    /// The names from the top down to a node, such as `/plants/plant/@id`.
+    pub fn path(&mut self, node: Node) -> Result<String> {
+        let lineage = self.lineage(node)?;
+        let step = |node: Node| {
+            Ok(match node.kind {
+                Kind::Attribute(_) => format!("/@{}", self.name(node)?),
+                Kind::Text => "/text()".into(),
+                _ => format!("/{}", self.name(node)?),
+            })
+        };
+        if node.kind == Kind::Root { Ok("/".into()) } else { lineage.into_iter().rev().map(step).collect() }
+    }
+
+    /// The name of a node's file.
+    pub fn file(&mut self, node: Node) -> Result<String> {
+        Ok(to_utf8(&self.view(node.at.segment)?.part(node.at.event)?.0.entry.name).into())
+    }
+
+    /// The offset of a node among the original bytes of its file.
+    pub fn offset(&mut self, node: Node) -> Result<u64> {
+        if node.kind == Kind::Root {
+            return Ok(0);
+        }
+        let (block, index) = self.locate(node.at)?;
+        let ((part, start), offset) = (block.view.part(node.at.event)?, block.offset(index, node.kind)?);
+        let within = match part.charset {
+            None => offset.saturating_sub(start).into(),
+            Some(_) => block.view.ruler.borrow_mut().measure(&block.view, part, start..offset)?,
+        };
+        Ok(part.continues_at.unwrap_or(0) + within)
+    }
+}
+
+/// Measures converted text in original bytes, going on from where it last stopped.
+#[derive(Default)]
+pub(super) struct Ruler {
+    /// A stretch of the segment's text, and its original length.
+    measured: Range<u32>,
+    length: u64,
+    /// The latest block, rendered.
+    block: Option<(usize, Buffer)>,
+}
+
+impl Ruler {
+    fn measure(&mut self, view: &View, part: &Part, text: Range<u32>) -> Result<u64> {
+        let (segment, checkpoints) = (&view.segment, &view.segment.outline.checkpoints);
+        if self.measured.start != text.start || self.measured.end > text.end {
+            (self.measured, self.length) = (text.start..text.start, 0);
+        }
+        while self.measured.end < text.end.min(segment.outline.end().offset) {
+            let number = checkpoints.partition_point(|checkpoint| checkpoint.offset <= self.measured.end) - 1;
+            let rendered = match self.block.take_if(|(latest, _)| *latest == number) {
+                Some((_, rendered)) => rendered,
+                None => {
+                    let mut rendered = Buffer::new(segment.store().limit);
+                    view.reader.borrow_mut().render(segment, number, &mut rendered)?;
+                    rendered
+                }
+            };
+            let (first, end) = (checkpoints[number].offset, text.end.min(checkpoints[number + 1].offset));
+            self.length += original(part, &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize]).len() as u64;
+            (self.measured.end, self.block) = (end, Some((number, rendered)));
+        }
+        Ok(self.length)
+    }
+}

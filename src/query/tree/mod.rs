@@ -1,0 +1,164 @@
+//! All the segments of an archive as one tree, whose blocks are decoded as they are visited.
+//!
+//! A [`Node`] is only a position. A [`Document`] answers questions about it from a few cached
+//! [`Block`]s, and crosses to other blocks and segments through the checkpoints, so no
+//! answer depends on where segments were cut.
+
+mod block;
+mod content;
+mod navigate;
+
+pub(super) use block::{Block, View};
+pub(super) use content::{NodeText, Piece};
+pub(super) use navigate::Children;
+
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use globset::GlobSet;
+
+use crate::archive::index::Archive;
+use crate::error::{Error, Result, ensure};
+use crate::markup::text::TextDecoder;
+
+/// Blocks that are kept, and segments, unless they are small.
+const BLOCKS: usize = 8;
+const SEGMENTS: usize = 3;
+const SMALL_SEGMENTS: (usize, u64) = (64, 16 << 20);
+
+/// An event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Position {
+    pub segment: u32,
+    pub event: u32,
+}
+
+impl Position {
+    pub fn next(self) -> Position {
+        Position { event: self.event + 1, ..self }
+    }
+
+    pub fn node(self, kind: Kind) -> Node {
+        Node { at: self, kind }
+    }
+}
+
+/// What of an event a node is, in document order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Kind {
+    Root,
+    /// The text node that starts with the event's lead.
+    Text,
+    Element,
+    /// By its slot in the event's shape.
+    Attribute(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Node {
+    pub at: Position,
+    pub kind: Kind,
+}
+
+pub(super) const ROOT: Node = Node { at: Position { segment: 0, event: 0 }, kind: Kind::Root };
+
+/// One thread's way into the tree.
+pub(super) struct Document {
+    archive: Archive,
+    /// Only these files are part of the tree.
+    files: Option<GlobSet>,
+    cancelled: Arc<AtomicBool>,
+    /// The most recently used first.
+    views: Vec<Rc<View>>,
+    blocks: Vec<Rc<Block>>,
+    pub decoder: TextDecoder,
+}
+
+impl Document {
+    pub fn new(archive: Archive, files: Option<GlobSet>, cancelled: Arc<AtomicBool>) -> Document {
+        Document { archive, files, cancelled, views: Vec::new(), blocks: Vec::new(), decoder: TextDecoder::default() }
+    }
+
+    pub fn segments(&self) -> u32 {
+        self.archive.segments.len() as u32
+    }
+
+    pub fn has_all_files(&self) -> bool {
+        self.files.is_none()
+    }
+
+    /// Fails once nobody waits for the answer.
+    pub fn check_wanted(&self) -> Result<()> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Io(std::io::ErrorKind::Interrupted.into())) } else { Ok(()) }
+    }
+
+    pub fn view(&mut self, segment: u32) -> Result<Rc<View>> {
+        if let Some(view) = promote(&mut self.views, |view| view.number == segment) {
+            return Ok(view);
+        }
+        self.check_wanted()?;
+        ensure(segment < self.segments(), "an element runs past the last segment")?;
+        let length = |view: &Rc<View>| u64::from(view.segment.outline.end().offset);
+        while self.views.len() >= SMALL_SEGMENTS.0 || self.views.len() >= SEGMENTS && self.views.iter().map(length).sum::<u64>() > SMALL_SEGMENTS.1 {
+            let dropped = self.views.pop().map(|view| view.number);
+            self.blocks.retain(|block| Some(block.view.number) != dropped);
+        }
+        let view = self.archive.segments[segment as usize].labelled(|stored| View::new(segment, stored.open()?, self.files.as_ref()))?;
+        self.views.insert(0, Rc::new(view));
+        Ok(self.views[0].clone())
+    }
+
+    /// Forgets a segment that is done with, if it is large.
+    pub fn release(&mut self, segment: u32) {
+        self.views.retain(|view| view.number != segment || u64::from(view.segment.outline.end().offset) < SMALL_SEGMENTS.1);
+        self.blocks.retain(|block| block.view.number != segment);
+        self.decoder = TextDecoder::default();
+    }
+
+    /// The block of an event, and the event's index in it.
+    #[inline]
+    pub fn locate(&mut self, at: Position) -> Result<(Rc<Block>, usize)> {
+        let block = match promote(&mut self.blocks, |block| block.holds(at)) {
+            Some(block) => block,
+            None => self.load(at)?,
+        };
+        let index = (at.event - block.first) as usize;
+        Ok((block, index))
+    }
+
+    fn load(&mut self, at: Position) -> Result<Rc<Block>> {
+        self.check_wanted()?;
+        let view = self.view(at.segment)?;
+        ensure(at.event < view.segment.outline.end().event, "an element lies outside its segment")?;
+        self.blocks.truncate(BLOCKS - 1);
+        let block = Rc::new(Block::new(view.segment.outline.block_of(at.event), view)?);
+        self.blocks.insert(0, block.clone());
+        Ok(block)
+    }
+
+    /// The first event at or after `at`, in whichever segment.
+    #[inline]
+    pub fn existing(&mut self, mut at: Position) -> Result<Option<Position>> {
+        if self.blocks.first().is_some_and(|block| block.holds(at)) {
+            return Ok(Some(at));
+        }
+        while at.segment < self.segments() {
+            if at.event < self.view(at.segment)?.segment.outline.end().event {
+                return Ok(Some(at));
+            }
+            at = Position { segment: at.segment + 1, event: 0 };
+        }
+        Ok(None)
+    }
+}
+
+/// Finds an item and moves it to the front.
+#[inline]
+fn promote<T>(items: &mut [Rc<T>], wanted: impl Fn(&T) -> bool) -> Option<Rc<T>> {
+    let index = items.iter().position(|item| wanted(item))?;
+    if index > 0 {
+        items[..=index].rotate_right(1);
+    }
+    Some(items[0].clone())
+}

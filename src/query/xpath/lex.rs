@@ -1,0 +1,72 @@
+//! Splits an XPath into tokens, and points at a place in it.
+
+use crate::error::Error;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) enum Token<'a> {
+    /// With its prefix, if any; `prefix:*` too.
+    Name(&'a str),
+    Variable(&'a str),
+    Text(&'a str),
+    Number(f64),
+    Symbol(&'static str),
+    End,
+}
+
+const SYMBOLS: [&str; 21] = ["//", "::", "..", "!=", "<=", ">=", "/", ".", "*", "@", "|", "[", "]", "(", ")", ",", "=", "<", ">", "+", "-"];
+
+/// An error that shows the query with a caret under byte `at`.
+pub(super) fn error_at(source: &str, at: usize, cause: &str) -> Error {
+    const AROUND: usize = 60;
+    let shown = |character: char| if character.is_control() { ' ' } else { character };
+    let skipped = source[..at].chars().count().saturating_sub(AROUND);
+    let before: String = source[..at].chars().skip(skipped).map(shown).collect();
+    let after: String = source[at..].chars().take(AROUND).map(shown).collect();
+    Error::Query(format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count())))
+}
+
+fn name_length(text: &str) -> usize {
+    let part = |text: &str| match text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_' || !c.is_ascii()) {
+        true => text.find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"_-.".contains(c)).unwrap_or(text.len()),
+        false => 0,
+    };
+    let mut length = part(text);
+    while let Some(rest) = text[length..].strip_prefix(':').filter(|_| length > 0) {
+        match part(rest) {
+            0 => return if rest.starts_with('*') { length + 2 } else { length },
+            more => length += 1 + more,
+        }
+    }
+    length
+}
+
+/// Each token with its offset. The last is [`Token::End`].
+pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
+    let (mut tokens, mut rest) = (Vec::new(), source);
+    loop {
+        rest = rest.trim_start();
+        let at = source.len() - rest.len();
+        let (token, length) = match *rest.as_bytes() {
+            [] => (Token::End, 0),
+            [quote @ (b'"' | b'\''), ..] => {
+                let length = rest[1..].find(char::from(quote)).ok_or_else(|| error_at(source, at, "this string has no closing quote"))?;
+                (Token::Text(&rest[1..][..length]), length + 2)
+            }
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+                let length = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
+                (Token::Number(rest[..length].parse().map_err(|_| error_at(source, at, "this is not a number"))?), length)
+            }
+            [b'$', ..] => (Token::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..])),
+            _ => match (name_length(rest), SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol))) {
+                (0, Some(symbol)) => (Token::Symbol(symbol), symbol.len()),
+                (0, None) => return Err(error_at(source, at, "this character has no meaning in XPath")),
+                (length, _) => (Token::Name(&rest[..length]), length),
+            },
+        };
+        tokens.push((token, at));
+        rest = &rest[length..];
+        if token == Token::End {
+            return Ok(tokens);
+        }
+    }
+}
