@@ -1,0 +1,181 @@
+//! Restores whole archives, to one stream or into a folder.
+
+use tagzip::{Decoder, Entry, EntryKind, Loss, Piece, ReadOptions};
+
+use super::Args;
+use crate::failure::{At, Failure, Result, carry_on};
+use crate::files::attributes::Attributes;
+use crate::files::input::{Input, Source, is_dash};
+use crate::files::names;
+use crate::files::output::{self, Output, Stored, Target};
+use crate::files::restore::Restorer;
+use crate::report;
+
+/// Where salvaged bytes go in a folder when their file's name is lost.
+const ORPHAN: &str = "tagzip-salvaged";
+
+/// Restores `archives` to one place. The first decides whether that is a file or a folder.
+pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Result<()> {
+    let open = |source: &Source| match args.salvage {
+        true => Decoder::salvage(source.open_seekable()?, options).at(source.label()),
+        false => Decoder::new(source.open_archive()?, options).at(source.label()),
+    };
+    let first = open(&archives[0])?;
+    let target = target(args, &archives[0])?;
+    let into_folder = is_folder(&target, first.is_collection());
+    let decoders = archives
+        .iter()
+        .zip(std::iter::once(Ok(first)).chain(archives[1..].iter().map(open)));
+    let stored = if into_folder {
+        let mut restorer =
+            Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
+        for (source, decoder) in decoders {
+            let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
+            if carry_on(restored)?.is_none() {
+                restorer.abandon_file();
+            }
+        }
+        restorer.finish()?.then_some(Stored::OnDisk)
+    } else {
+        let mut stream = Stream::create(&target, archives, args.writing.force)?;
+        for (source, decoder) in decoders {
+            stream.append(decoder?, source)?;
+        }
+        stream.commit()?
+    };
+    match stored {
+        Some(stored) if args.removes() => output::remove_sources(archives, stored),
+        None if args.removes() => {
+            report::hint("--rm removed nothing, as not every entry was restored")
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn target(args: &Args, archive: &Source) -> Result<Target> {
+    let derived = || names::without_extension(&archive.path).map(Target::Derived);
+    let target = args.writing.target(&archive.path).or_else(derived);
+    target.ok_or_else(|| {
+        Failure::at(
+            &archive.path,
+            "does not end in .tagz; name the output with -o, or use -c",
+        )
+    })
+}
+
+fn is_folder(target: &Target, collection: bool) -> bool {
+    match target {
+        Target::Stdout => false,
+        Target::Derived(_) => collection,
+        Target::Named(path) => {
+            let is_device = target
+                .existing()
+                .is_some_and(|found| !found.is_file() && !found.is_dir());
+            names::means_folder(path) || collection && !is_device
+        }
+    }
+}
+
+fn to_folder(mut decoder: Decoder<Input>, source: &Source, restorer: &mut Restorer) -> Result<()> {
+    let _progress = source.progress();
+    let (mut current, mut after_loss) = (None, false);
+    while let Some(piece) = decoder.next_piece().at(source.label())? {
+        match piece {
+            Piece::Entry(entry) => {
+                // A file that goes on after a gap is the same file, not a second of that name.
+                let resumes = after_loss && current.as_ref() == Some(&entry.name);
+                after_loss = false;
+                if !resumes {
+                    restorer.start(entry, source)?;
+                    current = Some(entry.name.clone());
+                }
+            }
+            Piece::Data(bytes) => {
+                if current.is_none() {
+                    restorer.start(&Entry::new(ORPHAN, EntryKind::File), source)?;
+                    current = Some(ORPHAN.into());
+                }
+                restorer.write(bytes)?;
+            }
+            Piece::Lost(loss) => {
+                report_loss(loss, source);
+                after_loss = true;
+            }
+            _ => {}
+        }
+    }
+    restorer.end_file()
+}
+
+/// The files of archives, one after another.
+struct Stream {
+    output: Output,
+    entries: u64,
+    attributes: Attributes,
+    /// A stream has no place for folders and links.
+    only_files: bool,
+}
+
+impl Stream {
+    fn create(target: &Target, archives: &[Source], force: bool) -> Result<Self> {
+        // Until an entry says otherwise, the output is as private as its archive.
+        let Source { path, metadata } = &archives[0];
+        let mode = Attributes::of(metadata)
+            .mode
+            .filter(|_| metadata.is_file() && !is_dash(path));
+        let like = Attributes {
+            mode: mode.map(|mode| mode & 0o666),
+            modified: None,
+        };
+        let output = Output::create(target, archives, force, like)?;
+        Ok(Self {
+            output,
+            entries: 0,
+            attributes: Attributes::default(),
+            only_files: true,
+        })
+    }
+
+    fn append(&mut self, mut decoder: Decoder<Input>, source: &Source) -> Result<()> {
+        let _progress = (!self.output.is_terminal()).then(|| source.progress());
+        while let Some(piece) = decoder.next_piece().at(source.label())? {
+            match piece {
+                Piece::Entry(entry) => {
+                    self.entries += 1;
+                    self.attributes = Attributes::stored_in(entry);
+                    self.only_files &= matches!(entry.kind, EntryKind::File);
+                }
+                Piece::Data(bytes) => self.output.put(bytes)?,
+                Piece::Lost(loss) => report_loss(loss, source),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns `None` if the archives hold more than the output does.
+    fn commit(mut self) -> Result<Option<Stored>> {
+        if self.entries == 1 {
+            self.output.set_attributes(self.attributes)?;
+        }
+        Ok(Some(self.output.commit()?).filter(|_| self.only_files))
+    }
+}
+
+fn report_loss(loss: &Loss, source: &Source) {
+    let start = loss.start;
+    let what = match loss.length {
+        Some(0) => format!("no bytes are lost by damage near byte {start}"),
+        Some(length) => format!(
+            "lost {length} bytes, from {start} up to {}",
+            start.saturating_add(length)
+        ),
+        None => format!("lost an unknown number of bytes, from {start}"),
+    };
+    let mut message = format!("{}: {what}: {}", report::path(source.label()), loss.cause);
+    for name in loss.files.iter().filter(|name| !name.is_empty()) {
+        message += &format!("\n  lost in whole or part: {}", report::printable(name));
+    }
+    report::error(message);
+}

@@ -1,0 +1,56 @@
+//! `tagzip completions` and `tagzip man`, made from the definitions of the options.
+
+use std::io::{self, Write};
+
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use crate::args::Cli;
+use crate::failure::{At, Result};
+use crate::files::output::{Output, Target};
+
+pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+    // The generator panics if a write fails, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "tagzip", &mut script);
+    let mut out = Output::stdout()?;
+    out.put(&script)?;
+    out.commit().map(drop)
+}
+
+pub fn man() -> Result<()> {
+    let mut out = Output::stdout()?;
+    render(&mut out).at(Target::Stdout.label())?;
+    out.commit().map(drop)
+}
+
+/// One page, with a section for each subcommand where clap_mangen would refer to further pages.
+fn render(out: &mut dyn Write) -> io::Result<()> {
+    let mut cli = Cli::command().disable_help_subcommand(true);
+    cli.build();
+    let page = Man::new(cli.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    for command in cli.get_subcommands() {
+        let about = command
+            .get_about()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        writeln!(
+            out,
+            ".SH \"TAGZIP {}\"\n{about}.",
+            command.get_name().to_uppercase()
+        )?;
+        let (page, mut sections) = (Man::new(command.clone()), Vec::new());
+        page.render_synopsis_section(&mut sections)?;
+        page.render_options_section(&mut sections)?;
+        out.write_all(
+            String::from_utf8_lossy(&sections)
+                .replace("\n.SH ", "\n.SS ")
+                .as_bytes(),
+        )?;
+    }
+    page.render_extra_section(out)
+}

@@ -1,0 +1,135 @@
+//! What `extract` and `search` share: the output options, and running a query.
+
+use std::path::PathBuf;
+
+use tagzip::{Archive, Format, Query};
+
+use super::Outcome;
+use super::reading::{self, Reading};
+use crate::failure::{Failure, Result};
+use crate::files::input::Source;
+use crate::files::output::Output;
+use crate::report::{self, printable};
+
+/// More archives than this may not fit under a system's default limit on open files.
+const MANY_ARCHIVES: usize = 200;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct Results {
+    /// Print each node's text
+    #[arg(long, group = "format")]
+    text: bool,
+    /// End each result with a NUL instead of a newline
+    #[arg(short = '0', long, conflicts_with_all = ["count", "standalone"])]
+    null: bool,
+    /// Print only the number of results
+    #[arg(short, long, group = "format")]
+    count: bool,
+    /// Print a JSON object a line, with file, path, offset and text
+    #[arg(long, group = "format")]
+    json: bool,
+    /// Print a JSON object a line with these fields: NAME is the first match's text, NAME[] a list
+    #[arg(long, value_name = "NAME=XPATH", group = "format", value_parser = parse_field)]
+    field: Vec<(String, String)>,
+    /// Print one document that parses alone
+    #[arg(long, group = "format")]
+    standalone: bool,
+    /// Stop after N results
+    #[arg(short, long, value_name = "N")]
+    max_count: Option<u64>,
+    /// Look only in the files that match; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    file: Vec<String>,
+}
+
+fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    let (name, xpath) = parts.ok_or("expected NAME=XPATH, such as id=@id")?;
+    Ok((name.into(), xpath.into()))
+}
+
+impl Results {
+    /// Runs `query` and prints its results, in the `usual` format unless another was asked for.
+    pub fn print(
+        &self,
+        query: Query,
+        usual: Format,
+        paths: &[PathBuf],
+        reading: &Reading,
+    ) -> Result<Outcome> {
+        let query = self.refine(query)?;
+        let archive = open_as_one(paths, reading)?;
+        let mut out = Output::stdout()?;
+        let results = if self.count {
+            let count = archive.count(&query)?;
+            out.line(count)?;
+            count
+        } else {
+            archive.print(&query, &self.output(usual), &mut out)?
+        };
+        out.commit()?;
+        for (name, nearest) in archive.unknown_names(&query)? {
+            let nearest: Vec<_> = nearest
+                .iter()
+                .map(|name| format!("`{}`", printable(name)))
+                .collect();
+            let advice = match nearest.is_empty() {
+                true => "`tagzip stats` shows the paths".into(),
+                false => format!("did you mean {}?", nearest.join(" or ")),
+            };
+            report::hint(format!(
+                "the name `{}` occurs nowhere; {advice}",
+                printable(name)
+            ));
+        }
+        Ok(if results == 0 {
+            Outcome::NoMatch
+        } else {
+            Outcome::Done
+        })
+    }
+
+    fn refine(&self, mut query: Query) -> Result<Query> {
+        for (name, xpath) in &self.field {
+            query = query.field(name, xpath)?;
+        }
+        for glob in &self.file {
+            query = query.files(glob)?;
+        }
+        Ok(match self.max_count {
+            Some(most) => query.limit(most),
+            None => query,
+        })
+    }
+
+    fn output(&self, usual: Format) -> tagzip::Output {
+        let asked = [
+            (self.text, Format::Text),
+            (self.json, Format::Json),
+            (!self.field.is_empty(), Format::Fields),
+            (self.standalone, Format::Standalone),
+        ];
+        let format = asked
+            .into_iter()
+            .find_map(|(asked, format)| asked.then_some(format));
+        let mut output = tagzip::Output::new(format.unwrap_or(usual));
+        output.color = report::stdout_color();
+        if self.null {
+            output.terminator = 0;
+        }
+        output
+    }
+}
+
+/// The archives are one document, so an answer without one of them would be wrong, not partial.
+fn open_as_one(paths: &[PathBuf], reading: &Reading) -> Result<Archive> {
+    if paths.len() > MANY_ARCHIVES {
+        // If this fails, opening will say so.
+        let _ = rlimit::increase_nofile_limit((paths.len() + MANY_ARCHIVES) as u64);
+    }
+    let options = reading.options()?;
+    let open = |path| reading::archive(&Source::at(path)?, &options);
+    let archives: Result<Vec<_>> = reading::or_stdin(paths).into_iter().map(open).collect();
+    Archive::join(archives?).map_err(Failure::from)
+}

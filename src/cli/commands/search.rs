@@ -1,0 +1,72 @@
+//! `tagzip search`.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use tagzip::{Format, Pattern, Query};
+
+use super::{Outcome, reading::Reading, results::Results};
+use crate::failure::{Failure, Result};
+use crate::files::input;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Whole words, in order; left out with --patterns
+    #[arg(required_unless_present = "patterns")]
+    pattern: Option<OsString>,
+    /// Archives, read as one document; none, or `-`, is standard input
+    #[arg(value_name = "ARCHIVE")]
+    archives: Vec<PathBuf>,
+    /// Give the nodes at this path whose text holds the pattern
+    #[arg(long = "in", value_name = "PATH")]
+    within: Option<String>,
+    /// Give instead the nearest enclosing element at this path
+    #[arg(long, value_name = "PATH")]
+    show: Option<String>,
+    /// Ignore case, in any script
+    #[arg(short, long)]
+    ignore_case: bool,
+    /// Read the pattern as a regular expression, matched anywhere in a node's text
+    #[arg(short = 'E', long)]
+    regex: bool,
+    /// Match any of this file's lines, in place of PATTERN
+    #[arg(long, value_name = "FILE")]
+    patterns: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    results: Results,
+}
+
+pub fn run(args: &Args) -> Result<Outcome> {
+    let mut archives = args.archives.clone();
+    let any_of = if let Some(path) = &args.patterns {
+        archives.splice(..0, args.pattern.iter().map(PathBuf::from));
+        input::read_lines(path)?
+    } else {
+        let pattern = args.pattern.as_ref().and_then(|pattern| pattern.to_str());
+        vec![
+            pattern
+                .ok_or_else(|| Failure::new("the pattern is not UTF-8"))?
+                .to_owned(),
+        ]
+    };
+    let compile = if args.regex {
+        Pattern::regex
+    } else {
+        Pattern::words
+    };
+    let mut query = Query::search(compile(&any_of, args.ignore_case)?);
+    if let Some(path) = &args.within {
+        query = query.within(path)?;
+    }
+    if let Some(path) = &args.show {
+        query = query.show(path)?;
+    }
+    let usual = if args.show.is_some() {
+        Format::Source
+    } else {
+        Format::Snippet
+    };
+    args.results.print(query, usual, &archives, &args.reading)
+}

@@ -1,0 +1,216 @@
+//! `tagzip stats`.
+
+use std::path::PathBuf;
+
+use anstyle::{AnsiColor, Style};
+use serde_json::{Value, json};
+use tagzip::{DictionaryStats, Stats};
+
+use super::list::{totals_json, totals_line};
+use super::reading::{self, Reading};
+use crate::failure::{At, Result};
+use crate::files::input::Source;
+use crate::files::output::Output;
+use crate::report::{self, printable};
+use crate::units::{counted, percent, size};
+
+const BAR_WIDTH: u64 = 16;
+/// Longer names stick out instead of widening every row.
+const NAME_WIDTH: usize = 40;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// An archive; none, or `-`, is standard input
+    #[arg(default_value = "-", hide_default_value = true)]
+    archive: PathBuf,
+    /// Print everything as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Show every row, not only the first of each table
+    #[arg(short, long)]
+    all: bool,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let source = Source::at(&args.archive)?;
+    let archive = reading::archive(&source, &args.reading.options()?)?;
+    let stats = archive.stats().at(source.label())?;
+    let mut out = Output::stdout()?;
+    if args.json {
+        out.line(to_json(totals_json(&args.archive, &archive), &stats))?;
+    } else {
+        out.line(totals_line(source.label(), &archive))?;
+        let mut tables = Tables {
+            out: &mut out,
+            all: args.all,
+            color: report::stdout_color(),
+        };
+        tables.space(&stats, archive.compressed_size())?;
+        tables.merged(&stats.dictionaries)?;
+        tables.paths(&stats)?;
+    }
+    out.commit().map(drop)
+}
+
+fn to_json(mut object: Value, stats: &Stats) -> Value {
+    let paths = stats
+        .paths
+        .iter()
+        .map(|path| json!({ "path": path.path, "count": path.count }));
+    let columns = stats.columns.iter().map(|column| {
+        json!({
+            "name": column.name,
+            "values": column.values,
+            "bytes": column.bytes,
+            "packed_bytes": column.packed_bytes,
+            "coding": column.coding,
+        })
+    });
+    let dictionaries = stats.dictionaries.iter().map(|dictionary| {
+        json!({
+            "segment": dictionary.segment,
+            "columns": dictionary.columns,
+            "words": dictionary.words,
+            "phrases": dictionary.phrases,
+            "packed_bytes": dictionary.packed_bytes,
+        })
+    });
+    object["markup_bytes"] = stats.markup_bytes.into();
+    object["structure_bytes"] = stats.structure_bytes.into();
+    object["paths"] = paths.collect();
+    object["columns"] = columns.collect();
+    object["dictionaries"] = dictionaries.collect();
+    object
+}
+
+struct Tables<'a> {
+    out: &'a mut Output,
+    all: bool,
+    color: bool,
+}
+
+impl Tables<'_> {
+    fn space(&mut self, stats: &Stats, total: u64) -> Result<()> {
+        let columns = stats.columns.iter();
+        let mut rows: Vec<_> = columns
+            .map(|c| {
+                (
+                    printable(&c.name),
+                    c.bytes,
+                    c.packed_bytes,
+                    c.coding.as_str(),
+                )
+            })
+            .collect();
+        rows.push((
+            "(markup)".into(),
+            stats.markup_bytes,
+            stats.structure_bytes,
+            "structure",
+        ));
+        rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
+        let (largest, shown) = (rows[0].2, self.shown(20));
+        let widths = rows.iter().take(shown).map(|row| row.0.chars().count());
+        let width = widths.max().unwrap_or(0).min(NAME_WIDTH);
+        let paint = self.style(AnsiColor::Cyan.on_default());
+        let row =
+            |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
+                format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
+            };
+        let heading = row("tag", "original", "packed", "share", &bar(0, 1), "coding");
+        let lines = rows.iter().map(|(name, original, packed, coding)| {
+            let bar = format!("{paint}{}{paint:#}", bar(*packed, largest));
+            row(
+                name,
+                &size(*original),
+                &size(*packed),
+                &percent(*packed, total),
+                &bar,
+                &printable(coding),
+            )
+        });
+        self.table(&heading, lines, shown)
+    }
+
+    fn merged(&mut self, dictionaries: &[DictionaryStats]) -> Result<()> {
+        let mut merged: Vec<_> = dictionaries
+            .iter()
+            .filter(|dictionary| dictionary.columns.len() > 1)
+            .collect();
+        merged.sort_by_key(|dictionary| {
+            (
+                dictionary.segment,
+                std::cmp::Reverse(dictionary.packed_bytes),
+            )
+        });
+        let most_names = self.shown(5);
+        let lines = merged.iter().map(|dictionary| {
+            let DictionaryStats {
+                segment,
+                words,
+                phrases,
+                columns,
+                ..
+            } = dictionary;
+            let mut names: Vec<_> = columns.iter().take(most_names).map(printable).collect();
+            if columns.len() > most_names {
+                names.push(counted(columns.len() - most_names, "other"));
+            }
+            format!(
+                "{segment:>7} {words:>8} {phrases:>8} {:>10}  {}",
+                size(dictionary.packed_bytes),
+                names.join(" + ")
+            )
+        });
+        self.table(
+            "segment    words  phrases     packed  merged dictionary",
+            lines,
+            self.shown(8),
+        )
+    }
+
+    fn paths(&mut self, stats: &Stats) -> Result<()> {
+        let lines = stats
+            .paths
+            .iter()
+            .map(|path| format!("{:>11}  {}", path.count, printable(&path.path)));
+        self.table("      count  path", lines, self.shown(60))
+    }
+
+    fn table(
+        &mut self,
+        heading: &str,
+        lines: impl ExactSizeIterator<Item = String>,
+        shown: usize,
+    ) -> Result<()> {
+        let (rows, bold) = (lines.len(), self.style(Style::new().bold()));
+        if rows > 0 {
+            self.out.line(format!("\n{bold}{heading}{bold:#}"))?;
+        }
+        lines.take(shown).try_for_each(|line| self.out.line(line))?;
+        if rows > shown {
+            self.out
+                .line(format!("... and {} more, shown by --all", rows - shown))?;
+        }
+        Ok(())
+    }
+
+    fn shown(&self, usually: usize) -> usize {
+        if self.all { usize::MAX } else { usually }
+    }
+
+    fn style(&self, style: Style) -> Style {
+        if self.color { style } else { Style::new() }
+    }
+}
+
+/// A bar in eighths of a character, padded to its full width.
+fn bar(value: u64, largest: u64) -> String {
+    let eighths = value.saturating_mul(8 * BAR_WIDTH).div_ceil(largest.max(1));
+    let blocks = [' ', '▏', '▎', '▍', '▌', '▋', '▊', '▉', '█'];
+    (0..BAR_WIDTH)
+        .map(|cell| blocks[eighths.saturating_sub(8 * cell).min(8) as usize])
+        .collect()
+}

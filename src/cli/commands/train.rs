@@ -1,0 +1,96 @@
+//! `tagzip train`.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use tagzip::Trainer;
+
+use super::reading;
+use crate::failure::{At, Result};
+use crate::files::attributes::Attributes;
+use crate::files::input::Source;
+use crate::files::output::{Output, Target};
+use crate::files::walk::Listing;
+use crate::{report, units};
+
+/// How much of one sample is read: a whole dump may be given, and the trainer keeps far less.
+const SAMPLE_LIMIT: u64 = 64 << 20;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Documents like those to be compressed, or folders of them; none is standard input
+    #[arg(value_name = "SAMPLE")]
+    samples: Vec<PathBuf>,
+    /// A list of words, one a line, the most frequent first
+    #[arg(long, value_name = "RANKED_LIST")]
+    words: Option<PathBuf>,
+    /// Write the dictionary to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Overwrite an existing file
+    #[arg(short, long)]
+    force: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let words = args.words.as_deref().map(Source::at).transpose()?;
+    let samples = match words.is_some() && args.samples.is_empty() {
+        true => Vec::new(),
+        false => find_samples(&args.samples)?,
+    };
+    let target = Target::named(&args.output);
+    let mut output = Output::create(
+        &target,
+        samples.iter().chain(&words),
+        args.force,
+        Attributes::default(),
+    )?;
+    output.refuse_terminal(args.force)?;
+    let mut trainer = Trainer::default();
+    if let Some(words) = &words {
+        trainer.add_ranked_words(&read(words)?);
+    }
+    for sample in &samples {
+        if trainer.is_full() {
+            break;
+        }
+        trainer.add_sample(&read(sample)?);
+    }
+    let dictionary = trainer.train()?;
+    output.put(dictionary.as_bytes())?;
+    let size = units::size(output.written());
+    output.commit()?;
+    report::summary(format!(
+        "{}: dictionary {:016x}, {size}",
+        report::path(target.label()),
+        dictionary.id()
+    ));
+    Ok(())
+}
+
+fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
+    let mut samples = Vec::new();
+    for path in reading::or_stdin(paths) {
+        let source = Source::at(path)?;
+        if source.metadata.is_dir() {
+            let contents = Listing::of(&[source], false)?
+                .items
+                .into_iter()
+                .map(|item| item.source);
+            samples.extend(contents.filter(|source| source.metadata.is_file()));
+        } else {
+            samples.push(source);
+        }
+    }
+    Ok(samples)
+}
+
+fn read(source: &Source) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source
+        .open()?
+        .take(SAMPLE_LIMIT)
+        .read_to_end(&mut bytes)
+        .at(source.label())?;
+    Ok(bytes)
+}

@@ -1,0 +1,35 @@
+//! The options that say where `compress` and `decompress` write.
+
+use std::path::{Path, PathBuf};
+
+use crate::files::input::is_dash;
+use crate::files::output::Target;
+
+#[derive(clap::Args)]
+pub struct Writing {
+    /// Write to this path
+    #[arg(short, long, value_name = "PATH", conflicts_with = "stdout")]
+    pub output: Option<PathBuf>,
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout")]
+    pub stdout: bool,
+    /// Overwrite existing files, and write an archive to a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Remove the inputs once the output is safely on disk
+    #[arg(long, overrides_with = "keep")]
+    pub rm: bool,
+    /// Keep the inputs, which is the default
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+}
+
+impl Writing {
+    /// Where the output for `input` goes, unless its name is to be made from the input's.
+    pub fn target(&self, input: &Path) -> Option<Target> {
+        match &self.output {
+            Some(path) => Some(Target::named(path)),
+            None => (self.stdout || is_dash(input)).then_some(Target::Stdout),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Why a step failed, worded with the file and the cause.
+
+use std::fmt::Display;
+use std::io;
+use std::path::Path;
+
+use tagzip::Error;
+
+use crate::report;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Whoever read our output has gone, which ends the run but is no error.
+    ClosedPipe,
+    Message(String),
+}
+
+impl Failure {
+    pub fn new(message: impl Display) -> Self {
+        Self::Message(message.to_string())
+    }
+
+    pub fn at(path: &Path, cause: impl Display) -> Self {
+        Self::Message(format!("{}: {cause}", report::path(path)))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error.cause() {
+            Error::Output(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            // The cause is a `WriteError`, which has the name.
+            Error::Output(cause) => Self::new(cause),
+            _ => Self::new(error),
+        }
+    }
+}
+
+/// A failed write, with the output's name. It tells [`At`] not to blame the input being copied.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WriteError(pub String);
+
+/// Names the file that an error is about.
+pub trait At<T> {
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T, E: Into<Error>> At<T> for std::result::Result<T, E> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(|error| match error.into() {
+            named @ (Error::InFile { .. } | Error::Output(_)) => named.into(),
+            Error::Io(cause)
+                if cause
+                    .get_ref()
+                    .is_some_and(|inner| inner.is::<WriteError>()) =>
+            {
+                Error::Output(cause).into()
+            }
+            Error::Io(cause) => Failure::at(path, cause),
+            cause => Failure::at(path, cause),
+        })
+    }
+}
+
+/// Reports a failure so that the run can go on to the next file. Only a closed pipe passes through.
+pub fn carry_on<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(Failure::Message(message)) => {
+            report::error(message);
+            Ok(None)
+        }
+        Err(closed) => Err(closed),
+    }
+}

@@ -1,0 +1,28 @@
+//! Everything that touches the disk.
+//!
+//! [`input`] and [`walk`] find and read sources, and [`unpack`] looks inside other compressors'
+//! files. [`output`] is the one place that creates, syncs and removes files, with [`temporary`]
+//! cleaning up after a signal. [`restore`] keeps an archive's untrusted [`names`] inside a folder.
+
+pub mod attributes;
+pub mod input;
+pub mod names;
+pub mod output;
+pub mod restore;
+mod temporary;
+pub mod unpack;
+pub mod walk;
+
+use std::fs::File;
+use std::io;
+
+/// A standard stream as a plain file: no line buffering, and it has metadata.
+#[cfg(not(windows))]
+fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
+    Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+#[cfg(windows)]
+fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+    Ok(stream.as_handle().try_clone_to_owned()?.into())
+}

@@ -1,0 +1,123 @@
+//! Temporary files that go away when dropped, and when a signal ends the run.
+
+use std::fs::{File, Permissions};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
+
+/// The temporary files that exist now. The signal thread takes this lock and never gives it back,
+/// so no file can be created behind its back.
+static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn live() -> MutexGuard<'static, Vec<PathBuf>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub struct Temporary {
+    // Fields drop in order: the file is gone before it leaves the list.
+    path: TempPath,
+    _listed: Listed,
+}
+
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        live().retain(|path| *path != self.0);
+    }
+}
+
+impl Temporary {
+    /// Creates an empty file in `folder`, with `permissions` less the umask.
+    pub fn file(folder: &Path, permissions: Option<Permissions>) -> io::Result<(File, Self)> {
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        if let Some(_permissions) = permissions {
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+                options.mode(_permissions.mode());
+            }
+        }
+        Self::make(folder, |path| options.open(path))
+    }
+
+    /// Has `create` make something under an unused name in `folder`.
+    pub fn make<T>(
+        folder: &Path,
+        create: impl FnMut(&Path) -> io::Result<T>,
+    ) -> io::Result<(T, Self)> {
+        #[cfg(unix)]
+        signals::watch();
+        let mut live = live();
+        let mut builder = tempfile::Builder::new();
+        let (made, path) = builder
+            .prefix(".tagzip-")
+            .suffix(".tmp")
+            .make_in(folder, create)?
+            .into_parts();
+        live.push(path.to_path_buf());
+        Ok((
+            made,
+            Self {
+                _listed: Listed(path.to_path_buf()),
+                path,
+            },
+        ))
+    }
+
+    /// Gives the file its real name in one step, which fails if that is taken and not to be replaced.
+    pub fn rename(self, target: &Path, replace: bool) -> io::Result<()> {
+        let renamed = if replace {
+            self.path.persist(target)
+        } else {
+            self.path.persist_noclobber(target)
+        };
+        renamed.map_err(|failed| failed.error)
+    }
+}
+
+#[cfg(unix)]
+mod signals {
+    use std::sync::Once;
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
+
+    /// Starts the cleaning thread on first use, so that a query never pays for it.
+    pub fn watch() {
+        static STARTED: Once = Once::new();
+        STARTED.call_once(|| {
+            let fatal = [SIGHUP, SIGINT, SIGTERM]
+                .into_iter()
+                .filter(|&signal| !is_ignored(signal));
+            let Ok(mut signals) = Signals::new(fatal) else {
+                return;
+            };
+            std::thread::spawn(move || {
+                if let Some(signal) = signals.forever().next() {
+                    let live = super::live();
+                    for path in live.iter() {
+                        let _ = std::fs::remove_file(path);
+                    }
+                    // Dying by the signal itself lets a shell loop stop too.
+                    let _ = signal_hook::low_level::emulate_default_handler(signal);
+                }
+            });
+        });
+    }
+
+    /// `nohup` ignores a signal on our behalf, and a handler would undo that.
+    #[allow(unsafe_code)]
+    fn is_ignored(signal: libc::c_int) -> bool {
+        // SAFETY: all zeroes is a valid `sigaction`, and with a null new action the call only
+        // writes the current one into it. Neither std nor signal-hook offers this query.
+        unsafe {
+            let mut current: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut current) == 0
+                && current.sa_sigaction == libc::SIG_IGN
+        }
+    }
+}

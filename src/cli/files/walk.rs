@@ -1,0 +1,171 @@
+//! Lists what goes into a collection, before any output exists.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tagzip::{Entry, EntryKind};
+use walkdir::WalkDir;
+
+use super::attributes::Attributes;
+use super::input::{Source, is_dash};
+use super::{names, output, unpack};
+use crate::failure::{At, Failure, Result, carry_on};
+use crate::report;
+
+/// A source, and the name that it is stored under.
+pub struct Item {
+    pub source: Source,
+    pub name: Vec<u8>,
+}
+
+impl Item {
+    /// With `unpack`, the name of a packed file loses its suffix.
+    pub fn new(source: Source, name: &Path, unpack: bool) -> Self {
+        let is_data = !source.metadata.is_dir() && !source.metadata.is_symlink();
+        let inner = (unpack && is_data)
+            .then(|| unpack::inner_name(&source.path))
+            .flatten();
+        let name = match inner.as_deref().and_then(Path::file_name) {
+            Some(inner) => names::stored(&name.with_file_name(inner)),
+            None => names::stored(name),
+        };
+        Self { source, name }
+    }
+
+    pub fn entry(&self) -> Result<Entry> {
+        let Source { path, metadata } = &self.source;
+        let kind = if metadata.is_dir() {
+            EntryKind::Folder
+        } else if metadata.is_symlink() {
+            EntryKind::Link(
+                fs::read_link(path)
+                    .at(path)?
+                    .into_os_string()
+                    .into_encoded_bytes(),
+            )
+        } else {
+            EntryKind::File
+        };
+        let mut entry = Entry::new(self.name.clone(), kind);
+        Attributes {
+            mode: entry.mode,
+            modified: entry.modified,
+        } = Attributes::of(metadata);
+        Ok(entry)
+    }
+}
+
+#[derive(Default)]
+pub struct Listing {
+    /// In byte order of their names.
+    pub items: Vec<Item>,
+    /// Something could not be read, and was reported.
+    pub unreadable: bool,
+    /// A socket, FIFO or device was left out, and reported.
+    pub unstorable: bool,
+}
+
+impl Listing {
+    /// Names are relative to a lone folder, or else to the deepest folder that holds every input.
+    pub fn of(inputs: &[Source], unpack: bool) -> Result<Self> {
+        let mut listing = Self::default();
+        if let [folder] = inputs
+            && folder.metadata.is_dir()
+        {
+            listing.add_contents(&folder.path, Path::new(""), unpack)?;
+        } else {
+            for (input, name) in inputs.iter().zip(relative_names(inputs)?) {
+                if input.metadata.is_dir() {
+                    listing.add_contents(&input.path, &name, unpack)?;
+                }
+                listing.add(input.clone(), &name, unpack);
+            }
+        }
+        listing.items.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        listing
+            .items
+            .dedup_by(|a, b| a.name == b.name && a.source.path == b.source.path);
+        if let Some([a, b]) = listing
+            .items
+            .windows(2)
+            .find(|pair| pair[0].name == pair[1].name)
+        {
+            let other = report::path(&b.source.path);
+            return Err(Failure::at(
+                &a.source.path,
+                format!("would be stored under the same name as {other}"),
+            ));
+        }
+        Ok(listing)
+    }
+
+    fn add_contents(&mut self, folder: &Path, prefix: &Path, unpack: bool) -> Result<()> {
+        // An unreadable root is no partial loss but the whole input.
+        fs::read_dir(folder).at(folder)?;
+        for found in WalkDir::new(folder).min_depth(1) {
+            let source = match found {
+                Ok(found) => {
+                    let path = found.path().to_owned();
+                    fs::symlink_metadata(&path)
+                        .at(&path)
+                        .map(|metadata| Source { path, metadata })
+                }
+                Err(error) => Err(match (error.path(), error.io_error()) {
+                    (Some(path), Some(cause)) => Failure::at(path, cause),
+                    _ => Failure::at(folder, &error),
+                }),
+            };
+            let Some(source) = carry_on(source)? else {
+                self.unreadable = true;
+                continue;
+            };
+            let name = prefix.join(source.path.strip_prefix(folder).unwrap_or(&source.path));
+            self.add(source, &name, unpack);
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, source: Source, name: &Path, unpack: bool) {
+        let kind = source.metadata.file_type();
+        if kind.is_file() || kind.is_dir() || kind.is_symlink() {
+            self.items.push(Item::new(source, name, unpack));
+        } else {
+            self.unstorable = true;
+            let path = report::path(&source.path);
+            report::error(format!(
+                "{path}: a socket, FIFO or device cannot be stored in a collection"
+            ));
+        }
+    }
+}
+
+fn relative_names(inputs: &[Source]) -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for Source { path, .. } in inputs {
+        if is_dash(path) {
+            return Err(Failure::new(
+                "standard input has no name, so it cannot be part of a collection",
+            ));
+        }
+        // A link that is named as an input keeps its own name.
+        let absolute = match path.file_name() {
+            Some(name) => fs::canonicalize(output::folder_of(path)).map(|folder| folder.join(name)),
+            None => fs::canonicalize(path),
+        };
+        paths.push(absolute.at(path)?);
+    }
+    let holds_all = |folder: &&Path| {
+        paths
+            .iter()
+            .all(|path| path != folder && path.starts_with(folder))
+    };
+    let base = paths
+        .first()
+        .and_then(|first| first.ancestors().find(holds_all));
+    let base = base.ok_or_else(|| Failure::new("no folder holds all the inputs"))?;
+    Ok(paths
+        .iter()
+        .filter_map(|path| path.strip_prefix(base).ok())
+        .map(PathBuf::from)
+        .collect())
+}

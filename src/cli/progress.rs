@@ -1,0 +1,64 @@
+//! The progress bar. There is at most one, and it counts the bytes read from inputs.
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::report;
+
+const WITH_TOTAL: &str = "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}";
+const WITHOUT_TOTAL: &str = "{msg} {spinner} {bytes} {bytes_per_sec}";
+
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
+    BAR.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps the bar on the screen until it is dropped.
+#[must_use]
+pub struct Progress(());
+
+impl Progress {
+    pub fn start(label: &Path, total: Option<u64>) -> Self {
+        if report::watched() {
+            let (new, template) = match total {
+                Some(total) => (ProgressBar::new(total), WITH_TOTAL),
+                None => (ProgressBar::no_length(), WITHOUT_TOTAL),
+            };
+            new.set_style(ProgressStyle::with_template(template).expect("a valid template"));
+            new.set_message(report::path(label.file_name().map_or(label, Path::new)));
+            new.enable_steady_tick(Duration::from_millis(200));
+            *bar() = Some(new);
+        }
+        Self(())
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        clear();
+    }
+}
+
+pub fn advance(bytes: usize) {
+    if let Some(bar) = &*bar() {
+        bar.inc(bytes as u64);
+    }
+}
+
+pub fn clear() {
+    if let Some(bar) = bar().take() {
+        bar.finish_and_clear();
+    }
+}
+
+/// Takes the bar off the screen while `print` runs.
+pub fn suspend(print: impl FnOnce()) {
+    match &*bar() {
+        Some(bar) => bar.suspend(print),
+        None => print(),
+    }
+}

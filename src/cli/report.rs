@@ -1,0 +1,78 @@
+//! Messages on standard error, and names made safe for a terminal.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anstyle::{AnsiColor, Style};
+
+use crate::progress;
+
+static FAILED: AtomicBool = AtomicBool::new(false);
+static QUIET: AtomicBool = AtomicBool::new(false);
+
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Relaxed);
+}
+
+/// Whether someone is at a terminal and has not asked for quiet.
+pub fn watched() -> bool {
+    !QUIET.load(Relaxed) && io::stderr().is_terminal()
+}
+
+pub fn any_error() -> bool {
+    FAILED.load(Relaxed)
+}
+
+/// Whether results on standard output may have colours.
+pub fn stdout_color() -> bool {
+    anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
+}
+
+/// Reports an error, which makes the run fail however it goes on.
+pub fn error(message: impl Display) {
+    FAILED.store(true, Relaxed);
+    say("error:", AnsiColor::Red, message);
+}
+
+pub fn hint(message: impl Display) {
+    if !QUIET.load(Relaxed) {
+        say("hint:", AnsiColor::Cyan, message);
+    }
+}
+
+/// Tells a person what went well. Scripts have the exit status.
+pub fn summary(message: impl Display) {
+    if watched() {
+        say("done:", AnsiColor::Green, message);
+    }
+}
+
+fn say(kind: &str, color: AnsiColor, message: impl Display) {
+    let style = Style::new().bold().fg_color(Some(color.into()));
+    let lines: Vec<_> = message.to_string().lines().map(printable).collect();
+    let text = format!("tagzip: {style}{kind}{style:#} {}\n", lines.join("\n"));
+    // If standard error is broken too, nowhere is left to say so.
+    progress::suspend(|| drop(anstream::stderr().write_all(text.as_bytes())));
+}
+
+pub fn path(path: &Path) -> String {
+    printable(path.as_os_str().as_encoded_bytes())
+}
+
+/// Escapes control characters, direction overrides and bytes that are not UTF-8.
+pub fn printable(name: impl AsRef<[u8]>) -> String {
+    let mut shown = String::new();
+    for chunk in name.as_ref().utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+                shown.extend(c.escape_default());
+            } else {
+                shown.push(c);
+            }
+        }
+        shown.extend(chunk.invalid().escape_ascii().map(char::from));
+    }
+    shown
+}
