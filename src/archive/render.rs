@@ -4,50 +4,52 @@ use super::segment::{Events, Segment};
 use crate::column::Reader;
 use crate::error::{Result, ensure};
 use crate::model::values::{Buffer, Values};
-use crate::structure::template::Tables;
+use crate::structure::template::{Shape, Tables, Template};
 
-/// The templates in the form that the inner loop wants: each is a literal, then any number of
-/// values that are each followed by a literal.
+/// Events whose pieces are listed at a time.
+const BATCH: usize = 256;
+
+/// The templates in the form that the inner loop wants: perhaps a lead, then a literal, then any
+/// number of attribute values that are each followed by a literal.
 struct Program {
-    literals: Vec<u8>,
     templates: Vec<Head>,
-    tails: Vec<(u32, Literal)>,
+    tails: Vec<(u32, Piece)>,
+    /// The bytes that literals take at the start of [`SegmentReader::values`].
+    literals: usize,
 }
 
-#[derive(Clone, Copy)]
-struct Literal {
-    start: u32,
-    length: u32,
-}
+/// The start and length of some bytes in [`SegmentReader::values`].
+type Piece = (u32, u32);
 
 #[derive(Clone, Copy)]
 struct Head {
-    literal: Literal,
+    literal: Piece,
+    /// The column of its lead, or one past the last column.
+    lead: u32,
     /// Its range of [`Program::tails`].
     first: u32,
     end: u32,
 }
 
 impl Program {
-    fn new(tables: &Tables) -> Program {
-        let (mut literals, mut tails) = (Vec::new(), Vec::new());
-        let starts: Vec<usize> = (tables.shapes.iter())
-            .map(|shape| {
-                literals.extend_from_slice(&shape.bytes);
-                literals.len() - shape.bytes.len()
-            })
-            .collect();
-        literals.extend([0; 64]);
-        let head = |template: &crate::structure::template::Template| {
+    fn new(tables: &Tables, literals: &mut Buffer) -> Program {
+        let place = |shape: &Shape| {
+            literals.push(&shape.bytes);
+            literals.len().saturating_sub(shape.bytes.len())
+        };
+        let (starts, mut tails): (Vec<usize>, _) = (tables.shapes.iter().map(place).collect(), Vec::new());
+        let head = |template: &Template| {
             let (shape, base, mut from) = (tables.shape(template), starts[template.step.shape as usize], 0);
-            let ends = shape.cuts().map(|slot| shape.slot(slot).range().start).chain([shape.bytes.len()]);
-            let mut pieces = ends.map(|end| Literal { start: (base + from) as u32, length: (end - std::mem::replace(&mut from, end)) as u32 });
-            let (literal, first) = (pieces.next().unwrap_or(Literal { start: 0, length: 0 }), tails.len() as u32);
-            tails.extend(template.columns.iter().map(|&column| u32::from(column)).zip(pieces));
-            Head { literal, first, end: tails.len() as u32 }
+            let ends = shape.cuts().filter(|&slot| slot > 0).map(|slot| shape.slot(slot).range().start).chain([shape.bytes.len()]);
+            let mut pieces = ends.map(|end| ((base + from) as u32, (end - std::mem::replace(&mut from, end)) as u32));
+            let mut columns = template.columns.iter().map(|&column| u32::from(column));
+            let lead = shape.lead.is_cut().then(|| columns.next()).flatten().unwrap_or(tables.columns.len() as u32);
+            let (literal, first) = (pieces.next().unwrap_or_default(), tails.len() as u32);
+            tails.extend(columns.zip(pieces));
+            Head { literal, lead, first, end: tails.len() as u32 }
         };
         let templates = tables.templates.iter().map(head).collect();
-        Program { literals, templates, tails }
+        Program { templates, tails, literals: literals.len() }
     }
 }
 
@@ -58,15 +60,17 @@ pub(crate) struct SegmentReader {
     page: Option<(usize, Vec<u32>)>,
     program: Option<Program>,
     events: Vec<u32>,
-    /// The latest block's values, column after column, and where each column's are.
+    /// All literals and then the latest block's values, column after column.
     values: Values,
     cursors: Vec<u32>,
+    pieces: Vec<Piece>,
+    single: Values,
 }
 
 impl SegmentReader {
     pub fn new(segment: &Segment) -> SegmentReader {
         let columns = (0..segment.columns.len()).map(|_| Reader::default()).collect();
-        SegmentReader { columns, page: None, program: None, events: Vec::new(), values: Values::new(segment.store().limit), cursors: Vec::new() }
+        SegmentReader { columns, page: None, program: None, events: Vec::new(), values: Values::new(segment.store().limit), cursors: Vec::new(), pieces: Vec::new(), single: Values::new(segment.store().limit) }
     }
 
     /// Appends the template of each of a block's events.
@@ -91,9 +95,9 @@ impl SegmentReader {
 
     /// One value of a column.
     pub fn value(&mut self, segment: &Segment, column: usize, index: u32) -> Result<&[u8]> {
-        self.values.clear();
-        self.columns[column].read(&segment.columns, segment.columns.get(column), index..index.saturating_add(1), &mut self.values)?;
-        Ok(self.values.get(0))
+        self.single.clear();
+        self.columns[column].read(&segment.columns, segment.columns.get(column), index..index.saturating_add(1), &mut self.single)?;
+        Ok(self.single.get(0))
     }
 
     /// Appends a block's text.
@@ -101,7 +105,8 @@ impl SegmentReader {
         let mut events = std::mem::take(&mut self.events);
         events.clear();
         self.events(segment, block, &mut events)?;
-        self.values.clear();
+        let program = self.program.get_or_insert_with(|| Program::new(&segment.tables, &mut self.values.text));
+        self.values.restart_at(program.literals)?;
         self.cursors.clear();
         for (column, reader) in self.columns.iter_mut().enumerate() {
             let used = &segment.outline.used(column)[block..];
@@ -110,18 +115,39 @@ impl SegmentReader {
                 reader.read(&segment.columns, segment.columns.get(column), used[0]..used[1], &mut self.values)?;
             }
         }
-        let (program, checkpoints, before) = (self.program.get_or_insert_with(|| Program::new(&segment.tables)), &segment.outline.checkpoints, out.len());
-        let (values, cursors, count) = (&self.values, &mut self.cursors[..], self.values.len());
-        for &event in &events {
-            let head = program.templates[event as usize];
-            out.copy(&program.literals, head.literal.start as usize, head.literal.length as usize);
-            for &(column, literal) in &program.tails[head.first as usize..head.end as usize] {
-                let cursor = &mut cursors[column as usize];
-                ensure((*cursor as usize) < count, "a block uses too many values")?;
-                values.copy_to(*cursor as usize, out);
-                *cursor += 1;
-                out.copy(&program.literals, literal.start as usize, literal.length as usize);
+        let (checkpoints, before, bounds) = (&segment.outline.checkpoints, out.len(), &self.values.bounds[..]);
+        self.cursors.push(0);
+        let (cursors, columns) = (&mut self.cursors[..], self.columns.len() as u32);
+        let mut take = |column: u32| {
+            let (cursor, real) = (&mut cursors[column as usize], u32::from(column < columns));
+            let piece = bounds.get(*cursor as usize..*cursor as usize + 2).map_or((0, 0), |bounds| (bounds[0], bounds[1] - bounds[0]));
+            *cursor += real;
+            (piece, real as usize)
+        };
+        // Listing the pieces first lets a lead be taken or not without a branch.
+        for events in events.chunks(BATCH) {
+            let (pieces, mut count) = (&mut self.pieces, 0);
+            pieces.resize(pieces.len().max(2 * BATCH), (0, 0));
+            for &event in events {
+                let head = program.templates[event as usize];
+                let (lead, taken) = take(head.lead);
+                pieces[count] = lead;
+                pieces[count + taken] = head.literal;
+                count += taken + 1;
+                if head.first < head.end {
+                    let tails = &program.tails[head.first as usize..head.end as usize];
+                    if pieces.len() < count + 2 * (tails.len() + BATCH) {
+                        out.gather(self.values.text.padded(), &pieces[..std::mem::take(&mut count)]);
+                        out.check()?;
+                        pieces.resize(pieces.len().max(2 * tails.len() + 4 * BATCH), (0, 0));
+                    }
+                    for &(column, literal) in tails {
+                        pieces[count..count + 2].copy_from_slice(&[take(column).0, literal]);
+                        count += 2;
+                    }
+                }
             }
+            out.gather(self.values.text.padded(), &pieces[..count]);
         }
         self.events = events;
         out.check()?;

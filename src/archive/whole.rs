@@ -8,9 +8,9 @@ use crate::error::{Result, damaged, ensure};
 use crate::limits;
 use crate::model::values::Values;
 use crate::structure::outline::Outline;
-use crate::structure::parser::{Parser, Span};
+use crate::structure::parser::Parser;
 use crate::structure::part::{Part, read_parts};
-use crate::structure::route::route;
+use crate::structure::route::{RawColumn, route};
 use crate::structure::template::{ColumnTraits, READINGS, Step, Tables, Template};
 use crate::wire::{Wire, agrees, hash};
 
@@ -67,9 +67,9 @@ impl Whole {
         let origins: Vec<u32> = parsed.steps.iter().map(|step| step.shape).collect();
         let routed = route(&parsed, &parsed.events, &origins, &mut tables, &pack::stored);
         let store = Store { source: stored.source.clone(), body: 0, primers: Default::default(), limit: limit(parsed.text.len()) };
-        let values = |spans: &Vec<Span>| {
+        let values = |column: &RawColumn| {
             let mut values = Values::new(parsed.text.len());
-            spans.iter().for_each(|span| values.push(span.of(&parsed.text)));
+            column.values.iter().for_each(|span| values.push(span.of(&column.text)));
             values
         };
         Ok(Segment {

@@ -5,8 +5,24 @@ use crate::error::{Result, ensure};
 use crate::wire::{Put, Wire};
 
 const MOST_CONTEXTS: usize = 64;
+/// The encoder stops sooner, because a reader must build each table and keep it in cache.
+const USUAL_CONTEXTS: usize = 32;
+/// A page of at least this many tokens is cut into [`LANES`] that are decoded in turn, so that
+/// their table look-ups overlap. The last lane takes the remainder.
+const LANED: usize = 256;
+const LANES: usize = 4;
 /// Weights are quarter octaves, so this is the largest that fits 32 bits.
 const HEAVIEST: u8 = 116;
+
+/// The length that all lanes of a page have; 0 if it is just one.
+fn lane_length(tokens: usize) -> usize {
+    if tokens < LANED { 0 } else { tokens / LANES }
+}
+
+fn lanes(tokens: &[u8]) -> [&[u8]; LANES] {
+    let length = lane_length(tokens.len());
+    std::array::from_fn(|lane| &tokens[lane * length..if lane + 1 < LANES { (lane + 1) * length } else { tokens.len() }])
+}
 
 /// Static probabilities: a context for each token, and each token's weight in each context.
 pub(crate) struct Model {
@@ -16,20 +32,20 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    /// Fits a model to `pages`, each of which starts as if after token 0.
+    /// Fits a model to `pages`, whose lanes each start as if after token 0.
     pub fn fit<'a>(pages: impl Iterator<Item = &'a [u8]> + Clone) -> Model {
         let alphabet = usize::from(pages.clone().flatten().copied().max().unwrap_or(0)) + 1;
         let mut followers = vec![0u32; alphabet * alphabet];
-        for page in pages {
+        for lane in pages.flat_map(lanes) {
             let mut previous = 0;
-            for &token in page {
+            for &token in lane {
                 followers[previous * alphabet + usize::from(token)] += 1;
                 previous = token.into();
             }
         }
         let (context_of, counts) = cluster(&followers, alphabet);
         let total = followers.iter().sum::<u32>() / counts.len() as u32;
-        let log_size = total.max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
+        let log_size = total.max(1).ilog2().clamp(alphabet.ilog2() + 1, crate::encode::knob("LOG", 11.0) as u32).max(5);
         let weights = counts.iter().map(|row| row.iter().map(|&count| weight_of(count)).collect()).collect();
         Model { log_size, context_of, weights }
     }
@@ -137,9 +153,9 @@ fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Vec<u32>>) {
         };
         let nearest = contexts.iter().map(added).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         // The margin also stands for the time that a reader takes to build a table.
-        let alone = entropy(row.iter().copied()) + (5 * present.len() + 2 * used + 64) as f64;
+        let alone = entropy(row.iter().copied()) + (5 * present.len() + 2 * used) as f64 + crate::encode::knob("MARGIN", 64.0) + crate::encode::knob("MARGINT", 0.0) * f64::from(total);
         let context = match nearest {
-            Some((context, bits)) if bits <= alone || contexts.len() == MOST_CONTEXTS => context,
+            Some((context, bits)) if bits <= alone || contexts.len() == crate::encode::knob("CTX", 32.0) as usize => context,
             _ => {
                 contexts.push((vec![0; alphabet], 0));
                 contexts.len() - 1
@@ -155,8 +171,9 @@ fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Vec<u32>>) {
 
 pub(crate) struct Encoder<'a> {
     model: &'a Model,
-    /// For each context and token: its share, and where its states start in `states`.
-    shares: Vec<(u32, u32)>,
+    /// For each context and token: its share, where its states start in `states`, and the most
+    /// bits that it takes.
+    shares: Vec<(u32, u32, u32)>,
     states: Vec<u16>,
 }
 
@@ -167,7 +184,7 @@ impl<'a> Encoder<'a> {
             let (shares, tokens) = model.states(weights);
             let mut next = Vec::new();
             for share in shares {
-                all.push((share, states.len() as u32));
+                all.push((share, states.len() as u32, model.log_size - (share | 1).ilog2()));
                 next.push(states.len());
                 states.resize(states.len() + share as usize, 0);
             }
@@ -182,19 +199,29 @@ impl<'a> Encoder<'a> {
     /// Codes one of the pages that the model was fitted to.
     pub fn encode(&self, tokens: &[u8]) -> Vec<u8> {
         let Model { log_size, context_of, .. } = self.model;
-        let mut state = 1u32 << log_size;
+        let (lanes, length, mut states) = (lanes(tokens), lane_length(tokens.len()), [1u32 << log_size; LANES]);
+        let step = |lane: &[u8], at: usize, state: &mut u32| {
+            let context = context_of[if at == 0 { 0 } else { lane[at - 1].into() }];
+            let (share, first, most) = self.shares[usize::from(context) * context_of.len() + usize::from(lane[at])];
+            let count = most - u32::from(*state >> most < share);
+            let bits = *state & ((1 << count) - 1);
+            *state = (1 << log_size) + u32::from(self.states[(first + (*state >> count) - share) as usize]);
+            (bits as u16, count as u16)
+        };
         let mut emitted = vec![(0u16, 0u16); tokens.len()];
-        for (at, &token) in tokens.iter().enumerate().rev() {
-            let context = context_of[if at == 0 { 0 } else { tokens[at - 1].into() }];
-            let (share, first) = self.shares[usize::from(context) * context_of.len() + usize::from(token)];
-            let most = log_size - share.ilog2();
-            let count = most - u32::from(state >> most < share);
-            emitted[at] = ((state & ((1 << count) - 1)) as u16, count as u16);
-            state = (1 << log_size) + u32::from(self.states[(first + (state >> count) - share) as usize]);
+        let (together, rest) = emitted.split_at_mut(LANES * length);
+        for (at, slot) in rest.iter_mut().enumerate().rev() {
+            *slot = step(lanes[LANES - 1], length + at, &mut states[LANES - 1]);
+        }
+        for (at, slots) in together.as_chunks_mut::<LANES>().0.iter_mut().enumerate().rev() {
+            *slots = std::array::from_fn(|lane| step(lanes[lane], at, &mut states[lane]));
         }
         let mut bits = BitWriter::default();
-        bits.put(state - (1 << log_size), *log_size);
-        emitted.into_iter().for_each(|(value, count)| bits.put(value.into(), count.into()));
+        states[if length == 0 { LANES - 1 } else { 0 }..].iter().for_each(|state| bits.put(state - (1 << log_size), *log_size));
+        for pair in emitted.chunks(2) {
+            let (first, second) = (pair[0], pair.get(1).copied().unwrap_or_default());
+            bits.put(u32::from(first.0) | u32::from(second.0) << first.1, (first.1 + second.1).into());
+        }
         bits.finish()
     }
 }
@@ -225,25 +252,33 @@ impl Decoder {
     }
 
     pub fn decode(&self, bytes: &[u8], count: usize) -> Result<Vec<u8>> {
-        let mut tokens = vec![0; count];
-        let mut slots = tokens.iter_mut();
-        self.each(bytes, count, |token| slots.next().into_iter().for_each(|slot| *slot = token))?;
-        Ok(tokens)
-    }
-
-    /// Hands over `count` tokens, so that the caller's work overlaps the table's latency.
-    #[inline(always)]
-    pub fn each(&self, bytes: &[u8], count: usize, mut take: impl FnMut(u8)) -> Result<()> {
-        let mut bits = BitReader::new(bytes);
-        let mut at = self.first + bits.take(self.log_size) as usize;
-        for _ in 0..count {
-            let entry = self.table[at];
-            at = (entry >> 12) as usize + bits.take(entry & 15) as usize;
-            take((entry >> 4) as u8);
+        let (mut tokens, mut bits, length) = (Vec::with_capacity(count + 32), BitReader::new(bytes), lane_length(count));
+        tokens.resize(count, 0);
+        let mut states: [usize; LANES] = std::array::from_fn(|lane| self.first + bits.take(if length > 0 || lane + 1 == LANES { self.log_size } else { 0 }) as usize);
+        let (a, rest) = tokens.split_at_mut(length);
+        let (b, rest) = rest.split_at_mut(length);
+        let (c, d) = rest.split_at_mut(length);
+        let table = &self.table[..];
+        for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(&mut *d) {
+            // One peek serves all four lanes.
+            let (mut word, entries) = (bits.peek(), states.map(|state| table[state]));
+            for (state, entry) in states.iter_mut().zip(entries) {
+                *state = (entry >> 12) as usize + (word as usize & MASKS[entry as usize & 15]);
+                word >>= entry & 15;
+                bits.skip(entry & 15);
+            }
+            [*a, *b, *c, *d] = entries.map(|entry| (entry >> 4) as u8);
         }
-        bits.finish()
+        let mut state = states[LANES - 1];
+        for token in &mut d[length..] {
+            let entry = table[state];
+            (*token, state) = ((entry >> 4) as u8, (entry >> 12) as usize + bits.take(entry & 15) as usize);
+        }
+        bits.finish().map(|()| tokens)
     }
 }
+
+static MASKS: [usize; 16] = [0, 1, 3, 7, 15, 31, 63, 127, 255, 511, 1023, 2047, 4095, 8191, 16383, 32767];
 
 #[cfg(test)]
 mod tests {
@@ -261,7 +296,7 @@ mod tests {
             let decoder = Decoder::new(&Model::read(&mut Wire(&stored)).unwrap());
             assert_eq!(decoder.decode(&coded, length).unwrap(), tokens);
             let ideal = entropy((0..=255).map(|token| tokens.iter().filter(|&&t| t == token).count() as u32)) / 8.0;
-            assert!(coded.len() as f64 <= 1.04 * ideal + 8.0, "{} for {ideal}", coded.len());
+            assert!(coded.len() as f64 <= 1.04 * ideal + 12.0, "{} for {ideal}", coded.len());
         });
     }
 }

@@ -15,11 +15,12 @@ impl BitWriter {
     pub fn put(&mut self, value: u32, count: u32) {
         self.pending |= u64::from(value) << self.filled;
         self.filled += count;
-        if self.filled >= 32 {
-            self.bytes.extend_from_slice(&(self.pending as u32).to_le_bytes());
-            self.pending >>= 32;
-            self.filled -= 32;
-        }
+        // Always written and then taken back, because a branch here is a coin toss.
+        let (length, whole) = (self.bytes.len(), self.filled / 8);
+        self.bytes.extend_from_slice(&self.pending.to_le_bytes());
+        self.bytes.truncate(length + whole as usize);
+        self.pending >>= 8 * whole;
+        self.filled %= 8;
     }
 
     pub fn finish(mut self) -> Vec<u8> {

@@ -22,24 +22,54 @@ pub(crate) fn best_stoppers(counts: &[u32]) -> u8 {
     (1..=254).rev().min_by_key(bytes).unwrap_or(ETDC)
 }
 
-pub(crate) fn encode(ranks: impl ExactSizeIterator<Item = u32>, stoppers: u8) -> Vec<u8> {
+/// A rank's code, with its first byte lowest; and its length, which is at most 4 unless the
+/// alphabet is vast. A longer code has length 0 here.
+fn short_code(rank: u32, stoppers: u8) -> (u32, u8) {
+    let mut code = [0; 4];
+    let mut length = 0;
+    each_byte_backwards(rank, stoppers, |byte| {
+        code.rotate_right(1);
+        (code[0], length) = (byte, length + 1);
+    });
+    (u32::from_le_bytes(code), if length <= 4 { length as u8 } else { 0 })
+}
+
+fn each_byte_backwards(rank: u32, stoppers: u8, mut take: impl FnMut(u8)) {
     let (s, c) = (u32::from(stoppers), 256 - u32::from(stoppers));
-    let mut out = Vec::with_capacity(2 * ranks.len());
-    for rank in ranks {
-        let (mut rest, last) = (rank / s, rank % s);
-        if rest > c {
-            let start = out.len();
-            while rest > 0 {
-                out.push((s + (rest - 1) % c) as u8);
-                rest = (rest - 1) / c;
-            }
-            out[start..].reverse();
-        } else if rest > 0 {
-            out.push((s + rest - 1) as u8);
-        }
-        out.push(last as u8);
+    take((rank % s) as u8);
+    let mut rest = rank / s;
+    while rest > 0 {
+        take((s + (rest - 1) % c) as u8);
+        rest = (rest - 1) / c;
     }
-    out
+}
+
+/// The codes of some symbols, worked out once.
+pub(crate) struct Codes<'a> {
+    rank_of: &'a [u32],
+    stoppers: u8,
+    short: Vec<(u32, u8)>,
+}
+
+impl<'a> Codes<'a> {
+    pub fn new(rank_of: &'a [u32], stoppers: u8) -> Self {
+        Codes { rank_of, stoppers, short: rank_of.iter().map(|&rank| short_code(rank, stoppers)).collect() }
+    }
+
+    pub fn encode(&self, symbols: &[u32]) -> Vec<u8> {
+        let codes: Vec<(u32, u8)> = symbols.iter().map(|&symbol| self.short[symbol as usize]).collect();
+        let mut out = Vec::with_capacity(2 * symbols.len());
+        for (&(code, length), &symbol) in codes.iter().zip(symbols) {
+            let start = out.len();
+            out.extend_from_slice(&code.to_le_bytes());
+            out.truncate(start + usize::from(length));
+            if length == 0 {
+                each_byte_backwards(self.rank_of[symbol as usize], self.stoppers, |byte| out.push(byte));
+                out[start..].reverse();
+            }
+        }
+        out
+    }
 }
 
 pub(crate) fn decode(bytes: &[u8], stoppers: u8, count: usize) -> Result<Vec<u32>> {
@@ -67,9 +97,9 @@ mod tests {
     fn ranks_come_back_at_their_length() {
         for stoppers in [1, 60, ETDC, 254] {
             let ranks: Vec<u32> = (0..70_000).collect();
-            assert_eq!(decode(&encode(ranks.iter().copied(), stoppers), stoppers, ranks.len()).unwrap(), ranks);
+            assert_eq!(decode(&Codes::new(&ranks, stoppers).encode(&ranks), stoppers, ranks.len()).unwrap(), ranks);
         }
-        let lengths = [127, 128, 16_511, 16_512].map(|rank| encode([rank].into_iter(), ETDC).len());
+        let lengths = [127, 128, 16_511, 16_512].map(|rank| Codes::new(&[rank], ETDC).encode(&[0]).len());
         assert_eq!(lengths, [1, 2, 2, 3]);
     }
 }

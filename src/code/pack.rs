@@ -43,7 +43,8 @@ pub(crate) fn stored(data: &[u8]) -> Vec<u8> {
 pub(crate) fn zstd(data: &[u8], level: i32, primer: Primer) -> Vec<u8> {
     let mut frame = Vec::with_capacity(zstd::zstd_safe::compress_bound(data.len()));
     let done = COMPRESSOR.with_borrow_mut(|context| context.compress_using_dict(&mut frame, data, primer.bytes, level));
-    if done.is_err() {
+    // A fuzzer's mutations would die in the frame, and never reach what it holds.
+    if done.is_err() || cfg!(fuzzing) && primer.number == 0 {
         return stored(data);
     }
     let mut pack = header(ZSTD, data);

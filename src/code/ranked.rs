@@ -26,13 +26,16 @@ struct Span {
 pub(crate) struct Classes([Span; 256]);
 
 /// A page on its way out: the model is fitted to the tokens of all pages.
-#[derive(Default)]
 pub(crate) struct Draft {
     pub tokens: Vec<u8>,
     places: BitWriter,
 }
 
 impl Draft {
+    pub fn with_capacity(symbols: usize) -> Draft {
+        Draft { tokens: Vec::with_capacity(symbols), places: BitWriter::default() }
+    }
+
     pub fn finish(self, encoder: &ans::Encoder) -> Vec<u8> {
         let mut page = Vec::new();
         page.put_bytes(&encoder.encode(&self.tokens));
@@ -57,18 +60,9 @@ impl Classes {
         Box::new(Classes(spans))
     }
 
+    /// Adds a distance or a rank, which must be one of the token's.
     #[inline]
-    pub fn put_rank(&self, class: u8, rank: u32, draft: &mut Draft) {
-        self.put(class + DISTANCES as u8, rank, draft);
-    }
-
-    #[inline]
-    pub fn put_distance(&self, distance: u32, draft: &mut Draft) {
-        self.put(distance.ilog2() as u8, distance, draft);
-    }
-
-    #[inline]
-    fn put(&self, token: u8, value: u32, draft: &mut Draft) {
+    pub fn put(&self, token: u8, value: u32, draft: &mut Draft) {
         let Span { first, short, width, mask } = self.0[usize::from(token)];
         let place = value - first;
         draft.tokens.push(token);
@@ -78,25 +72,29 @@ impl Classes {
     /// The ranks of a page. They are not yet checked against the alphabet.
     pub fn decode(&self, decoder: &ans::Decoder, page: &[u8], count: usize) -> Result<Vec<u32>> {
         let mut wire = Wire(page);
-        let tokens = wire.bytes()?;
+        let tokens = decoder.decode(wire.bytes()?, count)?;
         let mut places = BitReader::new(wire.0);
-        let mut ranks = vec![0u32; count];
-        let (mut at, mut sound) = (0usize, true);
-        decoder.each(tokens, count, |token| {
+        let value = |&token: &u8| {
             let Span { first, short, width, mask } = self.0[usize::from(token)];
             let bits = places.peek() as u32;
-            let long = bits & mask >= short;
-            let high = (bits >> width) & u32::from(long);
-            let value = first.wrapping_add((bits & mask) + ((mask + 1 - short) & high.wrapping_neg()));
-            places.skip(width + u32::from(long));
-            // Stored first, so that a class and a repeat are both one load and no branch.
-            let distance = (value & u32::from(usize::from(token) < DISTANCES).wrapping_neg()) as usize;
-            ranks[at] = value;
-            sound &= distance <= at;
-            ranks[at] = ranks[at.saturating_sub(distance)];
-            at += 1;
-        })?;
-        ensure(sound, "a symbol repeats one before its page")?;
+            let long = u32::from(bits & mask >= short);
+            places.skip(width + long);
+            first.wrapping_add((bits & mask) + ((mask + 1 - short) & (bits >> width & long).wrapping_neg()))
+        };
+        let mut ranks: Vec<u32> = tokens.iter().map(value).collect();
+        // Repeats are listed without a branch, which would be unpredictable, and then resolved.
+        let mut repeats = [0u8; 256];
+        for (start, chunk) in (0..).step_by(255).zip(tokens.chunks(255)) {
+            let mut found = 0u8;
+            for (at, &token) in chunk.iter().enumerate() {
+                repeats[usize::from(found)] = at as u8;
+                found += u8::from(usize::from(token) < DISTANCES);
+            }
+            for at in repeats[..found.into()].iter().map(|&at| start + usize::from(at)) {
+                ensure(ranks[at] as usize <= at, "a symbol repeats one before its page")?;
+                ranks[at] = ranks[at - ranks[at] as usize];
+            }
+        }
         places.finish().map(|()| ranks)
     }
 }

@@ -70,7 +70,7 @@ impl Reader {
                 let lexicon = &all.lexicons[*lexicon].0;
                 for (page, within) in stream.paging.cover(range) {
                     let page = self.words.get(page, keep, || lexicon.page(stream, page, store))?;
-                    lexicon.write(&page.symbols, &page.starts[within.start..=within.end], store, out)?;
+                    lexicon.write(&page.ranks, &page.starts[within.start..=within.end], store, out)?;
                 }
             }
             Kind::Texts { group, first } => {
@@ -145,12 +145,7 @@ impl Reader {
             let mut values = Values::new(all.store.limit);
             Reader::default().read(all, &entries.column, 0..entries.column.count, &mut values).map(|()| values)
         })?;
-        let Values { text, bounds } = out;
-        bounds.extend(numbers.iter().map(|&number| {
-            values.copy_to(number as usize, text);
-            text.len() as u32
-        }));
-        Ok(())
+        out.gather(values, numbers)
     }
 }
 

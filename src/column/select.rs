@@ -69,10 +69,10 @@ impl Selector<'_> {
         let Some(marks) = &self.marked.0[&(number, reach)] else { return Ok(hits) };
         for number in 0..stream.paging.pages() {
             let page = lexicon.page(stream, number, store)?;
-            marks.scan(&page.symbols, &page.starts, required, reach.split, |index| candidates.push(index));
+            marks.scan(&page.ranks, &page.starts, required, reach.split, |index| candidates.push(index));
             for index in candidates.drain(..) {
                 value.clear();
-                lexicon.write(&page.symbols, &page.starts[index..index + 2], store, &mut value)?;
+                lexicon.write(&page.ranks, &page.starts[index..index + 2], store, &mut value)?;
                 hits.extend((self.test)(value.get(0)).then_some(stream.paging.range(number).start + index as u32));
             }
         }

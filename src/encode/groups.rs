@@ -7,7 +7,6 @@ use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::column::texts::{COUNTED, TERMINATED};
 use crate::options::{Level, Options};
-use crate::structure::parser::Span;
 use crate::wire::Put;
 
 const PAGE: usize = 64 << 10;
@@ -16,12 +15,12 @@ const PPM_PAGE: usize = 32 << 20;
 /// Below this, the transform cannot pay for its word list.
 const TRANSFORM: usize = 32 << 10;
 
-fn join(values: &[Span], text: &[u8]) -> (u8, Vec<u8>) {
-    let mut bytes = Vec::with_capacity(values.iter().map(|span| span.length as usize + 1).sum());
-    let counted = values.iter().any(|span| memchr::memchr(0, span.of(text)).is_some());
-    values.iter().filter(|_| counted).for_each(|span| bytes.put_u32(span.length));
-    for span in values {
-        bytes.extend_from_slice(span.of(text));
+fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
+    let mut bytes = Vec::with_capacity(values.iter().map(|value| value.len() + 1).sum());
+    let counted = values.iter().any(|value| memchr::memchr(0, value).is_some());
+    values.iter().filter(|_| counted).for_each(|value| bytes.put_len(value.len()));
+    for value in values {
+        bytes.extend_from_slice(value);
         bytes.extend((!counted).then_some(0));
     }
     (if counted { COUNTED } else { TERMINATED }, bytes)
@@ -48,17 +47,17 @@ pub(super) fn pack_ppm(bytes: &[u8], primer: Primer) -> Vec<u8> {
 }
 
 /// Writes a group of `values`, under PPM if there is a `primer` for that, even an empty one.
-pub(super) fn write(values: &[Span], text: &[u8], primer: Option<Primer>, options: &Options) -> Sink {
-    let total: usize = values.iter().map(|span| span.length as usize + 1).sum();
+pub(super) fn write(values: &[&[u8]], primer: Option<Primer>, options: &Options) -> Sink {
+    let total: usize = values.iter().map(|value| value.len() + 1).sum();
     let target = if primer.is_some() { total.div_ceil(total.div_ceil(PPM_PAGE).max(1)) } else { PAGE };
     let mut filled = 0;
-    let ends_page = |span: &Span| {
-        filled += span.length as usize + 1;
+    let ends_page = |value: &&[u8]| {
+        filled += value.len() + 1;
         (filled >= target).then(|| filled = 0).is_some()
     };
-    let pages: Vec<&[Span]> = values.split_inclusive(ends_page).collect();
-    let pack = |page: &&[Span]| {
-        let (layout, bytes) = join(page, text);
+    let pages: Vec<&[&[u8]]> = values.split_inclusive(ends_page).collect();
+    let pack = |page: &&[&[u8]]| {
+        let (layout, bytes) = join(page);
         (layout, primer.map_or_else(|| pack_opaque(&bytes, options), |primer| pack_ppm(&bytes, primer)))
     };
     let mut sink = Sink::default();

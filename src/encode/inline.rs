@@ -5,8 +5,9 @@
 
 use hashbrown::HashMap;
 
+use super::intern::Interner;
 use crate::code::bits::entropy;
-use crate::structure::parser::Parsed;
+use crate::structure::parser::{Parsed, Span};
 use crate::structure::template::NameId;
 
 /// An attribute with more distinct values than this is data.
@@ -18,25 +19,26 @@ const USES: u32 = 8;
 #[derive(Default)]
 struct Census<'a> {
     tag: NameId,
-    /// Numbered from 1; number 0 counts those that are too long.
-    numbers: HashMap<&'a [u8], u16>,
+    numbers: Interner<'a>,
+    /// By number, from 1; the first counts the values that are too long.
     counts: Vec<u32>,
-    latest: (&'a [u8], u16),
+    has_words: bool,
 }
 
 impl<'a> Census<'a> {
     #[inline]
-    fn count(&mut self, value: &'a [u8]) -> u16 {
+    fn count(&mut self, span: Span, text: &'a [u8]) -> u16 {
         if self.counts.len() > DISTINCT {
             return 0;
         }
-        if self.latest.1 == 0 || self.latest.0 != value {
-            let next = self.counts.len() as u16;
-            self.latest = (value, if value.len() > LONGEST { 0 } else { *self.numbers.entry(value).or_insert(next) });
-            self.counts.extend((self.latest.1 == next).then_some(0));
+        let length = span.length as usize;
+        let number = if length > LONGEST { 0 } else { self.numbers.number(&text[span.start as usize..], length, 0) as usize + 1 };
+        if number == self.counts.len() {
+            self.counts.push(0);
+            self.has_words |= !span.of(text).iter().all(u8::is_ascii_digit);
         }
-        self.counts[usize::from(self.latest.1)] += 1;
-        self.latest.1
+        self.counts[number] += 1;
+        number as u16
     }
 
     /// The bits that inlining would add to each tag, if the attribute suits it.
@@ -45,8 +47,7 @@ impl<'a> Census<'a> {
         let frequent: u32 = self.counts[1..].iter().filter(|&&count| count >= USES).sum();
         let bits = entropy(self.counts.iter().copied()) / f64::from(total);
         // Numbers have better predictors than the structure: their own past.
-        let numeric = self.numbers.keys().all(|value| value.iter().all(u8::is_ascii_digit));
-        let suits = self.counts.len() <= DISTINCT && f64::from(frequent) >= 0.9 * f64::from(total) && (!numeric || bits < super::knob("NUMBITS", 0.5));
+        let suits = self.counts.len() <= DISTINCT && f64::from(frequent) >= 0.9 * f64::from(total) && (self.has_words || bits < 0.5);
         suits.then_some(bits)
     }
 }
@@ -68,7 +69,7 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
     for &step in &parsed.events {
         for &census in by_step[step as usize] {
             if let Some(census) = census {
-                chosen[at] = censuses[census].count(parsed.values[at].of(&parsed.text));
+                chosen[at] = censuses[census].count(parsed.values[at], &parsed.text);
                 attributes.extend((chosen[at] > 0).then_some((at as u32, census as u32)));
             }
             at += 1;

@@ -10,7 +10,7 @@ use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
 use crate::options::{Contexts, Options};
 use crate::structure::parser::{Parsed, Span, by_number};
-use crate::structure::route::route;
+use crate::structure::route::{RawColumn, route};
 use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Role, Step, Tables, Template};
 
 /// A context with fewer bytes than this is not worth a column.
@@ -21,7 +21,7 @@ pub(super) struct Layout {
     pub tables: Tables,
     /// The template of each event.
     pub events: Vec<u32>,
-    pub columns: Vec<Vec<Span>>,
+    pub columns: Vec<RawColumn>,
     pub labels: Vec<String>,
     pub outline: Vec<u8>,
 }

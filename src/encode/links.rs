@@ -6,23 +6,31 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::plan::{Distinct, Plan, plan_inner, write_increments};
+use super::plan::{Distinct, Plan, plan, plan_inner, write_increments};
 use super::symbols;
 use crate::code::bits::entropy;
 use crate::code::page::Sink;
 use crate::column::{COPY, MAP};
 use crate::options::Options;
 use crate::structure::parser::Span;
+use crate::structure::route::RawColumn;
 use crate::wire::Put;
 
 const SAMPLE: usize = 1000;
 const MOST_COLUMNS: usize = 64;
 const CANDIDATES: usize = 4;
 
-pub(super) struct Planned {
-    pub values: Vec<Span>,
+pub(super) struct Planned<'a> {
+    pub raw: &'a RawColumn,
     pub distinct: Distinct,
     pub plan: Plan,
+}
+
+impl<'a> Planned<'a> {
+    pub fn new(raw: &'a RawColumn, options: &Options) -> Self {
+        let distinct = Distinct::new(&raw.values, &raw.text);
+        Planned { plan: plan(&raw.values, &distinct, &raw.text, options), raw, distinct }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -43,23 +51,23 @@ struct Prediction {
 }
 
 struct Finder<'a> {
-    columns: &'a [Planned],
-    text: &'a [u8],
+    columns: &'a [Planned<'a>],
 }
 
 impl Finder<'_> {
     /// Pairs the target's values from `first` on with the nearest value of the source.
     fn align(&self, link: Candidate, first: usize) -> impl Iterator<Item = (usize, usize)> {
-        let (targets, sources) = (&self.columns[link.target].values, &self.columns[link.source].values);
-        let mut after = sources.partition_point(|span| span.start < targets[first].start);
+        let (targets, sources) = (&self.columns[link.target].raw.places, &self.columns[link.source].raw.places);
+        let mut after = sources.partition_point(|&place| place < targets[first]);
         (first..targets.len()).map(move |index| {
-            after += sources[after..].iter().take_while(|span| span.start < targets[index].start).count();
+            after += sources[after..].iter().take_while(|&&place| place < targets[index]).count();
             (index, if link.ahead { after.min(sources.len() - 1) } else { after.saturating_sub(1) })
         })
     }
 
     fn equal(&self, link: Candidate, (index, at): (usize, usize)) -> bool {
-        self.columns[link.target].values[index].of(self.text) == self.columns[link.source].values[at].of(self.text)
+        let (target, source) = (self.columns[link.target].raw, self.columns[link.source].raw);
+        target.values[index].of(&target.text) == source.values[at].of(&source.text)
     }
 
     /// The share of a sample that the link predicts; 0 as soon as that looks hopeless.
@@ -67,7 +75,7 @@ impl Finder<'_> {
         let (target, source) = (&self.columns[link.target], &self.columns[link.source]);
         let (mut tries, mut hits) = (0u32, 0u32);
         seen.clear();
-        for pair in self.align(link, target.values.len().saturating_sub(SAMPLE) / 2).take(SAMPLE) {
+        for pair in self.align(link, target.raw.values.len().saturating_sub(SAMPLE) / 2).take(SAMPLE) {
             let number = target.distinct.numbers[pair.0];
             let hit = match link.mapped {
                 true => seen.insert(source.distinct.numbers[pair.1], number).map(|before| before == number),
@@ -93,7 +101,7 @@ impl Finder<'_> {
         let (mut misses, mut position) = (Vec::new(), 0);
         let step = |(index, at): (usize, usize)| {
             let hit = if link.mapped { votes[source.distinct.numbers[at] as usize].0 == target.distinct.numbers[index] } else { self.equal(link, (index, at)) };
-            misses.extend((!hit).then_some(target.values[index]));
+            misses.extend((!hit).then_some(target.raw.values[index]));
             if hit { (at - std::mem::replace(&mut position, at)) as u32 + 1 } else { 0 }
         };
         let steps = self.align(link, 0).map(step).collect();
@@ -104,7 +112,7 @@ impl Finder<'_> {
     fn gain(&self, link: Candidate) -> f64 {
         let (Prediction { steps, misses, map }, target) = (self.predict(link), &self.columns[link.target]);
         // A reader holds a map whole, within the segment's limit.
-        if map.iter().map(|&entry| target.distinct.entries[entry as usize].length as usize).sum::<usize>() > self.text.len() {
+        if map.iter().map(|&entry| target.distinct.entries[entry as usize].length as usize).sum::<usize>() > 2 * target.raw.text.len() {
             return 0.0;
         }
         let (mut step_counts, mut repeats) = ([0; 256], vec![0; target.distinct.entries.len()]);
@@ -119,10 +127,10 @@ impl Finder<'_> {
     fn candidates(&self, target: usize, sources: &[usize]) -> Vec<(f64, Candidate)> {
         let (mut scored, mut seen) = (Vec::new(), HashMap::new());
         let own = &self.columns[target];
-        let repeats = 5 * own.distinct.entries.len() < 4 * own.values.len();
+        let repeats = 5 * own.distinct.entries.len() < 4 * own.raw.values.len();
         for &source in sources.iter().filter(|&&source| source != target) {
             let other = &self.columns[source];
-            if other.values.len() > 16 * own.values.len() || own.values.len() > 64 * other.values.len() {
+            if other.raw.values.len() > 16 * own.raw.values.len() || own.raw.values.len() > 64 * other.raw.values.len() {
                 continue;
             }
             for (ahead, mapped) in [(false, false), (true, false), (false, true), (true, true)] {
@@ -144,10 +152,11 @@ impl Finder<'_> {
         let page = symbols::write_sequence(&steps, symbols::COLUMN_PAGE, options, &mut sink);
         write_increments(steps.chunks(page).map(|page| page.iter().filter(|&&step| step == 0).count()), &mut sink);
         write_increments(steps.chunks(page).map(|page| page.iter().map(|step| step.saturating_sub(1) as usize).sum()), &mut sink);
-        let mut plan = plan_inner(&misses, self.text, options).after(sink);
+        let text = &self.columns[link.target].raw.text;
+        let mut plan = plan_inner(&misses, text, options).after(sink);
         if link.mapped {
             let entries = &self.columns[link.target].distinct.entries;
-            plan.0.extend(plan_inner(&map.into_iter().map(|entry| entries[entry as usize]).collect::<Vec<_>>(), self.text, options).0);
+            plan.0.extend(plan_inner(&map.into_iter().map(|entry| entries[entry as usize]).collect::<Vec<_>>(), text, options).0);
         }
         plan
     }
@@ -176,11 +185,11 @@ fn choose(mut candidates: Vec<(f64, Candidate)>, columns: usize) -> Vec<Candidat
 }
 
 /// Replaces the plans of the columns that are smaller as links.
-pub(super) fn link(columns: &mut [Planned], text: &[u8], options: &Options) {
-    let mut largest: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].values.len() >= 64).collect();
+pub(super) fn link(columns: &mut [Planned], options: &Options) {
+    let mut largest: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].raw.values.len() >= 64).collect();
     largest.sort_by_cached_key(|&column| std::cmp::Reverse(columns[column].plan.estimate()));
     largest.truncate(MOST_COLUMNS);
-    let finder = Finder { columns, text };
+    let finder = Finder { columns };
     let candidates = largest.par_iter().flat_map_iter(|&target| finder.candidates(target, &largest)).collect();
     let plans: Vec<_> = choose(candidates, columns.len()).into_par_iter().map(|link| (link.target, finder.plan(link, options))).collect();
     for (target, plan) in plans {

@@ -8,6 +8,7 @@ mod classes;
 mod effort;
 mod groups;
 mod inline;
+mod intern;
 mod layout;
 mod links;
 mod merge;

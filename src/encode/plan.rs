@@ -1,7 +1,6 @@
 //! Chooses how one column is coded: as numbers, as a table of its distinct values, or as text.
 
-use hashbrown::HashMap;
-
+use super::intern::Interner;
 use super::{numbers, symbols};
 use crate::code::page::Sink;
 use crate::column::TABLE;
@@ -58,12 +57,11 @@ pub(super) struct Distinct {
 
 impl Distinct {
     pub fn new(values: &[Span], text: &[u8]) -> Distinct {
-        let (mut known, mut entries) = (HashMap::<&[u8], u32>::with_capacity(values.len().min(1024)), Vec::new());
+        let (mut known, mut entries) = (Interner::default(), Vec::new());
         let number = |&span: &Span| {
-            *known.entry(span.of(text)).or_insert_with(|| {
-                entries.push(span);
-                entries.len() as u32 - 1
-            })
+            let number = known.number(&text[span.start as usize..], span.length as usize, 0);
+            entries.extend((number as usize == entries.len()).then_some(span));
+            number
         };
         let numbers = values.iter().map(number).collect();
         Distinct { entries, numbers }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::effort::shortest;
 use super::layout::{Layout, lay_out};
 use super::links::{self, Planned};
-use super::plan::{Distinct, Piece, Plan, plan};
+use super::plan::{Piece, Plan};
 use super::text::{self, Leaf};
 use super::{symbols, train};
 use crate::archive::frame::{Header, Kind};
@@ -14,7 +14,8 @@ use crate::code::page::Sink;
 use crate::limits;
 use crate::markup::text::Reading;
 use crate::options::{Level, Options};
-use crate::structure::parser::{Parsed, Span};
+use crate::structure::parser::Parsed;
+use crate::structure::route::RawColumn;
 use crate::structure::part::write_parts;
 use crate::wire::{Put, hash, seal};
 
@@ -77,9 +78,9 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
     sink.page(&packed_parts(parsed, true, options));
     let mut names = Vec::new();
     names.put_len(labels.len());
-    for (label, values) in labels.iter().zip(&columns) {
+    for (label, column) in labels.iter().zip(&columns) {
         names.put_bytes(label.as_bytes());
-        names.put(values.iter().map(|span| u64::from(span.length)).sum());
+        names.put_len(column.text.len());
     }
     sink.page(&options.pack_bytes(&names, Primer::default()));
     sink.page(&outline);
@@ -87,7 +88,7 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
 
     let references: Vec<bool> = tables.columns.iter().map(|column| column.reading != Reading::Raw).collect();
     let structure = || symbols::write_sequence(&{ events }, symbols::STRUCTURE_PAGE, options, &mut sink);
-    let (coded, _) = rayon::join(|| write_columns(plan_columns(columns, &parsed.text, options), &labels, &references, &parsed.text, options), structure);
+    let (coded, _) = rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
     sink.append(&coded);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
     if super::knob("DEBUG", 0.0) > 0.0 { eprintln!("directory {}", directory.len()); }
@@ -95,32 +96,29 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
     (directory, sink.body)
 }
 
-fn plan_columns(columns: Vec<Vec<Span>>, text: &[u8], options: &Options) -> Vec<Plan> {
+fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
     if options.symbols.is_some() {
-        return columns.iter().map(|values| Plan::text(values)).collect();
+        return columns.iter().map(|column| Plan::text(&column.values)).collect();
     }
-    let planned = |values: Vec<Span>| {
-        let distinct = Distinct::new(&values, text);
-        Planned { plan: plan(&values, &distinct, text, options), values, distinct }
-    };
-    let mut columns: Vec<Planned> = columns.into_par_iter().with_max_len(1).map(planned).collect();
+    let mut columns: Vec<Planned> = columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
     if options.level != Level::Fast {
-        links::link(&mut columns, text, options);
+        links::link(&mut columns, options);
     }
     columns.into_iter().map(|column| column.plan).collect()
 }
 
-/// Codes the text that the plans leave, and writes dictionaries, groups and columns.
-fn write_columns(mut plans: Vec<Plan>, labels: &[String], references: &[bool], text: &[u8], options: &Options) -> Sink {
+/// Plans the columns, codes the text that the plans leave, and writes dictionaries, groups and columns.
+fn write_columns(columns: &[RawColumn], labels: &[String], references: &[bool], options: &Options) -> Sink {
+    let mut plans = plan_columns(columns, options);
     let mut leaves = Vec::new();
     for (column, plan) in plans.iter_mut().enumerate() {
         for piece in &mut plan.0 {
             if let Piece::Text(values) = piece {
-                leaves.push(Leaf { values: std::mem::take(values), references: references[column], label: &labels[column] });
+                leaves.push(Leaf { values: std::mem::take(values), text: &columns[column].text, references: references[column], label: &labels[column] });
             }
         }
     }
-    let (coded, mut sink) = (text::encode(&leaves, text, options), Sink::default());
+    let (coded, mut sink) = (text::encode(&leaves, options), Sink::default());
     for list in [coded.lexicons, coded.groups] {
         sink.put_len(list.len());
         list.iter().for_each(|item| sink.append(item));

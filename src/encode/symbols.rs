@@ -10,7 +10,7 @@ use super::phrases::{self, BREAK, Goal, Price};
 use crate::code::huffman::Huffman;
 use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
-use crate::code::ranked::Draft;
+use crate::code::ranked::{DISTANCES, Draft};
 use crate::code::{ans, dense, integers};
 use crate::model::codebook::{Phrases, Ranking};
 use crate::model::stream::{DENSE, HUFFMAN, RANKED};
@@ -115,7 +115,7 @@ impl Coder {
         Coder { method, class_of, rank_of, ranking, stoppers, distances }
     }
 
-    fn stream(&self, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
+    fn stream(&self, codes: &dense::Codes, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
         let mut sink = Sink::default();
         let ranks = |page: &Range<usize>| text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
         let coded: Vec<Vec<u8>> = match self.method.code {
@@ -126,7 +126,7 @@ impl Coder {
             }
             Some(_) => {
                 sink.directory.extend([DENSE, self.stoppers]);
-                pages.par_iter().map(|page| self.method.pack(&dense::encode(ranks(page), self.stoppers))).collect()
+                pages.par_iter().map(|page| self.method.pack(&codes.encode(&text[page.clone()]))).collect()
             }
             None => {
                 let drafts: Vec<Draft> = pages.par_iter().map(|page| self.draft(text, page.clone())).collect();
@@ -148,12 +148,15 @@ impl Coder {
     }
 
     fn draft(&self, text: &[u32], page: Range<usize>) -> Draft {
-        let mut draft = Draft::default();
-        for at in page {
-            match self.distances.get(at) {
-                Some(&distance @ 1..) => self.ranking.classes.put_distance(distance.into(), &mut draft),
-                _ => self.ranking.classes.put_rank(self.class_of[text[at] as usize], self.rank_of[text[at] as usize], &mut draft),
-            }
+        let mut draft = Draft::with_capacity(page.len());
+        let distances = self.distances.get(page.clone()).unwrap_or_default().iter().copied().chain(std::iter::repeat(0));
+        // Looked up ahead of use, so that the cache misses overlap.
+        let code = |(&symbol, distance): (&u32, u16)| {
+            let ranked = (self.class_of[symbol as usize].wrapping_add(DISTANCES as u8), self.rank_of[symbol as usize]);
+            std::hint::select_unpredictable(distance > 0, ((distance | 1).ilog2() as u8, distance.into()), ranked)
+        };
+        for (token, value) in text[page].iter().zip(distances).map(code).collect::<Vec<(u8, u32)>>() {
+            self.ranking.classes.put(token, value, &mut draft);
         }
         draft
     }
@@ -169,11 +172,12 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     tails.chunks(RULE_PAGE).for_each(|page| symbols.extend(page.iter().chain(&[BREAK])));
     let coder = Coder::new(&symbols, &phrases, kinds, method);
 
+    let codes = dense::Codes::new(if coder.stoppers > 0 { &coder.rank_of } else { &[] }, coder.stoppers);
     let mut start = 0;
     let breaks = symbols.iter().enumerate().filter(|(_, symbol)| **symbol == BREAK);
     let mut pages = breaks.map(|(at, _)| std::mem::replace(&mut start, at + 1)..at);
     let paged: Vec<(Vec<Range<usize>>, &Vec<u32>)> = streams.iter().map(|units| (pages.by_ref().take(units.len()).collect(), units)).collect();
-    let mut streams: Vec<Sink> = paged.par_iter().map(|(pages, units)| coder.stream(&symbols, pages, units)).collect();
+    let mut streams: Vec<Sink> = paged.par_iter().map(|(pages, units)| coder.stream(&codes, &symbols, pages, units)).collect();
 
     let mut codebook = Sink::default();
     codebook.put_u32(terminals);
@@ -208,15 +212,19 @@ pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink
     let text = Text { symbols, terminals, end: None, streams: vec![items.chunks(page).map(|page| page.len() as u32).collect()], kinds: Vec::new() };
     let plain = Method { symbols: Symbols::Words, ..usual };
     let dense = |second| Method { code: Some(Code::Scdc), second, ..plain };
-    let methods = match options.level {
-        _ if options.names_coding() => vec![usual],
-        Level::Fast => vec![dense(Second::Zstd(super::knob("ZS", 3.0) as i32))],
-        Level::Default => vec![usual, plain, dense(Second::Zstd(3))],
-        Level::Best => vec![usual, plain, dense(Second::Ppm(super::knob("SO", 16.0) as u8)), dense(Second::Ppm(super::knob("SO2", 4.0) as u8))],
+    let attempt = |method| encode(text.clone(), method, options);
+    let best = match options.level {
+        _ if options.names_coding() => attempt(usual),
+        Level::Fast => attempt(dense(Second::Zstd(3))),
+        level => {
+            let phrased = attempt(usual);
+            // Below a bit an item, the item before it alone cannot compete with phrases.
+            let plain = (8 * phrased.size() > items.len() || items.len() < 4096).then_some(plain);
+            let ppm = [4, 16].into_iter().filter(|_| level == Level::Best).map(|order| dense(Second::Ppm(order)));
+            plain.into_iter().chain(ppm).map(attempt).fold(phrased, |best, other| if other.size() < best.size() { other } else { best })
+        }
     };
-    if let Some(best) = methods.into_iter().map(|method| encode(text.clone(), method, options)).min_by_key(Coded::size) {
-        sink.append(&best.codebook);
-        sink.append(&best.streams[0]);
-    }
+    sink.append(&best.codebook);
+    sink.append(&best.streams[0]);
     page
 }

@@ -23,6 +23,7 @@ const SAMPLE: usize = 48 << 10;
 /// Values that are to be coded as text.
 pub(super) struct Leaf<'a> {
     pub values: Vec<Span>,
+    pub text: &'a [u8],
     pub references: bool,
     pub label: &'a str,
 }
@@ -37,7 +38,8 @@ pub(super) struct CodedText {
 
 impl Leaf<'_> {
     /// Whether its words are hashes, base64 or binary noise, which a dictionary only makes larger.
-    fn is_opaque(&self, text: &[u8]) -> bool {
+    fn is_opaque(&self) -> bool {
+        let text = self.text;
         let total: usize = self.values.iter().map(|span| span.length as usize).sum();
         if total < 2048 {
             return false;
@@ -61,9 +63,9 @@ struct Counted {
     words: Vec<(u32, u32)>,
 }
 
-pub(super) fn encode(leaves: &[Leaf], text: &[u8], options: &Options) -> CodedText {
+pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     let tokenised: Vec<Option<Tokenised>> = (leaves.par_iter())
-        .map(|leaf| (!leaf.values.is_empty() && (options.names_coding() || !leaf.is_opaque(text))).then(|| tokenise(&leaf.values, text, leaf.references)))
+        .map(|leaf| (!leaf.values.is_empty() && (options.names_coding() || !leaf.is_opaque())).then(|| tokenise(&leaf.values, leaf.text, leaf.references)))
         .collect();
     let (mut words, mut counted, mut opaque) = (Words::new(), Vec::new(), Vec::new());
     for (leaf, tokenised) in tokenised.into_iter().enumerate() {
@@ -71,7 +73,7 @@ pub(super) fn encode(leaves: &[Leaf], text: &[u8], options: &Options) -> CodedTe
             opaque.push(leaf);
             continue;
         };
-        let numbers = own.into_iter().map(|(word, class)| if word.is_empty() { END } else { words.number(word, word.len(), class) });
+        let numbers = own.into_iter().map(|(word, class)| words.number(word, word.len(), class));
         counted.push(Counted { leaf, tokens, words: numbers.zip(counts).collect() });
     }
     let words = { words }.list;
@@ -97,8 +99,8 @@ pub(super) fn encode(leaves: &[Leaf], text: &[u8], options: &Options) -> CodedTe
     let (empty, opaque): (Vec<usize>, Vec<usize>) = opaque.into_iter().partition(|&leaf| leaves[leaf].values.is_empty());
     packed.extend(opaque.into_iter().map(|leaf| (vec![leaf], false)).chain((!empty.is_empty()).then_some((empty, false))));
     let write = |(members, ppm): &(Vec<usize>, bool)| {
-        let values: Vec<Span> = members.iter().flat_map(|&leaf| &leaves[leaf].values).copied().collect();
-        groups::write(&values, text, ppm.then(|| options.primer(&format!("values {}", leaves[members[0]].label))), options)
+        let values: Vec<&[u8]> = members.iter().flat_map(|&leaf| leaves[leaf].values.iter().map(move |span| span.of(leaves[leaf].text))).collect();
+        groups::write(&values, ppm.then(|| options.primer(&format!("values {}", leaves[members[0]].label))), options)
     };
     coded.groups = packed.par_iter().with_max_len(1).map(write).collect();
     for (number, (members, _)) in packed.iter().enumerate() {

@@ -1,7 +1,6 @@
 //! Splits values into words and separators, in the spaceless model, and numbers them.
 
-use hashbrown::HashMap;
-
+use super::intern::Interner;
 use crate::markup::text::{Reference, built_in, first_char, reference};
 use crate::markup::words::{Class, class};
 use crate::model::vocabulary::END;
@@ -44,6 +43,16 @@ fn unit(bytes: &[u8], references: bool) -> (Class, usize) {
     }
 }
 
+/// The number of ASCII letters and digits that `word` starts with, found without a branch.
+#[inline(always)]
+fn letters(word: u64) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let within = |bytes: u64, low: u8, high: u8| (bytes + ONES * u64::from(128 - low)) & !(bytes + ONES * u64::from(127 - high));
+    let ascii = word & (127 * ONES);
+    let letter = (within(ascii, b'0', b'9') | within(ascii | (32 * ONES), b'a', b'z')) & !word;
+    (!letter & (128 * ONES)).trailing_zeros() as usize / 8
+}
+
 /// The class and end of the token at `start`.
 #[inline(always)]
 fn token(value: &[u8], start: usize, references: bool) -> (Class, usize) {
@@ -72,29 +81,22 @@ fn token(value: &[u8], start: usize, references: bool) -> (Class, usize) {
 /// Distinct tokens, numbered in order of first sight. Number 0 is the end of a value.
 pub(super) struct Words<'a> {
     pub list: Vec<(&'a [u8], Class)>,
-    /// Most tokens fit their key, so finding one touches no text.
-    short: HashMap<(u64, u32), u32>,
-    long: HashMap<(&'a [u8], bool), u32>,
+    numbers: Interner<'a>,
 }
 
 impl<'a> Words<'a> {
     pub fn new() -> Self {
-        Words { list: vec![(&[], Class::Separator)], short: HashMap::new(), long: HashMap::new() }
+        let mut words = Words { list: Vec::new(), numbers: Interner::default() };
+        words.number(&[], 0, Class::Separator);
+        words
     }
 
     /// The number of the token that is the first `length` bytes of `bytes`.
     #[inline(always)]
     pub fn number(&mut self, bytes: &'a [u8], length: usize, kind: Class) -> u32 {
-        let (token, next) = (&bytes[..length], self.list.len() as u32);
-        let number = if length <= 11 {
-            let padded = bytes.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(|at| *token.get(at).unwrap_or(&0)));
-            let key = u128::from_le_bytes(padded) & ((1 << (8 * length)) - 1);
-            *self.short.entry((key as u64, (key >> 64) as u32 | (length as u32) << 24 | (kind as u32) << 28)).or_insert(next)
-        } else {
-            *self.long.entry((token, kind == Class::Letter)).or_insert(next)
-        };
-        if number == next {
-            self.list.push((token, kind));
+        let number = self.numbers.number(bytes, length, kind as u8);
+        if number as usize == self.list.len() {
+            self.list.push((&bytes[..length], kind));
         }
         number
     }
@@ -113,6 +115,16 @@ pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) ->
         let (value, rest) = (span.of(text), &text[span.start as usize..]);
         let mut at = 0;
         while at < value.len() {
+            // Most tokens are a short ASCII word with a space and another word after it.
+            while let Some(ahead) = value[at..].first_chunk::<18>() {
+                let [first, second] = [0, 8].map(|from| letters(u64::from_le_bytes(std::array::from_fn(|byte| ahead[from + byte]))));
+                let length = first + (second & (first / 8).wrapping_neg());
+                if length == 0 || ahead[length] != b' ' || BYTES[usize::from(ahead[length + 1])] != LETTER {
+                    break;
+                }
+                tokens.push(words.number(&rest[at..], length, Class::Letter));
+                at += length + 1;
+            }
             let (kind, end) = token(value, at, references);
             tokens.push(words.number(&rest[at..], end - at, kind));
             at = end;

@@ -7,7 +7,8 @@ use crate::dictionary::Dictionary;
 use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result};
 use crate::options::Options;
-use crate::structure::parser::{Parsed, Parser, Span};
+use crate::structure::parser::{Parsed, Parser};
+use crate::structure::route::RawColumn;
 use crate::transform::WordList;
 
 /// The primers for a whole segment and for a directory. Those for a tag carry its column's name.
@@ -95,16 +96,16 @@ fn tag_primers(parsed: &Parsed) -> Vec<(String, Vec<u8>)> {
     let (layout, mut templates) = (lay_out(parsed, &Options::default()), Vec::new());
     layout.tables.write(&mut templates);
     templates.truncate(DOCUMENT_BYTES);
-    let mut columns: Vec<(&Vec<Span>, &String)> = layout.columns.iter().zip(&layout.labels).collect();
-    columns.sort_by_cached_key(|(values, _)| std::cmp::Reverse(values.iter().map(|span| span.length).sum::<u32>()));
+    let mut columns: Vec<(&RawColumn, &String)> = layout.columns.iter().zip(&layout.labels).collect();
+    columns.sort_by_key(|(column, _)| std::cmp::Reverse(column.text.len()));
     let mut primers = vec![(TEMPLATES.into(), templates)];
-    for (values, label) in columns.into_iter().take(TAGS) {
-        let tokenised = tokenise(values, &parsed.text, true);
+    for (RawColumn { values, text, .. }, label) in columns.into_iter().take(TAGS) {
+        let tokenised = tokenise(values, text, true);
         let mut words: Vec<_> = tokenised.words.into_iter().zip(tokenised.counts).filter(|((word, _), count)| *count > 1 && word.len() <= 64).collect();
         words.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
         let sorted = Sorted::new(words.into_iter().take(VALUE_BYTES / 6).map(|(word, _)| word));
         primers.push((format!("words {label}"), sorted.pages(24).concat()));
-        primers.push((format!("values {label}"), spread(values.iter().map(|span| span.of(&parsed.text)).collect(), &[0], VALUE_BYTES)));
+        primers.push((format!("values {label}"), spread(values.iter().map(|span| span.of(text)).collect(), &[0], VALUE_BYTES)));
     }
     primers
 }

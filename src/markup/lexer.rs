@@ -125,6 +125,18 @@ impl Lexer {
         Some(token)
     }
 
+    /// Whether the dialect is HTML, if the next tag can change nothing but the offset. A caller
+    /// that recognises such a token may then [`Lexer::skip`] it.
+    #[inline]
+    pub fn plain_dialect(&self) -> Option<bool> {
+        (matches!(self.state, State::Text) && self.rooted).then_some(self.html)
+    }
+
+    #[inline]
+    pub fn skip(&mut self, length: usize) {
+        self.offset += length as u64;
+    }
+
     #[inline]
     fn text(&mut self, input: &[u8], complete: bool, longest: usize, at_top: bool) -> Result<Token, Short> {
         let window = &input[..input.len().min(longest)];

@@ -26,8 +26,8 @@ pub(crate) struct Lexicon {
 pub(crate) struct Loaded {
     pub ranking: Ranking,
     pub phrases: Phrases,
-    /// Whether each symbol ends a value.
-    pub ends: Vec<bool>,
+    /// By rank: whether a symbol ends a value.
+    ends: Vec<bool>,
 }
 
 /// The text of one symbol. A leading space is there to be skipped unless a word came before.
@@ -52,13 +52,15 @@ impl Entry {
 }
 
 struct Spelling {
+    /// By symbol, and by rank, which keeps the frequent ones together in the cache.
     entries: Vec<Entry>,
+    ranked: Vec<Entry>,
     words: Values,
 }
 
-/// A page of a column: its symbols, and the first symbol of each value.
+/// A page of a column: its symbols' ranks, and where each value starts among them.
 pub(crate) struct WordPage {
-    pub symbols: Vec<u32>,
+    pub ranks: Vec<u32>,
     pub starts: Vec<u32>,
 }
 
@@ -82,22 +84,27 @@ impl Lexicon {
             }
             let all = phrases.parts.iter().filter(|&&part| ends[part as usize]).count();
             ensure(all == enders, "a phrase spans values")?;
+            let ends = ranking.by_rank.iter().map(|&symbol| ends[symbol as usize]).collect();
             Ok(Loaded { ranking, phrases, ends })
         })
     }
 
     pub fn page(&self, stream: &Stream, page: usize, store: &Store) -> Result<WordPage> {
-        let Loaded { ranking, ends, .. } = self.loaded(store)?;
-        let symbols = stream.symbols(page, ranking, store)?;
-        let values = stream.paging.range(page).len();
-        ensure(values <= symbols.len(), "a page has too few values")?;
-        let (mut starts, mut done) = (vec![0; values + 2], 0);
-        for (at, &symbol) in symbols.iter().enumerate() {
-            starts[done.min(values) + 1] = at as u32 + 1;
-            done += usize::from(ends[symbol as usize]);
+        let ranks = stream.ranks(page, &self.loaded(store)?.ranking, store)?;
+        let (values, ends) = (stream.paging.range(page).len(), &self.loaded(store)?.ends);
+        ensure(values <= ranks.len(), "a page has too few values")?;
+        let mut starts = Vec::with_capacity(values + 1);
+        starts.push(0);
+        // Flags first: a store whose place hangs on a cache miss would hold up the loads after it.
+        for (first, chunk) in (1u32..).step_by(64).zip(ranks.chunks(64)) {
+            let mut flags = chunk.iter().rev().fold(0u64, |flags, &rank| flags << 1 | u64::from(ends[rank as usize]));
+            while flags != 0 {
+                starts.push(first + flags.trailing_zeros());
+                flags &= flags - 1;
+            }
         }
-        ensure(done == values && starts.pop() == Some(0), "a page has the wrong number of values")?;
-        Ok(WordPage { symbols, starts })
+        ensure(starts.len() == values + 1 && starts[values] as usize == ranks.len(), "a page has the wrong number of values")?;
+        Ok(WordPage { ranks, starts })
     }
 
     /// Spells the dictionary out now, for a caller that will read all of it.
@@ -107,7 +114,7 @@ impl Lexicon {
 
     fn spelling(&self, store: &Store) -> Result<&Spelling> {
         self.spelling.get(|| {
-            let phrases = &self.loaded(store)?.phrases;
+            let Loaded { phrases, ranking, .. } = self.loaded(store)?;
             let mut words = Values::new(u32::MAX as usize >> 1);
             self.vocabulary.decode_all(store, &mut words)?;
             let mut entries = Vec::with_capacity(phrases.symbols());
@@ -133,26 +140,28 @@ impl Lexicon {
                 entries.push(Entry { start: start as u32, length, starts_spaced: entries[parts[0] as usize].starts_spaced, ends_spaced: spaced });
             }
             text.check()?;
-            Ok(Spelling { entries, words })
+            let ranked = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
+            Ok(Spelling { entries, ranked, words })
         })
     }
 
     /// Appends the values that start at each of `starts` but the last.
-    pub fn write(&self, symbols: &[u32], starts: &[u32], store: &Store, out: &mut Values) -> Result<()> {
-        let phrases = &self.loaded(store)?.phrases;
-        let mut stack = Vec::new();
-        for bounds in starts.windows(2) {
-            let value = &symbols[bounds[0] as usize..bounds[1] as usize];
-            match self.spelling.loaded() {
-                Some(spelling) => spelling.write(value, phrases, &mut stack, &mut out.text),
-                None => self.write_by_word(value, phrases, &mut stack, store, &mut out.text)?,
+    pub fn write(&self, ranks: &[u32], mut starts: &[u32], store: &Store, out: &mut Values) -> Result<()> {
+        let loaded = self.loaded(store)?;
+        while let [start, end, ..] = *starts {
+            if let Some(spelling) = self.spelling.loaded() {
+                spelling.write(ranks, starts, loaded, out);
+                break;
             }
+            self.write_by_word(&ranks[start as usize..end as usize], loaded, store, &mut out.text)?;
             out.end_value();
+            starts = &starts[1..];
         }
         out.text.check()
     }
 
-    fn write_by_word(&self, symbols: &[u32], phrases: &Phrases, stack: &mut Vec<u32>, store: &Store, out: &mut Buffer) -> Result<()> {
+    fn write_by_word(&self, ranks: &[u32], loaded: &Loaded, store: &Store, out: &mut Buffer) -> Result<()> {
+        let (phrases, mut stack) = (&loaded.phrases, Vec::new());
         let (mut spaced, mut words, mut result) = (false, 0, Ok(()));
         let mut take = |symbol: u32| {
             if symbol < phrases.terminals && result.is_ok() {
@@ -163,7 +172,7 @@ impl Lexicon {
             }
             symbol < phrases.terminals || result.is_err()
         };
-        symbols.iter().for_each(|&symbol| phrases.expand(symbol, stack, &mut take));
+        ranks.iter().for_each(|&rank| phrases.expand(loaded.ranking.by_rank[rank as usize], &mut stack, &mut take));
         if self.words_read.fetch_add(words, Ordering::Relaxed) + words > phrases.symbols() / 2 {
             self.prepare(store)?;
         }
@@ -172,24 +181,37 @@ impl Lexicon {
 }
 
 impl Spelling {
-    #[inline]
-    fn write(&self, symbols: &[u32], phrases: &Phrases, stack: &mut Vec<u32>, out: &mut Buffer) {
-        let (text, mut spaced) = (self.words.text.padded(), 0);
-        for &symbol in symbols {
-            let entry = self.entries[symbol as usize];
-            spaced = if entry.length == Entry::LONG {
-                self.write_long(symbol, spaced, phrases, stack, out)
-            } else {
+    /// Looks a batch of symbols up and then copies their text, so that cache misses overlap.
+    fn write(&self, ranks: &[u32], starts: &[u32], loaded: &Loaded, out: &mut Values) {
+        const BATCH: usize = 256;
+        let (mut at, end, mut next) = (starts[0] as usize, starts[starts.len() - 1] as usize, starts[1..].iter().peekable());
+        let (mut pieces, mut offsets, mut spaced) = ([(0, 0); BATCH], [0u32; BATCH], 0);
+        while at < end {
+            let (batch, mut count, mut offset) = (&ranks[at..end.min(at + BATCH)], 0, out.text.len() as u32);
+            for ((&rank, piece), after) in batch.iter().zip(&mut pieces).zip(&mut offsets) {
+                let entry = self.ranked[rank as usize];
+                if entry.length == Entry::LONG {
+                    break;
+                }
                 let (from, length) = entry.after(spaced);
-                out.copy(text, from, length);
-                entry.ends_spaced
-            };
+                (offset, spaced, count) = (offset.wrapping_add(length as u32), entry.ends_spaced, count + 1);
+                (*piece, *after) = ((from as u32, length as u32), offset);
+            }
+            out.text.gather(self.words.text.padded(), &pieces[..count]);
+            if let Some(&rank) = batch.get(count) {
+                spaced = self.write_long(loaded.ranking.by_rank[rank as usize], spaced, &loaded.phrases, &mut out.text);
+                (offsets[count], count) = (out.text.len() as u32, count + 1);
+            }
+            while let Some(&start) = next.next_if(|&&start| start as usize <= at + count) {
+                out.bounds.push(offsets[start as usize - at - 1]);
+            }
+            at += count;
         }
     }
 
     #[inline(never)]
-    fn write_long(&self, symbol: u32, mut spaced: u8, phrases: &Phrases, stack: &mut Vec<u32>, out: &mut Buffer) -> u8 {
-        phrases.expand(symbol, stack, |symbol| {
+    fn write_long(&self, symbol: u32, mut spaced: u8, phrases: &Phrases, out: &mut Buffer) -> u8 {
+        phrases.expand(symbol, &mut Vec::new(), |symbol| {
             let entry = self.entries[symbol as usize];
             if entry.length != Entry::LONG {
                 let (from, length) = entry.after(spaced);

@@ -18,7 +18,8 @@ pub(crate) const ANCHOR: u8 = 1;
 const SPLIT: u8 = 1 << 5;
 /// The symbol ends with the beginning of an anchor.
 const TAIL: u8 = 1 << 6;
-const ENDS: u8 = 1 << 7;
+/// The symbol is the end of a value, and nothing more.
+const IS_END: u8 = 1 << 7;
 
 /// Words to look for.
 pub(crate) struct Needles {
@@ -113,15 +114,15 @@ impl Needles {
         if present & ANCHOR == 0 && !(reach.split && present & TAIL != 0) {
             return Ok(None);
         }
-        let Loaded { phrases, .. } = lexicon.loaded(store)?;
+        let Loaded { phrases, ranking, .. } = lexicon.loaded(store)?;
         let mut marks = vec![0; phrases.terminals as usize];
         found.into_iter().for_each(|(word, mark)| marks[word as usize] |= mark);
-        marks[END as usize] = ENDS;
+        marks[END as usize] = IS_END;
         marks.reserve(phrases.len());
         for parts in phrases.iter() {
-            marks.push(parts.iter().fold(0, |mark, &part| join(mark, part, marks[part as usize])));
+            marks.push(parts.iter().fold(0, |mark, &part| join(mark, marks[part as usize])));
         }
-        Ok(Some(Marks(marks)))
+        Ok(Some(Marks(ranking.by_rank.iter().map(|&symbol| marks[symbol as usize]).collect())))
     }
 }
 
@@ -158,24 +159,24 @@ pub(crate) struct Reach {
 
 /// The mark of some symbols, after one more.
 #[inline(always)]
-fn join(before: u8, symbol: u32, mark: u8) -> u8 {
-    let split = if symbol == END { (before & TAIL) >> 1 } else { 0 };
-    before & !TAIL | mark | split
+fn join(before: u8, mark: u8) -> u8 {
+    let split = (before & TAIL) >> 1 & (mark & IS_END) >> 2;
+    before & !TAIL | mark & !IS_END | split
 }
 
-/// What each symbol of a dictionary holds.
+/// What each symbol of a dictionary holds, by rank.
 pub(crate) struct Marks(Vec<u8>);
 
 impl Marks {
     /// Reports each value of a page that holds the `required` words or, if words may be
     /// `split`, ends inside an anchor.
-    pub fn scan(&self, symbols: &[u32], starts: &[u32], required: u8, split: bool, mut hit: impl FnMut(usize)) {
+    pub fn scan(&self, ranks: &[u32], starts: &[u32], required: u8, split: bool, mut hit: impl FnMut(usize)) {
         let telling = if split { ANCHOR | TAIL | SPLIT } else { ANCHOR };
         let (mut from, mut value) = (0, 0);
-        while let Some(skipped) = symbols[from..].iter().position(|&symbol| self.0[symbol as usize] & telling != 0) {
+        while let Some(skipped) = ranks[from..].iter().position(|&rank| self.0[rank as usize] & telling != 0) {
             value += starts[value + 1..].iter().take_while(|&&start| start as usize <= from + skipped).count();
             from = starts[value + 1] as usize;
-            let mark = symbols[starts[value] as usize..from].iter().fold(0, |mark, &symbol| join(mark, symbol, self.0[symbol as usize]));
+            let mark = ranks[starts[value] as usize..from].iter().fold(0, |mark, &rank| join(mark, self.0[rank as usize]));
             if mark & required == required || split && mark & SPLIT != 0 {
                 hit(value);
             }

@@ -6,7 +6,7 @@ use super::codebook::Ranking;
 use crate::code::huffman::Huffman;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::code::{ans, dense, pack};
-use crate::error::{Result, damaged, ensure, unknown};
+use crate::error::{Result, ensure, unknown};
 use crate::wire::Wire;
 
 pub(crate) const DENSE: u8 = 0;
@@ -85,8 +85,15 @@ impl Stream {
 
     /// The symbols of a page, each within the codebook.
     pub fn symbols(&self, page: usize, ranking: &Ranking, store: &Store) -> Result<Vec<u32>> {
+        let mut symbols = self.ranks(page, ranking, store)?;
+        symbols.iter_mut().for_each(|rank| *rank = ranking.by_rank[*rank as usize]);
+        Ok(symbols)
+    }
+
+    /// The ranks of a page's symbols, each within the ranking.
+    pub fn ranks(&self, page: usize, ranking: &Ranking, store: &Store) -> Result<Vec<u32>> {
         let (count, page) = (self.pages[page].0 as usize, &self.pages[page].1);
-        let mut symbols = match &self.code {
+        let ranks = match &self.code {
             Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
             Code::Huffman(code) => code.get(|| Huffman::new(&ranking.sizes).map(Box::new))?.decode(&store.unpack(page)?, count)?,
             Code::Ranked { model, decoder } => {
@@ -94,11 +101,8 @@ impl Stream {
                 ranking.classes.decode(decoder, &store.read(page)?, count)?
             }
         };
-        for symbol in &mut symbols {
-            *symbol = *ranking.by_rank.get(*symbol as usize).ok_or_else(|| damaged("a code stands for no symbol"))?;
-        }
-        ensure(count > 0, "a page is empty")?;
-        Ok(symbols)
+        let beyond = ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= ranking.by_rank.len() as u32));
+        ensure(count > 0 && !beyond, "a code stands for no symbol").map(|()| ranks)
     }
 
     /// How it is coded, for people.

@@ -58,6 +58,25 @@ impl Buffer {
         }
     }
 
+    /// Appends many pieces of `source`, each given by its start and length. Far quicker than a
+    /// [`Buffer::copy`] each, as the place to write to stays in a register.
+    #[inline(always)]
+    pub fn gather(&mut self, source: &[u8], pieces: &[(u32, u32)]) {
+        let mut at = self.length;
+        if self.room(pieces.iter().map(|&(_, length)| length as usize).sum()).is_none() {
+            return;
+        }
+        let target = &mut self.bytes[..];
+        for &(from, length) in pieces {
+            let (from, length) = (from as usize, length as usize);
+            match source.get(from..from + STRIDE) {
+                Some(source) if length <= STRIDE => target[at..at + STRIDE].copy_from_slice(source),
+                _ => copy_long(&mut target[at..], &source[from..], length),
+            }
+            at += length;
+        }
+    }
+
     #[inline(never)]
     pub fn push(&mut self, bytes: &[u8]) {
         if let Some(target) = self.room(bytes.len()) {
@@ -94,6 +113,11 @@ impl Buffer {
     }
 }
 
+#[inline(never)]
+fn copy_long(target: &mut [u8], source: &[u8], length: usize) {
+    target[..length].copy_from_slice(&source[..length]);
+}
+
 /// A list of byte strings.
 pub(crate) struct Values {
     pub text: Buffer,
@@ -115,6 +139,13 @@ impl Values {
         self.bounds.truncate(1);
     }
 
+    /// Drops all values, but keeps the first `length` bytes of text ahead of the next.
+    pub fn restart_at(&mut self, length: usize) -> Result<()> {
+        (self.text.length, self.bounds[0]) = (length, length as u32);
+        self.bounds.truncate(1);
+        self.text.check()
+    }
+
     #[inline]
     pub fn get(&self, index: usize) -> &[u8] {
         &self.text.bytes[self.bounds[index] as usize..self.bounds[index + 1] as usize]
@@ -131,11 +162,20 @@ impl Values {
         self.end_value();
     }
 
-    /// Appends value `index` to `out`.
-    #[inline(always)]
-    pub fn copy_to(&self, index: usize, out: &mut Buffer) {
-        let (start, end) = (self.bounds[index] as usize, self.bounds[index + 1] as usize);
-        out.copy(&self.text.bytes, start, end - start);
+    /// Appends the values of `other` that have these numbers.
+    pub fn gather(&mut self, other: &Values, numbers: &[u32]) -> Result<()> {
+        let mut pieces = [(0, 0); 64];
+        for numbers in numbers.chunks(pieces.len()) {
+            let mut end = self.text.length as u32;
+            self.bounds.extend(numbers.iter().zip(&mut pieces).map(|(&number, piece)| {
+                let bounds = &other.bounds[number as usize..][..2];
+                *piece = (bounds[0], bounds[1] - bounds[0]);
+                end = end.wrapping_add(piece.1);
+                end
+            }));
+            self.text.gather(&other.text.bytes, &pieces[..numbers.len()]);
+        }
+        self.text.check()
     }
 
     pub fn extend(&mut self, other: &Values, range: Range<usize>) -> Result<()> {

@@ -5,6 +5,7 @@
 //! markup, and the [`outline`] holds the checkpoints from which reading can start.
 
 mod builder;
+mod guess;
 pub(crate) mod outline;
 pub(crate) mod parser;
 pub(crate) mod part;

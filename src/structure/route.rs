@@ -9,9 +9,33 @@ use crate::limits;
 const BLOCK_EVENTS: usize = 8192;
 const BLOCK_BYTES: usize = 512 << 10;
 
+/// A column's values, copied side by side so that later passes stay in the cache.
+#[derive(Clone, Default)]
+pub(crate) struct RawColumn {
+    pub text: Vec<u8>,
+    pub values: Vec<Span>,
+    /// Where each value was in the segment's text.
+    pub places: Vec<u32>,
+}
+
+impl RawColumn {
+    #[inline]
+    fn push(&mut self, span: Span, text: &[u8]) {
+        let start = self.text.len();
+        self.values.push(Span { start: start as u32, ..span });
+        self.places.push(span.start);
+        match text[span.start as usize..].first_chunk::<32>() {
+            // A copy of a fixed size needs no call.
+            Some(bytes) if span.length <= 32 => self.text.extend_from_slice(bytes),
+            _ => self.text.extend_from_slice(span.of(text)),
+        }
+        self.text.truncate(start + span.length as usize);
+    }
+}
+
 /// The values of each column, and the stored outline.
 pub(crate) struct Routed {
-    pub columns: Vec<Vec<Span>>,
+    pub columns: Vec<RawColumn>,
     pub outline: Vec<u8>,
 }
 
@@ -54,7 +78,7 @@ pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &m
         })
         .collect();
     let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 4));
-    let mut columns = vec![Vec::new(); tables.columns.len()];
+    let mut columns = vec![RawColumn::default(); tables.columns.len()];
     let mut outline = OutlineWriter::new(&parsed.open, columns.len());
     let (mut values, mut offset, mut shallowest) = (&parsed.values[..], 0, usize::MAX);
     // After text that may end in a word: its column, and the least depth since.
@@ -81,7 +105,7 @@ pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &m
         offset += route.length;
         for (&target, &span) in route.targets.iter().zip(own) {
             offset += span.length;
-            target.into_iter().for_each(|column| columns[usize::from(column)].push(span));
+            target.into_iter().for_each(|column| columns[usize::from(column)].push(span, &parsed.text));
         }
         outline.close(route.closes);
         pending = pending.map(|(column, depth)| (column, outline.stack.len().min(depth))).filter(|&(_, depth)| depth > 0);
@@ -91,7 +115,7 @@ pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &m
         }
         let done = event as usize + 1;
         if done - outline.event as usize == most_events || (offset - outline.offset) as usize >= BLOCK_BYTES || done == events.len() {
-            outline.end_block(event + 1, offset, columns.iter().map(Vec::len));
+            outline.end_block(event + 1, offset, columns.iter().map(|column| column.values.len()));
         }
     }
     // The next segment may go on with the word, at any depth.

@@ -9,6 +9,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 use hashbrown::{HashMap, HashTable};
 
+use super::guess::Guess;
 use super::template::{Attribute, NO_NAME, Name, Shape, Slot};
 use crate::limits;
 use crate::markup::lexer::{Lexer, Markup, Token};
@@ -38,6 +39,9 @@ pub(super) struct Sighted {
     pub kind: Kind,
     pub cuts: usize,
     key: (u8, Vec<u8>),
+    guess: Option<Guess>,
+    /// The shapes that last followed it, the latest first.
+    followers: [u32; 2],
 }
 
 #[derive(Default)]
@@ -110,22 +114,34 @@ impl Scout {
     pub fn advance(&mut self, input: &[u8], complete: bool, longest: usize) -> usize {
         let mut batch = self.batches.pop_back().unwrap_or_default();
         let mut rest = input;
-        while let Some(token) = self.lexer.next(rest, complete, longest, self.stack.is_empty()) {
+        loop {
             if batch.tokens.len() == BATCH {
                 self.batches.push_back(std::mem::take(&mut batch));
             }
-            if self.lexer.over_limit {
-                self.long_tag = self.long_tag.min(self.offset);
+            let previous = batch.tokens.last().map_or(0, |&(shape, _)| shape as usize);
+            let (shape, length) = match self.guess(previous, rest, longest, &mut batch) {
+                Some(guessed) => guessed,
+                None => {
+                    let Some(token) = self.lexer.next(rest, complete, longest, self.stack.is_empty()) else { break };
+                    if self.lexer.over_limit {
+                        self.long_tag = self.long_tag.min(self.offset);
+                    }
+                    (self.record(&token, &rest[..token.length], &mut batch), token.length)
+                }
+            };
+            batch.tokens.push((shape, length as u32));
+            let followers = &mut batch.shapes[previous].followers;
+            if followers[0] != shape {
+                *followers = [shape, followers[0]];
             }
-            let shape = self.record(&token, &rest[..token.length], &mut batch);
             let Sighted { kind, shape, .. } = &batch.shapes[shape as usize];
             match kind {
                 Kind::Tag(Form::Start) => self.open(shape.name),
                 Kind::Tag(Form::End) => self.close(shape.name),
                 _ => {}
             }
-            self.offset += token.length as u64;
-            rest = &rest[token.length..];
+            self.offset += length as u64;
+            rest = &rest[length..];
         }
         if complete && !self.stack.is_empty() {
             // Past every token, like any evidence that is not yet seen.
@@ -133,6 +149,21 @@ impl Scout {
         }
         self.batches.push_back(batch);
         input.len() - rest.len()
+    }
+
+    /// Markup repeats itself, so the shapes that last followed `previous` are tried before the
+    /// lexer is asked. Returns the shape and length of the token that the lexer would give.
+    #[inline]
+    fn guess(&mut self, previous: usize, input: &[u8], longest: usize, batch: &mut Batch) -> Option<(u32, usize)> {
+        let html = self.lexer.plain_dialect()?;
+        for shape in batch.shapes.get(previous)?.followers {
+            let guess = batch.shapes[shape as usize].guess.as_ref().filter(|guess| guess.html == html);
+            if let Some(length) = guess.and_then(|guess| guess.try_on(input, longest, &mut batch.values)) {
+                self.lexer.skip(length);
+                return Some((shape, length));
+            }
+        }
+        None
     }
 
     #[inline]
@@ -167,7 +198,7 @@ impl Scout {
         }
     }
 
-    /// Adds a token to the batch, and returns its shape.
+    /// Adds a token's values to the batch, and returns its shape.
     #[inline]
     fn record(&mut self, token: &Token, bytes: &[u8], batch: &mut Batch) -> u32 {
         let lead = &bytes[..token.lead];
@@ -201,18 +232,19 @@ impl Scout {
             let known = &batch.shapes[shape as usize].key;
             other == hash && known.0 == flags && known.1 == key
         };
-        let shape = match batch.table.find(hash, same) {
+        match batch.table.find(hash, same) {
             Some(&(_, shape)) => shape,
             None => {
                 let key = (flags, key.to_vec());
                 let shape = self.shape_of(token, bytes, literal);
                 batch.table.insert_unique(hash, (hash, batch.shapes.len() as u32), |&(hash, _)| hash);
-                batch.shapes.push(Sighted { cuts: shape.cuts().count(), shape, kind, key });
+                let plain = matches!(kind, Kind::Tag(_)) && token.reading == Reading::Text;
+                let raw = kind == Kind::Tag(Form::Start) && self.names[shape.name as usize].traits.content.is_some();
+                let guess = (plain && !raw).then(|| Guess::new(&shape, self.lexer.html)).flatten();
+                batch.shapes.push(Sighted { cuts: shape.cuts().count(), shape, kind, key, guess, followers: [0; 2] });
                 batch.shapes.len() as u32 - 1
             }
-        };
-        batch.tokens.push((shape, token.length as u32));
-        shape
+        }
     }
 
     #[cold]

@@ -1,0 +1,89 @@
+//! Recognises a token of a known shape with a few wide comparisons, in place of lexing it.
+
+use super::template::Shape;
+use crate::markup::is_space;
+
+/// Attribute values longer than this are left to the lexer.
+const LONGEST_VALUE: usize = 64 << 10;
+
+/// Sixteen bytes of a shape, or fewer under a mask.
+struct Chunk {
+    bytes: u128,
+    mask: u128,
+    length: usize,
+    /// The quote of the value that follows it, or 0.
+    quote: u8,
+}
+
+pub(super) struct Guess {
+    pub html: bool,
+    /// Its lead is a value.
+    lead: bool,
+    chunks: Vec<Chunk>,
+}
+
+/// The offset of the first of two bytes. Most values end within the first few words.
+#[inline(always)]
+fn find(input: &[u8], one: u8, other: u8) -> Option<usize> {
+    const ONES: u128 = u128::MAX / 255;
+    let word = u128::from_le_bytes(*input.first_chunk()?);
+    let zeros = |word: u128| word.wrapping_sub(ONES) & !word & (128 * ONES);
+    match zeros(word ^ (ONES * u128::from(one))) | zeros(word ^ (ONES * u128::from(other))) {
+        0 => memchr::memchr2(one, other, input),
+        found => Some(found.trailing_zeros() as usize / 8),
+    }
+}
+
+impl Guess {
+    /// For a tag whose values are all in quotes.
+    pub fn new(shape: &Shape, html: bool) -> Option<Guess> {
+        let (mut chunks, mut from) = (Vec::new(), 0);
+        let cuts = shape.cuts().filter(|&slot| slot > 0).map(|slot| shape.slot(slot).range().start);
+        for end in cuts.chain([shape.bytes.len()]) {
+            let quote = match shape.bytes[end - 1..] {
+                [_] => 0,
+                [open @ (b'"' | b'\''), close, ..] if open == close => open,
+                _ => return None,
+            };
+            chunks.extend(shape.bytes[from..end].chunks(16).map(|bytes| Chunk {
+                bytes: u128::from_le_bytes(std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0))),
+                mask: u128::MAX >> (128 - 8 * bytes.len()),
+                length: bytes.len(),
+                quote: 0,
+            }));
+            (chunks.last_mut()?.quote, from) = (quote, end);
+        }
+        (chunks.len() <= 256).then_some(Guess { html, lead: shape.lead.is_cut(), chunks })
+    }
+
+    /// The length of the token that `input` starts with, if it has this shape. Appends its values.
+    #[inline(always)]
+    pub fn try_on(&self, input: &[u8], longest: usize, values: &mut Vec<(u32, u32)>) -> Option<usize> {
+        let before = values.len();
+        let length = self.scan(input, longest, values);
+        values.truncate(if length.is_some() { usize::MAX } else { before });
+        length
+    }
+
+    #[inline(always)]
+    fn scan(&self, input: &[u8], longest: usize, values: &mut Vec<(u32, u32)>) -> Option<usize> {
+        let mut at = 0;
+        if self.lead {
+            at = find(&input[..input.len().min(longest)], b'<', b'<')?;
+            // A lead of white space alone is part of another shape.
+            input[..at].iter().find(|&&byte| !is_space(byte))?;
+            values.push((0, at as u32));
+        }
+        for chunk in &self.chunks {
+            (u128::from_le_bytes(*input[at..].first_chunk()?) & chunk.mask == chunk.bytes).then_some(())?;
+            at += chunk.length;
+            if chunk.quote != 0 {
+                // If this stops at a `<`, the next chunk, which starts with the quote, fails.
+                let length = find(&input[at..input.len().min(at + LONGEST_VALUE)], chunk.quote, b'<')?;
+                values.push((at as u32, length as u32));
+                at += length;
+            }
+        }
+        Some(at)
+    }
+}
