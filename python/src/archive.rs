@@ -1,0 +1,114 @@
+//! Runs queries on an archive, and hands their results over a batch at a time.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyString};
+use tagzip::{EntryKind, Field, Match, Parts};
+
+use crate::error::{Error, detached};
+use crate::options::{self, Dictionary};
+use crate::query::Query;
+
+#[pyclass(frozen, module = "tagzip._native")]
+pub struct Archive(tagzip::Archive);
+
+#[pymethods]
+impl Archive {
+    /// Opens several archives as one document.
+    #[new]
+    fn new(
+        py: Python,
+        paths: Vec<PathBuf>,
+        dictionaries: Vec<PyRef<Dictionary>>,
+        threads: i64,
+    ) -> PyResult<Self> {
+        let options = options::reading(&dictionaries, threads)?;
+        detached(py, || {
+            let archives = paths.iter().map(|path| tagzip::Archive::open(path, &options));
+            tagzip::Archive::join(archives.collect::<tagzip::Result<Vec<_>>>()?).map(Archive)
+        })
+    }
+
+    #[getter]
+    fn segments(&self) -> usize {
+        self.0.segments()
+    }
+
+    #[getter]
+    fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    #[getter]
+    fn compressed_size(&self) -> u64 {
+        self.0.compressed_size()
+    }
+
+    fn files(&self, py: Python) -> PyResult<Vec<Vec<u8>>> {
+        let entries = detached(py, || self.0.entries())?;
+        Ok(entries
+            .into_iter()
+            .filter(|entry| entry.kind == EntryKind::File)
+            .map(|entry| entry.name)
+            .collect())
+    }
+
+    fn count(&self, py: Python, query: &Query) -> PyResult<u64> {
+        detached(py, || self.0.count(&query.query))
+    }
+
+    fn matches(&self, py: Python, query: &Query, source: bool, text: bool) -> PyResult<Matches> {
+        let mut parts = Parts::default();
+        (parts.source, parts.text) = (source, text);
+        let matches = detached(py, || self.0.matches(&query.query, &parts))?;
+        Ok(Matches {
+            matches,
+            names: query.names.iter().map(|name| PyString::new(py, name).unbind()).collect(),
+        })
+    }
+}
+
+#[pyclass(module = "tagzip._native")]
+pub struct Matches {
+    matches: tagzip::Matches,
+    /// Every record shares these keys.
+    names: Vec<Py<PyString>>,
+}
+
+#[pymethods]
+impl Matches {
+    /// The next results' source or text; none at the end.
+    fn strings(&mut self, py: Python) -> PyResult<Vec<String>> {
+        Ok(self.batch(py)?.into_iter().filter_map(|found| found.source.or(found.text)).collect())
+    }
+
+    /// The next results' fields; none at the end.
+    fn records<'py>(&mut self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        self.batch(py)?.into_iter().map(|found| self.record(py, found)).collect()
+    }
+}
+
+impl Matches {
+    /// Waits for one result, and takes with it those that are ready.
+    fn batch(&mut self, py: Python) -> PyResult<Vec<Match>> {
+        let matches = &mut self.matches;
+        detached(py, || {
+            let Some(first) = matches.next() else { return Ok(Vec::new()) };
+            let ready = matches.size_hint().0;
+            [first].into_iter().chain(matches.take(ready)).collect()
+        })
+    }
+
+    fn record<'py>(&self, py: Python<'py>, found: Match) -> PyResult<Bound<'py, PyDict>> {
+        let record = PyDict::new(py);
+        for (name, field) in self.names.iter().zip(found.fields) {
+            match field {
+                Field::One(text) => record.set_item(name, text)?,
+                Field::Many(texts) => record.set_item(name, texts)?,
+                _ => return Err(Error::new_err("internal error: a field of an unknown kind")),
+            }
+        }
+        Ok(record)
+    }
+}

@@ -1,0 +1,51 @@
+//! Turns the library's errors and panics into Python exceptions, with the command line's messages.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::signals;
+
+pyo3::import_exception!(tagzip._error, Error);
+
+/// Runs `work` without the GIL.
+pub fn detached<T: Send>(py: Python, work: impl FnOnce() -> tagzip::Result<T> + Send) -> PyResult<T> {
+    let done = py.detach(|| without_panic(work));
+    match signals::take_raised() {
+        Some(raised) => Err(raised),
+        None => done?.map_err(|error| exception(py, error, None)),
+    }
+}
+
+/// PyO3 would raise a panic as a `BaseException`, which `except Exception` does not catch.
+pub fn without_panic<T>(work: impl FnOnce() -> T) -> PyResult<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Error::new_err(format!("internal error: {text}"))
+    })
+}
+
+/// The exception for an error, whose message starts with `label` if there is one.
+pub fn exception(py: Python, error: tagzip::Error, label: Option<&Path>) -> PyErr {
+    let message = label.map_or_else(|| error.to_string(), |path| format!("{}: {error}", path.display()));
+    match error.cause() {
+        tagzip::Error::Io(cause) | tagzip::Error::Output(cause) => io_exception(py, cause, message),
+        tagzip::Error::Query(_) | tagzip::Error::Invalid(_) => PyValueError::new_err(message),
+        _ => Error::new_err(message),
+    }
+}
+
+fn io_exception(py: Python, cause: &io::Error, message: String) -> PyErr {
+    // What the caller's own file object raised goes back unchanged.
+    if let Some(raised) = cause.get_ref().and_then(|inner| inner.downcast_ref::<PyErr>()) {
+        return raised.clone_ref(py);
+    }
+    // Failures that do not come from the system, such as a dead thread, are tagzip's own.
+    let Some(number) = cause.raw_os_error() else { return Error::new_err(message) };
+    let raised = PyErr::from(io::Error::new(cause.kind(), message));
+    raised.value(py).setattr("errno", number).err().unwrap_or(raised)
+}

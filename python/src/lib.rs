@@ -1,0 +1,30 @@
+//! `tagzip._native`: the private half of the Python package.
+//!
+//! It moves bytes and results across the boundary in batches, with the GIL released in between.
+//! Defaults, paths, modes and iteration are left to the Python half.
+
+#![forbid(unsafe_code)]
+
+mod archive;
+mod decoder;
+mod encoder;
+mod error;
+mod options;
+mod query;
+mod signals;
+mod worker;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        archive::{Archive, Matches},
+        decoder::Decoder,
+        encoder::Encoder,
+        options::{Dictionary, Options},
+        query::Query,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,98 @@
+"""Queries on an archive."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from . import _native
+from ._options import DictionarySource, load_dictionaries
+from ._paths import StrPath
+
+
+class Archive:
+    """An archive opened for queries, which may be run from several threads at once.
+
+    A query is checked when it is given, and starts when its first result is asked for. Results come in
+    document order, and dropping an iterator stops its work.
+    """
+
+    __module__ = "tagzip"
+
+    def __init__(
+        self, path: StrPath, *, dictionaries: Iterable[DictionarySource] = (), threads: int = 0
+    ) -> None:
+        self._archive: _native.Archive | None = _native.Archive(
+            [os.fsdecode(path)], load_dictionaries(dictionaries), threads
+        )
+
+    def __enter__(self) -> Archive:
+        self._opened()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Refuses further queries. The file is released when those already given have ended."""
+        self._archive = None
+
+    @property
+    def files(self) -> list[str]:
+        """The names of its files, in order, without folders and links. A nameless stream's is empty."""
+        return [os.fsdecode(name) for name in self._opened().files()]
+
+    def extract(self, xpath: str, *, text: bool = False) -> Iterator[str]:
+        """Each element's source as written, or with `text` its text. An attribute gives its text."""
+        return _strings(self._opened(), _native.Query.extract(xpath, []), text)
+
+    def search(
+        self,
+        pattern: str,
+        *,
+        within: str | None = None,
+        show: str | None = None,
+        ignore_case: bool = False,
+        regex: bool = False,
+        text: bool = False,
+    ) -> Iterator[str]:
+        """The nodes whose text holds the words of `pattern`, each as `extract` gives it.
+
+        They are those that `within` selects, or else the innermost that hold a match. `show` gives
+        instead the nearest enclosing element that it selects.
+        """
+        return _strings(self._opened(), _native.Query.search(pattern, within, show, ignore_case, regex), text)
+
+    def count(self, xpath: str) -> int:
+        """The number of nodes that `xpath` selects."""
+        return self._opened().count(_native.Query.extract(xpath, []))
+
+    def records(self, xpath: str, fields: Mapping[str, str]) -> Iterator[dict[str, Any]]:
+        """A dict for each node that `xpath` selects. `fields` maps names to paths relative to the node.
+
+        A value is the first match's text or None. A name ending in `[]` loses that ending, and its value
+        is a list of every match's text.
+        """
+        if not isinstance(fields, Mapping):
+            raise TypeError("fields must be a mapping from name to XPath")
+        if not fields:
+            raise ValueError("a record needs at least one field")
+        return _records(self._opened(), _native.Query.extract(xpath, list(fields.items())))
+
+    def _opened(self) -> _native.Archive:
+        if self._archive is None:
+            raise ValueError("the archive is closed")
+        return self._archive
+
+
+def _strings(archive: _native.Archive, query: _native.Query, text: bool) -> Iterator[str]:
+    matches = archive.matches(query, source=not text, text=text)
+    while batch := matches.strings():
+        yield from batch
+
+
+def _records(archive: _native.Archive, query: _native.Query) -> Iterator[dict[str, Any]]:
+    matches = archive.matches(query, source=False, text=False)
+    while batch := matches.records():
+        yield from batch
