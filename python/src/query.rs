@@ -18,12 +18,12 @@ pub struct Query {
 impl Query {
     #[staticmethod]
     fn extract(py: Python, xpath: &str, fields: Vec<(String, String)>) -> PyResult<Self> {
-        let query = detached(py, || {
+        let query = parse(py, || {
             let query = tagzip::Query::extract(xpath)?;
             fields.iter().try_fold(query, |query, (name, path)| query.field(name, path))
         })?;
         let names = fields.iter().map(|(name, _)| name.strip_suffix("[]").unwrap_or(name).into()).collect();
-        Ok(Query { query: query.interrupt_when(signals::interrupted), names })
+        Ok(Query { query, names })
     }
 
     #[staticmethod]
@@ -35,17 +35,23 @@ impl Query {
         ignore_case: bool,
         regex: bool,
     ) -> PyResult<Self> {
-        let query = detached(py, || {
+        let query = parse(py, || {
             let compile = if regex { Pattern::regex } else { Pattern::words };
             let query = tagzip::Query::search(compile(&[pattern], ignore_case)?);
             let query = within.into_iter().try_fold(query, tagzip::Query::within)?;
             show.into_iter().try_fold(query, tagzip::Query::show)
         })?;
-        Ok(Query { query: query.interrupt_when(signals::interrupted), names: Vec::new() })
+        Ok(Query { query, names: Vec::new() })
     }
 
     /// The same query, for the results that start in these segments.
     fn in_segments(&self, start: usize, stop: usize) -> Self {
         Query { query: self.query.clone().segments(start..stop), names: self.names.clone() }
     }
+}
+
+fn parse(py: Python, make: impl FnOnce() -> tagzip::Result<tagzip::Query> + Send) -> PyResult<tagzip::Query> {
+    // A query that passes a limit is a bad query too, and no fault of an archive.
+    let query = detached(py, || make().map_err(|error| tagzip::Error::Query(error.to_string())))?;
+    Ok(query.interrupt_when(signals::interrupted))
 }
