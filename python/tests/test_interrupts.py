@@ -1,0 +1,54 @@
+"""Each job would never end, and the signal comes from a thread, which runs only if the GIL is free."""
+
+import subprocess
+import sys
+
+import pytest
+
+import tagzip
+
+PROGRAM = """
+import io, os, signal, sys, threading, tagzip
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+archive = tagzip.Archive(sys.argv[1])
+endless = "a[count(../a[count(../a[count(../a[count(../a) > 0]) > 0]) > 0]) < 0]"
+
+class Endless:
+    member = tagzip.compress(b"")
+    rest = b""
+
+    def read(self, size):
+        rest = self.rest or self.member * 100
+        self.rest = rest[size:]
+        return rest[:size]
+
+def write():
+    with tagzip.open(os.devnull, "wb", level="best", segment_size=1 << 20) as file:
+        while True:
+            file.write(os.urandom(1 << 20))
+
+try:
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    {job}
+except KeyboardInterrupt:
+    print("stopped, then", archive.count("a"))
+"""
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        "archive.count(endless)",
+        "list(archive.extract(f'({endless})[1]'))",
+        "list(archive.records(endless, {'a': '.'}))",
+        "tagzip.open(Endless()).read()",
+        "write()",
+    ],
+)
+def test_ctrl_c_stops(job, tmp_path):
+    path = tmp_path / "a.tagz"
+    path.write_bytes(tagzip.compress(b"<r>" + b"<a/>" * 2000 + b"</r>"))
+    command = [sys.executable, "-c", PROGRAM.format(job=job), path]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=tmp_path)
+    assert (done.stdout, done.stderr, done.returncode) == ("stopped, then 2000\n", "", 0)

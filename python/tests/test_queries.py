@@ -1,0 +1,71 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from support import FIELDS, SAMPLES, cli, cli_records
+
+import tagzip
+
+
+def printed(strings):
+    return "".join(f"{string}\n" for string in strings).encode()
+
+
+@pytest.mark.parametrize("xpath", ["item", "//@id", "(//tag)[200]", "item[rare]/name/text()"])
+def test_extract_and_count_agree_with_the_command_line(archive, xpath):
+    with tagzip.Archive(archive) as opened:
+        assert printed(opened.extract(xpath)) == cli("extract", xpath, archive)
+        assert printed(opened.extract(xpath, text=True)) == cli("extract", xpath, archive, "--text")
+        assert opened.count(xpath) == int(cli("extract", xpath, archive, "--count"))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "options", "flags"),
+    [
+        ("oak", {"text": True}, ["--text"]),
+        ("thrift", {"ignore_case": True, "text": True}, ["-i", "--text"]),
+        ("fern", {"within": "name", "show": "item"}, ["--in", "name", "--show", "item"]),
+        ("mos+ 1.$", {"regex": True, "within": "tag", "text": True}, ["-E", "--in", "tag", "--text"]),
+    ],
+)
+def test_search_agrees_with_the_command_line(archive, pattern, options, flags):
+    assert printed(tagzip.Archive(archive).search(pattern, **options)) == cli(
+        "search", pattern, archive, *flags
+    )
+
+
+def test_records_agree_with_the_command_line_from_any_thread(archive):
+    with tagzip.Archive(archive) as opened, ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda _: list(opened.records("item", FIELDS)), range(4)))
+    assert found == [cli_records("item", FIELDS, archive)] * 4
+
+
+def test_no_match_is_no_error(archive):
+    with tagzip.Archive(archive) as opened:
+        assert (list(opened.extract("absent")), opened.count("absent")) == ([], 0)
+
+
+def test_files_of_a_collection(tmp_path):
+    cli("compress", SAMPLES, "-o", tmp_path / "a.tagz")
+    names = sorted(path.relative_to(SAMPLES).as_posix() for path in SAMPLES.rglob("*") if path.is_file())
+    assert tagzip.Archive(tmp_path / "a.tagz").files == names
+
+
+def test_closing_refuses_new_queries_and_lets_old_ones_end(archive):
+    with tagzip.Archive(archive) as opened:
+        names = opened.extract("name")
+    with pytest.raises(ValueError, match="closed"):
+        opened.count("name")
+    assert len(list(names)) == 300
+
+
+def test_results_come_before_later_segments_are_needed(archive, tmp_path):
+    path = tmp_path / "a.tagz"
+    path.write_bytes(archive.read_bytes())
+    with tagzip.Archive(path) as opened, path.open("r+b") as file:
+        file.seek(-1000, 2)
+        file.write(bytes(1000))
+        file.flush()
+        names = opened.extract("name")
+        assert next(names).startswith("<name>")
+        with pytest.raises(tagzip.Error, match="damaged"):
+            list(names)
