@@ -6,7 +6,7 @@ use crate::wire::{Put, Wire};
 
 const MOST_CONTEXTS: usize = 64;
 /// The encoder stops sooner, because a reader must build each table and keep it in cache.
-const USUAL_CONTEXTS: usize = 32;
+const USUAL_CONTEXTS: usize = 24;
 /// A page of at least this many tokens is cut into [`LANES`] that are decoded in turn, so that
 /// their table look-ups overlap. The last lane takes the remainder.
 const LANED: usize = 256;
@@ -45,7 +45,7 @@ impl Model {
         }
         let (context_of, counts) = cluster(&followers, alphabet);
         let total = followers.iter().sum::<u32>() / counts.len() as u32;
-        let log_size = total.max(1).ilog2().clamp(alphabet.ilog2() + 1, crate::encode::knob("LOG", 11.0) as u32).max(5);
+        let log_size = total.max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
         let weights = counts.iter().map(|row| row.iter().map(|&count| weight_of(count)).collect()).collect();
         Model { log_size, context_of, weights }
     }
@@ -153,9 +153,9 @@ fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Vec<u32>>) {
         };
         let nearest = contexts.iter().map(added).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         // The margin also stands for the time that a reader takes to build a table.
-        let alone = entropy(row.iter().copied()) + (5 * present.len() + 2 * used) as f64 + crate::encode::knob("MARGIN", 64.0) + crate::encode::knob("MARGINT", 0.0) * f64::from(total);
+        let alone = entropy(row.iter().copied()) + (5 * present.len() + 2 * used + 64) as f64 + f64::from(total) / 32.0;
         let context = match nearest {
-            Some((context, bits)) if bits <= alone || contexts.len() == crate::encode::knob("CTX", 32.0) as usize => context,
+            Some((context, bits)) if bits <= alone || contexts.len() == USUAL_CONTEXTS => context,
             _ => {
                 contexts.push((vec![0; alphabet], 0));
                 contexts.len() - 1

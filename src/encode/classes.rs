@@ -2,11 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::phrases::BREAK;
 use crate::code::bits::log2;
 use crate::code::ranked::{DISTANCES, MOST_CLASSES};
 use crate::code::{dense, huffman};
 use crate::model::codebook::UNCODED;
+
+/// Uses that can pay for a class of one symbol.
+const OWN_CLASS: u32 = 32;
 
 /// The symbols that occur, the most frequent first.
 fn by_count(counts: &[u32]) -> (Vec<u32>, Vec<u32>) {
@@ -38,9 +40,9 @@ pub(super) fn for_huffman(counts: &[u32]) -> Vec<u8> {
 /// Classes for the entropy coder. The most frequent symbols have one each. The rest go by
 /// frequency and by `kinds`, so that the class before a symbol says something about its own.
 pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
-    let (grain, single) = (super::knob("GRAIN", 1.0), super::knob("SINGLE", 32.0) as u32);
-    let level = |count: u32| if count < 3 { count as usize } else { (grain * log2(count) + 2.0 - grain * 0.58) as usize };
-    let mut frequent: Vec<(Reverse<u32>, usize)> = counts.iter().map(|&count| Reverse(count)).zip(0..).filter(|(count, _)| count.0 >= single).collect();
+    // Storing a finer class for every symbol would cost more than its codes would gain.
+    let level = |count: u32| if count < 3 { count as usize } else { (0.7 * log2(count) + 1.6) as usize };
+    let mut frequent: Vec<(Reverse<u32>, usize)> = counts.iter().map(|&count| Reverse(count)).zip(0..).filter(|(count, _)| count.0 >= OWN_CLASS).collect();
     frequent.sort_unstable();
     for width in [256, 1] {
         let key = |symbol: usize| level(counts[symbol]) * width + kinds.get(symbol).map_or(0, |&kind| usize::from(kind) % width);
@@ -70,32 +72,20 @@ pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
 /// For each symbol of `text`, the distance back at which to repeat it, or 0 to code it by class.
 /// Takes the repeated ones out of `counts`.
 pub(super) fn distances(text: &[u32], counts: &mut [u32]) -> Vec<u16> {
-    let (mut latest, mut page) = (vec![0u32; counts.len()], 0);
-    let gap = |(&symbol, at): (&u32, u32)| match latest.get_mut(symbol as usize).map(|latest| std::mem::replace(latest, at)) {
-        Some(before) if before > page => (at - before).try_into().unwrap_or(0),
-        Some(_) => 0,
-        None => {
-            page = at;
-            0
-        }
-    };
-    let mut gaps: Vec<u16> = text.iter().zip(1..).map(gap).collect();
-    // In eighths of a bit. Each pass prices distances and symbols by the pass before.
+    // A repeat costs its distance's bits, and about six for its token.
     let total = log2(text.len() as u32);
-    let price = |count: u32| (8.0 * (total - log2(count))) as u8;
-    let mut gap_prices: [u8; DISTANCES + 1] = std::array::from_fn(|width| if width == 0 { u8::MAX } else { 8 * (width as u8 - 1) + super::knob("GAP0", 48.0) as u8 });
-    let width = |gap: u16| (u16::BITS - gap.leading_zeros()) as usize;
-    let (passes, bias) = (super::knob("PASSES", 2.0) as usize, super::knob("BIAS", 0.0) as u8);
-    for pass in 1..=passes {
-        let (prices, mut taken) = (counts.iter().map(|&count| price(count)).collect::<Vec<u8>>(), [0; DISTANCES + 1]);
-        counts.fill(0);
-        for (&symbol, gap) in text.iter().zip(&mut gaps).filter(|(symbol, _)| **symbol != BREAK) {
-            let repeat = gap_prices[width(*gap)] < prices[symbol as usize];
-            counts[symbol as usize] += u32::from(!repeat);
-            taken[width(*gap)] += u32::from(repeat);
-            *gap = if pass < passes || repeat { *gap } else { 0 };
-        }
-        (1..=DISTANCES).for_each(|width| gap_prices[width] = price(taken[width]).saturating_add(8 * (width as u8 - 1) + bias));
-    }
-    gaps
+    let farthest = |&count: &u32| (1u32 << ((total - log2(count) - 5.0).clamp(0.0, DISTANCES as f64) as u32)) - 1;
+    // For each symbol: where it last was, and up to which distance a repeat is the cheaper.
+    let (mut symbols, mut page): (Vec<(u32, u32)>, _) = (counts.iter().map(|count| (0, farthest(count))).collect(), 0);
+    let distance = |(&symbol, at): (&u32, u32)| {
+        let Some((latest, farthest)) = symbols.get_mut(symbol as usize) else {
+            page = at;
+            return 0;
+        };
+        let before = std::mem::replace(latest, at);
+        let repeat = (before > page) & (at - before <= *farthest);
+        counts[symbol as usize] -= u32::from(repeat);
+        (at - before) as u16 * u16::from(repeat)
+    };
+    text.iter().zip(1..).map(distance).collect()
 }

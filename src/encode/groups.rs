@@ -11,9 +11,8 @@ use crate::wire::Put;
 
 const PAGE: usize = 64 << 10;
 /// As much as one PPM model can learn within the format's cap on memory.
-const PPM_PAGE: usize = 32 << 20;
-/// Below this, the transform cannot pay for its word list.
-const TRANSFORM: usize = 32 << 10;
+const PPM_PAGE: usize = 24 << 20;
+const PPM_ORDER: u8 = 16;
 
 fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
     let mut bytes = Vec::with_capacity(values.iter().map(|value| value.len() + 1).sum());
@@ -34,14 +33,11 @@ fn pack_opaque(bytes: &[u8], options: &Options) -> Vec<u8> {
     shortest([pack::stored(bytes), zstd].into_iter().chain(ans))
 }
 
-pub(super) fn pack_ppm(bytes: &[u8], primer: Primer) -> Vec<u8> {
-    let order = super::knob("ORDER", 16.0) as u8;
-    let plain = |bytes: &[u8]| pack::ppm(bytes, order, primer);
-    let transformed = |bytes: &[u8]| pack::transformed(bytes, |coded| pack::ppm(coded, super::knob("ORDERT", 16.0) as u8, Primer::default()));
-    let packed = match bytes.len() {
-        ..TRANSFORM => plain(bytes),
-        _ if crate::transform::suits(bytes) => transformed(bytes),
-        _ => plain(bytes),
+fn pack_ppm(bytes: &[u8], primer: Primer) -> Vec<u8> {
+    // The transform's codes mean nothing to a primer, so it must have much more to gain than that.
+    let packed = match bytes.len() >= 8 * primer.bytes.len() && crate::transform::suits(bytes) {
+        true => pack::transformed(bytes, |coded| pack::ppm(coded, PPM_ORDER, Primer::default())),
+        false => pack::ppm(bytes, PPM_ORDER, primer),
     };
     shortest([pack::stored(bytes), packed])
 }

@@ -15,6 +15,8 @@ const DISTINCT: usize = 1024;
 pub(super) const LONGEST: usize = 96;
 /// Uses that pay for a template.
 const USES: u32 = 8;
+/// The bits that inlined values may add to a tag.
+const BUDGET: f64 = 6.0;
 
 #[derive(Default)]
 struct Census<'a> {
@@ -79,10 +81,9 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
     let mut suitable: Vec<(f64, usize)> = censuses.iter().enumerate().filter_map(|(index, census)| Some((census.bits()?, index))).collect();
     suitable.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut spent, mut inlined) = (vec![0.0; parsed.names.len()], vec![false; censuses.len()]);
-    let budget = super::knob("BUDGET", 6.0);
     for (bits, census) in suitable {
         spent[censuses[census].tag as usize] += bits;
-        inlined[census] = spent[censuses[census].tag as usize] <= budget;
+        inlined[census] = spent[censuses[census].tag as usize] <= BUDGET;
     }
     for (at, census) in attributes {
         let number = &mut chosen[at as usize];

@@ -14,7 +14,7 @@ use crate::structure::route::{RawColumn, route};
 use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Role, Step, Tables, Template};
 
 /// A context with fewer bytes than this is not worth a column.
-const RARE: usize = 400;
+const RARE: usize = 1000;
 const KINDS: usize = 48;
 
 pub(super) struct Layout {
@@ -118,7 +118,7 @@ impl Tally {
     fn stands_out(&self, all: &Tally) -> bool {
         let surprise = |count: u32, total: u32| log2(total) - log2(count);
         let bits: f64 = (self.kinds.iter().zip(all.kinds)).map(|(&own, among)| f64::from(own) * (surprise(among, all.count) - surprise(own, self.count))).sum();
-        self.bytes >= RARE && bits > super::knob("SPLITF", 300.0) + super::knob("SPLIT", 0.3) * f64::from(self.count)
+        self.bytes >= RARE && bits > 300.0 + 0.15 * f64::from(self.count)
     }
 }
 
@@ -228,7 +228,7 @@ fn assign<'a>(contexts: &[Context<'a>], tallies: &[Tally], may_inline: bool) -> 
     let groups: Vec<Result<usize, Span>> = contexts.iter().zip(tallies).map(&mut group).collect();
     let mut largest = sizes.clone();
     largest.sort_unstable_by(|a, b| b.cmp(a));
-    let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(super::knob("RARE", RARE as f64) as usize);
+    let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(RARE);
     let mut columns = Numbering::default();
     let column = |(context, size): (Context<'a>, usize)| columns.of(((size >= least).then_some(context), context.reading)) as u16;
     let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();

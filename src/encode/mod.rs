@@ -22,7 +22,3 @@ mod tokens;
 pub(crate) mod train;
 mod vocabulary;
 pub(crate) mod writer;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -98,7 +98,7 @@ fn without_table(values: &[Span], text: &[u8], options: &Options) -> Plan {
 pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &Options) -> Plan {
     let bytes = |values: &[Span]| values.iter().map(|span| span.length as usize + 1).sum::<usize>();
     let repeated = 1.0 - bytes(&distinct.entries) as f64 / bytes(values).max(1) as f64;
-    if values.len() < 32 || repeated < super::knob("REPEATED", 0.2) {
+    if values.len() < 32 || repeated < 0.1 {
         return without_table(values, text, options);
     }
     let entries = without_table(&distinct.entries, text, options);

@@ -84,14 +84,12 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
     }
     sink.page(&options.pack_bytes(&names, Primer::default()));
     sink.page(&outline);
-    if super::knob("DEBUG", 0.0) > 0.0 { eprintln!("templates {} shapes {} columns {} tables {} outline {} body {}", tables.templates.len(), tables.shapes.len(), tables.columns.len(), options.pack_bytes(&sink.directory, Primer::default()).len(), outline.len(), sink.body.len()); }
 
     let references: Vec<bool> = tables.columns.iter().map(|column| column.reading != Reading::Raw).collect();
     let structure = || symbols::write_sequence(&{ events }, symbols::STRUCTURE_PAGE, options, &mut sink);
     let (coded, _) = rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
     sink.append(&coded);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
-    if super::knob("DEBUG", 0.0) > 0.0 { eprintln!("directory {}", directory.len()); }
     seal(&mut directory);
     (directory, sink.body)
 }

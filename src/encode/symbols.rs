@@ -21,6 +21,10 @@ use crate::wire::Put;
 pub(super) const COLUMN_PAGE: usize = 16 << 10;
 pub(super) const STRUCTURE_PAGE: usize = 64 << 10;
 const RULE_PAGE: usize = 60_000;
+/// So few symbols are predicted better by the one before than by repeats.
+const FEW_SYMBOLS: usize = 64;
+/// So short a text cannot pay for classes by kind.
+const SHORT_TEXT: usize = 30_000;
 
 /// How symbols are coded. `None` is the entropy coder.
 #[derive(Clone, Copy)]
@@ -44,7 +48,7 @@ impl Method {
         Method {
             symbols: options.symbols.unwrap_or(if fast && options.min_freq.is_none() { Symbols::Words } else { Symbols::Phrases }),
             code: options.code.or((fast || !options.entropy).then_some(Code::Scdc)),
-            second: if options.entropy { Second::Zstd(if fast { super::knob("ZL", 1.0) as i32 } else { 5 }) } else { Second::None },
+            second: if options.entropy { Second::Zstd(if fast { 3 } else { 5 }) } else { Second::None },
         }
     }
 
@@ -98,10 +102,10 @@ impl Coder {
             Some(Code::Huffman) => (classes::for_huffman(&counts), 0),
             Some(code) => classes::for_dense(&counts, (code == Code::Etdc).then_some(dense::ETDC)),
             None => {
-                if counts.iter().filter(|&&count| count > 0).count() > super::knob("MINREF", 64.0) as usize {
+                if counts.iter().filter(|&&count| count > 0).count() > FEW_SYMBOLS {
                     distances = classes::distances(text, &mut counts);
                 }
-                if text.len() < super::knob("MINKIND", 30000.0) as usize {
+                if text.len() < SHORT_TEXT {
                     kinds.clear();
                 }
                 for parts in phrases.iter().take(if kinds.is_empty() { 0 } else { usize::MAX }) {
@@ -183,7 +187,6 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     codebook.put_u32(terminals);
     codebook.put_len(phrases.len());
     codebook.page(&options.pack_tokens(&coder.class_of));
-    let c0 = codebook.size();
     if let Some(tails) = streams.pop().filter(|_| phrases.len() > 0) {
         let (mut heads, mut first) = (Vec::new(), 0u32);
         let squeeze = |tokens: &[u8]| options.pack_tokens(tokens);
@@ -191,7 +194,6 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
         integers::write(phrases.iter().map(|parts| parts.len() as u64 - 2), squeeze, &mut heads);
         codebook.page(&heads);
         codebook.append(&tails);
-        if super::knob("DEBUG", 0.0) > 0.0 && codebook.size() > 5000 { eprintln!("T {terminals} P {} syms {} classes {c0} heads {} tails {} streams {}", phrases.len(), symbols.len(), heads.len(), tails.size(), streams.iter().map(Sink::size).sum::<usize>()); }
     }
     Coded { codebook, streams }
 }

@@ -78,7 +78,7 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     }
     let words = { words }.list;
     let ppm = options.level == Level::Best && !options.names_coding();
-    let merged = group(counted, &words, ppm, options);
+    let merged = group(counted, &words, options);
 
     let mut coded = CodedText { leaves: vec![Sink::default(); leaves.len()], ..CodedText::default() };
     let mut packed = Vec::new();
@@ -115,14 +115,14 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
 }
 
 /// Groups the leaves that are to share a dictionary, with the largest group first.
-fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], ppm: bool, options: &Options) -> Vec<Vec<Counted>> {
+fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> Vec<Vec<Counted>> {
     let members = match (options.contexts, options.merge) {
         (Some(Contexts::None), _) => vec![(0..counted.len()).collect()],
         (_, false) => (0..counted.len()).map(|index| vec![index]).collect(),
         _ => {
             let lengths: Vec<u32> = words.iter().map(|(word, _)| word.len() as u32).collect();
             // Shared phrases, or contexts that PPM need learn only once, make a shared word worth more.
-            let worth = if ppm { super::knob("WORTHP", 2.0) } else if options.names_coding() { 1.0 } else { super::knob("WORTH", 2.0) };
+            let worth = if options.names_coding() { 1.0 } else { 3.0 };
             let prices = Prices { word: 8.0 * worth, byte: 2.0 * worth, dictionary: 300.0 };
             merge(&counted.iter().map(|counted| &counted.words[..]).collect::<Vec<_>>(), &lengths, prices)
         }
@@ -163,7 +163,8 @@ fn lexicon(group: Vec<Counted>, words: &[(&[u8], Class)], leaves: &[Leaf], optio
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
     let symbols = Vec::with_capacity(group.iter().map(|counted| counted.tokens.len() + counted.tokens.len() / PAGE + 1).sum());
     let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
-    let page = if options.level == Level::Fast { super::knob("FPAGE", 2.0) as usize * PAGE } else { (super::knob("DPAGE", 1.0) * PAGE as f64) as usize };
+    // zstd starts each page knowing nothing, where the entropy coder's model is shared.
+    let page = if options.level == Level::Fast { 2 * PAGE } else { PAGE };
     for Counted { tokens, words, .. } in group {
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
         let (mut rest, mut pages) = (&tokens[..], Vec::new());
@@ -178,7 +179,6 @@ fn lexicon(group: Vec<Counted>, words: &[(&[u8], Class)], leaves: &[Leaf], optio
     let primer = options.primer(&format!("words {}", leaves[members[0]].label));
     let mut sink = Sink::default();
     let ((), coded) = rayon::join(|| sorted.write(options, primer, &mut sink), || symbols::encode(text, Method::of(options), options));
-    if super::knob("DEBUG", 0.0) > 0.0 && sink.size() > 5000 { eprintln!("vocabulary {} words {} bytes", own.len(), sink.size()); }
     sink.append(&coded.codebook);
     (sink, members.into_iter().zip(coded.streams).collect())
 }

@@ -14,7 +14,6 @@ pub(super) fn prune(phrases: &Phrases, text: &mut Vec<u32>, price: Price) -> Phr
     let mut total: u32 = uses.iter().zip(&kept).filter(|(_, kept)| **kept).map(|(uses, _)| uses).sum();
     let lengths = CodeLengths::new(if price == Price::Bytes { &uses } else { &[] });
     let (mut parts, mut stack) = (Vec::new(), Vec::new());
-    let entry = super::super::knob("ENTRY", 0.0);
     // Outer phrases first, since undoing one adds to the uses of its parts.
     for symbol in (terminals..phrases.symbols()).rev() {
         if !kept[symbol] {
@@ -28,13 +27,14 @@ pub(super) fn prune(phrases: &Phrases, text: &mut Vec<u32>, price: Price) -> Phr
             Price::Bytes => lengths.gain(own, parts.iter().map(|&part| uses[part as usize] + added)) > 0,
             Price::Bits if parts.len() > 8 => true,
             Price::Bits => {
-                // The bits that the text would gain without it. A part may occur twice.
+                // The bits that the text would gain without it. Its first part has no code in the
+                // entry, which about pays for the rest of that. A part may occur twice.
                 let mut bits = n_log_n(grown) - n_log_n(total) + n_log_n(own);
                 for (index, &part) in parts.iter().enumerate() {
                     let before = uses[part as usize] + added * parts[..index].iter().filter(|&&other| other == part).count() as u32;
                     bits -= n_log_n(before + added) - n_log_n(before);
                 }
-                bits > entry || parts[0] == parts[1] && own > 16
+                bits > 0.0 || parts[0] == parts[1] && own > 16
             }
         };
         if !kept[symbol] {

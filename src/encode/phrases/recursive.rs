@@ -46,10 +46,9 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     let (mut threshold, mut fresh) = (u32::MAX, Vec::new());
     for _ in 0..MOST_ROUNDS {
         let candidates = rounds.select(&mut threshold, text.len(), goal);
-        if threshold == goal.min_freq && candidates <= text.len() / super::super::knob("STOP", 1000.0) as usize {
+        if threshold == goal.min_freq && candidates <= text.len() / 400 {
             break;
         }
-        if super::super::knob("DEBUG", 0.0) > 1.0 && text.len() > 500000 { eprintln!("thr {threshold} len {} cand {candidates} pairs {} live {}", text.len(), rounds.counter.pairs.len(), rounds.live.len()); }
         let first = rounds.phrases.symbols() as u32;
         rounds.replace(text, &mut fresh);
         rounds.counter.count(text, fresh.iter().copied(), first..rounds.phrases.symbols() as u32, &mut rounds.pair_at);
@@ -67,7 +66,7 @@ impl Rounds {
         self.chosen.resize(pairs.len(), (0, BREAK));
         self.live.retain(|&pair| pairs[pair as usize].count >= goal.min_freq);
         let highest = self.live.iter().map(|&pair| pairs[pair as usize].count).max().unwrap_or(0);
-        *threshold = ((highest.min(*threshold) as f64 / super::super::knob("DIV", 3.0)) as u32).max(goal.min_freq);
+        *threshold = (highest.min(*threshold) / 3).max(goal.min_freq);
         let (mut candidates, total) = (0, log2(length as u32));
         self.ranked.clear();
         self.ranked.resize(pairs.len().div_ceil(64), 0);

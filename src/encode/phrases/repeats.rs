@@ -53,7 +53,7 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
             let mut end = 0;
             free.retain(|&at| (at >= end).then(|| end = at + span).is_some());
             let Some(words) = free.first().filter(|_| free.len() >= goal.min_freq as usize).map(|&at| &text[at..at + span]) else { continue };
-            if lengths.gain(free.len() as u32, words.iter().map(|&word| frequencies[word as usize])) > super::super::knob("RG", 0.0) as i64 {
+            if lengths.gain(free.len() as u32, words.iter().map(|&word| frequencies[word as usize])) > 0 {
                 let symbol = phrases.push(words.iter().copied());
                 for &at in &free {
                     text[at] = symbol;
