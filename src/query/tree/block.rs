@@ -38,6 +38,8 @@ pub(in crate::query) struct View {
     pub briefs: Vec<Brief>,
     /// The events of the files that are part of the tree.
     pub visible: Vec<Range<u32>>,
+    /// Some entity stands for nothing, so a lead with bytes may have no text.
+    pub(super) has_empty_entity: bool,
     pub(super) reader: RefCell<SegmentReader>,
     pub(super) ruler: RefCell<Ruler>,
     /// For a step: which templates start an element that passes its test.
@@ -70,7 +72,8 @@ impl View {
                 first += part.events;
             }
         }
-        Ok(View { number, reader: RefCell::new(SegmentReader::new(&segment)), segment, briefs, visible, ruler: Default::default(), accepted: Default::default(), starts: OnceCell::new() })
+        let has_empty_entity = segment.scopes.0.iter().any(|(_, entities)| entities.0.values().any(String::is_empty));
+        Ok(View { number, has_empty_entity, reader: RefCell::new(SegmentReader::new(&segment)), segment, briefs, visible, ruler: Default::default(), accepted: Default::default(), starts: OnceCell::new() })
     }
 
     pub fn at(&self, event: u32) -> Position {

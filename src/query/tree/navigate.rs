@@ -176,15 +176,26 @@ impl Document {
         Ok(Some(Position { event: at.event - 1, ..at }))
     }
 
+    /// Whether an event's lead has at least one character of text.
+    #[inline]
+    fn has_characters(&mut self, block: &Block, index: usize) -> Result<bool> {
+        if !block.brief(index).has_text || !block.view.has_empty_entity {
+            return Ok(block.brief(index).has_text);
+        }
+        let mut text = String::new();
+        self.slot_text(block, index, 0, &mut text).map(|()| !text.is_empty())
+    }
+
     /// Whether an event's lead is the start of a text node.
     pub fn starts_text(&mut self, mut at: Position) -> Result<bool> {
         let (block, index) = self.locate(at)?;
-        if !block.brief(index).has_text || block.depth_at_lead(index)? == 0 {
+        if !block.brief(index).has_text || block.depth_at_lead(index)? == 0 || !self.has_characters(&block, index)? {
             return Ok(false);
         }
         while let Some(before) = self.previous(at)? {
-            let brief = self.locate(before).map(|(block, index)| block.brief(index))?;
-            if brief.role != Role::Glue || brief.closes > 0 || brief.has_text {
+            let (block, index) = self.locate(before)?;
+            let brief = block.brief(index);
+            if brief.role != Role::Glue || brief.closes > 0 || self.has_characters(&block, index)? {
                 return Ok(brief.role != Role::Glue || brief.closes > 0);
             }
             at = before;
