@@ -54,7 +54,8 @@ fn neighbours(document: &mut Document, centre: &Lead, forward: bool, words: &Wor
 /// The innermost element around each match that overlaps the lead at `at`.
 fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<Vec<Node>> {
     let centre = lead(document, at)?;
-    if centre.depth == 0 {
+    // A match is found from its letters. Looking around each of many blank leads would be quadratic.
+    if centre.text.chars().all(|character| class(character) == Class::Separator) {
         return Ok(Vec::new());
     }
     let (mut leads, after) = (neighbours(document, &centre, false, words)?, neighbours(document, &centre, true, words)?);

@@ -12,6 +12,7 @@ use super::xpath::{Axis, Step, Test, Union};
 use super::{Query, Target};
 use crate::code::page::Lazy;
 use crate::error::Result;
+use crate::limits;
 
 /// For each segment: the results that are found there but start in an earlier one.
 pub(super) type Late = [Lazy<Vec<Node>>];
@@ -21,6 +22,26 @@ pub(super) struct Results<'a> {
     /// Absent for words without a path, whose holders are found from their hits.
     selection: Option<Selection<'a>>,
     late: &'a Late,
+}
+
+/// What is known of the elements around the latest nodes, in document order. Without it each
+/// node would climb to the root, which is quadratic where nesting is deep.
+#[derive(Default)]
+struct Climbed(Vec<(Node, Option<Node>)>);
+
+impl Climbed {
+    /// Also forgets the elements after `node`, which a climb has left behind.
+    fn get(&mut self, node: Node) -> Option<Option<Node>> {
+        while self.0.pop_if(|(known, _)| *known > node).is_some() {}
+        self.0.last().filter(|(known, _)| *known == node).map(|&(_, value)| value)
+    }
+
+    fn push(&mut self, node: Node, value: Option<Node>) {
+        if self.0.len() > 2 * limits::DEPTH {
+            self.0.clear();
+        }
+        self.0.push((node, value));
+    }
 }
 
 impl<'a> Results<'a> {
@@ -43,13 +64,13 @@ impl<'a> Results<'a> {
         }
         // An outer element can turn out to be a result after an inner one, so results wait until
         // nothing that starts before them can still become one.
-        let mut waiting = BTreeSet::new();
+        let (mut waiting, mut shown, mut horizons) = (BTreeSet::new(), Climbed::default(), Climbed::default());
         for later in self.followers(evaluator, segment)? {
             waiting.extend(self.late(evaluator, later)?.iter().filter(|node| node.at.segment == segment));
         }
         let finished = self.found(evaluator, segment, &mut |evaluator, node| {
-            waiting.extend(self.shown(evaluator, node)?.filter(|shown| shown.at.segment == segment));
-            let horizon = self.horizon(evaluator, segment, node)?;
+            waiting.extend(self.shown(evaluator, node, &mut shown)?.filter(|shown| shown.at.segment == segment));
+            let horizon = self.horizon(evaluator, segment, node, &mut horizons)?;
             while let Some(&first) = waiting.first().filter(|&&first| first < horizon) {
                 waiting.remove(&first);
                 if !visit(evaluator, first)? {
@@ -85,15 +106,20 @@ impl<'a> Results<'a> {
         })
     }
 
-    fn shown(&self, evaluator: &mut Evaluator, mut node: Node) -> Result<Option<Node>> {
+    fn shown(&self, evaluator: &mut Evaluator, mut node: Node, climbed: &mut Climbed) -> Result<Option<Node>> {
         let Some(show) = &self.query.show else { return Ok(Some(node)) };
-        while node != ROOT {
-            if node.kind == Kind::Element && evaluator.selects(show, node)? {
-                return Ok(Some(node));
+        let mut passed = Vec::new();
+        let shown = loop {
+            match climbed.get(node) {
+                Some(known) => break known,
+                None if node == ROOT => break None,
+                None if node.kind == Kind::Element && evaluator.selects(show, node)? => break Some(node),
+                None => passed.push(node),
             }
             node = evaluator.document.parent(node)?;
-        }
-        Ok(None)
+        };
+        passed.into_iter().rev().for_each(|node| climbed.push(node, shown));
+        Ok(shown)
     }
 
     /// The least depth of an element that may hold a match which none of its children holds.
@@ -106,19 +132,25 @@ impl<'a> Results<'a> {
     }
 
     /// The outermost element around `node`, of those in this segment, that may yet be a result.
-    fn horizon(&self, evaluator: &mut Evaluator, segment: u32, mut node: Node) -> Result<Node> {
-        let (shallowest, mut horizon) = (self.shallowest(evaluator, segment)?, node);
-        loop {
-            node = evaluator.document.parent(node)?;
-            if node == ROOT || node.at.segment < segment {
-                return Ok(horizon);
+    fn horizon(&self, evaluator: &mut Evaluator, segment: u32, node: Node, climbed: &mut Climbed) -> Result<Node> {
+        let (shallowest, mut around, mut passed) = (self.shallowest(evaluator, segment)?, node, Vec::new());
+        let mut horizon = loop {
+            around = evaluator.document.parent(around)?;
+            match climbed.get(around) {
+                Some(known) => break known,
+                None if around == ROOT || around.at.segment < segment => break None,
+                None => passed.push(around),
             }
+        };
+        for node in passed.into_iter().rev() {
             let (block, index) = evaluator.document.locate(node.at)?;
             let name = &block.view.segment.tables.names[block.shape(index).name as usize];
             if block.depth_at_markup(index)? + 1 >= shallowest || self.query.show.as_ref().is_some_and(|show| may_select(show, &name.bytes, name.html)) {
-                horizon = node;
+                horizon = horizon.or(Some(node));
             }
+            climbed.push(node, horizon);
         }
+        Ok(horizon.unwrap_or(node))
     }
 
     /// The later segments in which an element that starts in `segment` may become a result.
@@ -146,9 +178,9 @@ impl<'a> Results<'a> {
 
     fn late(&self, evaluator: &mut Evaluator, segment: u32) -> Result<&'a Vec<Node>> {
         self.late[segment as usize].get(|| {
-            let mut late = BTreeSet::new();
+            let (mut late, mut shown) = (BTreeSet::new(), Climbed::default());
             self.found(evaluator, segment, &mut |evaluator, node| {
-                late.extend(self.shown(evaluator, node)?.filter(|shown| shown.at.segment < segment));
+                late.extend(self.shown(evaluator, node, &mut shown)?.filter(|shown| shown.at.segment < segment));
                 Ok(true)
             })?;
             Ok(late.into_iter().collect())
