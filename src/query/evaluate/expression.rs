@@ -11,7 +11,7 @@ use crate::query::xpath::{Comparison, Expr};
 impl Evaluator {
     pub(super) fn boolean(&mut self, expr: &Expr, node: Node, among: Among) -> Result<bool> {
         match expr {
-            Expr::Nodes(union) => self.any(union, node, &mut |_, _| Ok(true)),
+            Expr::Nodes(union) => self.any_shared(union, node, usize::MAX, &mut |_, _| Ok(true)),
             _ => Ok(self.value(expr, node, among)?.boolean()),
         }
     }
@@ -40,7 +40,7 @@ impl Evaluator {
                 !decisive
             }
             Expr::Compare(comparison, pair) => self.compare(*comparison, pair, node, among)?,
-            Expr::Key(union, keys) => self.any(union, node, &mut |this, found| Ok(keys.contains(&this.document.text(found)?)))?,
+            Expr::Key(union, keys) => self.any_shared(union, node, usize::MAX, &mut |this, found| Ok(keys.contains(&this.document.text(found)?)))?,
         }))
     }
 
@@ -55,16 +55,21 @@ impl Evaluator {
             Expr::Nodes(other) => match self.absolute_texts.get(&other.id) {
                 Some(known) => known.clone(),
                 None => {
-                    let texts: Rc<[Value]> = self.texts(other, node)?.into_iter().map(Value::Text).collect();
+                    let texts: Rc<[Value]> = comparison.deciding(self.texts(other, node)?).into();
                     self.absolute_texts.extend(other.is_absolute().then(|| (other.id, texts.clone())));
                     texts
                 }
             },
             _ => match self.value(other, node, among)? {
-                truth @ Value::Boolean(_) => return Ok(comparison.of(&Value::Boolean(self.any(union, node, &mut |_, _| Ok(true))?), &truth)),
+                truth @ Value::Boolean(_) => return Ok(comparison.of(&Value::Boolean(self.any_shared(union, node, usize::MAX, &mut |_, _| Ok(true))?), &truth)),
                 value => Rc::new([value]),
             },
         };
-        self.any(union, node, &mut |this, found| this.document.text(found).map(|text| others.iter().any(|other| comparison.of_text(&text, other))))
+        let rise = match other {
+            Expr::Literal(_) => usize::MAX,
+            Expr::Nodes(other) | Expr::Count(other) => other.rise(),
+            _ => 0,
+        };
+        self.any_shared(union, node, rise, &mut |this, found| this.document.text(found).map(|text| comparison.of_any(&text, &others)))
     }
 }

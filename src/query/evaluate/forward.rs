@@ -41,11 +41,22 @@ impl Evaluator {
         Ok(true)
     }
 
-    pub(super) fn any(&mut self, union: &Union, context: Node, test: Visit) -> Result<bool> {
+    fn any(&mut self, union: &Union, context: Node, test: Visit) -> Result<bool> {
         Ok(!self.each(union, context, Walk::Distinct, &mut |this, node| Ok(!test(this, node)?))?)
     }
 
+    /// As [`Evaluator::any`], for a test that is the same for all contexts below the node that
+    /// is `rise` levels up.
+    pub(super) fn any_shared(&mut self, union: &Union, context: Node, rise: usize, test: Visit) -> Result<bool> {
+        let key = (union.id, union.rise().min(rise));
+        Ok(self.shared(|this| &mut this.tallies, key, context, |this| this.any(union, context, test).map(usize::from))? > 0)
+    }
+
     pub(super) fn count(&mut self, union: &Union, context: Node) -> Result<usize> {
+        self.shared(|this| &mut this.tallies, (union.id, union.rise()), context, |this| this.count_anew(union, context))
+    }
+
+    fn count_anew(&mut self, union: &Union, context: Node) -> Result<usize> {
         if walk_of(union) == Walk::Repeats {
             return Ok(self.nodes(union, context)?.len());
         }
@@ -58,9 +69,13 @@ impl Evaluator {
     }
 
     pub fn first_text(&mut self, union: &Union, context: Node) -> Result<Option<String>> {
-        let mut text = None;
-        self.each(union, context, Walk::InOrder, &mut |this, node| this.document.text(node).map(|found| text = Some(found)).map(|()| false))?;
-        Ok(text)
+        let find = |this: &mut Evaluator| {
+            let mut first = None;
+            this.each(union, context, Walk::InOrder, &mut |_, node| Ok(first.replace(node).is_some()))?;
+            Ok(first)
+        };
+        let first = self.shared(|this| &mut this.firsts, (union.id, union.rise()), context, find)?;
+        first.map(|node| self.document.text(node)).transpose()
     }
 
     pub fn texts(&mut self, union: &Union, context: Node) -> Result<Vec<String>> {

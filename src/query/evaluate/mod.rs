@@ -49,6 +49,10 @@ pub(super) struct Evaluator {
     selected: HashMap<(Id, bool, Node), bool>,
     progress: HashMap<(Id, usize, Node), Progress>,
     sizes: HashMap<(Id, usize, Node), usize>,
+    /// For a union that starts above its context, by the node there: the count or truth that its
+    /// expression has, and its first node.
+    tallies: HashMap<(Id, Node), usize>,
+    firsts: HashMap<(Id, Node), Option<Node>>,
     absolute_nodes: HashMap<Id, Rc<[Node]>>,
     absolute_texts: HashMap<Id, Rc<[Value]>>,
 }
@@ -62,8 +66,8 @@ fn remember<K: std::hash::Hash + Eq, V>(memo: &mut HashMap<K, V>, key: K, value:
 
 impl Evaluator {
     pub fn new(document: Document, groups: Arc<Groups>) -> Evaluator {
-        let (selected, progress, sizes, absolute_nodes, absolute_texts) = Default::default();
-        Evaluator { document, groups, selected, progress, sizes, absolute_nodes, absolute_texts }
+        let (selected, progress, sizes, tallies, firsts, absolute_nodes, absolute_texts) = Default::default();
+        Evaluator { document, groups, selected, progress, sizes, tallies, firsts, absolute_nodes, absolute_texts }
     }
 
     /// The nodes that one of the query's own paths starts with, if that is a group.
@@ -147,6 +151,33 @@ impl Evaluator {
         }
         remember(&mut self.selected, key, found);
         Ok(found)
+    }
+
+    /// Computes something of a union that depends only on the node `rise` levels above `node`,
+    /// once for all the nodes below that. Or else `a[../b]` would be quadratic.
+    fn shared<T: Copy>(
+        &mut self,
+        memo: fn(&mut Evaluator) -> &mut HashMap<(Id, Node), T>,
+        (id, rise): (Id, usize),
+        mut node: Node,
+        compute: impl FnOnce(&mut Evaluator) -> Result<T>,
+    ) -> Result<T> {
+        match rise {
+            0 => return compute(self),
+            usize::MAX => node = ROOT,
+            _ => {
+                for _ in 0..rise {
+                    if node == ROOT {
+                        return compute(self);
+                    }
+                    node = self.document.parent(node)?;
+                }
+            }
+        }
+        match memo(self).get(&(id, node)) {
+            Some(&known) => Ok(known),
+            None => compute(self).inspect(|&value| remember(memo(self), (id, node), value)),
+        }
     }
 
     fn attributes(&mut self, node: Node) -> Result<impl Iterator<Item = Node> + use<>> {

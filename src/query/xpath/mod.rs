@@ -121,6 +121,16 @@ pub(super) enum Expr {
 }
 
 impl Union {
+    /// How many levels above its context all its paths start; the most there is if they are absolute.
+    pub fn rise(&self) -> usize {
+        let rise = |path: &Path| match &path.start {
+            Start::Root => usize::MAX,
+            Start::Context => path.steps.iter().take_while(|step| step.axis == Axis::Parent).count(),
+            Start::Group(inner, _) => inner.rise(),
+        };
+        self.paths.iter().map(rise).min().unwrap_or(0)
+    }
+
     /// Calls `visit` with every step, those in predicates and groups too.
     pub fn each_step<'a>(&'a self, visit: &mut dyn FnMut(&'a Step)) {
         for path in &self.paths {

@@ -77,6 +77,25 @@ impl Comparison {
         matches!(self, Comparison::Equal | Comparison::Unequal)
     }
 
+    /// Those of a set's texts that can decide a comparison with it. For an equality they are sorted.
+    pub fn deciding(self, mut texts: Vec<String>) -> Vec<Value> {
+        if self.is_equality() {
+            texts.sort_unstable();
+            texts.dedup();
+            return texts.into_iter().map(Value::Text).collect();
+        }
+        let extreme = if matches!(self, Comparison::Less | Comparison::LessOrEqual) { f64::max } else { f64::min };
+        texts.iter().map(|text| number(text)).reduce(extreme).map(Value::Number).into_iter().collect()
+    }
+
+    /// Whether it holds for any of `right`: one value, or what [`Comparison::deciding`] gave.
+    pub fn of_any(self, left: &str, right: &[Value]) -> bool {
+        match right {
+            [_, _, ..] if self == Comparison::Equal => right.binary_search_by(|right| (*right.text()).cmp(left)).is_ok(),
+            _ => right.iter().any(|right| self.of_text(left, right)),
+        }
+    }
+
     pub fn of_text(self, left: &str, right: &Value) -> bool {
         match right {
             Value::Text(right) if self.is_equality() => (left == right) == (self == Comparison::Equal),
