@@ -2,9 +2,9 @@
 
 use super::{Among, Evaluator, Progress, remember};
 use crate::error::Result;
-use crate::query::tree::{Children, Kind, Node, ROOT};
+use crate::query::tree::{Children, Node, ROOT};
 use crate::query::xpath::value::Value;
-use crate::query::xpath::{Axis, Expr, Step, Test};
+use crate::query::xpath::{Expr, Step, Test};
 
 impl Evaluator {
     pub(super) fn passes_predicates(&mut self, step: &Step, count: usize, node: Node) -> Result<bool> {
@@ -18,7 +18,7 @@ impl Evaluator {
 
     fn holds(&mut self, predicate: &Expr, node: Node, among: Among) -> Result<bool> {
         match (predicate, among) {
-            (Expr::Last, Among::Siblings(step, before)) if step.axis != Axis::Attribute => {
+            (Expr::Last, Among::Siblings(step, before)) => {
                 let mut following = self.document.following(node)?;
                 Ok(self.next_peer(&mut following, step, before)?.is_none())
             }
@@ -51,26 +51,16 @@ impl Evaluator {
         Ok(None)
     }
 
-    /// The attributes up to `last` that are peers of an attribute.
-    fn attribute_peers(&mut self, step: &Step, before: usize, node: Node, last: Kind) -> Result<usize> {
-        let mut count = 0;
-        for peer in self.attributes(node.at.node(Kind::Element))?.take_while(|peer| peer.kind <= last) {
-            count += usize::from(self.passes_test(step, peer)? && self.passes_predicates(step, before, peer)?);
-        }
-        Ok(count)
-    }
-
     /// A node's position, or any number above `most` if it is that far.
     pub(super) fn position(&mut self, node: Node, among: Among, most: usize) -> Result<usize> {
         let (step, before) = match among {
             Among::List { position, .. } => return Ok(position),
-            Among::Siblings(step, before) if step.axis == Axis::Attribute => return self.attribute_peers(step, before, node, node.kind),
             Among::Siblings(step, before) => (step, before),
         };
         let key = (step.id, before, self.document.parent(node)?);
         let mut progress = match self.progress.remove(&key).filter(|progress| progress.latest <= node) {
             Some(progress) => progress,
-            None => Progress { children: self.document.children(key.2)?, latest: ROOT, position: 0 },
+            None => Progress { children: self.document.peers(node)?, latest: ROOT, position: 0 },
         };
         while progress.latest < node && progress.position < most {
             let Some(peer) = self.next_peer(&mut progress.children, step, before)? else { break };
@@ -84,14 +74,13 @@ impl Evaluator {
     pub(super) fn size(&mut self, node: Node, among: Among) -> Result<usize> {
         let (step, before) = match among {
             Among::List { size, .. } => return Ok(size),
-            Among::Siblings(step, before) if step.axis == Axis::Attribute => return self.attribute_peers(step, before, node, Kind::Attribute(u32::MAX)),
             Among::Siblings(step, before) => (step, before),
         };
         let key = (step.id, before, self.document.parent(node)?);
         if let Some(&size) = self.sizes.get(&key) {
             return Ok(size);
         }
-        let (mut children, mut size) = (self.document.children(key.2)?, 0);
+        let (mut children, mut size) = (self.document.peers(node)?, 0);
         while self.next_peer(&mut children, step, before)?.is_some() {
             size += 1;
         }

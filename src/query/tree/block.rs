@@ -20,6 +20,8 @@ use crate::structure::template::{Role, Shape, Slot, Template};
 
 /// An element that does not end in its block.
 pub(super) const ELSEWHERE: u32 = u32::MAX;
+/// From this slot on, a value is found through a table.
+const WIDE: usize = 64;
 
 /// What the loops over a block need of a template.
 #[derive(Clone, Copy)]
@@ -140,6 +142,9 @@ pub(in crate::query) struct Block {
     nesting: OnceCell<Nesting>,
     /// An event, and the values of each column that are used before it.
     cursor: RefCell<(usize, Vec<u32>)>,
+    /// The latest event with many attributes that was read, and for each of its slots the column
+    /// and how many of its values went there before. Counting anew for each would be quadratic.
+    wide: RefCell<(usize, Vec<(u16, u32)>)>,
     /// The offset of each event in the segment's text.
     pub(super) offsets: OnceCell<Vec<u32>>,
 }
@@ -149,7 +154,7 @@ impl Block {
         let mut events = Vec::new();
         view.reader.borrow_mut().events(&view.segment, number, &mut events)?;
         let first = view.segment.outline.checkpoints[number].event;
-        Ok(Block { view, number, first, events, nesting: OnceCell::new(), cursor: Default::default(), offsets: OnceCell::new() })
+        Ok(Block { view, number, first, events, nesting: OnceCell::new(), cursor: Default::default(), wide: Default::default(), offsets: OnceCell::new() })
     }
 
     #[inline]
@@ -219,10 +224,28 @@ impl Block {
         if let Slot::Literal(_) = shape.slot(slot) {
             return Ok(take(&shape.bytes[shape.slot(slot).range()]));
         }
-        let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
-        let column = columns[earlier];
-        let number = self.used_before(index, column.into()).wrapping_add(columns[..earlier].iter().filter(|&&other| other == column).count() as u32);
+        let (column, passed) = if slot < WIDE {
+            let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
+            (columns[earlier], columns[..earlier].iter().filter(|&&other| other == columns[earlier]).count() as u32)
+        } else {
+            self.wide_slot(index, slot)
+        };
+        let number = self.used_before(index, column.into()).wrapping_add(passed);
         Ok(take(self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?))
+    }
+
+    #[cold]
+    fn wide_slot(&self, index: usize, slot: usize) -> (u16, u32) {
+        let (latest, slots) = &mut *self.wide.borrow_mut();
+        if *latest != index || slots.is_empty() {
+            let mut passed = vec![0; self.view.segment.columns.len()];
+            (*latest, *slots) = (index, vec![(0, 0); self.shape(index).attributes.len() + 1]);
+            for (slot, &column) in self.shape(index).cuts().zip(&self.template(index).columns) {
+                slots[slot] = (column, passed[usize::from(column)]);
+                passed[usize::from(column)] += 1;
+            }
+        }
+        slots[slot]
     }
 
     /// Calls `take` with each stretch of an event's bytes, and for a value with its slot.

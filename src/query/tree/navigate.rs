@@ -39,7 +39,7 @@ impl Block {
     }
 }
 
-/// A walk over the children of a node.
+/// A walk over the children of a node, or over its attributes.
 #[derive(Clone, Copy)]
 pub(in crate::query) struct Children {
     /// Of their parent.
@@ -53,6 +53,8 @@ enum Next {
     Markup(Position),
     /// Whatever follows this element, whose end is not looked for until then.
     After(Position),
+    /// The attribute in this slot, if the element has so many.
+    Attribute(Position, u32),
     Done,
 }
 
@@ -62,6 +64,11 @@ impl Children {
         loop {
             match self.next {
                 Next::Done => return Ok(None),
+                Next::Attribute(at, slot) => {
+                    let (block, index) = document.locate(at)?;
+                    self.next = Next::Attribute(at, slot + 1);
+                    return Ok((slot as usize <= block.shape(index).attributes.len()).then_some(at.node(Kind::Attribute(slot))));
+                }
                 Next::After(element) => self.next = Next::Markup(document.end(element)?),
                 Next::Lead(at) => {
                     let at = document.existing(at)?;
@@ -157,10 +164,19 @@ impl Document {
         }
     }
 
-    /// The siblings after an element or a text node.
+    /// A node and its siblings or, for an attribute, all those of its element.
+    pub fn peers(&mut self, node: Node) -> Result<Children> {
+        match node.kind {
+            Kind::Attribute(_) => Ok(Children { depth: 0, next: Next::Attribute(node.at, 1) }),
+            _ => self.parent(node).and_then(|parent| self.children(parent)),
+        }
+    }
+
+    /// The peers after a node.
     pub fn following(&mut self, node: Node) -> Result<Children> {
         let (block, index) = self.locate(node.at)?;
         Ok(match (node.kind, block.brief(index).role) {
+            (Kind::Attribute(slot), _) => Children { depth: 0, next: Next::Attribute(node.at, slot + 1) },
             (Kind::Text, _) => Children { depth: block.depth_at_lead(index)?, next: Next::Markup(node.at) },
             (_, Role::Open) => Children { depth: block.depth_at_markup(index)?, next: Next::After(node.at) },
             _ => Children { depth: block.depth_at_markup(index)?, next: Next::Lead(node.at.next()) },
