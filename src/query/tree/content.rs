@@ -108,13 +108,14 @@ impl Document {
                     self.slot_text(&block, index, 0, &mut text)?;
                     take(Piece::Text(&text))?;
                 }
-                if brief.closes > 0 || brief.role == Role::Empty {
+                if brief.closes > 0 {
                     depth = depth.saturating_sub(brief.closes);
                     take(Piece::Tag(depth))?;
                 }
-                if brief.role == Role::Open {
-                    depth += 1;
-                    take(Piece::Tag(depth))?;
+                // The last event's markup follows the node.
+                if brief.role.is_element() && block.at(index) != last {
+                    take(Piece::Tag(depth + 1))?;
+                    if brief.role == Role::Open { depth += 1 } else { take(Piece::Tag(depth))? }
                 }
             }
         }

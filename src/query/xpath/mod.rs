@@ -147,11 +147,7 @@ impl Union {
 
     /// Whether it gives the same nodes in any context.
     pub fn is_absolute(&self) -> bool {
-        self.paths.iter().all(|path| match &path.start {
-            Start::Root => true,
-            Start::Context => false,
-            Start::Group(inner, _) => inner.is_absolute(),
-        })
+        self.rise() == usize::MAX
     }
 }
 
