@@ -1,0 +1,18 @@
+//! Tests of the library through its public API.
+//!
+//! The property tests have fixed seeds. `TAGZIP_CASES=50` runs fifty times as many, and
+//! `TAGZIP_SEED=n` runs only the case that a failure names.
+
+mod answers;
+mod broken;
+mod collections;
+mod damage;
+mod encodings;
+mod engine;
+mod generate;
+mod limits;
+mod naive;
+mod random;
+mod round_trip;
+mod scale;
+mod support;
