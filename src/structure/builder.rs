@@ -120,7 +120,7 @@ impl Builder {
         }
     }
 
-    /// Adds the event of a token that starts at `offset` in its file.
+    /// Adds the event of a token that ends at `offset` in its file.
     #[inline]
     pub fn push(&mut self, shape: &Shape, kind: Kind, offset: u64, scout: &Scout, memo: &mut Option<Memo>) {
         let (within, depth) = (self.stack.last().map_or(NO_NAME, |frame| frame.local), self.stack.len());

@@ -133,7 +133,7 @@ impl Parser {
         while let Some(batch) = self.scout.batches.front() {
             self.memos.resize(batch.shapes.len(), None);
             while let Some(&(shape, length)) = batch.tokens.get(self.next.0) {
-                if self.lexed - self.built <= behind && behind > 0 {
+                if self.lexed - self.built - length as usize <= behind && behind > 0 {
                     return false;
                 }
                 let size = self.size();
@@ -144,7 +144,7 @@ impl Parser {
                     }
                     self.record_depth = self.record_depth.min(depth);
                 }
-                let (sighted, at, offset) = (&batch.shapes[shape as usize], (self.built - self.start) as u32, self.offset());
+                let (sighted, at, offset) = (&batch.shapes[shape as usize], (self.built - self.start) as u32, self.offset() + u64::from(length));
                 if sighted.kind == Kind::Doctype {
                     self.builder.declare(Entities::declared_in(&self.text[self.built..][..length as usize]));
                 }

@@ -119,12 +119,13 @@ impl Scout {
             }
             let shape = self.record(&token, &rest[..token.length], &mut batch);
             let Sighted { kind, shape, .. } = &batch.shapes[shape as usize];
+            // Evidence lies at a token's end, because its start moves with the segment size.
+            self.offset += token.length as u64;
             match kind {
                 Kind::Tag(Form::Start) => self.open(shape.name),
                 Kind::Tag(Form::End) => self.close(shape.name),
                 _ => {}
             }
-            self.offset += token.length as u64;
             rest = &rest[token.length..];
         }
         if complete && !self.stack.is_empty() {
