@@ -1,6 +1,9 @@
 //! From the bytes of a value to its text: references, line ends and stray bytes.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use hashbrown::HashMap;
 
 use super::doctype::Entities;
 use super::tag::is_name_byte;
@@ -72,7 +75,12 @@ pub(crate) fn predefined(name: &[u8]) -> Option<&'static str> {
 
 /// The text of an entity that needs no declaration.
 pub(crate) fn built_in(name: &[u8]) -> Option<&'static str> {
-    predefined(name).or_else(|| quick_xml::escape::resolve_html5_entity(std::str::from_utf8(name).ok()?))
+    // Not quick-xml's table, which has a quarter of the names wrong, Greek letters among them.
+    static HTML: LazyLock<HashMap<&[u8], &str>> = LazyLock::new(|| {
+        let named = |entity: &entities::Entity| Some((entity.entity[1..].strip_suffix(';')?.as_bytes(), entity.characters));
+        entities::ENTITIES.iter().filter_map(named).collect()
+    });
+    predefined(name).or_else(|| HTML.get(name).copied())
 }
 
 /// The character that `bytes` start with, and its length. What is not UTF-8 is Windows-1252.
