@@ -1,6 +1,6 @@
 //! Broken markup and HTML: the tree that is read, which no segment size changes.
 
-use tagzip::{Format, Output, Pattern, Query};
+use tagzip::{Format, Level, Output, Pattern, Query};
 
 use crate::generate::soup::{mangled, soup};
 use crate::random::cases;
@@ -59,7 +59,7 @@ fn a_name_that_is_never_closed_holds_the_text_up_to_the_next_tag() {
 #[test]
 fn the_end_of_a_file_closes_what_is_open() {
     let files = [("cut.xml".into(), b"<d><p>1</p><p>2".into()), ("next.xml".into(), b"<d>3</d>".into())];
-    let archives = [1, WHOLE].map(|size| open(collect(&files, &modelled(tagzip::Level::Fast, size))));
+    let archives = [1, WHOLE].map(|size| open(collect(&files, &modelled(Level::Fast, size))));
     assert_eq!(texts(&archives, &extract("/d")), ["12", "3"]);
     assert!(texts(&archives, &search("2 3")).is_empty());
 }
@@ -121,4 +121,13 @@ fn no_segment_size_or_shortcut_changes_an_answer() {
         let flaw = tagzip::check_well_formed(&alone[..]).unwrap();
         assert!(flaw.is_none(), "{flaw:?} in {}", alone.escape_ascii());
     });
+}
+
+#[test]
+fn the_look_ahead_ends_at_the_same_tag_whatever_the_segment_size() {
+    // The evidence is the end tag, just out of reach. Where the text before it is cut must not matter.
+    let source = format!("<d><br>1<p/>{}</d>", "x ".repeat((8 << 20) + 20_000));
+    let files = [(String::new(), source.into_bytes())];
+    let archives = [130_000, WHOLE].map(|size| open(collect(&files, &options(Level::Fast, size))));
+    assert_eq!(paths(&archives, &extract("p")), ["/d/br/p"]);
 }

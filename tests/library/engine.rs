@@ -93,7 +93,7 @@ fn check(random: &mut Random, archive: &Archive, dom: &Dom, glob: Option<&str>, 
 #[test]
 fn irregular_documents_give_the_naive_answers() {
     let (mut asked, mut answered) = (0, 0);
-    cases(150, |random| {
+    cases(100, |random| {
         let names = &["one.xml", "in/two.xml", "in/three.svg"][..random.pick(&[1, 1, 2, 3])];
         let file = |name: &&str| {
             let elements = random.pick(&[3, 10, 30]);

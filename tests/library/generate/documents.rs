@@ -9,7 +9,7 @@ const WORDS: [&str; 26] = [
     "οδος", "ΟΔΟΣ", "東京", "京都", "の", "e\u{301}", "1", "2", "02", "2.50", "-3", "17",
 ];
 const GAPS: [&str; 14] = [" ", " ", " ", " ", "", "", ", ", "\n", "\r\n", "\r", "\t", " - ", "。", " > "];
-const REFERENCES: [&str; 14] = [
+const REFERENCES: [&str; 16] = [
     "&amp;",
     "&lt;",
     "&quot;",
@@ -24,6 +24,8 @@ const REFERENCES: [&str; 14] = [
     "&amp;lt;",
     "&#x1F331;",
     "&nbsp;",
+    "&omicron;",
+    "&fjlig;",
 ];
 const ENTITIES: [&str; 4] = ["&tree;", "&both;", "&half;", "&nothing;"];
 

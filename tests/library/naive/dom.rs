@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use quick_xml::Reader;
-use quick_xml::escape::resolve_html5_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::support::File;
 
 pub const ROOT: usize = 0;
+/// Those of HTML's entities that the generators write.
+const HTML: [(&str, &str); 4] = [("eacute", "é"), ("nbsp", "\u{a0}"), ("omicron", "ο"), ("fjlig", "fj")];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Kind {
@@ -59,9 +60,9 @@ fn expand(raw: &str, entities: &Entities) -> String {
     let mut out = pieces.next().unwrap().to_owned();
     for piece in pieces {
         let (name, rest) = piece.split_once(';').unwrap();
-        match (entities.get(name), resolve_html5_entity(name)) {
+        match (entities.get(name), HTML.iter().find(|(known, _)| *known == name)) {
             (Some(value), _) => out += &expand(value, entities),
-            (_, Some(value)) => out += value,
+            (_, Some((_, value))) => out += value,
             _ => out += &quick_xml::escape::unescape(&format!("&{name};")).unwrap(),
         }
         out += rest;
