@@ -135,12 +135,13 @@ impl Scout {
                 *followers = [shape, followers[0]];
             }
             let Sighted { kind, shape, .. } = &batch.shapes[shape as usize];
+            // Evidence lies at a token's end, because its start moves with the segment size.
+            self.offset += length as u64;
             match kind {
                 Kind::Tag(Form::Start) => self.open(shape.name),
                 Kind::Tag(Form::End) => self.close(shape.name),
                 _ => {}
             }
-            self.offset += length as u64;
             rest = &rest[length..];
         }
         if complete && !self.stack.is_empty() {
