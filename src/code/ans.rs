@@ -45,7 +45,7 @@ impl Model {
         }
         let (context_of, counts) = cluster(&followers, alphabet);
         let total = followers.iter().sum::<u32>() / counts.len() as u32;
-        let log_size = total.max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
+        let log_size = (total / 4).max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
         let weights = counts.iter().map(|row| row.iter().map(|&count| weight_of(count)).collect()).collect();
         Model { log_size, context_of, weights }
     }
@@ -239,14 +239,22 @@ impl Decoder {
         let log_size = model.log_size;
         let mut table = Vec::with_capacity(model.weights.len() << log_size);
         for weights in &model.weights {
-            let (mut next, tokens) = model.states(weights);
-            table.extend(tokens.into_iter().map(|token| {
-                let state = next[usize::from(token)];
-                next[usize::from(token)] += 1;
-                let count = log_size - (state | 1).ilog2();
-                let base = (state << count) - (1 << log_size) + (u32::from(model.context_of[usize::from(token)]) << log_size);
-                base << 12 | u32::from(token) << 4 | count
-            }));
+            let (shares, tokens) = model.states(weights);
+            // For each token: its next state shifted to the table's size, that shift, and the
+            // rest of its entries. The shift falls by one where the state passes a power of two.
+            let mut next = [(0u32, 0u32, 0u32); 256];
+            for (token, (&share, &context)) in shares.iter().zip(&model.context_of).enumerate() {
+                let count = log_size - (share | 1).ilog2();
+                next[token] = (share << count, count, u32::from(context) << (log_size + 12) | (token as u32) << 4);
+            }
+            for token in tokens {
+                let (shifted, count, rest) = &mut next[usize::from(token)];
+                table.push(*rest + ((*shifted - (1 << log_size)) << 12) + *count);
+                *shifted += 1 << *count;
+                if *shifted == 2 << log_size {
+                    (*shifted, *count) = (1 << log_size, count.saturating_sub(1));
+                }
+            }
         }
         Decoder { log_size, first: usize::from(model.context_of[0]) << log_size, table }
     }

@@ -11,6 +11,7 @@ use crate::wire::{Put, Wire};
 
 /// Token `n` below this repeats the symbol at a distance of `n + 1` bits.
 pub(crate) const DISTANCES: usize = 16;
+pub(crate) const LARGEST_CLASS: u32 = 1 << 28;
 pub(crate) const MOST_CLASSES: usize = 256 - DISTANCES;
 
 /// The values of one token, in a truncated binary code.
@@ -74,14 +75,26 @@ impl Classes {
         let mut wire = Wire(page);
         let tokens = decoder.decode(wire.bytes()?, count)?;
         let mut places = BitReader::new(wire.0);
-        let value = |&token: &u8| {
-            let Span { first, short, width, mask } = self.0[usize::from(token)];
-            let bits = places.peek() as u32;
-            let long = u32::from(bits & mask >= short);
-            places.skip(width + long);
-            first.wrapping_add((bits & mask) + ((mask + 1 - short) & (bits >> width & long).wrapping_neg()))
+        let (mut ranks, spans) = (vec![0; count], &self.0);
+        let value = |token: u8, bits: u64| {
+            let Span { first, short, width, mask } = spans[usize::from(token)];
+            let (low, high) = (bits as u32 & mask, bits as u32 & (mask + 1) != 0);
+            let long = low >= short;
+            (first.wrapping_add(low + ((mask + 1 - short) & u32::from(long & high).wrapping_neg())), width + u32::from(long))
         };
-        let mut ranks: Vec<u32> = tokens.iter().map(value).collect();
+        // A class is never so large that two places do not fit one peek.
+        for (pair, &[a, b]) in ranks.as_chunks_mut::<2>().0.iter_mut().zip(tokens.as_chunks().0) {
+            let bits = places.peek();
+            let (first, used) = value(a, bits);
+            let (second, more) = value(b, bits >> used);
+            *pair = [first, second];
+            places.skip(used + more);
+        }
+        if count % 2 == 1 {
+            let (last, used) = value(tokens[count - 1], places.peek());
+            ranks[count - 1] = last;
+            places.skip(used);
+        }
         // Repeats are listed without a branch, which would be unpredictable, and then resolved.
         let mut repeats = [0u8; 256];
         for (start, chunk) in (0..).step_by(255).zip(tokens.chunks(255)) {

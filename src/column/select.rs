@@ -19,6 +19,8 @@ pub(crate) struct Hints<'a> {
     /// Words that a value must hold, with the bits of those that are required.
     pub needles: Option<(&'a Needles, u8)>,
     pub reach: Reach,
+    /// Those words are all that it takes to pass.
+    pub sufficient: bool,
     /// The text that a value must have.
     pub exact: Option<&'a str>,
 }
@@ -72,8 +74,8 @@ impl Selector<'_> {
             marks.scan(&page.ranks, &page.starts, required, reach.split, |index| candidates.push(index));
             for index in candidates.drain(..) {
                 value.clear();
-                lexicon.write(&page.ranks, &page.starts[index..index + 2], store, &mut value)?;
-                hits.extend((self.test)(value.get(0)).then_some(stream.paging.range(number).start + index as u32));
+                let passes = self.hints.sufficient || lexicon.write(&page.ranks, &page.starts[index..index + 2], store, &mut value).map(|()| (self.test)(value.get(0)))?;
+                hits.extend(passes.then_some(stream.paging.range(number).start + index as u32));
             }
         }
         Ok(hits)

@@ -3,7 +3,7 @@
 use super::stream::Stream;
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
-use crate::code::ranked::{Classes, MOST_CLASSES};
+use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
 use crate::error::{Result, ensure};
 use crate::wire::Wire;
 
@@ -108,6 +108,7 @@ impl Codebook {
         let class_of = store.unpack(&self.classes)?;
         ensure(class_of.len() == (self.terminals + self.phrases) as usize, "a codebook has the wrong number of classes")?;
         let (ranking, mut phrases) = (Ranking::new(&class_of), Phrases::none(self.terminals));
+        ensure(ranking.sizes.iter().all(|&size| size <= LARGEST_CLASS), "a class is too large")?;
         let Some((heads, tails)) = &self.rules else { return Ok((ranking, phrases)) };
         let heads = store.read(heads)?;
         let mut wire = Wire(&heads);

@@ -17,6 +17,8 @@ pub(super) struct Hits {
     columns: Vec<ColumnHits>,
     /// For each template, the slots whose own value is a hit; empty if no template has any.
     templates: Vec<Vec<u32>>,
+    /// Some hit may be the value of a node that was not asked about, or may fail its test.
+    loose: bool,
 }
 
 struct ColumnHits {
@@ -32,12 +34,14 @@ struct Probe<'a> {
     passes: &'a dyn Fn(&str, bool) -> bool,
     needles: Option<&'a Needles>,
     exact: Option<&'a str>,
+    /// Any value that holds the needles passes.
+    sufficient: bool,
     /// A value is only a piece of its node's text.
     piecewise: bool,
 }
 
 /// Whether each name's elements hold, in this segment, one value and nothing else.
-fn are_leaves(view: &View, names: &[bool]) -> bool {
+pub(super) fn are_leaves(view: &View, names: &[bool]) -> bool {
     view.segment.tables.templates.iter().all(|template| !names[template.step.within as usize] || template.step.closes > 0)
 }
 
@@ -71,15 +75,15 @@ impl Hits {
             Need::Any(needs) => needs.iter().try_for_each(|need| self.add(view, need)),
             Need::All(needs) => needs.iter().filter(|need| can_tell(view, need)).min_by_key(|need| !has_words(need)).map_or(Ok(()), |need| self.add(view, need)),
             Need::Text { step, owner, check } => {
-                let probe = Probe { passes: &|text, _| (check.passes)(text), needles: check.needles.as_ref(), exact: check.exact, piecewise: false };
+                let probe = Probe { passes: &|text, _| (check.passes)(text), needles: check.needles.as_ref(), exact: check.exact, sufficient: false, piecewise: false };
                 self.probe_step(view, step, *owner, &probe)
             }
             Need::Match { step, owner, pattern } => {
                 let whole = |text: &str, _| pattern.find(text, &[]).is_some();
                 let words = if let Matcher::Words(words) = &**pattern { Some(words) } else { None };
-                let whole = Probe { passes: &whole, needles: words.map(|words| &words.needles), exact: None, piecewise: false };
+                let whole = Probe { passes: &whole, needles: words.map(|words| &words.needles), exact: None, sufficient: words.is_some_and(|words| !words.has_gaps), piecewise: false };
                 let piece = |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
-                let piece = Probe { passes: &piece, piecewise: true, ..whole };
+                let piece = Probe { passes: &piece, sufficient: true, piecewise: true, ..whole };
                 match step {
                     Some(step) if step.axis == Axis::Attribute || are_leaves(view, &view.names(step)) => self.probe_step(view, step, *owner, &whole),
                     Some(step) => {
@@ -117,12 +121,12 @@ impl Hits {
             text.clear();
             entities && may_name_entity(bytes) || decoder.decode(bytes, reading, &none, &mut text).is_err() || (probe.passes)(&text, open_end)
         };
-        let mut columns = vec![false; tables.columns.len()];
+        let (mut columns, mut shared) = (vec![false; tables.columns.len()], vec![false; tables.columns.len()]);
         for (number, template) in tables.templates.iter().enumerate() {
             let (shape, mut cut) = (tables.shape(template), template.columns.iter());
             for (position, slot) in shape.slots().enumerate() {
                 match slot.is_cut().then(|| cut.next()).flatten() {
-                    _ if !wanted(template, shape, position) => {}
+                    column if !wanted(template, shape, position) => column.into_iter().for_each(|&column| shared[usize::from(column)] = true),
                     Some(&column) => columns[usize::from(column)] = true,
                     None if test(&shape.bytes[slot.range()], shape.slot_reading(position), probe.piecewise) => {
                         self.templates.resize(tables.templates.len(), Vec::new());
@@ -136,14 +140,20 @@ impl Hits {
             let traits = tables.columns[column];
             let split = probe.piecewise && traits.touches;
             let needles = probe.needles.map(|needles| (needles, if probe.piecewise { ANCHOR } else { needles.all }));
-            let hints = Hints { needles, reach: Reach { split, entities }, exact: probe.exact };
+            let hints = Hints { needles, reach: Reach { split, entities }, sufficient: probe.sufficient, exact: probe.exact };
             let values = Selector { all: &segment.columns, hints, marked, test: &mut |bytes| test(bytes, traits.reading, split) }.select(segment.columns.get(column))?;
             if !values.is_empty() {
+                self.loose |= shared[column] || entities;
                 let takes = tables.templates.iter().map(|template| template.columns.iter().filter(|&&other| usize::from(other) == column).count() as u32).collect();
                 self.columns.push(ColumnHits { column: column as u16, values, takes });
             }
         }
         Ok(())
+    }
+
+    /// The number of hits, if the columns alone know it.
+    pub fn count(&self) -> Option<u64> {
+        (!self.loose && self.templates.is_empty()).then(|| self.columns.iter().map(|hits| hits.values.len() as u64).sum())
     }
 
     /// Whether a block is worth decoding.

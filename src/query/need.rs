@@ -61,6 +61,21 @@ pub(super) fn of_path<'a>(path: &'a Path, pattern: Option<&Pattern>) -> Option<(
     })
 }
 
+/// The step of a union that selects nodes of one name, wherever they are, by nothing but one test
+/// of their own text. Its need then says all that the union does.
+pub(super) fn by_own_text<'a>(union: &'a Union, pattern: Option<&Pattern>) -> Option<&'a Step> {
+    let [Path { start: Start::Root, steps }] = &union.paths[..] else { return None };
+    let [step @ Step { axis: Axis::Descendant, .. }] = &steps[..] else { return None };
+    let is_own = |union: &Union| matches!(&union.paths[..], [Path { start: Start::Context, steps }] if steps.is_empty());
+    let only = match (&step.predicates[..], pattern) {
+        ([], Some(_)) => true,
+        ([Expr::Key(union, _)], None) => is_own(union),
+        ([Expr::Compare(_, pair) | Expr::Contains(pair) | Expr::StartsWith(pair)], None) => matches!(&**pair, [Expr::Nodes(union), Expr::Literal(_)] if is_own(union)),
+        _ => false,
+    };
+    only.then_some(step)
+}
+
 fn of_predicates<'a>(context: Context<'a>) -> impl Iterator<Item = Need<'a>> {
     context.step.predicates.iter().filter_map(move |predicate| of_expr(predicate, context))
 }

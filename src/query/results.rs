@@ -58,6 +58,11 @@ impl<'a> Results<'a> {
         if let (None, Some(Matcher::Words(words))) = (&self.selection, self.query.matcher()) { Some(words) } else { None }
     }
 
+    /// The number of results in a segment, if that is known without finding them.
+    pub fn count(&self, evaluator: &mut Evaluator, segment: u32) -> Result<Option<u64>> {
+        self.selection.as_ref().filter(|_| self.query.show.is_none()).map_or(Ok(None), |selection| selection.count(evaluator, segment))
+    }
+
     pub fn each(&self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<()> {
         if self.selection.is_some() && self.query.show.is_none() {
             return self.found(evaluator, segment, visit).map(drop);

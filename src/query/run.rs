@@ -26,6 +26,11 @@ pub(super) trait Collector: Clone + Send + 'static {
     /// Takes a result, and may `send` batches.
     fn add(&mut self, evaluator: &mut Evaluator, query: &Query, node: Node, send: &dyn Fn(Self::Batch) -> Result<()>) -> Result<()>;
 
+    /// Where it keeps its number of results, if it wants nothing else of them.
+    fn tally(&mut self) -> Option<&mut u64> {
+        None
+    }
+
     /// What is left at the segment's end.
     fn finish(self) -> Self::Batch;
 }
@@ -65,7 +70,8 @@ fn interrupted() -> Error {
 impl<B: Send + 'static> Run<B> {
     pub fn start<C: Collector<Batch = B>>(archive: &Archive, query: Query, groups: Arc<Groups>, collector: C) -> Result<Run<B>> {
         let wanted = query.segments.start..if query.limit == 0 { 0 } else { query.segments.end.min(archive.segments()) };
-        let threads = if wanted.len() > 1 { thread_count(archive.threads).min(wanted.len()) } else { wanted.len() };
+        // One thread more than there are cores keeps them all busy through an odd last segment.
+        let threads = if wanted.len() > 1 { (thread_count(archive.threads) + usize::from(archive.threads == 0)).min(wanted.len()) } else { wanted.len() };
         let (queue, segments) = sync_channel(threads);
         let run = Run { segments, current: None, left: wanted.len(), cancelled: Arc::default(), interrupt: query.interrupt.clone() };
         let late = (0..archive.segments()).map(|_| Lazy::default()).collect();
@@ -127,6 +133,10 @@ impl<B> Shared<B> {
             let (mut collector, mut count) = (collector.clone(), 0);
             let send = |batch| sender.send(Ok(Some(batch))).map_err(|_| interrupted());
             let done = self.archive.segments[segment as usize].labelled(|_| {
+                if let Some(tally) = collector.tally() && let Some(count) = results.count(&mut evaluator, segment)? {
+                    *tally = count;
+                    return Ok(());
+                }
                 results.each(&mut evaluator, segment, &mut |evaluator, node| {
                     count += 1;
                     collector.add(evaluator, &self.query, node, &send).map(|()| count < self.query.limit)

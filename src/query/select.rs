@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::evaluate::{Evaluator, Visit};
-use super::hits::Hits;
+use super::hits::{Hits, are_leaves};
 use super::need::{self, Need};
 use super::pattern::Pattern;
 use super::tree::{Kind, Node, Position, ROOT, View};
@@ -26,12 +26,13 @@ pub(super) struct Selection<'a> {
     anchors: Vec<&'a Step>,
     /// Some results lie below their anchor's start tag.
     deep: bool,
+    by_own_text: Option<&'a Step>,
 }
 
 impl<'a> Selection<'a> {
     /// With a `pattern`, the caller keeps only nodes that hold it, so others may be left out.
     pub fn new(union: &'a Union, pattern: Option<&Pattern>) -> Selection<'a> {
-        let mut selection = Selection { union, need: None, anchors: Vec::new(), deep: false };
+        let mut selection = Selection { union, need: None, anchors: Vec::new(), deep: false, by_own_text: need::by_own_text(union, pattern) };
         let of_path = |path: &'a Path| {
             let (index, need) = need::of_path(path, pattern)?;
             selection.anchors.push(&path.steps[index]);
@@ -68,6 +69,16 @@ impl<'a> Selection<'a> {
             Some(hits) => scan.hits(evaluator, &hits),
             None => scan.range(evaluator, 0..u32::MAX),
         }
+    }
+
+    /// The number of results in a segment, where each is one value of a column and so the
+    /// structure need not be read.
+    pub fn count(&self, evaluator: &mut Evaluator, segment: u32) -> Result<Option<u64>> {
+        let (Some(step), Some(need), true) = (self.by_own_text, &self.need, evaluator.document.has_all_files()) else { return Ok(None) };
+        let view = evaluator.document.view(segment)?;
+        let (names, outline) = (view.names(step), &view.segment.outline);
+        let spans = outline.open_at(0).chain(outline.open_at(outline.blocks())).any(|frame| names[frame.opened.name as usize]);
+        Ok(if spans || !are_leaves(&view, &names) { None } else { Hits::find(&view, need)?.and_then(|hits| hits.count()) })
     }
 
     /// For each template: the kinds of its nodes that pass a last step's test.
@@ -174,6 +185,8 @@ impl Scan<'_, '_> {
         for step in selection.anchors.iter().filter(|step| step.axis != Axis::Attribute) {
             anchors.iter_mut().zip(view.names(step)).for_each(|(anchor, named)| *anchor |= named);
         }
+        // If all anchors are leaves, none lies further out than a hit's own element.
+        let climb = !are_leaves(&view, &anchors);
         let outermost = outline.open_at(0).filter(|frame| selection.deep && anchors[frame.opened.name as usize]).last();
         if let Some(frame) = outermost && !self.inherited(evaluator, frame.depth)? {
             return Ok(false);
@@ -191,7 +204,7 @@ impl Scan<'_, '_> {
                 while node > self.latest && node.at.segment == view.number {
                     let name = evaluator.document.locate(node.at).map(|(block, index)| block.shape(index).name)?;
                     around.extend(anchors[name as usize].then_some((node, selection.deep)));
-                    node = evaluator.document.parent(node)?;
+                    node = if climb { evaluator.document.parent(node)? } else { ROOT };
                 }
                 self.latest = self.latest.max(innermost);
                 for (node, deep) in around.into_iter().rev() {

@@ -18,6 +18,10 @@ impl Collector for Counter {
         Ok(())
     }
 
+    fn tally(&mut self) -> Option<&mut u64> {
+        Some(&mut self.0)
+    }
+
     fn finish(self) -> u64 {
         self.0
     }

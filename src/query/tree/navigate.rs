@@ -30,11 +30,10 @@ impl Block {
 
     /// The element around an event's lead.
     fn around_lead(&self, index: usize) -> Result<Node> {
-        let nesting = self.nesting()?;
         match index.checked_sub(1) {
-            None => Ok(nesting.outer[nesting.outer.len() - 1]),
+            None => self.nesting().map(|nesting| nesting.outer[nesting.outer.len() - 1]),
             Some(before) if self.brief(before).role == Role::Open => self.element(before as u32),
-            Some(before) => self.element(nesting.around[before].0),
+            Some(before) => self.element(self.nesting()?.around[before].0),
         }
     }
 }
@@ -126,6 +125,10 @@ impl Document {
         let (block, index) = self.locate(start)?;
         if block.brief(index).role != Role::Open {
             return Ok(Some(start));
+        }
+        // A leaf is read without working out how its block nests.
+        if index + 1 < block.events.len() && block.brief(index + 1).closes > 0 {
+            return Ok(Some(start.next()));
         }
         let end = block.nesting()?.ends[index];
         if end != ELSEWHERE {
