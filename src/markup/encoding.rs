@@ -224,7 +224,8 @@ fn by_line(charset: Charset, bytes: &[u8], last: bool, out: &mut Vec<u8>) -> usi
 }
 
 fn utf16_by_bytes(head: &[u8]) -> Option<Charset> {
-    let orders: [(_, fn([u8; 2]) -> u16); 2] = [(UTF_16LE, u16::from_le_bytes), (UTF_16BE, u16::from_be_bytes)];
+    type Unit = fn([u8; 2]) -> u16;
+    let orders: [(_, Unit); 2] = [(UTF_16LE, u16::from_le_bytes), (UTF_16BE, u16::from_be_bytes)];
     orders.into_iter().find_map(|(encoding, unit)| {
         let units = || head.as_chunks().0.iter().map(|&pair| unit(pair));
         let first = units().find(|&code| !u8::try_from(code).is_ok_and(is_space))?;

@@ -32,6 +32,7 @@ pub(super) trait Collector: Clone + Send + 'static {
 
 /// A segment sends batches and then `None`. If it just hangs up, its thread has died.
 type Message<B> = Result<Option<B>>;
+type Queue<B> = SyncSender<Receiver<Message<B>>>;
 
 struct Shared<B> {
     archive: Archive,
@@ -40,7 +41,7 @@ struct Shared<B> {
     late: Vec<Lazy<Vec<Node>>>,
     cancelled: Arc<AtomicBool>,
     /// The segments not yet taken, and where each one's channel is queued as it is taken.
-    work: Mutex<(Range<usize>, SyncSender<Receiver<Message<B>>>)>,
+    work: Mutex<(Range<usize>, Queue<B>)>,
 }
 
 /// The batches of a running query. Dropping it stops the threads.
