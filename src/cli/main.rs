@@ -8,6 +8,8 @@ mod args;
 mod commands;
 mod failure;
 mod files;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod memory;
 mod progress;
 mod report;
 mod units;
@@ -18,6 +20,8 @@ use commands::Outcome;
 use failure::Failure;
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    memory::keep_freed();
     let outcome = match args::parse().and_then(commands::run) {
         Ok(outcome) => outcome,
         Err(Failure::ClosedPipe) => Outcome::Done,

@@ -82,11 +82,25 @@ pub(crate) fn n_log_n(n: u32) -> f64 {
 /// A logarithm in plain arithmetic: the same on every platform, as an archive must be.
 #[inline]
 pub(crate) fn log2(n: u32) -> f64 {
-    let bits = f64::from(n.max(1)).to_bits();
+    static SMALL: [f64; 4096] = {
+        let (mut table, mut n) = ([0.0; 4096], 1);
+        while n < table.len() {
+            table[n] = log2_by_series(n as u32);
+            n += 1;
+        }
+        table
+    };
+    SMALL.get(n as usize).copied().unwrap_or_else(|| log2_by_series(n))
+}
+
+const fn log2_by_series(n: u32) -> f64 {
+    let bits = (n as f64).to_bits();
     let mantissa = f64::from_bits(bits & ((1 << 52) - 1) | 1023 << 52);
     let z = (mantissa - 1.0) / (mantissa + 1.0);
-    let square = z * z;
-    let series = [13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0].iter().fold(0.0, |sum, odd| sum * square + 1.0 / odd);
+    let (square, mut series, mut odd) = (z * z, 0.0, 15.0);
+    while odd > 0.0 {
+        (series, odd) = (series * square + 1.0 / odd, odd - 2.0);
+    }
     ((bits >> 52) as f64 - 1023.0) + 2.0 * std::f64::consts::LOG2_E * z * series
 }
 

@@ -4,7 +4,7 @@ use super::intern::Interner;
 use super::{numbers, symbols};
 use crate::code::page::Sink;
 use crate::column::TABLE;
-use crate::options::Options;
+use crate::options::{Level, Options};
 use crate::structure::parser::Span;
 use crate::wire::Put;
 
@@ -101,11 +101,16 @@ pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &
     if values.len() < 32 || repeated < 0.1 {
         return without_table(values, text, options);
     }
+    // Coding numbers both ways is too slow for `--fast`, which goes by the share of repeats.
+    let fast = options.level == Level::Fast;
+    if fast && repeated < 0.5 && let Some((sink, others)) = numbers::encode(values, text, options) {
+        return Plan::text(&others).after(sink);
+    }
     let entries = without_table(&distinct.entries, text, options);
     let numeric = entries.0.len() > 1;
     let table = entries.after(distinct.encode(options));
     // A table of numbers loses the steps between them, unless it is tiny to begin with.
-    let direct = (numeric && 16 * table.estimate() > values.len()).then(|| without_table(values, text, options));
+    let direct = (numeric && !fast && 16 * table.estimate() > values.len()).then(|| without_table(values, text, options));
     direct.filter(|direct| direct.estimate() + direct.estimate() / 32 < table.estimate()).unwrap_or(table)
 }
 
