@@ -21,14 +21,24 @@ fn input(kind: &str) -> Vec<u8> {
     let mut text = String::from("<r>\n");
     for id in 0.. {
         let body = match kind {
-            "markup" => (0..random(12)).map(|_| format!("\n    <field{0} kind=\"a\">yes</field{0}>", random(6))).collect(),
-            "numbers" => format!("<at lat=\"57.{:07}\" time=\"2024-05-{:02}T{:02}:00\"/>", random(90_000), 1 + random(28), random(24)),
+            "markup" => (0..random(12))
+                .map(|_| format!("\n    <field{0} kind=\"a\">yes</field{0}>", random(6)))
+                .collect(),
+            "numbers" => format!(
+                "<at lat=\"57.{:07}\" time=\"2024-05-{:02}T{:02}:00\"/>",
+                random(90_000),
+                1 + random(28),
+                random(24)
+            ),
             _ => (0..80)
                 .map(|_| {
                     // Ranks of every magnitude are equally likely, as in Zipf's law.
                     let magnitude = 1 << random(16);
                     let rank = magnitude + random(magnitude);
-                    format!("w{} ", rank.to_string().bytes().map(|digit| char::from(digit + 49)).collect::<String>())
+                    format!(
+                        "w{} ",
+                        rank.to_string().bytes().map(|digit| char::from(digit + 49)).collect::<String>()
+                    )
                 })
                 .collect(),
         };
@@ -72,7 +82,8 @@ fn decompress(bencher: Bencher, kind: &str) {
 #[divan::bench(args = ["absent", "wbcde"], sample_count = 50)]
 fn search(bencher: Bencher, word: &str) {
     let (writing, reading) = options(Level::Default);
-    let archive = Archive::from_bytes(tagzip::compress(&input("prose"), &writing).unwrap(), &reading).unwrap();
+    let archive =
+        Archive::from_bytes(tagzip::compress(&input("prose"), &writing).unwrap(), &reading).unwrap();
     let query = Query::search(Pattern::words(&[word], false).unwrap()).within("record").unwrap();
     bencher.bench(|| archive.count(&query).unwrap());
 }

@@ -50,10 +50,20 @@ impl Dictionary {
         let content = pack::unpack(wire.0, LARGEST, &[])?;
         let mut wire = Wire(&content);
         let words = WordList::from_bytes(wire.bytes()?).ok_or_else(|| damaged("its word list is corrupt"))?;
-        let (labels, primers): (_, Vec<_>) = wire.list(|wire| Ok((wire.bytes()?.to_vec(), wire.bytes()?.to_vec())))?.into_iter().unzip();
+        let (labels, primers): (_, Vec<_>) =
+            wire.list(|wire| Ok((wire.bytes()?.to_vec(), wire.bytes()?.to_vec())))?.into_iter().unzip();
         // zstd would take such a primer for a dictionary in its own format.
-        ensure(!primers.iter().any(|primer| primer.starts_with(&pack::ZSTD_DICTIONARY)), "a primer is not plain bytes")?;
-        Ok(Dictionary(Arc::new(Content { file: bytes.to_vec(), id: u64::from_le_bytes(*id), words, labels, primers: primers.into() })))
+        ensure(
+            !primers.iter().any(|primer| primer.starts_with(&pack::ZSTD_DICTIONARY)),
+            "a primer is not plain bytes",
+        )?;
+        Ok(Dictionary(Arc::new(Content {
+            file: bytes.to_vec(),
+            id: u64::from_le_bytes(*id),
+            words,
+            labels,
+            primers: primers.into(),
+        })))
     }
 
     pub(crate) fn new(words: &WordList, primers: &[(String, Vec<u8>)]) -> Result<Dictionary> {
@@ -86,7 +96,8 @@ impl Dictionary {
 
     /// Undoes [`Dictionary::transform`], given the same dictionary and target.
     pub fn untransform(&self, data: &[u8], target: Target) -> Result<Vec<u8>> {
-        transform::decode(data, &self.0.words, target, usize::MAX).ok_or_else(|| Error::Invalid("not the output of this transform with this dictionary".into()))
+        transform::decode(data, &self.0.words, target, usize::MAX)
+            .ok_or_else(|| Error::Invalid("not the output of this transform with this dictionary".into()))
     }
 
     pub(crate) fn primers(&self) -> Arc<[Vec<u8>]> {

@@ -19,9 +19,17 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let bytes = BASES.get(usize::from(base % 9)).map_or(edits.to_vec(), |base| patched(base, edits));
     let _ = match action >> 4 {
         0..3 => tagzip::decompress(&bytes, &reading()).map(drop),
-        3 => Decoder::salvage(Cursor::new(bytes), &reading()).map(|mut decoder| drop(copy(&mut decoder, &mut sink()))),
-        4 => Archive::from_bytes(bytes, &reading()).and_then(|archive| archive.entries().and(archive.stats())).map(drop),
-        5 => Archive::from_bytes(bytes, &reading()).and_then(|archive| archive.copy_range(archive.size().saturating_sub(u64::from(action & 15).pow(3))..u64::MAX, &mut sink())),
+        3 => Decoder::salvage(Cursor::new(bytes), &reading())
+            .map(|mut decoder| drop(copy(&mut decoder, &mut sink()))),
+        4 => Archive::from_bytes(bytes, &reading())
+            .and_then(|archive| archive.entries().and(archive.stats()))
+            .map(drop),
+        5 => Archive::from_bytes(bytes, &reading()).and_then(|archive| {
+            archive.copy_range(
+                archive.size().saturating_sub(u64::from(action & 15).pow(3))..u64::MAX,
+                &mut sink(),
+            )
+        }),
         _ => Archive::from_bytes(bytes, &reading()).map(|archive| try_query(&archive, *action)),
     };
 });

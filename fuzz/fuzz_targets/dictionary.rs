@@ -16,7 +16,11 @@ static BASE: LazyLock<Vec<u8>> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [choice, count, rest @ ..] = input else { return };
     let (edits, data) = rest.split_at(rest.len().min(3 * usize::from(count % 8)));
-    let Ok(dictionary) = Dictionary::from_bytes(&if *choice >= 240 { rest.to_vec() } else { patched(&BASE, edits) }) else { return };
+    let Ok(dictionary) =
+        Dictionary::from_bytes(&if *choice >= 240 { rest.to_vec() } else { patched(&BASE, edits) })
+    else {
+        return;
+    };
     for target in [Target::Lz, Target::Ppm] {
         assert_eq!(dictionary.untransform(&dictionary.transform(data, target), target).unwrap(), data);
         let _ = dictionary.untransform(data, target);

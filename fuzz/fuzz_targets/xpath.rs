@@ -6,10 +6,14 @@ use std::sync::LazyLock;
 use tagzip::{Archive, Query};
 use tagzip_fuzz::{options, reading};
 
-const DOCUMENT: &[u8] = b"<a b='1' c='x'><a>1</a>x<b a='2'><c/>y<!---->1<a c='x'>x</a></b><b>2</b><c b='1'>x y</c></a><b>1</b>";
+const DOCUMENT: &[u8] =
+    b"<a b='1' c='x'><a>1</a>x<b a='2'><c/>y<!---->1<a c='x'>x</a></b><b>2</b><c b='1'>x y</c></a><b>1</b>";
 
-static ARCHIVES: LazyLock<[Archive; 2]> =
-    LazyLock::new(|| [5, 24 + 5].map(|choice| Archive::from_bytes(tagzip::compress(DOCUMENT, &options(choice)).unwrap(), &reading()).unwrap()));
+static ARCHIVES: LazyLock<[Archive; 2]> = LazyLock::new(|| {
+    [5, 24 + 5].map(|choice| {
+        Archive::from_bytes(tagzip::compress(DOCUMENT, &options(choice)).unwrap(), &reading()).unwrap()
+    })
+});
 
 libfuzzer_sys::fuzz_target!(|xpath: &str| {
     let _ = Query::extract("*").unwrap().field("f", xpath);

@@ -2,7 +2,10 @@
 
 use std::io::{Write, sink};
 
-use tagzip::{Archive, Code, Contexts, Encoder, Entry, EntryKind, Format, Level, Options, Output, Pattern, Query, ReadOptions, Symbols};
+use tagzip::{
+    Archive, Code, Contexts, Encoder, Entry, EntryKind, Format, Level, Options, Output, Pattern, Query,
+    ReadOptions, Symbols,
+};
 
 /// Options for one thread, picked by the bits of `choice`. None of them stores a segment whole.
 pub fn options(choice: u8) -> Options {
@@ -13,8 +16,13 @@ pub fn options(choice: u8) -> Options {
     match choice & 7 {
         0 => options.level = Level::Fast,
         1 => options.level = Level::Best,
-        2 => (options.symbols, options.code, options.entropy) = (Some(Symbols::Pairs), Some(Code::Etdc), false),
-        3 => (options.symbols, options.code, options.entropy) = (Some(Symbols::Repeats), Some(Code::Huffman), false),
+        2 => {
+            (options.symbols, options.code, options.entropy) = (Some(Symbols::Pairs), Some(Code::Etdc), false)
+        }
+        3 => {
+            (options.symbols, options.code, options.entropy) =
+                (Some(Symbols::Repeats), Some(Code::Huffman), false)
+        }
         4 => options.entropy = false,
         _ => {}
     }
@@ -33,14 +41,20 @@ pub fn document() -> Vec<u8> {
     let record = |n: usize| {
         let (kind, bed) = (["holly", "thrift", "campion"][n % 3], n * n * 7 % 23);
         let note = if n % 9 == 0 { "<note>sea <b>h</b>olly &e;<![CDATA[ by the sea ]]></note>" } else { "" };
-        format!("<p id='{}' kind='{kind}' bed='bed {bed}x'><ref>{0}</ref><by>by the sea {}</by>{note}</p>\n", n * n * n % 9973, "z".repeat(bed))
+        format!(
+            "<p id='{}' kind='{kind}' bed='bed {bed}x'><ref>{0}</ref><by>by the sea {}</by>{note}</p>\n",
+            n * n * n % 9973,
+            "z".repeat(bed)
+        )
     };
-    format!("<!DOCTYPE r [<!ENTITY e 'sea'>]><r>{}</r>", (0..150).map(record).collect::<String>()).into_bytes()
+    format!("<!DOCTYPE r [<!ENTITY e 'sea'>]><r>{}</r>", (0..150).map(record).collect::<String>())
+        .into_bytes()
 }
 
 /// An archive of [`document`] and a small UTF-16 file.
 pub fn archive(options: &Options) -> Vec<u8> {
-    let wide: Vec<u8> = "\u{feff}<r><p id='1'>sea</p></r>".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> =
+        "\u{feff}<r><p id='1'>sea</p></r>".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let mut encoder = Encoder::collection(Vec::new(), options).unwrap();
     for (name, bytes) in [("a.xml", document()), ("b.xml", wide)] {
         encoder.start(&Entry::new(name, EntryKind::File)).unwrap();

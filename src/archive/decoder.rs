@@ -104,12 +104,30 @@ impl<R: Read> Decoder<R> {
         R: Seek,
     {
         let (steps, collection) = salvage::survey(&mut input, &options.dictionaries)?;
-        Ok(Decoder { collection, salvage: Some(Salvage { steps, seek: R::seek, loss: None }), ..Decoder::at_start(input, options) })
+        Ok(Decoder {
+            collection,
+            salvage: Some(Salvage { steps, seek: R::seek, loss: None }),
+            ..Decoder::at_start(input, options)
+        })
     }
 
     fn at_start(input: R, options: &ReadOptions) -> Self {
         let (pool, walk, header, restorer, index, salvage) = Default::default();
-        Decoder { input, options: options.clone(), pool, collection: false, walk, header, restorer, unfinished: false, unread: 0, position: 0, failed: false, index, salvage }
+        Decoder {
+            input,
+            options: options.clone(),
+            pool,
+            collection: false,
+            walk,
+            header,
+            restorer,
+            unfinished: false,
+            unread: 0,
+            position: 0,
+            failed: false,
+            index,
+            salvage,
+        }
     }
 
     /// Whether the archive, or the first of those joined, holds a collection rather than one file.
@@ -123,16 +141,23 @@ impl<R: Read> Decoder<R> {
         let unread = std::mem::take(&mut self.unread);
         self.position += unread as u64;
         Ok(match advance {
-            Some(Advance::Entry) => self.restorer.as_ref().map(|restorer| Piece::Entry(&restorer.part().entry)),
+            Some(Advance::Entry) => {
+                self.restorer.as_ref().map(|restorer| Piece::Entry(&restorer.part().entry))
+            }
             Some(Advance::Data) => Some(Piece::Data(self.latest(unread))),
-            Some(Advance::Lost) => self.salvage.as_ref().and_then(|salvage| salvage.loss.as_ref()).map(Piece::Lost),
+            Some(Advance::Lost) => {
+                self.salvage.as_ref().and_then(|salvage| salvage.loss.as_ref()).map(Piece::Lost)
+            }
             None => None,
         })
     }
 
     /// The last `length` bytes that the restorer gave.
     fn latest(&self, length: usize) -> &[u8] {
-        self.restorer.as_ref().filter(|_| length > 0).map_or(&[], |restorer| &restorer.data()[restorer.data().len() - length..])
+        self.restorer
+            .as_ref()
+            .filter(|_| length > 0)
+            .map_or(&[], |restorer| &restorer.data()[restorer.data().len() - length..])
     }
 
     fn advance(&mut self) -> Result<Option<Advance>> {
@@ -169,7 +194,8 @@ impl<R: Read> Decoder<R> {
                 Some(salvage) => match salvage.steps.pop_front() {
                     Some(Step::Segment { header, payload, start }) => {
                         (salvage.seek)(&mut self.input, SeekFrom::Start(payload))?;
-                        (self.position, self.walk.end, self.header) = (start, start + header.length, Some(header));
+                        (self.position, self.walk.end, self.header) =
+                            (start, start + header.length, Some(header));
                     }
                     Some(Step::Lost(loss)) => {
                         self.unfinished &= loss.length == Some(0);
@@ -194,12 +220,18 @@ impl<R: Read> Decoder<R> {
             self.header = None;
             return Ok(());
         }
-        let threads = if header.length < PARALLEL || offset.is_some() { 1 } else { thread_count(self.options.threads) };
+        let threads =
+            if header.length < PARALLEL || offset.is_some() { 1 } else { thread_count(self.options.threads) };
         self.pool = match self.pool.take() {
             None if threads > 1 => ThreadPoolBuilder::new().num_threads(threads).build().ok(),
             pool => pool.filter(|_| threads > 1),
         };
-        let restorer = self.restorer.insert(Restorer::new(&Stored::new(header, Arc::new(Source::Memory(payload)), 0, &self.options.dictionaries))?);
+        let restorer = self.restorer.insert(Restorer::new(&Stored::new(
+            header,
+            Arc::new(Source::Memory(payload)),
+            0,
+            &self.options.dictionaries,
+        ))?);
         match offset {
             Some(offset) => restorer.seek(offset),
             None => restorer.prepare(self.pool.as_ref())?,
@@ -233,12 +265,23 @@ impl<R: Read + Seek> Decoder<R> {
     fn index(&mut self) -> Result<&(u64, Vec<(Header, Walk)>)> {
         if self.index.is_none() {
             ensure(!self.failed, "reading stopped at an earlier error")?;
-            let unread = self.header.as_ref().filter(|_| self.restorer.is_none()).map_or(0, |header| header.size as u64);
+            let unread = self
+                .header
+                .as_ref()
+                .filter(|_| self.restorer.is_none())
+                .map_or(0, |header| header.size as u64);
             let here = self.input.stream_position()?;
-            let base = (here + unread).checked_sub(self.walk.position).ok_or_else(|| damaged("it moved while it was read"))?;
+            let base = (here + unread)
+                .checked_sub(self.walk.position)
+                .ok_or_else(|| damaged("it moved while it was read"))?;
             let (mut walk, mut frames) = (Walk::default(), Vec::new());
             self.failed = true;
-            while let Some(header) = self.input.seek(SeekFrom::Start(base + walk.position)).map_err(Error::from).and_then(|_| walk.next(&mut self.input))? {
+            while let Some(header) = self
+                .input
+                .seek(SeekFrom::Start(base + walk.position))
+                .map_err(Error::from)
+                .and_then(|_| walk.next(&mut self.input))?
+            {
                 frames.push((header, walk.clone()));
             }
             self.input.seek(SeekFrom::Start(here))?;
@@ -250,11 +293,13 @@ impl<R: Read + Seek> Decoder<R> {
     fn move_to(&mut self, target: u64) -> Result<()> {
         let (base, frames) = self.index()?;
         // Past the end, the last end frame leaves nothing to read.
-        let (header, walk) = frames[frames.partition_point(|(_, walk)| walk.end <= target).min(frames.len() - 1)].clone();
+        let (header, walk) =
+            frames[frames.partition_point(|(_, walk)| walk.end <= target).min(frames.len() - 1)].clone();
         let payload = base + walk.position - header.size as u64;
         self.input.seek(SeekFrom::Start(payload))?;
         let offset = target.saturating_sub(walk.start) as usize;
-        (self.header, self.walk, self.restorer, self.unread, self.position, self.failed) = (Some(header), walk, None, 0, target, true);
+        (self.header, self.walk, self.restorer, self.unread, self.position, self.failed) =
+            (Some(header), walk, None, 0, target, true);
         self.open(Some(offset)).map(|()| self.failed = false)
     }
 }
@@ -267,7 +312,9 @@ impl<R: Read + Seek> Seek for Decoder<R> {
         let target = match to {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
-            SeekFrom::End(delta) => self.index()?.1.last().map_or(0, |(_, walk)| walk.end).checked_add_signed(delta),
+            SeekFrom::End(delta) => {
+                self.index()?.1.last().map_or(0, |(_, walk)| walk.end).checked_add_signed(delta)
+            }
         };
         let target = target.ok_or_else(|| Error::Invalid("cannot seek before the start".into()))?;
         match target.checked_sub(self.position) {

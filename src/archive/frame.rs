@@ -56,11 +56,25 @@ pub(crate) struct Header {
 impl Header {
     pub fn new(kind: Kind, payload: &[u8]) -> Header {
         let (size, checksum) = (payload.len(), checksum(payload));
-        Header { kind, collection: false, unfinished: false, number: 0, start: 0, length: 0, size, directory: 0, checksum, hash: 0, dictionary: None }
+        Header {
+            kind,
+            collection: false,
+            unfinished: false,
+            number: 0,
+            start: 0,
+            length: 0,
+            size,
+            directory: 0,
+            checksum,
+            hash: 0,
+            dictionary: None,
+        }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let flags = u8::from(self.collection) * COLLECTION + u8::from(self.unfinished) * UNFINISHED + u8::from(self.dictionary.is_some()) * DICTIONARY;
+        let flags = u8::from(self.collection) * COLLECTION
+            + u8::from(self.unfinished) * UNFINISHED
+            + u8::from(self.dictionary.is_some()) * DICTIONARY;
         let mut fields = vec![self.kind as u8, flags];
         [self.number, self.start, self.size as u64].into_iter().for_each(|number| fields.put(number));
         fields.extend(self.checksum);
@@ -77,18 +91,38 @@ impl Header {
 
     fn parse(wire: &mut Wire) -> Result<Header> {
         let [kind, flags] = wire.array()?;
-        let kind = *[Kind::End, Kind::Modelled, Kind::Whole].get(usize::from(kind)).ok_or_else(|| unknown("frame kind", kind))?;
+        let kind = *[Kind::End, Kind::Modelled, Kind::Whole]
+            .get(usize::from(kind))
+            .ok_or_else(|| unknown("frame kind", kind))?;
         if flags >= 2 * DICTIONARY {
             return Err(unknown("frame flags", flags));
         }
-        let (number, start, size, checksum) = (wire.number()?, wire.number()?, wire.u32()? as usize, wire.array()?);
+        let (number, start, size, checksum) =
+            (wire.number()?, wire.number()?, wire.u32()? as usize, wire.array()?);
         let (length, directory, hash) = match kind {
             Kind::End => (0, 0, 0),
-            _ => (wire.up_to(2 * limits::SEGMENT)? as u64, wire.up_to(size)?, u64::from_le_bytes(wire.array()?)),
+            _ => (
+                wire.up_to(2 * limits::SEGMENT)? as u64,
+                wire.up_to(size)?,
+                u64::from_le_bytes(wire.array()?),
+            ),
         };
-        let dictionary = (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
+        let dictionary =
+            (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
         ensure(number.max(start) < 1 << 60, "a frame's position is out of range")?;
-        Ok(Header { kind, collection: flags & COLLECTION != 0, unfinished: flags & UNFINISHED != 0, number, start, length, size, directory, checksum, hash, dictionary })
+        Ok(Header {
+            kind,
+            collection: flags & COLLECTION != 0,
+            unfinished: flags & UNFINISHED != 0,
+            number,
+            start,
+            length,
+            size,
+            directory,
+            checksum,
+            hash,
+            dictionary,
+        })
     }
 
     /// Reads a header, and tells how long it was.
@@ -123,7 +157,8 @@ pub(super) fn read_up_to(input: &mut impl Read, length: usize) -> Result<Vec<u8>
 }
 
 fn read_exactly(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
-    read_up_to(input, length).and_then(|bytes| ensure(bytes.len() == length, "it is cut short").map(|()| bytes))
+    read_up_to(input, length)
+        .and_then(|bytes| ensure(bytes.len() == length, "it is cut short").map(|()| bytes))
 }
 
 pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
@@ -157,14 +192,18 @@ impl Walk {
         if self.expected.is_none() {
             let bytes = read_up_to(input, SIGNATURE_LENGTH)?;
             match check_signature(&bytes) {
-                Err(Error::NotAnArchive) if self.members > 0 => return ensure(bytes.is_empty(), "other data follows its end").map(|()| None),
+                Err(Error::NotAnArchive) if self.members > 0 => {
+                    return ensure(bytes.is_empty(), "other data follows its end").map(|()| None);
+                }
                 checked => checked?,
             }
-            (self.expected, self.members, self.position) = (Some((0, 0)), self.members + 1, self.position + SIGNATURE_LENGTH as u64);
+            (self.expected, self.members, self.position) =
+                (Some((0, 0)), self.members + 1, self.position + SIGNATURE_LENGTH as u64);
         }
         let (header, length) = Header::read(input)?;
         ensure(self.expected == Some((header.number, header.start)), "a segment is missing or out of order")?;
-        self.expected = (header.kind != Kind::End).then_some((header.number + 1, header.start + header.length));
+        self.expected =
+            (header.kind != Kind::End).then_some((header.number + 1, header.start + header.length));
         self.position += (length + header.size) as u64;
         (self.start, self.end) = (self.end, self.end.saturating_add(header.length));
         Ok(Some(header))

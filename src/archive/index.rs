@@ -51,7 +51,8 @@ impl Archive {
 
     /// Reads an open file, which errors call `label`.
     pub fn from_file(file: File, label: impl AsRef<Path>, options: &ReadOptions) -> Result<Archive> {
-        Archive::new(Source::File(file), Some(label.as_ref().into()), options).map_err(|error| error.in_file(Some(label.as_ref())))
+        Archive::new(Source::File(file), Some(label.as_ref().into()), options)
+            .map_err(|error| error.in_file(Some(label.as_ref())))
     }
 
     /// Reads an archive in memory.
@@ -63,16 +64,28 @@ impl Archive {
         let (length, source) = (source.len()?, Arc::new(source));
         let (mut walk, mut segments, mut collection) = (Walk::default(), Vec::new(), false);
         loop {
-            let ahead = source.read(walk.position, (length - walk.position).min((SIGNATURE_LENGTH + LONGEST_HEADER) as u64) as usize)?;
+            let ahead = source.read(
+                walk.position,
+                (length - walk.position).min((SIGNATURE_LENGTH + LONGEST_HEADER) as u64) as usize,
+            )?;
             let Some(header) = walk.next(&mut &ahead[..])? else { break };
             ensure(walk.position <= length, "it is cut short")?;
             collection |= header.collection || walk.members > 1;
             if header.kind != Kind::End {
                 let offset = walk.position - header.size as u64;
-                segments.push(Located { stored: Stored::new(header, source.clone(), offset, &options.dictionaries), label: label.clone(), start: walk.start });
+                segments.push(Located {
+                    stored: Stored::new(header, source.clone(), offset, &options.dictionaries),
+                    label: label.clone(),
+                    start: walk.start,
+                });
             }
         }
-        Ok(Archive { segments: segments.into(), threads: options.threads, collection, compressed_size: length })
+        Ok(Archive {
+            segments: segments.into(),
+            threads: options.threads,
+            collection,
+            compressed_size: length,
+        })
     }
 
     /// Several archives as one, as if they had been joined with `cat`.
@@ -81,7 +94,12 @@ impl Archive {
         let mut joined = archives.next().ok_or_else(|| Error::Invalid("no archive was given".into()))?;
         let (mut segments, mut size) = (joined.segments.to_vec(), joined.size());
         for archive in archives {
-            segments.extend(archive.segments.iter().map(|located| Located { start: located.start + size, ..located.clone() }));
+            segments.extend(
+                archive
+                    .segments
+                    .iter()
+                    .map(|located| Located { start: located.start + size, ..located.clone() }),
+            );
             (size, joined.collection) = (size + archive.size(), true);
             joined.compressed_size += archive.compressed_size;
         }
@@ -124,13 +142,19 @@ impl Archive {
 
     /// Writes a range of the original bytes, counted over all files and clipped to their end.
     pub fn copy_range(&self, range: Range<u64>, out: &mut dyn Write) -> Result<()> {
-        let first = self.segments.partition_point(|located| located.start + located.stored.header.length <= range.start);
-        for located in self.segments[first..].iter().take_while(|located| located.start < range.end && !range.is_empty()) {
+        let first = self
+            .segments
+            .partition_point(|located| located.start + located.stored.header.length <= range.start);
+        for located in
+            self.segments[first..].iter().take_while(|located| located.start < range.end && !range.is_empty())
+        {
             located.labelled(|stored| {
                 let (mut restorer, from) = (Restorer::new(stored)?, range.start.max(located.start));
                 let mut left = range.end - from;
                 restorer.seek((from - located.start) as usize);
-                while left > 0 && let Some(item) = restorer.next(None)? {
+                while left > 0
+                    && let Some(item) = restorer.next(None)?
+                {
                     let data = if matches!(item, Item::Data) { restorer.data() } else { &[] };
                     let data = &data[..left.min(data.len() as u64) as usize];
                     out.write_all(data).map_err(Error::Output)?;

@@ -40,10 +40,16 @@ impl Program {
         let (starts, mut tails): (Vec<usize>, _) = (tables.shapes.iter().map(place).collect(), Vec::new());
         let head = |template: &Template| {
             let (shape, base, mut from) = (tables.shape(template), starts[template.step.shape as usize], 0);
-            let ends = shape.cuts().filter(|&slot| slot > 0).map(|slot| shape.slot(slot).range().start).chain([shape.bytes.len()]);
-            let mut pieces = ends.map(|end| ((base + from) as u32, (end - std::mem::replace(&mut from, end)) as u32));
+            let ends = shape
+                .cuts()
+                .filter(|&slot| slot > 0)
+                .map(|slot| shape.slot(slot).range().start)
+                .chain([shape.bytes.len()]);
+            let mut pieces =
+                ends.map(|end| ((base + from) as u32, (end - std::mem::replace(&mut from, end)) as u32));
             let mut columns = template.columns.iter().map(|&column| u32::from(column));
-            let lead = shape.lead.is_cut().then(|| columns.next()).flatten().unwrap_or(tables.columns.len() as u32);
+            let lead =
+                shape.lead.is_cut().then(|| columns.next()).flatten().unwrap_or(tables.columns.len() as u32);
             let (literal, first) = (pieces.next().unwrap_or_default(), tails.len() as u32);
             tails.extend(columns.zip(pieces));
             Head { literal, lead, first, end: tails.len() as u32 }
@@ -70,7 +76,16 @@ pub(crate) struct SegmentReader {
 impl SegmentReader {
     pub fn new(segment: &Segment) -> SegmentReader {
         let columns = (0..segment.columns.len()).map(|_| Reader::default()).collect();
-        SegmentReader { columns, page: None, program: None, events: Vec::new(), values: Values::new(segment.store().limit), cursors: Vec::new(), pieces: Vec::new(), single: Values::new(segment.store().limit) }
+        SegmentReader {
+            columns,
+            page: None,
+            program: None,
+            events: Vec::new(),
+            values: Values::new(segment.store().limit),
+            cursors: Vec::new(),
+            pieces: Vec::new(),
+            single: Values::new(segment.store().limit),
+        }
     }
 
     /// Appends the template of each of a block's events.
@@ -96,7 +111,12 @@ impl SegmentReader {
     /// One value of a column.
     pub fn value(&mut self, segment: &Segment, column: usize, index: u32) -> Result<&[u8]> {
         self.single.clear();
-        self.columns[column].read(&segment.columns, segment.columns.get(column), index..index.saturating_add(1), &mut self.single)?;
+        self.columns[column].read(
+            &segment.columns,
+            segment.columns.get(column),
+            index..index.saturating_add(1),
+            &mut self.single,
+        )?;
         Ok(self.single.get(0))
     }
 
@@ -105,22 +125,31 @@ impl SegmentReader {
         let mut events = std::mem::take(&mut self.events);
         events.clear();
         self.events(segment, block, &mut events)?;
-        let program = self.program.get_or_insert_with(|| Program::new(&segment.tables, &mut self.values.text));
+        let program =
+            self.program.get_or_insert_with(|| Program::new(&segment.tables, &mut self.values.text));
         self.values.restart_at(program.literals)?;
         self.cursors.clear();
         for (column, reader) in self.columns.iter_mut().enumerate() {
             let used = &segment.outline.used(column)[block..];
             self.cursors.push(self.values.len() as u32);
             if used[0] < used[1] {
-                reader.read(&segment.columns, segment.columns.get(column), used[0]..used[1], &mut self.values)?;
+                reader.read(
+                    &segment.columns,
+                    segment.columns.get(column),
+                    used[0]..used[1],
+                    &mut self.values,
+                )?;
             }
         }
-        let (checkpoints, before, bounds) = (&segment.outline.checkpoints, out.len(), &self.values.bounds[..]);
+        let (checkpoints, before, bounds) =
+            (&segment.outline.checkpoints, out.len(), &self.values.bounds[..]);
         self.cursors.push(0);
         let (cursors, columns) = (&mut self.cursors[..], self.columns.len() as u32);
         let mut take = |column: u32| {
             let (cursor, real) = (&mut cursors[column as usize], u32::from(column < columns));
-            let piece = bounds.get(*cursor as usize..*cursor as usize + 2).map_or((0, 0), |bounds| (bounds[0], bounds[1] - bounds[0]));
+            let piece = bounds
+                .get(*cursor as usize..*cursor as usize + 2)
+                .map_or((0, 0), |bounds| (bounds[0], bounds[1] - bounds[0]));
             *cursor += real;
             (piece, real as usize)
         };
@@ -151,6 +180,9 @@ impl SegmentReader {
         }
         self.events = events;
         out.check()?;
-        ensure(out.len() - before == (checkpoints[block + 1].offset - checkpoints[block].offset) as usize, "a block has the wrong length")
+        ensure(
+            out.len() - before == (checkpoints[block + 1].offset - checkpoints[block].offset) as usize,
+            "a block has the wrong length",
+        )
     }
 }

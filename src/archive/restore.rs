@@ -16,7 +16,7 @@ use crate::structure::part::Part;
 use crate::wire::agrees;
 
 /// The most text that a thread renders at a time. Each run decodes the pages at its edges again.
-const RUN: usize = 6 << 20;
+const RUN: usize = 16 << 20;
 
 pub(super) enum Item {
     /// [`Restorer::part`] is a file's start.
@@ -57,18 +57,40 @@ impl Restorer {
             let parts = segment.parts()?.to_vec();
             (Some(segment), parts, Vec::new(), Some((Box::default(), stored.header.hash)))
         };
-        Ok(Restorer { segment, parts, begun: 0, left: 0, buffers, current: 0, given: 0..0, converted: Vec::new(), next_block: 0, skip_text: 0, skip_bytes: 0, hash })
+        Ok(Restorer {
+            segment,
+            parts,
+            begun: 0,
+            left: 0,
+            buffers,
+            current: 0,
+            given: 0..0,
+            converted: Vec::new(),
+            next_block: 0,
+            skip_text: 0,
+            skip_bytes: 0,
+            hash,
+        })
     }
 
     /// Decodes what all blocks share, for a caller that will read the whole segment.
     pub fn prepare(&self, pool: Option<&ThreadPool>) -> Result<()> {
         let Some(Segment { columns, .. }) = &self.segment else { return Ok(()) };
         let lexicons = || columns.lexicons.iter().map(|(lexicon, _)| lexicon);
-        let Some(pool) = pool else { return lexicons().try_for_each(|lexicon| lexicon.prepare(&columns.store)) };
-        let pages: Vec<_> = columns.groups.iter().flat_map(|(texts, _)| (0..texts.paging.pages()).map(move |page| (texts, page))).collect();
+        let Some(pool) = pool else {
+            return lexicons().try_for_each(|lexicon| lexicon.prepare(&columns.store));
+        };
+        let pages: Vec<_> = columns
+            .groups
+            .iter()
+            .flat_map(|(texts, _)| (0..texts.paging.pages()).map(move |page| (texts, page)))
+            .collect();
         pool.install(|| {
             lexicons().par_bridge().try_for_each(|lexicon| lexicon.prepare(&columns.store))?;
-            pages.into_iter().par_bridge().try_for_each(|(texts, page)| texts.page(page, &columns.store).map(|_| ()))
+            pages
+                .into_iter()
+                .par_bridge()
+                .try_for_each(|(texts, page)| texts.page(page, &columns.store).map(|_| ()))
         })
     }
 
@@ -87,7 +109,8 @@ impl Restorer {
         }
         match &self.segment {
             Some(Segment { outline, .. }) => {
-                self.next_block = outline.checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= text) - 1;
+                self.next_block =
+                    outline.checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= text) - 1;
                 self.skip_text = text - outline.checkpoints[self.next_block].offset as usize;
             }
             None => self.given = text..text,
@@ -100,13 +123,18 @@ impl Restorer {
     }
 
     pub fn data(&self) -> &[u8] {
-        if self.part().charset.is_some() { &self.converted } else { &self.buffers[self.current].1.as_slice()[self.given.clone()] }
+        if self.part().charset.is_some() {
+            &self.converted
+        } else {
+            &self.buffers[self.current].1.as_slice()[self.given.clone()]
+        }
     }
 
     pub fn next(&mut self, pool: Option<&ThreadPool>) -> Result<Option<Item>> {
         if self.left == 0 {
             let Some(part) = self.parts.get(self.begun) else {
-                let intact = self.hash.as_ref().is_none_or(|(hasher, expected)| agrees(*expected, hasher.digest()));
+                let intact =
+                    self.hash.as_ref().is_none_or(|(hasher, expected)| agrees(*expected, hasher.digest()));
                 return ensure(intact, "a segment does not give its original bytes").map(|()| None);
             };
             (self.begun, self.left) = (self.begun + 1, part.text_length as usize);
@@ -141,14 +169,17 @@ impl Restorer {
         let share = if threads == 1 { 0 } else { RUN.min(outline.end().offset as usize / threads) };
         let mut run = || {
             let (first, rest) = (self.next_block, &outline.checkpoints[self.next_block..outline.blocks()]);
-            self.next_block += rest.partition_point(|checkpoint| (checkpoint.offset - rest[0].offset) as usize <= share);
+            self.next_block +=
+                rest.partition_point(|checkpoint| (checkpoint.offset - rest[0].offset) as usize <= share);
             first..self.next_block
         };
         let runs: Vec<Range<usize>> = (0..threads).map(|_| run()).collect();
         self.buffers.resize_with(threads, || (None, Buffer::new(segment.store().limit)));
         let work = |((reader, buffer), mut run): (&mut (Option<SegmentReader>, Buffer), Range<usize>)| {
             buffer.clear();
-            run.try_for_each(|block| reader.get_or_insert_with(|| SegmentReader::new(segment)).render(segment, block, buffer))
+            run.try_for_each(|block| {
+                reader.get_or_insert_with(|| SegmentReader::new(segment)).render(segment, block, buffer)
+            })
         };
         match pool {
             Some(pool) => pool.install(|| self.buffers.par_iter_mut().zip(runs).try_for_each(work))?,

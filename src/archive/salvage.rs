@@ -18,7 +18,11 @@ use crate::wire::Wire;
 
 pub(super) enum Step {
     /// With where its payload is in the input, and its first byte among all original bytes.
-    Segment { header: Header, payload: u64, start: u64 },
+    Segment {
+        header: Header,
+        payload: u64,
+        start: u64,
+    },
     Lost(Loss),
 }
 
@@ -40,7 +44,11 @@ struct Survey {
 impl Survey {
     fn lose(&mut self, length: Option<u64>, resumed: Option<Vec<u8>>) {
         let start = self.base + self.expected.map_or(0, |(_, start)| start);
-        let mut files: Vec<_> = if length == Some(0) { Vec::new() } else { self.unfinished.take().into_iter().chain(resumed).filter(|name| !name.is_empty()).collect() };
+        let mut files: Vec<_> = if length == Some(0) {
+            Vec::new()
+        } else {
+            self.unfinished.take().into_iter().chain(resumed).filter(|name| !name.is_empty()).collect()
+        };
         files.dedup();
         let cause = self.cause.take().unwrap_or_else(|| "it is cut short or a segment is missing".into());
         self.steps.push_back(Step::Lost(Loss { start, length, files, cause }));
@@ -59,7 +67,13 @@ impl Survey {
         (self.first_step, self.unfinished) = (self.steps.len(), None);
     }
 
-    fn frame(&mut self, header: Header, offset: u64, payload: Option<Vec<u8>>, dictionaries: &[Dictionary]) -> Result<()> {
+    fn frame(
+        &mut self,
+        header: Header,
+        offset: u64,
+        payload: Option<Vec<u8>>,
+        dictionaries: &[Dictionary],
+    ) -> Result<()> {
         self.collection.get_or_insert(header.collection);
         if self.expected.is_some_and(|(number, start)| header.number < number || header.start < start) {
             self.abandon();
@@ -73,16 +87,22 @@ impl Survey {
         };
         let (listing, parts) = match header.kind {
             Kind::End => (payload, Vec::new()),
-            _ => match Stored::new(header.clone(), Arc::new(Source::Memory(payload)), 0, dictionaries).parts() {
-                Err(Error::Damaged(cause)) => {
-                    self.cause.get_or_insert(cause);
-                    return Ok(());
+            _ => {
+                match Stored::new(header.clone(), Arc::new(Source::Memory(payload)), 0, dictionaries).parts()
+                {
+                    Err(Error::Damaged(cause)) => {
+                        self.cause.get_or_insert(cause);
+                        return Ok(());
+                    }
+                    parts => (Vec::new(), parts?),
                 }
-                parts => (Vec::new(), parts?),
-            },
+            }
         };
         if self.cause.is_some() || (header.number, header.start) != (number, start) {
-            self.lose(Some(header.start - start), parts.first().filter(|part| part.continues_at.is_some()).map(|part| part.entry.name.clone()));
+            self.lose(
+                Some(header.start - start),
+                parts.first().filter(|part| part.continues_at.is_some()).map(|part| part.entry.name.clone()),
+            );
         }
         self.expected = Some((header.number + 1, header.start + header.length));
         if header.kind == Kind::End {
@@ -99,7 +119,12 @@ impl Survey {
     fn name_losses(&mut self, listing: &[u8]) {
         let Ok(listing) = pack::unpack(listing, limits::SEGMENT, &[]) else { return };
         let (mut wire, mut end) = (Wire(&listing), self.base);
-        let mut losses = self.steps.iter_mut().skip(self.first_step).filter_map(|step| if let Step::Lost(loss) = step { Some(loss) } else { None }).collect::<VecDeque<_>>();
+        let mut losses = self
+            .steps
+            .iter_mut()
+            .skip(self.first_step)
+            .filter_map(|step| if let Step::Lost(loss) = step { Some(loss) } else { None })
+            .collect::<VecDeque<_>>();
         losses.retain(|loss| loss.length > Some(0));
         losses.iter_mut().for_each(|loss| loss.files.clear());
         while let (Ok(name), Ok(size)) = (wire.bytes(), wire.number()) {
@@ -108,7 +133,10 @@ impl Survey {
             while losses.front().is_some_and(|loss| loss.start + loss.length.unwrap_or(0) <= start) {
                 losses.pop_front();
             }
-            losses.iter_mut().take_while(|loss| loss.start < end).for_each(|loss| loss.files.push(name.to_vec()));
+            losses
+                .iter_mut()
+                .take_while(|loss| loss.start < end)
+                .for_each(|loss| loss.files.push(name.to_vec()));
         }
     }
 }
@@ -128,7 +156,10 @@ fn next_candidate(input: &mut (impl Read + Seek), mut position: u64) -> Result<O
 }
 
 /// What to restore and what to report, in order; and whether the archive is a collection.
-pub(super) fn survey(input: &mut (impl Read + Seek), dictionaries: &[Dictionary]) -> Result<(VecDeque<Step>, bool)> {
+pub(super) fn survey(
+    input: &mut (impl Read + Seek),
+    dictionaries: &[Dictionary],
+) -> Result<(VecDeque<Step>, bool)> {
     let (mut survey, mut position, mut recognised) = (Survey::default(), input.stream_position()?, false);
     let end = input.seek(SeekFrom::End(0))?;
     // Forged headers could each claim the rest of the file, so checking has a budget.
@@ -138,10 +169,13 @@ pub(super) fn survey(input: &mut (impl Read + Seek), dictionaries: &[Dictionary]
         let signature = check_signature(&read_up_to(input, SIGNATURE_LENGTH)?);
         input.seek(SeekFrom::Start(position))?;
         let cause = match (signature, Header::read(input)) {
-            (Err(error @ Error::TooNew(_)), _) | (_, Err(error @ (Error::Io(_) | Error::TooNew(_)))) => return Err(error),
+            (Err(error @ Error::TooNew(_)), _) | (_, Err(error @ (Error::Io(_) | Error::TooNew(_)))) => {
+                return Err(error);
+            }
             (Ok(()), _) => {
                 survey.abandon();
-                (survey.expected, position, recognised) = (Some((0, 0)), position + SIGNATURE_LENGTH as u64, true);
+                (survey.expected, position, recognised) =
+                    (Some((0, 0)), position + SIGNATURE_LENGTH as u64, true);
                 continue;
             }
             (_, Ok((header, length))) if header.size as u64 <= budget => {
@@ -155,7 +189,11 @@ pub(super) fn survey(input: &mut (impl Read + Seek), dictionaries: &[Dictionary]
                     payload => Some(payload?),
                 };
                 // After a bad payload the search goes on inside it: it may have been cut, and joined.
-                position = if payload.is_some() { offset + size } else { next_candidate(input, offset)?.unwrap_or(end) };
+                position = if payload.is_some() {
+                    offset + size
+                } else {
+                    next_candidate(input, offset)?.unwrap_or(end)
+                };
                 survey.frame(header, offset, payload, dictionaries)?;
                 continue;
             }

@@ -36,7 +36,11 @@ impl Stored {
 
     pub fn primers(&self) -> Result<Arc<[Vec<u8>]>> {
         let id = self.header.dictionary.unwrap_or(0);
-        self.primers.clone().ok_or_else(|| Error::Dictionary(format!("it needs the dictionary with hash {id:016x}, which is not among those given")))
+        self.primers.clone().ok_or_else(|| {
+            Error::Dictionary(format!(
+                "it needs the dictionary with hash {id:016x}, which is not among those given"
+            ))
+        })
     }
 
     pub fn open(&self) -> Result<Segment> {
@@ -56,7 +60,9 @@ impl Stored {
 
     fn directory(&self) -> Result<Vec<u8>> {
         let (primers, sealed) = (self.primers()?, self.source.read(self.offset, self.header.directory)?);
-        let packed = unseal(&sealed).ok_or_else(|| damaged(&format!("the directory of segment {} fails its checksum", self.header.number)))?;
+        let packed = unseal(&sealed).ok_or_else(|| {
+            damaged(&format!("the directory of segment {} fails its checksum", self.header.number))
+        })?;
         pack::unpack(packed, limits::SEGMENT, &primers)
     }
 
@@ -99,7 +105,12 @@ impl Segment {
         let mut wire = Wire(&bytes);
         let (tables, scopes) = (Tables::read(&mut wire)?, Scopes::read(&mut wire)?);
         let (text_length, over_limit) = (wire.up_to(limits::SEGMENT)?, wire.up_to(1)? == 1);
-        let store = Store { source: source.clone(), body: offset + header.directory as u64, primers, limit: limit(text_length) };
+        let store = Store {
+            source: source.clone(),
+            body: offset + header.directory as u64,
+            primers,
+            limit: limit(text_length),
+        };
         let mut directory = Directory::new(wire.0, header.size - header.directory, store.limit);
         let (parts, labels, outline) = (directory.page()?, directory.page()?, directory.page()?);
         let outline = Outline::read(&store.read(&outline)?, &tables, store.limit)?;
@@ -108,9 +119,20 @@ impl Segment {
         let agree = events.alphabet() as usize <= tables.templates.len()
             && (events.paging().units(), text_length as u32) == (outline.end().event, outline.end().offset)
             && columns.len() == tables.columns.len()
-            && (0..columns.len()).all(|column| outline.used(column).last() == Some(&columns.get(column).count));
+            && (0..columns.len())
+                .all(|column| outline.used(column).last() == Some(&columns.get(column).count));
         ensure(agree, "a directory contradicts itself")?;
-        Ok(Segment { tables, outline, scopes, events: Events::Coded(events), columns, over_limit, length: header.length, parts: (parts, Lazy::default()), labels })
+        Ok(Segment {
+            tables,
+            outline,
+            scopes,
+            events: Events::Coded(events),
+            columns,
+            over_limit,
+            length: header.length,
+            parts: (parts, Lazy::default()),
+            labels,
+        })
     }
 
     pub fn store(&self) -> &Store {
@@ -125,9 +147,14 @@ impl Segment {
     pub fn parts(&self) -> Result<&[Part]> {
         let load = || {
             let parts = read_parts(&mut Wire(&self.unpack_list(&self.parts.0)?), true, self.length)?;
-            let total = |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
+            let total =
+                |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
             let end = self.outline.end();
-            ensure(total(|part| part.events) == u64::from(end.event) && total(|part| part.text_length) == u64::from(end.offset), "files do not add up to their segment")?;
+            ensure(
+                total(|part| part.events) == u64::from(end.event)
+                    && total(|part| part.text_length) == u64::from(end.offset),
+                "files do not add up to their segment",
+            )?;
             Ok(parts)
         };
         self.parts.1.get(load).map(Vec::as_slice)

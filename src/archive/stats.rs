@@ -110,9 +110,16 @@ impl Census {
             for template in events.iter().map(|&event| &segment.tables.templates[event as usize]) {
                 self.open.truncate(self.open.len().saturating_sub(template.step.closes as usize));
                 if template.step.role.is_element() {
-                    let (parent, deep) = (self.open.get(self.open.len().min(DEEPEST).wrapping_sub(1)).copied(), self.open.len() >= DEEPEST);
+                    let (parent, deep) = (
+                        self.open.get(self.open.len().min(DEEPEST).wrapping_sub(1)).copied(),
+                        self.open.len() >= DEEPEST,
+                    );
                     let name = (!deep).then(|| segment.tables.shape(template).name);
-                    let text = || name.map_or("…".into(), |name| to_utf8(&segment.tables.names[name as usize].bytes).into_owned());
+                    let text = || {
+                        name.map_or("…".into(), |name| {
+                            to_utf8(&segment.tables.names[name as usize].bytes).into_owned()
+                        })
+                    };
                     let path = *known.entry((parent, name)).or_insert_with(|| self.path(parent, text()));
                     self.stats.paths[path].count += 1;
                     self.open.extend((template.step.role == Role::Open).then_some(path));
@@ -126,47 +133,87 @@ impl Census {
     fn path(&mut self, parent: Option<usize>, name: String) -> usize {
         let paths = &mut self.stats.paths;
         *self.paths.entry((parent, name)).or_insert_with_key(|(_, name)| {
-            paths.push(PathStats { path: format!("{}/{name}", parent.map_or("", |parent| &paths[parent].path)), count: 0 });
+            paths.push(PathStats {
+                path: format!("{}/{name}", parent.map_or("", |parent| &paths[parent].path)),
+                count: 0,
+            });
             paths.len() - 1
         })
     }
 
     fn add(&mut self, column: ColumnStats) {
-        let total = self.columns.entry(column.name.clone()).or_insert_with(|| ColumnStats { name: column.name, coding: column.coding, ..ColumnStats::default() });
-        (total.values, total.bytes, total.packed_bytes) = (total.values + column.values, total.bytes + column.bytes, total.packed_bytes + column.packed_bytes);
+        let total = self.columns.entry(column.name.clone()).or_insert_with(|| ColumnStats {
+            name: column.name,
+            coding: column.coding,
+            ..ColumnStats::default()
+        });
+        (total.values, total.bytes, total.packed_bytes) = (
+            total.values + column.values,
+            total.bytes + column.bytes,
+            total.packed_bytes + column.packed_bytes,
+        );
     }
 
     fn count_bytes(&mut self, number: usize, stored: &Stored, segment: &Segment) -> Result<()> {
         let (all, size) = (&segment.columns, stored.header.size as u64);
         if stored.header.kind == Kind::Whole {
             let values = all.columns.iter().map(|(column, _)| u64::from(column.count)).sum();
-            self.add(ColumnStats { name: "(small files)".into(), values, bytes: stored.header.length, packed_bytes: size, coding: "whole, under one codec".into() });
+            self.add(ColumnStats {
+                name: "(small files)".into(),
+                values,
+                bytes: stored.header.length,
+                packed_bytes: size,
+                coding: "whole, under one codec".into(),
+            });
             return Ok(());
         }
-        let labels = Wire(&segment.unpack_list(&segment.labels)?).list(|wire| Ok((to_utf8(wire.bytes()?).into_owned(), u64::from(wire.u32()?))))?;
+        let labels = Wire(&segment.unpack_list(&segment.labels)?)
+            .list(|wire| Ok((to_utf8(wire.bytes()?).into_owned(), u64::from(wire.u32()?))))?;
         ensure(labels.len() == all.len(), "columns have the wrong number of names")?;
         let (mut columns, mut users) = (Vec::new(), BTreeMap::<Shared, Vec<usize>>::new());
-        for (index, ((column, packed_bytes), (name, bytes))) in all.columns.iter().zip(labels.iter().cloned()).enumerate() {
+        for (index, ((column, packed_bytes), (name, bytes))) in
+            all.columns.iter().zip(labels.iter().cloned()).enumerate()
+        {
             let mut shared = Vec::new();
             let coding = all.describe(column, &|source| labels[source].0.clone(), &mut shared)?;
             shared.into_iter().for_each(|shared| users.entry(shared).or_default().push(index));
-            columns.push(ColumnStats { name, values: column.count.into(), bytes, packed_bytes: *packed_bytes, coding });
+            columns.push(ColumnStats {
+                name,
+                values: column.count.into(),
+                bytes,
+                packed_bytes: *packed_bytes,
+                coding,
+            });
         }
         for (shared, mut users) in users {
             users.dedup();
             let (words, phrases, packed_bytes) = match shared {
-                Shared::Lexicon(index) => (all.lexicons[index].0.codebook.terminals, all.lexicons[index].0.codebook.phrases, all.lexicons[index].1),
+                Shared::Lexicon(index) => (
+                    all.lexicons[index].0.codebook.terminals,
+                    all.lexicons[index].0.codebook.phrases,
+                    all.lexicons[index].1,
+                ),
                 Shared::Group(index) => (0, 0, all.groups[index].1),
             };
             // By the size of their codes; under PPM they have none, so by their text.
             let weight = |user: usize| if words > 0 { all.columns[user].1 } else { labels[user].1 + 1 };
             let total: u64 = users.iter().map(|&user| weight(user)).sum();
-            users.iter().for_each(|&user| columns[user].packed_bytes += packed_bytes.saturating_mul(weight(user)) / total);
+            users.iter().for_each(|&user| {
+                columns[user].packed_bytes += packed_bytes.saturating_mul(weight(user)) / total
+            });
             let columns = users.iter().map(|&user| labels[user].0.clone()).collect();
-            self.stats.dictionaries.push(DictionaryStats { segment: number, columns, words: words.into(), phrases: phrases.into(), packed_bytes });
+            self.stats.dictionaries.push(DictionaryStats {
+                segment: number,
+                columns,
+                words: words.into(),
+                phrases: phrases.into(),
+                packed_bytes,
+            });
         }
-        self.stats.markup_bytes += u64::from(segment.outline.end().offset).saturating_sub(columns.iter().map(|column| column.bytes).sum());
-        self.stats.structure_bytes += size.saturating_sub(columns.iter().map(|column| column.packed_bytes).sum());
+        self.stats.markup_bytes += u64::from(segment.outline.end().offset)
+            .saturating_sub(columns.iter().map(|column| column.bytes).sum());
+        self.stats.structure_bytes +=
+            size.saturating_sub(columns.iter().map(|column| column.packed_bytes).sum());
         columns.into_iter().for_each(|column| self.add(column));
         Ok(())
     }

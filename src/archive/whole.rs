@@ -26,7 +26,10 @@ impl Whole {
         header.check(&payload)?;
         let (parts, bytes) = payload.split_at(header.directory);
         ensure(header.length <= limits::WHOLE as u64, "a whole segment is too long")?;
-        Ok((read_parts(&mut Wire(&pack::unpack(parts, limits::SEGMENT, &[])?), false, header.length)?, bytes.to_vec()))
+        Ok((
+            read_parts(&mut Wire(&pack::unpack(parts, limits::SEGMENT, &[])?), false, header.length)?,
+            bytes.to_vec(),
+        ))
     }
 
     pub fn parts(stored: &Stored) -> Result<Vec<Part>> {
@@ -36,7 +39,10 @@ impl Whole {
     pub fn read(stored: &Stored) -> Result<Whole> {
         let (parts, packed) = Whole::split(stored)?;
         let bytes = pack::unpack(&packed, stored.header.length as usize, &stored.primers()?)?;
-        ensure(bytes.len() as u64 == stored.header.length && agrees(stored.header.hash, hash(&bytes)), "a segment does not give its original bytes")?;
+        ensure(
+            bytes.len() as u64 == stored.header.length && agrees(stored.header.hash, hash(&bytes)),
+            "a segment does not give its original bytes",
+        )?;
         Ok(Whole { parts, bytes })
     }
 
@@ -66,7 +72,12 @@ impl Whole {
         };
         let origins: Vec<u32> = parsed.steps.iter().map(|step| step.shape).collect();
         let routed = route(&parsed, &parsed.events, &origins, &mut tables, &pack::stored);
-        let store = Store { source: stored.source.clone(), body: 0, primers: Default::default(), limit: limit(parsed.text.len()) };
+        let store = Store {
+            source: stored.source.clone(),
+            body: 0,
+            primers: Default::default(),
+            limit: limit(parsed.text.len()),
+        };
         let values = |column: &RawColumn| {
             let mut values = Values::new(parsed.text.len());
             column.values.iter().for_each(|span| values.push(span.of(&column.text)));

@@ -31,13 +31,7 @@ pub struct Cli {
     #[arg(short, long, global = true, help_heading = "Messages")]
     quiet: bool,
     /// When to use colours; `auto` honours NO_COLOR
-    #[arg(
-        long,
-        global = true,
-        value_name = "WHEN",
-        default_value = "auto",
-        help_heading = "Messages"
-    )]
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Messages")]
     color: ColorChoice,
 }
 
@@ -63,11 +57,7 @@ pub fn parse() -> Result<Command> {
         return Ok(command);
     }
     if let Some(first) = cli.habits.first_input() {
-        if first
-            .to_str()
-            .is_some_and(<Command as clap::Subcommand>::has_subcommand)
-            && !first.exists()
-        {
+        if first.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand) && !first.exists() {
             let name = first.display();
             return Err(Failure::at(
                 first,
@@ -95,10 +85,9 @@ fn refuse_mistyped(word: &Path) -> Result<()> {
         .map(|command| (strsim::jaro(typed, command.get_name()), command.get_name()))
         .max_by(|a, b| a.0.total_cmp(&b.0));
     match nearest {
-        Some((likeness, name)) if likeness > 0.75 && name != typed => Err(Failure::at(
-            word,
-            format!("no such file or subcommand; did you mean `tagzip {name}`?"),
-        )),
+        Some((likeness, name)) if likeness > 0.75 && name != typed => {
+            Err(Failure::at(word, format!("no such file or subcommand; did you mean `tagzip {name}`?")))
+        }
         _ => Ok(()),
     }
 }

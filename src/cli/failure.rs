@@ -52,11 +52,7 @@ impl<T, E: Into<Error>> At<T> for std::result::Result<T, E> {
     fn at(self, path: &Path) -> Result<T> {
         self.map_err(|error| match error.into() {
             named @ (Error::InFile { .. } | Error::Output(_)) => named.into(),
-            Error::Io(cause)
-                if cause
-                    .get_ref()
-                    .is_some_and(|inner| inner.is::<WriteError>()) =>
-            {
+            Error::Io(cause) if cause.get_ref().is_some_and(|inner| inner.is::<WriteError>()) => {
                 Error::Output(cause).into()
             }
             Error::Io(cause) => Failure::at(path, cause),

@@ -21,15 +21,9 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 
 /// Parses `START:LENGTH`. Without a length the range runs to the end.
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
-    let (start, length) = text
-        .split_once(':')
-        .ok_or("expected START:LENGTH, such as 1000:500")?;
+    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1000:500")?;
     let start = parse_size(start)?;
-    let length = if length.is_empty() {
-        u64::MAX
-    } else {
-        parse_size(length)?
-    };
+    let length = if length.is_empty() { u64::MAX } else { parse_size(length)? };
     Ok(start..start.saturating_add(length))
 }
 
@@ -57,10 +51,5 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// `2.0 MiB -> 204.8 KiB (10.0%)`.
 pub fn shrinkage(original: u64, packed: u64) -> String {
-    format!(
-        "{} -> {} ({})",
-        size(original),
-        size(packed),
-        percent(packed, original)
-    )
+    format!("{} -> {} ({})", size(original), size(packed), percent(packed, original))
 }

@@ -21,7 +21,9 @@ fn lane_length(tokens: usize) -> usize {
 
 fn lanes(tokens: &[u8]) -> [&[u8]; LANES] {
     let length = lane_length(tokens.len());
-    std::array::from_fn(|lane| &tokens[lane * length..if lane + 1 < LANES { (lane + 1) * length } else { tokens.len() }])
+    std::array::from_fn(|lane| {
+        &tokens[lane * length..if lane + 1 < LANES { (lane + 1) * length } else { tokens.len() }]
+    })
 }
 
 /// Static probabilities: a context for each token, and each token's weight in each context.
@@ -54,7 +56,8 @@ impl Model {
         out.extend([self.log_size as u8, (self.context_of.len() - 1) as u8, self.weights.len() as u8]);
         let mut bits = BitWriter::default();
         let width = self.weights.len().next_power_of_two().ilog2();
-        let used: Vec<bool> = (0..self.context_of.len()).map(|token| self.weights.iter().any(|row| row[token] > 0)).collect();
+        let used: Vec<bool> =
+            (0..self.context_of.len()).map(|token| self.weights.iter().any(|row| row[token] > 0)).collect();
         for (token, &context) in self.context_of.iter().enumerate() {
             bits.put(used[token].into(), 1);
             if used[token] || token == 0 {
@@ -74,7 +77,10 @@ impl Model {
 
     pub fn read(wire: &mut Wire) -> Result<Model> {
         let [log_size, last, contexts] = wire.array()?.map(usize::from);
-        ensure((5..=12).contains(&log_size) && last < 1 << log_size && (1..=MOST_CONTEXTS).contains(&contexts), "a bad entropy model")?;
+        ensure(
+            (5..=12).contains(&log_size) && last < 1 << log_size && (1..=MOST_CONTEXTS).contains(&contexts),
+            "a bad entropy model",
+        )?;
         let mut bits = BitReader::new(wire.bytes()?);
         let width = contexts.next_power_of_two().ilog2();
         let (used, context_of): (Vec<bool>, Vec<u8>) = (0..=last)
@@ -85,11 +91,14 @@ impl Model {
             .unzip();
         let mut row = || {
             let width = bits.take(3) as u32;
-            used.iter().map(|&used| if used && bits.take(1) == 1 { bits.take(width) as u8 } else { 0 }).collect()
+            used.iter()
+                .map(|&used| if used && bits.take(1) == 1 { bits.take(width) as u8 } else { 0 })
+                .collect()
         };
         let weights: Vec<Vec<u8>> = (0..contexts).map(|_| row()).collect();
         bits.finish()?;
-        let sound = context_of.iter().all(|&context| usize::from(context) < contexts) && weights.iter().flatten().all(|&w| w <= HEAVIEST);
+        let sound = context_of.iter().all(|&context| usize::from(context) < contexts)
+            && weights.iter().flatten().all(|&w| w <= HEAVIEST);
         ensure(sound, "a bad entropy model")?;
         Ok(Model { log_size: log_size as u32, context_of, weights })
     }
@@ -101,15 +110,22 @@ impl Model {
         let total: u64 = weights.iter().map(|&weight| value_of(weight)).sum();
         // A token too rare for one state gets one, and the others divide what is left.
         let rare = |weight: u8| value_of(weight) * u64::from(size) < total;
-        let common: u64 = weights.iter().filter(|&&weight| !rare(weight)).map(|&weight| value_of(weight)).sum();
+        let common: u64 =
+            weights.iter().filter(|&&weight| !rare(weight)).map(|&weight| value_of(weight)).sum();
         let left = size - weights.iter().filter(|&&weight| weight > 0 && rare(weight)).count() as u32;
-        for (share, &weight) in shares.iter_mut().zip(weights).filter(|(_, weight)| **weight > 0 && !rare(**weight)) {
+        for (share, &weight) in
+            shares.iter_mut().zip(weights).filter(|(_, weight)| **weight > 0 && !rare(**weight))
+        {
             *share = ((value_of(weight) * u64::from(left) + common / 2) / common).max(1) as u32;
         }
         let mut sum: u32 = shares.iter().sum();
         while sum != size {
             let largest = (0..shares.len()).rev().max_by_key(|&token| shares[token]).unwrap_or(0);
-            let share = if sum < size { shares[largest] + size - sum } else { shares[largest] - (sum - size).min(shares[largest].div_ceil(8)) };
+            let share = if sum < size {
+                shares[largest] + size - sum
+            } else {
+                shares[largest] - (sum - size).min(shares[largest].div_ceil(8))
+            };
             sum = sum - shares[largest] + share;
             shares[largest] = share;
         }
@@ -141,19 +157,27 @@ fn weight_of(count: u32) -> u8 {
 
 /// Gives tokens that are followed alike one context, so that each table pays for itself.
 fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Vec<u32>>) {
-    let mut rows: Vec<(usize, &[u32], u32)> = followers.chunks(alphabet).enumerate().map(|(token, row)| (token, row, row.iter().sum())).collect();
+    let mut rows: Vec<(usize, &[u32], u32)> =
+        followers.chunks(alphabet).enumerate().map(|(token, row)| (token, row, row.iter().sum())).collect();
     rows.sort_by_key(|&(_, _, total)| std::cmp::Reverse(total));
     let (mut context_of, mut contexts) = (vec![0; alphabet], Vec::<(Vec<u32>, u32)>::new());
     let used = rows.iter().filter(|row| row.2 > 0).count();
     for (token, row, total) in rows.into_iter().filter(|row| row.2 > 0) {
-        let present: Vec<(usize, u32)> = row.iter().copied().enumerate().filter(|&(_, count)| count > 0).collect();
+        let present: Vec<(usize, u32)> =
+            row.iter().copied().enumerate().filter(|&(_, count)| count > 0).collect();
         let added = |(counts, sum): &(Vec<u32>, u32)| {
-            let grown = |&(next, count): &(usize, u32)| n_log_n(counts[next] + count) - n_log_n(counts[next]) - if counts[next] == 0 { 5.0 } else { 0.0 };
+            let grown = |&(next, count): &(usize, u32)| {
+                n_log_n(counts[next] + count)
+                    - n_log_n(counts[next])
+                    - if counts[next] == 0 { 5.0 } else { 0.0 }
+            };
             n_log_n(sum + total) - n_log_n(*sum) - present.iter().map(grown).sum::<f64>()
         };
         let nearest = contexts.iter().map(added).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         // The margin also stands for the time that a reader takes to build a table.
-        let alone = entropy(row.iter().copied()) + (5 * present.len() + 2 * used + 64) as f64 + f64::from(total) / 32.0;
+        let alone = entropy(row.iter().copied())
+            + (5 * present.len() + 2 * used + 64) as f64
+            + f64::from(total) / 32.0;
         let context = match nearest {
             Some((context, bits)) if bits <= alone || contexts.len() == USUAL_CONTEXTS => context,
             _ => {
@@ -199,10 +223,12 @@ impl<'a> Encoder<'a> {
     /// Codes one of the pages that the model was fitted to.
     pub fn encode(&self, tokens: &[u8]) -> Vec<u8> {
         let Model { log_size, context_of, .. } = self.model;
-        let (lanes, length, mut states) = (lanes(tokens), lane_length(tokens.len()), [1u32 << log_size; LANES]);
+        let (lanes, length, mut states) =
+            (lanes(tokens), lane_length(tokens.len()), [1u32 << log_size; LANES]);
         let step = |lane: &[u8], at: usize, state: &mut u32| {
             let context = context_of[if at == 0 { 0 } else { lane[at - 1].into() }];
-            let (share, first, most) = self.shares[usize::from(context) * context_of.len() + usize::from(lane[at])];
+            let (share, first, most) =
+                self.shares[usize::from(context) * context_of.len() + usize::from(lane[at])];
             let count = most - u32::from(*state >> most < share);
             let bits = *state & ((1 << count) - 1);
             *state = (1 << log_size) + u32::from(self.states[(first + (*state >> count) - share) as usize]);
@@ -217,7 +243,9 @@ impl<'a> Encoder<'a> {
             *slots = std::array::from_fn(|lane| step(lanes[lane], at, &mut states[lane]));
         }
         let mut bits = BitWriter::default();
-        states[if length == 0 { LANES - 1 } else { 0 }..].iter().for_each(|state| bits.put(state - (1 << log_size), *log_size));
+        states[if length == 0 { LANES - 1 } else { 0 }..]
+            .iter()
+            .for_each(|state| bits.put(state - (1 << log_size), *log_size));
         for pair in emitted.chunks(2) {
             let (first, second) = (pair[0], pair.get(1).copied().unwrap_or_default());
             bits.put(u32::from(first.0) | u32::from(second.0) << first.1, (first.1 + second.1).into());
@@ -245,7 +273,8 @@ impl Decoder {
             let mut next = [(0u32, 0u32, 0u32); 256];
             for (token, (&share, &context)) in shares.iter().zip(&model.context_of).enumerate() {
                 let count = log_size - (share | 1).ilog2();
-                next[token] = (share << count, count, u32::from(context) << (log_size + 12) | (token as u32) << 4);
+                next[token] =
+                    (share << count, count, u32::from(context) << (log_size + 12) | (token as u32) << 4);
             }
             for token in tokens {
                 let (shifted, count, rest) = &mut next[usize::from(token)];
@@ -260,9 +289,12 @@ impl Decoder {
     }
 
     pub fn decode(&self, bytes: &[u8], count: usize) -> Result<Vec<u8>> {
-        let (mut tokens, mut bits, length) = (Vec::with_capacity(count + 32), BitReader::new(bytes), lane_length(count));
+        let (mut tokens, mut bits, length) =
+            (Vec::with_capacity(count + 32), BitReader::new(bytes), lane_length(count));
         tokens.resize(count, 0);
-        let mut states: [usize; LANES] = std::array::from_fn(|lane| self.first + bits.take(if length > 0 || lane + 1 == LANES { self.log_size } else { 0 }) as usize);
+        let mut states: [usize; LANES] = std::array::from_fn(|lane| {
+            self.first + bits.take(if length > 0 || lane + 1 == LANES { self.log_size } else { 0 }) as usize
+        });
         let (a, rest) = tokens.split_at_mut(length);
         let (b, rest) = rest.split_at_mut(length);
         let (c, d) = rest.split_at_mut(length);
@@ -303,7 +335,8 @@ mod tests {
             model.write(&mut stored);
             let decoder = Decoder::new(&Model::read(&mut Wire(&stored)).unwrap());
             assert_eq!(decoder.decode(&coded, length).unwrap(), tokens);
-            let ideal = entropy((0..=255).map(|token| tokens.iter().filter(|&&t| t == token).count() as u32)) / 8.0;
+            let ideal =
+                entropy((0..=255).map(|token| tokens.iter().filter(|&&t| t == token).count() as u32)) / 8.0;
             assert!(coded.len() as f64 <= 1.04 * ideal + 12.0, "{} for {ideal}", coded.len());
         });
     }

@@ -106,6 +106,7 @@ const fn log2_by_series(n: u32) -> f64 {
 
 /// The bits that symbols with these counts take at their entropy.
 pub(crate) fn entropy(counts: impl IntoIterator<Item = u32>) -> f64 {
-    let (total, sum) = counts.into_iter().filter(|&n| n > 0).fold((0, 0.0), |(total, sum), n| (total + n, sum + n_log_n(n)));
+    let (total, sum) =
+        counts.into_iter().filter(|&n| n > 0).fold((0, 0.0), |(total, sum), n| (total + n, sum + n_log_n(n)));
     n_log_n(total) - sum
 }

@@ -16,7 +16,8 @@ pub(crate) fn best_stoppers(counts: &[u32]) -> u8 {
     let mut from_rank = vec![0u64; counts.len() + 1];
     (0..counts.len()).rev().for_each(|rank| from_rank[rank] = from_rank[rank + 1] + u64::from(counts[rank]));
     let bytes = |stoppers: &u8| {
-        let firsts = ranks_by_length(*stoppers).scan(0usize, |first, ranks| Some(std::mem::replace(first, first.saturating_add(ranks))));
+        let firsts = ranks_by_length(*stoppers)
+            .scan(0usize, |first, ranks| Some(std::mem::replace(first, first.saturating_add(ranks))));
         firsts.map_while(|first| from_rank.get(first)).sum::<u64>()
     };
     (1..=254).rev().min_by_key(bytes).unwrap_or(ETDC)
@@ -82,7 +83,8 @@ pub(crate) fn decode(bytes: &[u8], stoppers: u8, count: usize) -> Result<Vec<u32
         let (byte, stops) = (u32::from(byte), byte < stoppers);
         ranks[done.min(count)] = prefix.wrapping_mul(s).wrapping_add(byte);
         done += usize::from(stops);
-        prefix = prefix.wrapping_mul(c).wrapping_add(byte + 1).wrapping_sub(s) & u32::from(stops).wrapping_sub(1);
+        prefix =
+            prefix.wrapping_mul(c).wrapping_add(byte + 1).wrapping_sub(s) & u32::from(stops).wrapping_sub(1);
     }
     ensure(done == count && prefix == 0, "a page has the wrong number of codes")?;
     ranks.pop();
@@ -97,7 +99,10 @@ mod tests {
     fn ranks_come_back_at_their_length() {
         for stoppers in [1, 60, ETDC, 254] {
             let ranks: Vec<u32> = (0..70_000).collect();
-            assert_eq!(decode(&Codes::new(&ranks, stoppers).encode(&ranks), stoppers, ranks.len()).unwrap(), ranks);
+            assert_eq!(
+                decode(&Codes::new(&ranks, stoppers).encode(&ranks), stoppers, ranks.len()).unwrap(),
+                ranks
+            );
         }
         let lengths = [127, 128, 16_511, 16_512].map(|rank| Codes::new(&[rank], ETDC).encode(&[0]).len());
         assert_eq!(lengths, [1, 2, 2, 3]);

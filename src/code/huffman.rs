@@ -20,7 +20,11 @@ pub(crate) fn lengths(counts: &[u32]) -> Vec<u8> {
         for node in leaves..2 * leaves - 1 {
             let mut sum = 0;
             for _ in 0..2 {
-                let queue = if leaf < leaves && (inner == node || weights[leaf] <= weights[inner]) { &mut leaf } else { &mut inner };
+                let queue = if leaf < leaves && (inner == node || weights[leaf] <= weights[inner]) {
+                    &mut leaf
+                } else {
+                    &mut inner
+                };
                 sum += weights[*queue];
                 parents[*queue] = node;
                 *queue += 1;
@@ -52,7 +56,10 @@ impl Huffman {
             firsts[length + 1] = (rank.saturating_add(size), code + (u64::from(size) << (LONGEST - length)));
             ensure(firsts[length + 1].1 <= 1 << LONGEST, "more Huffman codes than fit")?;
         }
-        let shortest = |start: u64| (1..LONGEST).find(|length| firsts[length + 1].1 > start << (32 - TABLE_BITS)).unwrap_or(LONGEST) as u8;
+        let shortest = |start: u64| {
+            (1..LONGEST).find(|length| firsts[length + 1].1 > start << (32 - TABLE_BITS)).unwrap_or(LONGEST)
+                as u8
+        };
         Ok(Huffman { firsts, shortest: (0..1 << TABLE_BITS).map(shortest).collect() })
     }
 
@@ -61,7 +68,10 @@ impl Huffman {
         for rank in ranks {
             let length = self.firsts.partition_point(|&(first, _)| first <= rank) - 1;
             let (first, code) = self.firsts[length];
-            bits.put(((code + (u64::from(rank - first) << (LONGEST - length))) as u32).reverse_bits(), length as u32);
+            bits.put(
+                ((code + (u64::from(rank - first) << (LONGEST - length))) as u32).reverse_bits(),
+                length as u32,
+            );
         }
         bits.finish()
     }
@@ -72,7 +82,9 @@ impl Huffman {
         for _ in 0..count {
             let code = u64::from((bits.peek() as u32).reverse_bits());
             let shortest = self.shortest[(code >> (32 - TABLE_BITS)) as usize].into();
-            let length = (shortest..=LONGEST).find(|length| code < self.firsts[length + 1].1).ok_or_else(|| damaged("an unassigned Huffman code"))?;
+            let length = (shortest..=LONGEST)
+                .find(|length| code < self.firsts[length + 1].1)
+                .ok_or_else(|| damaged("an unassigned Huffman code"))?;
             let (rank, first) = self.firsts[length];
             ranks.push(rank.wrapping_add(((code - first) >> (LONGEST - length)) as u32));
             bits.skip(length as u32);
@@ -86,7 +98,10 @@ mod tests {
     #[test]
     fn lengths_are_optimal_and_capped() {
         assert_eq!(super::lengths(&[8, 4, 2, 1, 1]), [1, 2, 3, 4, 4]);
-        let mut fibonacci: Vec<u32> = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b))).map(|pair| pair.0).take(40).collect();
+        let mut fibonacci: Vec<u32> = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)))
+            .map(|pair| pair.0)
+            .take(40)
+            .collect();
         fibonacci.reverse();
         assert!(super::lengths(&fibonacci).iter().all(|&length| length <= 32));
     }

@@ -41,7 +41,11 @@ static STARTS: [(u64, u32); 256] = {
 };
 
 /// Appends `numbers`, with their tokens packed by `squeeze`.
-pub(crate) fn write(numbers: impl Iterator<Item = u64>, squeeze: impl Fn(&[u8]) -> Vec<u8>, out: &mut Vec<u8>) {
+pub(crate) fn write(
+    numbers: impl Iterator<Item = u64>,
+    squeeze: impl Fn(&[u8]) -> Vec<u8>,
+    out: &mut Vec<u8>,
+) {
     let mut bits = BitWriter::default();
     let split = |number: u64| {
         let (token, count) = token(number);
@@ -72,7 +76,10 @@ mod tests {
 
     #[test]
     fn every_magnitude_comes_back() {
-        let numbers: Vec<u64> = (0..64).flat_map(|shift| [1 << shift, u64::MAX >> shift, 0xb7e1_5162_8aed_2a6b >> shift]).chain(0..300).collect();
+        let numbers: Vec<u64> = (0..64)
+            .flat_map(|shift| [1 << shift, u64::MAX >> shift, 0xb7e1_5162_8aed_2a6b >> shift])
+            .chain(0..300)
+            .collect();
         let mut bytes = Vec::new();
         write(numbers.iter().copied(), pack::stored, &mut bytes);
         assert_eq!(read(&mut Wire(&bytes), numbers.len()).unwrap(), numbers);

@@ -42,7 +42,8 @@ pub(crate) fn stored(data: &[u8]) -> Vec<u8> {
 
 pub(crate) fn zstd(data: &[u8], level: i32, primer: Primer) -> Vec<u8> {
     let mut frame = Vec::with_capacity(zstd::zstd_safe::compress_bound(data.len()));
-    let done = COMPRESSOR.with_borrow_mut(|context| context.compress_using_dict(&mut frame, data, primer.bytes, level));
+    let done = COMPRESSOR
+        .with_borrow_mut(|context| context.compress_using_dict(&mut frame, data, primer.bytes, level));
     // A fuzzer's mutations would die in the frame, and never reach what it holds.
     if done.is_err() || cfg!(fuzzing) && primer.number == 0 {
         return stored(data);
@@ -95,13 +96,16 @@ pub(crate) fn unpack(pack: &[u8], limit: usize, primers: &[Vec<u8>]) -> Result<V
         return Err(unknown("codec", codec));
     }
     let length = if codec == STORED { wire.0.len() } else { wire.up_to(limit)? };
-    let primer = |wire: &mut Wire| wire.up_to(primers.len()).map(|number| number.checked_sub(1).map_or(&[][..], |index| &primers[index]));
+    let primer = |wire: &mut Wire| {
+        wire.up_to(primers.len()).map(|number| number.checked_sub(1).map_or(&[][..], |index| &primers[index]))
+    };
     let data = match codec {
         STORED => wire.0.to_vec(),
         ZSTD => {
             let (primer, mut data) = (primer(&mut wire)?, Vec::with_capacity(length));
             let frame = [&ZSTD_MAGIC, wire.0].concat();
-            let done = DECOMPRESSOR.with_borrow_mut(|context| context.decompress_using_dict(&mut data, &frame, primer));
+            let done = DECOMPRESSOR
+                .with_borrow_mut(|context| context.decompress_using_dict(&mut data, &frame, primer));
             done.map_err(|_| damaged("a zstd frame is corrupt"))?;
             data
         }

@@ -32,7 +32,11 @@ impl Source {
     pub fn read(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
         let cut = || damaged("it is cut short");
         match self {
-            Source::Memory(bytes) => bytes.get(offset as usize..).and_then(|rest| rest.get(..length)).map(Cow::from).ok_or_else(cut),
+            Source::Memory(bytes) => bytes
+                .get(offset as usize..)
+                .and_then(|rest| rest.get(..length))
+                .map(Cow::from)
+                .ok_or_else(cut),
             Source::File(file) => {
                 let (mut bytes, mut done) = (vec![0; length], 0);
                 while done < length {
@@ -77,7 +81,9 @@ impl Store {
             Page::Inline(ref bytes) => Ok(Cow::Borrowed(bytes)),
             Page::Body { offset, length } => {
                 let mut bytes = self.source.read(self.body + u64::from(offset), length as usize + 4)?;
-                unseal(&bytes).ok_or_else(|| damaged(&format!("the page at byte {} fails its checksum", self.body + u64::from(offset))))?;
+                unseal(&bytes).ok_or_else(|| {
+                    damaged(&format!("the page at byte {} fails its checksum", self.body + u64::from(offset)))
+                })?;
                 match &mut bytes {
                     Cow::Borrowed(bytes) => *bytes = &bytes[..length as usize],
                     Cow::Owned(bytes) => bytes.truncate(length as usize),

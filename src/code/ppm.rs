@@ -16,7 +16,8 @@ fn memory(length: usize, order: u8) -> u32 {
 /// coder has no carry, and a reader can make those bytes again.
 fn primed(primer: &[u8], length: usize, order: u8) -> Ppmd8Encoder<Vec<u8>> {
     let memory = memory(primer.len() + length, order);
-    let mut encoder = Ppmd8Encoder::new(Vec::new(), order.into(), memory, RestoreMethod::Restart).expect("order and memory are in range");
+    let mut encoder = Ppmd8Encoder::new(Vec::new(), order.into(), memory, RestoreMethod::Restart)
+        .expect("order and memory are in range");
     encoder.write_all(primer).expect("a vector takes any write");
     encoder
 }
@@ -24,7 +25,11 @@ fn primed(primer: &[u8], length: usize, order: u8) -> Ppmd8Encoder<Vec<u8>> {
 pub(crate) fn encode(data: &[u8], order: u8, primer: &[u8]) -> Vec<u8> {
     let mut encoder = primed(primer, data.len(), order);
     let known = encoder.get_ref().len();
-    encoder.write_all(data).and_then(|()| encoder.finish(false)).expect("a vector takes any write").split_off(known)
+    encoder
+        .write_all(data)
+        .and_then(|()| encoder.finish(false))
+        .expect("a vector takes any write")
+        .split_off(known)
 }
 
 pub(crate) fn decode(coded: &[u8], length: usize, order: u8, primer: &[u8]) -> Result<Vec<u8>> {
@@ -33,7 +38,8 @@ pub(crate) fn decode(coded: &[u8], length: usize, order: u8, primer: &[u8]) -> R
     let input = [&known, coded].concat();
     let broken = || damaged("a PPM stream is cut or corrupt");
     let memory = memory(primer.len() + length, order);
-    let mut decoder = Ppmd8Decoder::new(Strict(&input), order.into(), memory, RestoreMethod::Restart).map_err(|_| broken())?;
+    let mut decoder = Ppmd8Decoder::new(Strict(&input), order.into(), memory, RestoreMethod::Restart)
+        .map_err(|_| broken())?;
     let mut data = vec![0; primer.len() + length];
     decoder.read_exact(&mut data).map_err(|_| broken())?;
     ensure(decoder.get_ref().0.is_empty(), "a PPM stream is too long")?;

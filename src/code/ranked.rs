@@ -49,7 +49,12 @@ impl Classes {
     pub fn new(sizes: &[u32]) -> Box<Classes> {
         let span = |first: u32, size: u32| {
             let width = size.max(1).ilog2();
-            Span { first, short: ((2u64 << width) - u64::from(size.max(1))) as u32, width, mask: (1 << width) - 1 }
+            Span {
+                first,
+                short: ((2u64 << width) - u64::from(size.max(1))) as u32,
+                width,
+                mask: (1 << width) - 1,
+            }
         };
         let mut spans = [span(u32::MAX, 1); 256];
         (0..DISTANCES).for_each(|token| spans[token] = span(1 << token, 1 << token));
@@ -80,7 +85,10 @@ impl Classes {
             let Span { first, short, width, mask } = spans[usize::from(token)];
             let (low, high) = (bits as u32 & mask, bits as u32 & (mask + 1) != 0);
             let long = low >= short;
-            (first.wrapping_add(low + ((mask + 1 - short) & u32::from(long & high).wrapping_neg())), width + u32::from(long))
+            (
+                first.wrapping_add(low + ((mask + 1 - short) & u32::from(long & high).wrapping_neg())),
+                width + u32::from(long),
+            )
         };
         // A class is never so large that two places do not fit one peek.
         for (pair, &[a, b]) in ranks.as_chunks_mut::<2>().0.iter_mut().zip(tokens.as_chunks().0) {

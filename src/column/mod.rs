@@ -90,7 +90,8 @@ impl Columns {
         let lexicons = directory.list(|directory| directory.measured(Lexicon::read))?;
         let groups = directory.list(|directory| directory.measured(Texts::read))?;
         let mut this = Columns { store, lexicons, groups, columns: Vec::new() };
-        this.columns = directory.list(|directory| directory.measured(|directory| this.column(directory, 0)))?;
+        this.columns =
+            directory.list(|directory| directory.measured(|directory| this.column(directory, 0)))?;
         ensure(this.columns.len() <= limits::COLUMNS, "too many columns")?;
         for (column, _) in &this.columns {
             if let Kind::Link(link) = &column.kind {
@@ -109,7 +110,10 @@ impl Columns {
     /// Columns of values that are already at hand.
     pub fn plain(columns: impl Iterator<Item = Values>, store: Store) -> Columns {
         let column = |(group, values): (usize, Values)| {
-            ((Column { count: values.len() as u32, kind: Kind::Texts { group, first: 0 } }, 0), (Texts::plain(values), 0))
+            (
+                (Column { count: values.len() as u32, kind: Kind::Texts { group, first: 0 } }, 0),
+                (Texts::plain(values), 0),
+            )
         };
         let (columns, groups) = columns.enumerate().map(column).unzip();
         Columns { store, lexicons: Vec::new(), groups, columns }
@@ -126,10 +130,13 @@ impl Columns {
     fn column(&self, directory: &mut Directory, depth: usize) -> Result<Column> {
         ensure(depth <= DEEPEST, "columns nest too deeply")?;
         let inner = |directory: &mut Directory| self.column(directory, depth + 1);
-        let entries = |directory: &mut Directory| Ok::<_, crate::Error>(Entries { column: inner(directory)?, all: Lazy::default() });
+        let entries = |directory: &mut Directory| {
+            Ok::<_, crate::Error>(Entries { column: inner(directory)?, all: Lazy::default() })
+        };
         let (count, kind) = match directory.byte()? {
             WORDS => {
-                let (lexicon, stream) = (directory.index(self.lexicons.len())? as usize, Stream::read(directory)?);
+                let (lexicon, stream) =
+                    (directory.index(self.lexicons.len())? as usize, Stream::read(directory)?);
                 (stream.paging.units(), Kind::Words { lexicon, stream })
             }
             TEXTS => {
@@ -145,11 +152,15 @@ impl Columns {
             TABLE => {
                 let indexes = Sequence::read(directory)?;
                 let used = running(directory, indexes.paging().pages())?;
-                (indexes.paging().units(), Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used })))
+                (
+                    indexes.paging().units(),
+                    Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used })),
+                )
             }
             COPY | MAP if depth > 0 => return Err(damaged("a link lies inside a column")),
             kind @ (COPY | MAP) => {
-                let (source, steps) = (directory.index(limits::COLUMNS)? as usize, Sequence::read(directory)?);
+                let (source, steps) =
+                    (directory.index(limits::COLUMNS)? as usize, Sequence::read(directory)?);
                 let pages = steps.paging().pages();
                 let before = running(directory, pages)?.into_iter().zip(running(directory, pages)?).collect();
                 let misses = inner(directory)?;
@@ -162,13 +173,19 @@ impl Columns {
     }
 
     /// How a column is coded, for people. Adds the storage that it uses to `shared`.
-    pub fn describe(&self, column: &Column, name: &dyn Fn(usize) -> String, shared: &mut Vec<Shared>) -> Result<String> {
+    pub fn describe(
+        &self,
+        column: &Column,
+        name: &dyn Fn(usize) -> String,
+        shared: &mut Vec<Shared>,
+    ) -> Result<String> {
         let mut inner = |column: &Column| self.describe(column, name, shared);
         Ok(match &column.kind {
             _ if column.count == 0 => "empty".into(),
             Kind::Words { lexicon, stream } => {
                 shared.push(Shared::Lexicon(*lexicon));
-                let symbols = if self.lexicons[*lexicon].0.codebook.phrases > 0 { "phrases" } else { "words" };
+                let symbols =
+                    if self.lexicons[*lexicon].0.codebook.phrases > 0 { "phrases" } else { "words" };
                 format!("{symbols}, {}", stream.describe(&self.store)?)
             }
             Kind::Texts { group, .. } => {
@@ -179,7 +196,10 @@ impl Columns {
             Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),
             Kind::Link(link) => {
                 inner(&link.misses)?;
-                let how = link.map.as_ref().map_or(Ok("copy of"), |map| inner(&map.column).map(|_| "mapped from"))?;
+                let how = link
+                    .map
+                    .as_ref()
+                    .map_or(Ok("copy of"), |map| inner(&map.column).map(|_| "mapped from"))?;
                 format!("{how} {}", name(link.source))
             }
         })

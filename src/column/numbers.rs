@@ -58,9 +58,22 @@ impl Shape {
     }
 
     fn read(wire: &mut Wire) -> Result<Shape> {
-        let text = |wire: &mut Wire| wire.bytes().and_then(|text| ensure(text.len() <= LONGEST, "a shape is too long").map(|()| text.to_vec()));
-        let fields = wire.list(|wire| Ok(Field { prefix: text(wire)?, width: wire.up_to(20)?, least: wire.number()?, radix: wire.number()? }))?;
-        ensure(fields.len() <= MOST_FIELDS && fields.iter().all(|field| field.radix > 0), "a bad number shape")?;
+        let text = |wire: &mut Wire| {
+            wire.bytes()
+                .and_then(|text| ensure(text.len() <= LONGEST, "a shape is too long").map(|()| text.to_vec()))
+        };
+        let fields = wire.list(|wire| {
+            Ok(Field {
+                prefix: text(wire)?,
+                width: wire.up_to(20)?,
+                least: wire.number()?,
+                radix: wire.number()?,
+            })
+        })?;
+        ensure(
+            fields.len() <= MOST_FIELDS && fields.iter().all(|field| field.radix > 0),
+            "a bad number shape",
+        )?;
         Ok(Shape { fields, suffix: text(wire)?, step: Step::ALL[wire.up_to(2)?] })
     }
 
@@ -132,7 +145,12 @@ impl Numbers {
             paging.read_page(directory)?;
             others = directory.more(others)?;
             let least = directory.number()?;
-            Ok(NumberPage { others, least, greatest: least.saturating_add(directory.number()?), page: directory.page()? })
+            Ok(NumberPage {
+                others,
+                least,
+                greatest: least.saturating_add(directory.number()?),
+                page: directory.page()?,
+            })
         })?;
         Ok(Numbers { shapes, paging, pages })
     }

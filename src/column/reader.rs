@@ -62,7 +62,13 @@ struct Inner {
 
 impl Reader {
     /// Appends the values in `range`.
-    pub fn read(&mut self, all: &Columns, column: &Column, range: Range<u32>, out: &mut Values) -> Result<()> {
+    pub fn read(
+        &mut self,
+        all: &Columns,
+        column: &Column,
+        range: Range<u32>,
+        out: &mut Values,
+    ) -> Result<()> {
         ensure(range.start <= range.end && range.end <= column.count, "a column has too few values")?;
         let (store, keep) = (&all.store, self.scattered);
         match &column.kind {
@@ -92,9 +98,18 @@ impl Reader {
         out.text.check()
     }
 
-    fn read_numbers(&mut self, all: &Columns, numbers: &Numbers, others: &Column, range: Range<u32>, out: &mut Values) -> Result<()> {
+    fn read_numbers(
+        &mut self,
+        all: &Columns,
+        numbers: &Numbers,
+        others: &Column,
+        range: Range<u32>,
+        out: &mut Values,
+    ) -> Result<()> {
         for (page, within) in numbers.paging.cover(range) {
-            for &(shape, integer) in &self.numbers.get(page, self.scattered, || numbers.page(page, &all.store))?[within] {
+            for &(shape, integer) in
+                &self.numbers.get(page, self.scattered, || numbers.page(page, &all.store))?[within]
+            {
                 match numbers.shapes.get(usize::from(shape)) {
                     Some(shape) => {
                         shape.spell(integer, &mut out.text);
@@ -123,7 +138,8 @@ impl Reader {
                     _ if run[0] & MISS != 0 => inner.others.read(all, &link.misses, range, out)?,
                     (Some(map), Kind::Table(table)) => {
                         for (page, within) in table.indexes.paging().cover(range) {
-                            let entries = inner.source.places.get(page, false, || table.page(page, &all.store))?;
+                            let entries =
+                                inner.source.places.get(page, false, || table.page(page, &all.store))?;
                             inner.entries.gather(all, map, &entries[within], out)?;
                         }
                     }
@@ -139,11 +155,15 @@ impl Reader {
         self.scattered = true;
         self.values_read += numbers.len();
         if entries.all.loaded().is_none() && self.values_read < entries.column.count as usize / 8 {
-            return numbers.iter().try_for_each(|&number| self.read(all, &entries.column, number..number + 1, out));
+            return numbers
+                .iter()
+                .try_for_each(|&number| self.read(all, &entries.column, number..number + 1, out));
         }
         let values = entries.all.get(|| {
             let mut values = Values::new(all.store.limit);
-            Reader::default().read(all, &entries.column, 0..entries.column.count, &mut values).map(|()| values)
+            Reader::default()
+                .read(all, &entries.column, 0..entries.column.count, &mut values)
+                .map(|()| values)
         })?;
         out.gather(values, numbers)
     }
@@ -173,6 +193,10 @@ impl Link {
             misses += u32::from(*step == 0);
             *step = if *step == 0 { (misses - 1) | MISS } else { at };
         }
-        if at < sources && misses <= self.misses.count { Ok(steps) } else { Err(damaged("a link runs past its source")) }
+        if at < sources && misses <= self.misses.count {
+            Ok(steps)
+        } else {
+            Err(damaged("a link runs past its source"))
+        }
     }
 }

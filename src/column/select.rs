@@ -41,7 +41,9 @@ impl Selector<'_> {
     pub fn select(&mut self, column: &Column) -> Result<Vec<u32>> {
         match (&column.kind, self.hints.needles) {
             _ if column.count == 0 => Ok(Vec::new()),
-            (Kind::Words { lexicon, stream }, Some((needles, required))) => self.words(*lexicon, stream, needles, required),
+            (Kind::Words { lexicon, stream }, Some((needles, required))) => {
+                self.words(*lexicon, stream, needles, required)
+            }
             (Kind::Words { .. } | Kind::Texts { .. }, _) => self.every(column),
             (Kind::Numbers(numbers, others), _) => self.numbers(numbers, others),
             (Kind::Table(table), _) => {
@@ -53,11 +55,16 @@ impl Selector<'_> {
     }
 
     fn every(&mut self, column: &Column) -> Result<Vec<u32>> {
-        let (mut reader, mut values, mut hits) = (Reader::default(), Values::new(self.all.store.limit), Vec::new());
+        let (mut reader, mut values, mut hits) =
+            (Reader::default(), Values::new(self.all.store.limit), Vec::new());
         for first in (0..column.count).step_by(BATCH as usize) {
             values.clear();
             reader.read(self.all, column, first..column.count.min(first + BATCH), &mut values)?;
-            hits.extend((0..values.len()).filter(|&index| (self.test)(values.get(index))).map(|index| first + index as u32));
+            hits.extend(
+                (0..values.len())
+                    .filter(|&index| (self.test)(values.get(index)))
+                    .map(|index| first + index as u32),
+            );
         }
         Ok(hits)
     }
@@ -74,7 +81,10 @@ impl Selector<'_> {
             marks.scan(&page.ranks, &page.starts, required, reach.split, |index| candidates.push(index));
             for index in candidates.drain(..) {
                 value.clear();
-                let passes = self.hints.sufficient || lexicon.write(&page.ranks, &page.starts[index..index + 2], store, &mut value).map(|()| (self.test)(value.get(0)))?;
+                let passes = self.hints.sufficient
+                    || lexicon
+                        .write(&page.ranks, &page.starts[index..index + 2], store, &mut value)
+                        .map(|()| (self.test)(value.get(0)))?;
                 hits.extend(passes.then_some(stream.paging.range(number).start + index as u32));
             }
         }
@@ -87,7 +97,13 @@ impl Selector<'_> {
         let possible = |shape: &super::numbers::Shape| match (self.hints.exact, self.hints.needles) {
             (Some(text), _) => shape.integer_of(text.as_bytes()).map(Some),
             (_, Some((needles, _))) => {
-                let alphabet: Vec<u8> = shape.fields.iter().flat_map(|field| &field.prefix).chain(&shape.suffix).copied().collect();
+                let alphabet: Vec<u8> = shape
+                    .fields
+                    .iter()
+                    .flat_map(|field| &field.prefix)
+                    .chain(&shape.suffix)
+                    .copied()
+                    .collect();
                 needles.fit(&String::from_utf8_lossy(&alphabet), self.hints.reach.split).then_some(None)
             }
             _ => Some(None),
@@ -95,11 +111,15 @@ impl Selector<'_> {
         let wanted: Vec<Option<Option<u64>>> = numbers.shapes.iter().map(possible).collect();
         let (mut hits, mut value) = (Vec::new(), Values::new(self.all.store.limit));
         for (number, page) in numbers.pages.iter().enumerate() {
-            let in_range = |only: &Option<u64>| only.is_none_or(|integer| (page.least..=page.greatest).contains(&integer));
+            let in_range = |only: &Option<u64>| {
+                only.is_none_or(|integer| (page.least..=page.greatest).contains(&integer))
+            };
             if others.is_empty() && !wanted.iter().flatten().any(in_range) {
                 continue;
             }
-            for (index, (shape, integer)) in numbers.paging.range(number).zip(numbers.page(number, &self.all.store)?) {
+            for (index, (shape, integer)) in
+                numbers.paging.range(number).zip(numbers.page(number, &self.all.store)?)
+            {
                 let passes = match wanted.get(usize::from(shape)) {
                     None => others.binary_search(&(integer as u32)).is_ok(),
                     Some(Some(only)) if only.is_none_or(|only| only == integer) => {
@@ -121,9 +141,17 @@ impl Selector<'_> {
         let Some(&lowest) = entries.first() else { return Ok(hits) };
         let wanted = flags(entries, table.entries.column.count);
         // No page uses an entry before the page that introduces it.
-        for page in (0..paging.pages()).filter(|page| table.used.get(page + 1).is_none_or(|&used| used > lowest)) {
+        for page in
+            (0..paging.pages()).filter(|page| table.used.get(page + 1).is_none_or(|&used| used > lowest))
+        {
             let entries = table.page(page, &self.all.store)?;
-            hits.extend(paging.range(page).zip(entries).filter(|&(_, entry)| wanted[entry as usize]).map(|(index, _)| index));
+            hits.extend(
+                paging
+                    .range(page)
+                    .zip(entries)
+                    .filter(|&(_, entry)| wanted[entry as usize])
+                    .map(|(index, _)| index),
+            );
         }
         Ok(hits)
     }
@@ -143,9 +171,18 @@ impl Selector<'_> {
         }
         let (predicted, missed) = (flags(&predicted, source.count), flags(&missed, link.misses.count));
         for page in 0..link.steps.paging().pages() {
-            let passes = |place: u32| if place & MISS == 0 { predicted[place as usize] } else { missed[(place & !MISS) as usize] };
+            let passes = |place: u32| {
+                if place & MISS == 0 { predicted[place as usize] } else { missed[(place & !MISS) as usize] }
+            };
             let places = link.page(page, source.count, &self.all.store)?;
-            hits.extend(link.steps.paging().range(page).zip(places).filter(|&(_, place)| passes(place)).map(|(index, _)| index));
+            hits.extend(
+                link.steps
+                    .paging()
+                    .range(page)
+                    .zip(places)
+                    .filter(|&(_, place)| passes(place))
+                    .map(|(index, _)| index),
+            );
         }
         Ok(hits)
     }

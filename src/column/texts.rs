@@ -31,7 +31,10 @@ impl Texts {
     }
 
     pub fn plain(values: Values) -> Texts {
-        Texts { paging: Paging::single(values.len() as u32), pages: vec![(COUNTED, Page::Inline([].into()), Lazy::ready(values))] }
+        Texts {
+            paging: Paging::single(values.len() as u32),
+            pages: vec![(COUNTED, Page::Inline([].into()), Lazy::ready(values))],
+        }
     }
 
     pub fn describe(&self, store: &Store) -> Result<&'static str> {

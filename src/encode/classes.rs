@@ -12,7 +12,8 @@ const OWN_CLASS: u32 = 32;
 
 /// The symbols that occur, the most frequent first.
 fn by_count(counts: &[u32]) -> (Vec<u32>, Vec<u32>) {
-    let mut order: Vec<(Reverse<u32>, u32)> = counts.iter().map(|&count| Reverse(count)).zip(0..).filter(|(count, _)| count.0 > 0).collect();
+    let mut order: Vec<(Reverse<u32>, u32)> =
+        counts.iter().map(|&count| Reverse(count)).zip(0..).filter(|(count, _)| count.0 > 0).collect();
     order.sort_unstable();
     order.into_iter().map(|(count, symbol)| (symbol, count.0)).unzip()
 }
@@ -27,7 +28,9 @@ fn spread(order: &[u32], classes: impl Iterator<Item = u8>, symbols: usize) -> V
 pub(super) fn for_dense(counts: &[u32], stoppers: Option<u8>) -> (Vec<u8>, u8) {
     let (order, sorted) = by_count(counts);
     let stoppers = stoppers.unwrap_or_else(|| dense::best_stoppers(&sorted));
-    let lengths = dense::ranks_by_length(stoppers).zip(0..).flat_map(|(ranks, class)| std::iter::repeat_n(class, ranks));
+    let lengths = dense::ranks_by_length(stoppers)
+        .zip(0..)
+        .flat_map(|(ranks, class)| std::iter::repeat_n(class, ranks));
     (spread(&order, lengths, counts.len()), stoppers)
 }
 
@@ -42,10 +45,17 @@ pub(super) fn for_huffman(counts: &[u32]) -> Vec<u8> {
 pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
     // Storing a finer class for every symbol would cost more than its codes would gain.
     let level = |count: u32| if count < 3 { count as usize } else { (0.7 * log2(count) + 1.6) as usize };
-    let mut frequent: Vec<(Reverse<u32>, usize)> = counts.iter().map(|&count| Reverse(count)).zip(0..).filter(|(count, _)| count.0 >= OWN_CLASS).collect();
+    let mut frequent: Vec<(Reverse<u32>, usize)> = counts
+        .iter()
+        .map(|&count| Reverse(count))
+        .zip(0..)
+        .filter(|(count, _)| count.0 >= OWN_CLASS)
+        .collect();
     frequent.sort_unstable();
     for width in [256, 1] {
-        let key = |symbol: usize| level(counts[symbol]) * width + kinds.get(symbol).map_or(0, |&kind| usize::from(kind) % width);
+        let key = |symbol: usize| {
+            level(counts[symbol]) * width + kinds.get(symbol).map_or(0, |&kind| usize::from(kind) % width)
+        };
         let keys: Vec<u16> = (0..counts.len()).map(|symbol| key(symbol) as u16).collect();
         let mut sizes = vec![0u32; 128 * width];
         keys.iter().filter(|&&key| usize::from(key) >= width).for_each(|&key| sizes[usize::from(key)] += 1);
@@ -61,7 +71,11 @@ pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
             continue;
         }
         let mut numbers = vec![UNCODED; sizes.len()];
-        (0..sizes.len()).rev().filter(|&key| sizes[key] > 0).zip(alone..).for_each(|(key, class)| numbers[key] = class as u8);
+        (0..sizes.len())
+            .rev()
+            .filter(|&key| sizes[key] > 0)
+            .zip(alone..)
+            .for_each(|(key, class)| numbers[key] = class as u8);
         let mut class_of: Vec<u8> = keys.iter().map(|&key| numbers[usize::from(key)]).collect();
         frequent[..alone].iter().zip(0..).for_each(|(&(_, symbol), class)| class_of[symbol] = class);
         return class_of;
@@ -74,9 +88,11 @@ pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
 pub(super) fn distances(text: &[u32], counts: &mut [u32]) -> Vec<u16> {
     // A repeat costs its distance's bits, and about six for its token.
     let total = log2(text.len() as u32);
-    let farthest = |&count: &u32| (1u32 << ((total - log2(count) - 5.0).clamp(0.0, DISTANCES as f64) as u32)) - 1;
+    let farthest =
+        |&count: &u32| (1u32 << ((total - log2(count) - 5.0).clamp(0.0, DISTANCES as f64) as u32)) - 1;
     // For each symbol: where it last was, and up to which distance a repeat is the cheaper.
-    let (mut symbols, mut page): (Vec<(u32, u32)>, _) = (counts.iter().map(|count| (0, farthest(count))).collect(), 0);
+    let (mut symbols, mut page): (Vec<(u32, u32)>, _) =
+        (counts.iter().map(|count| (0, farthest(count))).collect(), 0);
     let distance = |(&symbol, at): (&u32, u32)| {
         let Some((latest, farthest)) = symbols.get_mut(symbol as usize) else {
             page = at;

@@ -5,7 +5,10 @@ use crate::options::{Level, Options};
 
 /// The shortest of some packs; the first of those that tie.
 pub(super) fn shortest(packs: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
-    packs.into_iter().reduce(|best, pack| if pack.len() < best.len() { pack } else { best }).unwrap_or_default()
+    packs
+        .into_iter()
+        .reduce(|best, pack| if pack.len() < best.len() { pack } else { best })
+        .unwrap_or_default()
 }
 
 impl Options {
@@ -20,7 +23,11 @@ impl Options {
             return pack::stored(tokens);
         }
         let ppm = (self.level == Level::Best).then(|| pack::ppm(tokens, 3, Primer::default()));
-        shortest([pack::stored(tokens), pack::zstd(tokens, 1, Primer::default()), pack::ans(tokens)].into_iter().chain(ppm))
+        shortest(
+            [pack::stored(tokens), pack::zstd(tokens, 1, Primer::default()), pack::ans(tokens)]
+                .into_iter()
+                .chain(ppm),
+        )
     }
 
     /// For directories and other text-like bytes that a query must unpack quickly.

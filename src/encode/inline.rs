@@ -34,7 +34,11 @@ impl<'a> Census<'a> {
             return 0;
         }
         let length = span.length as usize;
-        let number = if length > LONGEST { 0 } else { self.numbers.number(&text[span.start as usize..], length, 0) as usize + 1 };
+        let number = if length > LONGEST {
+            0
+        } else {
+            self.numbers.number(&text[span.start as usize..], length, 0) as usize + 1
+        };
         if number == self.counts.len() {
             self.counts.push(0);
             self.has_words |= !span.of(text).iter().all(u8::is_ascii_digit);
@@ -49,7 +53,9 @@ impl<'a> Census<'a> {
         let frequent: u32 = self.counts[1..].iter().filter(|&&count| count >= USES).sum();
         let bits = entropy(self.counts.iter().copied()) / f64::from(total);
         // Numbers have better predictors than the structure: their own past.
-        let suits = self.counts.len() <= DISTINCT && f64::from(frequent) >= 0.9 * f64::from(total) && (self.has_words || bits < 0.5);
+        let suits = self.counts.len() <= DISTINCT
+            && f64::from(frequent) >= 0.9 * f64::from(total)
+            && (self.has_words || bits < 0.5);
         suits.then_some(bits)
     }
 }
@@ -64,9 +70,18 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
             censuses.len() - 1
         })
     };
-    let by_shape: Vec<Vec<Option<usize>>> =
-        parsed.shapes.iter().map(|shape| shape.cuts().map(|slot| (slot > 0).then(|| census_of(shape.name, shape.slot_name(slot)))).collect()).collect();
-    let by_step: Vec<&[Option<usize>]> = parsed.steps.iter().map(|step| &by_shape[step.shape as usize][..]).collect();
+    let by_shape: Vec<Vec<Option<usize>>> = parsed
+        .shapes
+        .iter()
+        .map(|shape| {
+            shape
+                .cuts()
+                .map(|slot| (slot > 0).then(|| census_of(shape.name, shape.slot_name(slot))))
+                .collect()
+        })
+        .collect();
+    let by_step: Vec<&[Option<usize>]> =
+        parsed.steps.iter().map(|step| &by_shape[step.shape as usize][..]).collect();
     let (mut chosen, mut attributes, mut at) = (vec![0; parsed.values.len()], Vec::new(), 0);
     for &step in &parsed.events {
         for &census in by_step[step as usize] {
@@ -78,7 +93,8 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
         }
     }
     // Templates multiply with each attribute, so a tag has a budget, spent on the cheapest first.
-    let mut suitable: Vec<(f64, usize)> = censuses.iter().enumerate().filter_map(|(index, census)| Some((census.bits()?, index))).collect();
+    let mut suitable: Vec<(f64, usize)> =
+        censuses.iter().enumerate().filter_map(|(index, census)| Some((census.bits()?, index))).collect();
     suitable.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut spent, mut inlined) = (vec![0.0; parsed.names.len()], vec![false; censuses.len()]);
     for (bits, census) in suitable {

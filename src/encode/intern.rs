@@ -25,9 +25,14 @@ impl<'a> Interner<'a> {
         let top = (u64::from(tag) << 4 | length as u64) << 56;
         let low = |length: usize| (1u64 << (8 * length)) - 1;
         let number = match length {
-            ..8 => *self.tiny.entry(u64::from_le_bytes(padded(bytes)) & low(length) | top).or_insert(self.count),
+            ..8 => {
+                *self.tiny.entry(u64::from_le_bytes(padded(bytes)) & low(length) | top).or_insert(self.count)
+            }
             8..16 => {
-                let key = [u64::from_le_bytes(padded(bytes)), u64::from_le_bytes(padded(&bytes[8..])) & low(length - 8) | top];
+                let key = [
+                    u64::from_le_bytes(padded(bytes)),
+                    u64::from_le_bytes(padded(&bytes[8..])) & low(length - 8) | top,
+                ];
                 *self.short.entry(key).or_insert(self.count)
             }
             _ => *self.long.entry((&bytes[..length], tag)).or_insert(self.count),

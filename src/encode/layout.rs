@@ -117,7 +117,9 @@ impl Tally {
     /// Whether these values, which are among `all`, are unlike enough to deserve their own column.
     fn stands_out(&self, all: &Tally) -> bool {
         let surprise = |count: u32, total: u32| log2(total) - log2(count);
-        let bits: f64 = (self.kinds.iter().zip(all.kinds)).map(|(&own, among)| f64::from(own) * (surprise(among, all.count) - surprise(own, self.count))).sum();
+        let bits: f64 = (self.kinds.iter().zip(all.kinds))
+            .map(|(&own, among)| f64::from(own) * (surprise(among, all.count) - surprise(own, self.count)))
+            .sum();
         self.bytes >= RARE && bits > 300.0 + 0.15 * f64::from(self.count)
     }
 }
@@ -169,7 +171,11 @@ impl<'a> Survey<'a> {
             at += *cuts;
             let around = if *lead { stack[stack.len() - 1] } else { 0 };
             stack.truncate(stack.len() - step.closes as usize);
-            let parent = if with_parent && step.role.is_element() { self.places[stack[stack.len() - 1] as usize].name } else { NO_NAME };
+            let parent = if with_parent && step.role.is_element() {
+                self.places[stack[stack.len() - 1] as usize].name
+            } else {
+                NO_NAME
+            };
             let variant = match choices[usize::from(*lead)..] {
                 [] => 0,
                 [a] => a.into(),
@@ -179,7 +185,9 @@ impl<'a> Survey<'a> {
             let key = (number, variant, around, parent);
             let sketch = match *latest {
                 Some((known, sketch)) if known == key => sketch,
-                _ => *sketches.entry(key).or_insert_with(|| self.sketch(parsed, number, values, choices, around, parent)),
+                _ => *sketches
+                    .entry(key)
+                    .or_insert_with(|| self.sketch(parsed, number, values, choices, around, parent)),
             };
             *latest = Some((key, sketch));
             let Sketch { values: contexts, opens, .. } = &self.sketches[sketch as usize];
@@ -193,15 +201,32 @@ impl<'a> Survey<'a> {
     }
 
     #[cold]
-    fn sketch(&mut self, parsed: &'a Parsed, number: u32, values: &[Span], choices: &[u16], around: u32, parent: NameId) -> u32 {
+    fn sketch(
+        &mut self,
+        parsed: &'a Parsed,
+        number: u32,
+        values: &[Span],
+        choices: &[u16],
+        around: u32,
+        parent: NameId,
+    ) -> u32 {
         let step = parsed.steps[number as usize];
         let shape = &parsed.shapes[step.shape as usize];
-        let slots = || shape.cuts().zip(values).zip(choices).map(|((slot, &span), &choice)| (slot, span, choice > 0));
-        let held = slots().filter(|(.., held)| *held).map(|(slot, span, _)| (shape.slot_name(slot), span.of(&parsed.text)));
+        let slots =
+            || shape.cuts().zip(values).zip(choices).map(|((slot, &span), &choice)| (slot, span, choice > 0));
+        let held = slots()
+            .filter(|(.., held)| *held)
+            .map(|(slot, span, _)| (shape.slot_name(slot), span.of(&parsed.text)));
         let own = Place { parent, name: shape.name, flavour: self.flavours.of(held.collect()) };
         let around = self.places[around as usize];
-        let context = |slot| Context { place: if slot == 0 { around } else { own }, attribute: shape.slot_name(slot), reading: shape.slot_reading(slot) };
-        let values = slots().map(|(slot, span, held)| if held { Err(span) } else { Ok(self.contexts.of(context(slot))) }).collect();
+        let context = |slot| Context {
+            place: if slot == 0 { around } else { own },
+            attribute: shape.slot_name(slot),
+            reading: shape.slot_reading(slot),
+        };
+        let values = slots()
+            .map(|(slot, span, held)| if held { Err(span) } else { Ok(self.contexts.of(context(slot))) })
+            .collect();
         self.tallies.resize(self.contexts.0.len(), Tally::EMPTY);
         let opens = (step.role == Role::Open).then(|| self.place(own));
         self.sketches.push(Sketch { step: number, values, opens });
@@ -210,8 +235,16 @@ impl<'a> Survey<'a> {
 }
 
 /// For each context its column or its only value, and for each column its context.
-fn assign<'a>(contexts: &[Context<'a>], tallies: &[Tally], may_inline: bool) -> (Vec<Result<u16, Span>>, Vec<Option<Context<'a>>>, Vec<Reading>) {
-    let constant = |tally: &Tally| tally.constant.filter(|span| may_inline && tally.count >= 4 && span.length as usize <= inline::LONGEST);
+fn assign<'a>(
+    contexts: &[Context<'a>],
+    tallies: &[Tally],
+    may_inline: bool,
+) -> (Vec<Result<u16, Span>>, Vec<Option<Context<'a>>>, Vec<Reading>) {
+    let constant = |tally: &Tally| {
+        tally
+            .constant
+            .filter(|span| may_inline && tally.count >= 4 && span.length as usize <= inline::LONGEST)
+    };
     let mut families = HashMap::new();
     for (context, tally) in contexts.iter().zip(tallies).filter(|(_, tally)| constant(tally).is_none()) {
         families.entry(context.without_flavour()).or_insert(Tally::EMPTY).absorb(tally);
@@ -220,7 +253,8 @@ fn assign<'a>(contexts: &[Context<'a>], tallies: &[Tally], may_inline: bool) -> 
     let mut group = |(context, tally): (&Context<'a>, &Tally)| {
         constant(tally).map_or(Ok(()), Err)?;
         let family = context.without_flavour();
-        let group = numbering.of(if tally.stands_out(&families[&family]) { *context } else { family }) as usize;
+        let group =
+            numbering.of(if tally.stands_out(&families[&family]) { *context } else { family }) as usize;
         sizes.resize(sizes.len().max(group + 1), 0);
         sizes[group] += tally.bytes;
         Ok(group)
@@ -230,7 +264,9 @@ fn assign<'a>(contexts: &[Context<'a>], tallies: &[Tally], may_inline: bool) -> 
     largest.sort_unstable_by(|a, b| b.cmp(a));
     let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(RARE);
     let mut columns = Numbering::default();
-    let column = |(context, size): (Context<'a>, usize)| columns.of(((size >= least).then_some(context), context.reading)) as u16;
+    let column = |(context, size): (Context<'a>, usize)| {
+        columns.of(((size >= least).then_some(context), context.reading)) as u16
+    };
     let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
     let (contexts, readings) = columns.into_list().into_iter().unzip();
     (groups.into_iter().map(|group| group.map(|group| column_of[group])).collect(), contexts, readings)
@@ -239,7 +275,11 @@ fn assign<'a>(contexts: &[Context<'a>], tallies: &[Tally], may_inline: bool) -> 
 fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
     let Some(Context { place, attribute, reading }) = context else { return "(rare contexts)".into() };
     let name = |name: NameId| to_utf8(&parsed.names[name as usize].bytes);
-    let mut label = if place.parent == NO_NAME { name(place.name).into() } else { format!("{}/{}", name(place.parent), name(place.name)) };
+    let mut label = if place.parent == NO_NAME {
+        name(place.name).into()
+    } else {
+        format!("{}/{}", name(place.parent), name(place.name))
+    };
     for (name, value) in &flavours[place.flavour as usize] {
         label += &format!("[@{}='{}']", to_utf8(name), to_utf8(value));
     }
@@ -256,17 +296,23 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let may_inline = options.symbols.is_none();
     let inlined = if may_inline { inline::choose(parsed) } else { vec![0; parsed.values.len()] };
     let mut survey = Survey::default();
-    let mut events = survey.run(parsed, &inlined, options.contexts.unwrap_or(Contexts::Parent) == Contexts::Parent);
+    let mut events =
+        survey.run(parsed, &inlined, options.contexts.unwrap_or(Contexts::Parent) == Contexts::Parent);
     drop(inlined);
     let (targets, contexts, readings) = assign(&survey.contexts.into_list(), &survey.tallies, may_inline);
 
     let (mut shapes, mut templates) = (Numbering::default(), Numbering::default());
     let mut template = |sketch: &Sketch| {
         let step = parsed.steps[sketch.step as usize];
-        let targets: Vec<_> = sketch.values.iter().map(|value| value.and_then(|context| targets[context as usize])).collect();
-        let held: Vec<_> = targets.iter().map(|target| target.err().map(|span| span.of(&parsed.text))).collect();
+        let targets: Vec<_> =
+            sketch.values.iter().map(|value| value.and_then(|context| targets[context as usize])).collect();
+        let held: Vec<_> =
+            targets.iter().map(|target| target.err().map(|span| span.of(&parsed.text))).collect();
         let shape = shapes.of(parsed.shapes[step.shape as usize].filled(&held));
-        templates.of((Template { step: Step { shape, ..step }, columns: targets.into_iter().flatten().collect() }, step.shape))
+        templates.of((
+            Template { step: Step { shape, ..step }, columns: targets.into_iter().flatten().collect() },
+            step.shape,
+        ))
     };
     let template_of: Vec<u32> = survey.sketches.iter().map(&mut template).collect();
     // In order of shape, so that the directory can give shapes as small steps.
@@ -279,7 +325,14 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let (templates, origins): (Vec<_>, Vec<_>) = templates.into_iter().map(|(_, template)| template).unzip();
 
     let columns = readings.into_iter().map(|reading| ColumnTraits { reading, touches: false }).collect();
-    let mut tables = Tables { names: parsed.names.clone(), elements: vec![0; parsed.names.len()], shapes: shapes.into_list(), templates, columns, shallowest: 0 };
+    let mut tables = Tables {
+        names: parsed.names.clone(),
+        elements: vec![0; parsed.names.len()],
+        shapes: shapes.into_list(),
+        templates,
+        columns,
+        shallowest: 0,
+    };
     let routed = route(parsed, &events, &origins, &mut tables, &|tokens| options.pack_tokens(tokens));
     let flavours = survey.flavours.into_list();
     let labels = contexts.into_iter().map(|context| label(context, parsed, &flavours)).collect();

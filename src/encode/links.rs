@@ -57,7 +57,8 @@ struct Finder<'a> {
 impl Finder<'_> {
     /// Pairs the target's values from `first` on with the nearest value of the source.
     fn align(&self, link: Candidate, first: usize) -> impl Iterator<Item = (usize, usize)> {
-        let (targets, sources) = (&self.columns[link.target].raw.places, &self.columns[link.source].raw.places);
+        let (targets, sources) =
+            (&self.columns[link.target].raw.places, &self.columns[link.source].raw.places);
         let mut after = sources.partition_point(|&place| place < targets[first]);
         (first..targets.len()).map(move |index| {
             after += sources[after..].iter().take_while(|&&place| place < targets[index]).count();
@@ -94,13 +95,18 @@ impl Finder<'_> {
         // A majority vote for each entry of the source.
         let mut votes = vec![(0, 0u32); if link.mapped { source.distinct.entries.len() } else { 0 }];
         for (index, at) in self.align(link, 0).filter(|_| link.mapped) {
-            let (number, (leader, lead)) = (target.distinct.numbers[index], &mut votes[source.distinct.numbers[at] as usize]);
+            let (number, (leader, lead)) =
+                (target.distinct.numbers[index], &mut votes[source.distinct.numbers[at] as usize]);
             *leader = if *lead == 0 { number } else { *leader };
             *lead = if *leader == number { *lead + 1 } else { *lead - 1 };
         }
         let (mut misses, mut position) = (Vec::new(), 0);
         let step = |(index, at): (usize, usize)| {
-            let hit = if link.mapped { votes[source.distinct.numbers[at] as usize].0 == target.distinct.numbers[index] } else { self.equal(link, (index, at)) };
+            let hit = if link.mapped {
+                votes[source.distinct.numbers[at] as usize].0 == target.distinct.numbers[index]
+            } else {
+                self.equal(link, (index, at))
+            };
             misses.extend((!hit).then_some(target.raw.values[index]));
             if hit { (at - std::mem::replace(&mut position, at)) as u32 + 1 } else { 0 }
         };
@@ -112,7 +118,9 @@ impl Finder<'_> {
     fn gain(&self, link: Candidate) -> f64 {
         let (Prediction { steps, misses, map }, target) = (self.predict(link), &self.columns[link.target]);
         // A reader holds a map whole, within the segment's limit.
-        if map.iter().map(|&entry| target.distinct.entries[entry as usize].length as usize).sum::<usize>() > 2 * target.raw.text.len() {
+        if map.iter().map(|&entry| target.distinct.entries[entry as usize].length as usize).sum::<usize>()
+            > 2 * target.raw.text.len()
+        {
             return 0.0;
         }
         let (mut step_counts, mut repeats) = ([0; 256], vec![0; target.distinct.entries.len()]);
@@ -121,7 +129,8 @@ impl Finder<'_> {
         let fresh = repeats.iter().filter(|&&count| count > 0).count() as u32;
         let map_bits = entropy(repeats.into_iter().map(|count: u32| count.saturating_sub(1)).chain([fresh]));
         let spared = if link.mapped { target.plan.head_size() } else { target.plan.estimate() };
-        spared as f64 * (1.0 - misses.len() as f64 / steps.len() as f64) - (entropy(step_counts) + map_bits) / 8.0
+        spared as f64 * (1.0 - misses.len() as f64 / steps.len() as f64)
+            - (entropy(step_counts) + map_bits) / 8.0
     }
 
     fn candidates(&self, target: usize, sources: &[usize]) -> Vec<(f64, Candidate)> {
@@ -130,19 +139,31 @@ impl Finder<'_> {
         let repeats = 5 * own.distinct.entries.len() < 4 * own.raw.values.len();
         for &source in sources.iter().filter(|&&source| source != target) {
             let other = &self.columns[source];
-            if other.raw.values.len() > 16 * own.raw.values.len() || own.raw.values.len() > 64 * other.raw.values.len() {
+            if other.raw.values.len() > 16 * own.raw.values.len()
+                || own.raw.values.len() > 64 * other.raw.values.len()
+            {
                 continue;
             }
             for (ahead, mapped) in [(false, false), (true, false), (false, true), (true, true)] {
                 let link = Candidate { target, source, ahead, mapped };
-                if !mapped || repeats && other.plan.is_table() && 2 * other.distinct.entries.len() >= own.distinct.entries.len() {
+                if !mapped
+                    || repeats
+                        && other.plan.is_table()
+                        && 2 * other.distinct.entries.len() >= own.distinct.entries.len()
+                {
                     // Equality has no map to pay for.
                     scored.push((self.score(link, &mut seen) * if mapped { 1.0 } else { 2.0 }, link));
                 }
             }
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        scored.into_iter().take(CANDIDATES).filter(|(score, _)| *score > 0.25).map(|(_, link)| (self.gain(link), link)).filter(|(gain, _)| *gain > 64.0).collect()
+        scored
+            .into_iter()
+            .take(CANDIDATES)
+            .filter(|(score, _)| *score > 0.25)
+            .map(|(_, link)| (self.gain(link), link))
+            .filter(|(gain, _)| *gain > 64.0)
+            .collect()
     }
 
     fn plan(&self, link: Candidate, options: &Options) -> Plan {
@@ -150,13 +171,26 @@ impl Finder<'_> {
         sink.put(if link.mapped { MAP } else { COPY }.into());
         sink.put_len(link.source);
         let page = symbols::write_sequence(&steps, symbols::COLUMN_PAGE, options, &mut sink);
-        write_increments(steps.chunks(page).map(|page| page.iter().filter(|&&step| step == 0).count()), &mut sink);
-        write_increments(steps.chunks(page).map(|page| page.iter().map(|step| step.saturating_sub(1) as usize).sum()), &mut sink);
+        write_increments(
+            steps.chunks(page).map(|page| page.iter().filter(|&&step| step == 0).count()),
+            &mut sink,
+        );
+        write_increments(
+            steps.chunks(page).map(|page| page.iter().map(|step| step.saturating_sub(1) as usize).sum()),
+            &mut sink,
+        );
         let text = &self.columns[link.target].raw.text;
         let mut plan = plan_inner(&misses, text, options).after(sink);
         if link.mapped {
             let entries = &self.columns[link.target].distinct.entries;
-            plan.0.extend(plan_inner(&map.into_iter().map(|entry| entries[entry as usize]).collect::<Vec<_>>(), text, options).0);
+            plan.0.extend(
+                plan_inner(
+                    &map.into_iter().map(|entry| entries[entry as usize]).collect::<Vec<_>>(),
+                    text,
+                    options,
+                )
+                .0,
+            );
         }
         plan
     }
@@ -171,13 +205,17 @@ fn choose(mut candidates: Vec<(f64, Candidate)>, columns: usize) -> Vec<Candidat
         let (mut best, mut served) = (vec![0.0; columns], vec![Vec::<(f64, Candidate)>::new(); columns]);
         for &(gain, link) in &candidates {
             best[link.target] = gain.max(best[link.target]);
-            if gain >= 0.8 * best[link.target] && served[link.source].iter().all(|(_, other)| other.target != link.target) {
+            if gain >= 0.8 * best[link.target]
+                && served[link.source].iter().all(|(_, other)| other.target != link.target)
+            {
                 served[link.source].push((gain, link));
             }
         }
         let total = |links: &[(f64, Candidate)]| links.iter().map(|(gain, _)| gain).sum::<f64>();
         for (_, link) in served.into_iter().max_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or_default() {
-            candidates.retain(|(_, other)| other.target != link.target && other.source != link.target && other.target != link.source);
+            candidates.retain(|(_, other)| {
+                other.target != link.target && other.source != link.target && other.target != link.source
+            });
             chosen.push(link);
         }
     }
@@ -186,12 +224,17 @@ fn choose(mut candidates: Vec<(f64, Candidate)>, columns: usize) -> Vec<Candidat
 
 /// Replaces the plans of the columns that are smaller as links.
 pub(super) fn link(columns: &mut [Planned], options: &Options) {
-    let mut largest: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].raw.values.len() >= 64).collect();
+    let mut largest: Vec<usize> =
+        (0..columns.len()).filter(|&column| columns[column].raw.values.len() >= 64).collect();
     largest.sort_by_cached_key(|&column| std::cmp::Reverse(columns[column].plan.estimate()));
     largest.truncate(MOST_COLUMNS);
     let finder = Finder { columns };
-    let candidates = largest.par_iter().flat_map_iter(|&target| finder.candidates(target, &largest)).collect();
-    let plans: Vec<_> = choose(candidates, columns.len()).into_par_iter().map(|link| (link.target, finder.plan(link, options))).collect();
+    let candidates =
+        largest.par_iter().flat_map_iter(|&target| finder.candidates(target, &largest)).collect();
+    let plans: Vec<_> = choose(candidates, columns.len())
+        .into_par_iter()
+        .map(|link| (link.target, finder.plan(link, options)))
+        .collect();
     for (target, plan) in plans {
         if plan.estimate() < columns[target].plan.estimate() {
             columns[target].plan = plan;

@@ -65,9 +65,14 @@ pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Pri
         groups.last_mut().into_iter().flatten().for_each(|group| group.absorb(&[index], dictionaries[index]));
     }
     // The pair is part of the priority, because ties would pop in random order.
-    let rate = |groups: &[Option<Group>], pair: (usize, usize)| Some((saving(groups[pair.0].as_ref()?, groups[pair.1].as_ref()?, lengths, prices), Reverse(pair)));
+    let rate = |groups: &[Option<Group>], pair: (usize, usize)| {
+        Some((saving(groups[pair.0].as_ref()?, groups[pair.1].as_ref()?, lengths, prices), Reverse(pair)))
+    };
     let mut queue = PriorityQueue::new();
-    let enqueue = |queue: &mut PriorityQueue<_, _>, groups: &mut [Option<Group>], one: usize, others: std::ops::Range<usize>| {
+    let enqueue = |queue: &mut PriorityQueue<_, _>,
+                   groups: &mut [Option<Group>],
+                   one: usize,
+                   others: std::ops::Range<usize>| {
         for pair in others.filter(|&other| other != one).map(|other| (one.min(other), one.max(other))) {
             rate(groups, pair).and_then(|priority| queue.push(pair, priority));
         }
@@ -97,6 +102,9 @@ mod tests {
     fn only_alike_dictionaries_merge() {
         let words = |range: std::ops::Range<u32>| range.map(|word| (word, 50)).collect::<Vec<_>>();
         let prices = Prices { word: 8.0, byte: 3.0, dictionary: 200.0 };
-        assert_eq!(merge(&[&words(0..100), &words(200..300), &words(2..99)], &[6; 300], prices), [vec![0, 2], vec![1]]);
+        assert_eq!(
+            merge(&[&words(0..100), &words(200..300), &words(2..99)], &[6; 300], prices),
+            [vec![0, 2], vec![1]]
+        );
     }
 }

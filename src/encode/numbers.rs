@@ -39,7 +39,11 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
                 at += 1;
             }
             (at - start <= 19).then_some(())?;
-            runs.push(Run { value: number, digits: (at - start) as u8, padded: byte == b'0' && at - start > 1 });
+            runs.push(Run {
+                value: number,
+                digits: (at - start) as u8,
+                padded: byte == b'0' && at - start > 1,
+            });
             skeleton.push(b'0');
         } else {
             (byte >= b' ' && byte != b'&').then_some(())?;
@@ -47,7 +51,9 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
             at += 1;
         }
     }
-    ((1..=MOST_FIELDS).contains(&(runs.len() - first)) && (skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok())).then_some(())
+    ((1..=MOST_FIELDS).contains(&(runs.len() - first))
+        && (skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok()))
+    .then_some(())
 }
 
 /// Values that share a skeleton and a way of padding.
@@ -73,7 +79,12 @@ impl Family {
 
     fn shape(&self) -> Option<Shape> {
         let mut pieces = self.skeleton.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
-        let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| Field { prefix, width: width.into(), least, radix: greatest - least + 1 };
+        let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| Field {
+            prefix,
+            width: width.into(),
+            least,
+            radix: greatest - least + 1,
+        };
         let fields: Vec<Field> = self.fields.iter().zip(pieces.by_ref()).map(field).collect();
         fields.iter().try_fold(1u64, |product, field| product.checked_mul(field.radix))?;
         (self.count >= USES).then_some(Shape { fields, suffix: pieces.next()?, step: Step::Absolute })
@@ -81,7 +92,12 @@ impl Family {
 }
 
 /// The family of each value, and where its runs start.
-fn classify(values: &[Span], text: &[u8], families: &mut Vec<Family>, runs: &mut Vec<Run>) -> Vec<(u32, u32)> {
+fn classify(
+    values: &[Span],
+    text: &[u8],
+    families: &mut Vec<Family>,
+    runs: &mut Vec<Run>,
+) -> Vec<(u32, u32)> {
     let (mut numbers, mut skeleton, mut latest) = (HashMap::<Vec<u8>, u32>::new(), Vec::new(), NONE);
     let mut family_of = |span: &Span| {
         let first = runs.len();
@@ -139,7 +155,10 @@ fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
         *latest = integer;
     }
     for (shape, (_, tallies)) in shapes.iter_mut().zip(tallies) {
-        let costs = Step::ALL.into_iter().zip(tallies).map(|(step, (tokens, bits))| (step, entropy(tokens) as u64 + bits));
+        let costs = Step::ALL
+            .into_iter()
+            .zip(tallies)
+            .map(|(step, (tokens, bits))| (step, entropy(tokens) as u64 + bits));
         shape.step = costs.min_by_key(|&(_, bits)| bits).map_or(Step::Absolute, |(step, _)| step);
     }
 }
@@ -149,12 +168,20 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
     let (mut families, mut runs) = (Vec::new(), Vec::new());
     let sample: Vec<Span> = values.iter().copied().step_by(1 + values.len() / 256).collect();
     classify(&sample, text, &mut families, &mut runs);
-    if values.len() < 16 || 2 * families.iter().filter(|family| family.count > 1).map(|family| family.count as usize).sum::<usize>() < sample.len() {
+    if values.len() < 16
+        || 2 * families
+            .iter()
+            .filter(|family| family.count > 1)
+            .map(|family| family.count as usize)
+            .sum::<usize>()
+            < sample.len()
+    {
         return None;
     }
     (families, runs) = Default::default();
     let members = classify(values, text, &mut families, &mut runs);
-    let mut chosen: Vec<(usize, Shape)> = families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
+    let mut chosen: Vec<(usize, Shape)> =
+        families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
     chosen.sort_by_key(|(index, _)| std::cmp::Reverse(families[*index].count));
     chosen.truncate(MOST_SHAPES);
     let mut shape_of = vec![chosen.len() as u8; families.len()];
@@ -168,7 +195,14 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
             others.push(span);
             return (number, 0);
         };
-        (number, shape.fields.iter().zip(&runs[first as usize..]).fold(0, |integer, (field, run)| integer * field.radix + (run.value - field.least)))
+        (
+            number,
+            shape
+                .fields
+                .iter()
+                .zip(&runs[first as usize..])
+                .fold(0, |integer, (field, run)| integer * field.radix + (run.value - field.least)),
+        )
     };
     let coded: Vec<(u8, u64)> = members.iter().zip(values).map(&mut code).collect();
     if 2 * others.len() > values.len() {
@@ -195,8 +229,18 @@ fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
         sink.put(shaped().map(|&(_, integer)| integer - least).max().unwrap_or(0));
         let (mut bytes, mut latest) = (Vec::new(), [0; 256]);
         let numbers: Vec<u8> = page.iter().map(|&(shape, _)| shape).collect();
-        bytes.put_bytes(&if numbers.iter().all(|&shape| shape == 0) { Vec::new() } else { options.pack_tokens(&numbers) });
-        let step = |&(shape, integer): &(u8, u64)| difference(shapes[usize::from(shape)].step, std::mem::replace(&mut latest[usize::from(shape)], integer), integer);
+        bytes.put_bytes(&if numbers.iter().all(|&shape| shape == 0) {
+            Vec::new()
+        } else {
+            options.pack_tokens(&numbers)
+        });
+        let step = |&(shape, integer): &(u8, u64)| {
+            difference(
+                shapes[usize::from(shape)].step,
+                std::mem::replace(&mut latest[usize::from(shape)], integer),
+                integer,
+            )
+        };
         integers::write(shaped().map(step), |tokens| options.pack_tokens(tokens), &mut bytes);
         sink.page(&bytes);
     }

@@ -78,7 +78,10 @@ impl Distinct {
         let mut sink = Sink::default();
         sink.put(TABLE.into());
         let page = symbols::write_sequence(&indexes, symbols::COLUMN_PAGE, options, &mut sink);
-        write_increments(indexes.chunks(page).map(|page| page.iter().filter(|&&index| index == 0).count()), &mut sink);
+        write_increments(
+            indexes.chunks(page).map(|page| page.iter().filter(|&&index| index == 0).count()),
+            &mut sink,
+        );
         sink
     }
 }
@@ -92,7 +95,8 @@ pub(super) fn write_increments(by_page: impl Iterator<Item = usize>, sink: &mut 
 }
 
 fn without_table(values: &[Span], text: &[u8], options: &Options) -> Plan {
-    numbers::encode(values, text, options).map_or_else(|| Plan::text(values), |(sink, others)| Plan::text(&others).after(sink))
+    numbers::encode(values, text, options)
+        .map_or_else(|| Plan::text(values), |(sink, others)| Plan::text(&others).after(sink))
 }
 
 pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &Options) -> Plan {
@@ -103,14 +107,18 @@ pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &
     }
     // Coding numbers both ways is too slow for `--fast`, which goes by the share of repeats.
     let fast = options.level == Level::Fast;
-    if fast && repeated < 0.5 && let Some((sink, others)) = numbers::encode(values, text, options) {
+    if fast
+        && repeated < 0.5
+        && let Some((sink, others)) = numbers::encode(values, text, options)
+    {
         return Plan::text(&others).after(sink);
     }
     let entries = without_table(&distinct.entries, text, options);
     let numeric = entries.0.len() > 1;
     let table = entries.after(distinct.encode(options));
     // A table of numbers loses the steps between them, unless it is tiny to begin with.
-    let direct = (numeric && !fast && 16 * table.estimate() > values.len()).then(|| without_table(values, text, options));
+    let direct = (numeric && !fast && 16 * table.estimate() > values.len())
+        .then(|| without_table(values, text, options));
     direct.filter(|direct| direct.estimate() + direct.estimate() / 32 < table.estimate()).unwrap_or(table)
 }
 

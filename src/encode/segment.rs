@@ -15,12 +15,12 @@ use crate::limits;
 use crate::markup::text::Reading;
 use crate::options::{Level, Options};
 use crate::structure::parser::Parsed;
-use crate::structure::route::RawColumn;
 use crate::structure::part::write_parts;
+use crate::structure::route::RawColumn;
 use crate::wire::{Put, hash, seal};
 
 /// Up to this size, directories and dictionaries cost more than they save.
-const SMALL: usize = 96 << 10;
+pub(super) const SMALL: usize = 96 << 10;
 /// Up to this size, `--best` tries one PPM model as well.
 const SMALL_FOR_BEST: usize = 1 << 20;
 
@@ -30,18 +30,35 @@ pub(super) fn encode(mut parsed: Parsed, options: &Options) -> (Header, Vec<u8>)
         let original = parsed.original();
         (hash(&original), original.len())
     };
-    let may_be_whole = parsed.complete && parsed.parts[0].continues_at.is_none() && !options.names_model() && length <= limits::WHOLE;
+    let may_be_whole = parsed.complete
+        && parsed.parts[0].continues_at.is_none()
+        && !options.names_model()
+        && length <= limits::WHOLE;
     // Converted text packs better than its original, so it is modelled sooner.
-    let small = may_be_whole && length <= SMALL && (length <= SMALL / 8 || parsed.parts.iter().all(|part| part.charset.is_none()));
+    let small = may_be_whole
+        && length <= SMALL
+        && (length <= SMALL / 8 || parsed.parts.iter().all(|part| part.charset.is_none()));
     let modelled = (!small).then(|| (Kind::Modelled, modelled(&mut parsed, options)));
     let worth_trying = length <= if options.level == Level::Best { SMALL_FOR_BEST } else { SMALL };
     let grew = modelled.as_ref().is_some_and(|(_, (directory, body))| directory.len() + body.len() > length);
-    let whole = (may_be_whole && (worth_trying || grew)).then(|| (Kind::Whole, whole(&parsed, worth_trying, options)));
-    let smallest = modelled.into_iter().chain(whole).min_by_key(|(_, (directory, body))| directory.len() + body.len());
+    let whole = (may_be_whole && (worth_trying || grew))
+        .then(|| (Kind::Whole, whole(&parsed, worth_trying, options)));
+    let smallest =
+        modelled.into_iter().chain(whole).min_by_key(|(_, (directory, body))| directory.len() + body.len());
     let (kind, (directory, body)) = smallest.expect("a segment that is not modelled is whole");
     let payload = [&directory[..], &body].concat();
     let dictionary = options.dictionary.as_ref().map(|dictionary| dictionary.id());
-    (Header { unfinished: !parsed.complete, length: length as u64, directory: directory.len(), hash, dictionary, ..Header::new(kind, &payload) }, payload)
+    (
+        Header {
+            unfinished: !parsed.complete,
+            length: length as u64,
+            directory: directory.len(),
+            hash,
+            dictionary,
+            ..Header::new(kind, &payload)
+        },
+        payload,
+    )
 }
 
 fn packed_parts(parsed: &Parsed, modelled: bool, options: &Options) -> Vec<u8> {
@@ -98,7 +115,8 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
     if options.symbols.is_some() {
         return columns.iter().map(|column| Plan::text(&column.values)).collect();
     }
-    let mut columns: Vec<Planned> = columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
+    let mut columns: Vec<Planned> =
+        columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
     if options.level != Level::Fast {
         links::link(&mut columns, options);
     }
@@ -112,7 +130,12 @@ fn write_columns(columns: &[RawColumn], labels: &[String], references: &[bool], 
     for (column, plan) in plans.iter_mut().enumerate() {
         for piece in &mut plan.0 {
             if let Piece::Text(values) = piece {
-                leaves.push(Leaf { values: std::mem::take(values), text: &columns[column].text, references: references[column], label: &labels[column] });
+                leaves.push(Leaf {
+                    values: std::mem::take(values),
+                    text: &columns[column].text,
+                    references: references[column],
+                    label: &labels[column],
+                });
             }
         }
     }

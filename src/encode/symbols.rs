@@ -46,7 +46,11 @@ impl Method {
     pub fn of(options: &Options) -> Method {
         let fast = options.level == Level::Fast;
         Method {
-            symbols: options.symbols.unwrap_or(if fast && options.min_freq.is_none() { Symbols::Words } else { Symbols::Phrases }),
+            symbols: options.symbols.unwrap_or(if fast && options.min_freq.is_none() {
+                Symbols::Words
+            } else {
+                Symbols::Phrases
+            }),
             code: options.code.or((fast || !options.entropy).then_some(Code::Scdc)),
             second: if options.entropy { Second::Zstd(if fast { 3 } else { 5 }) } else { Second::None },
         }
@@ -121,7 +125,8 @@ impl Coder {
 
     fn stream(&self, codes: &dense::Codes, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
         let mut sink = Sink::default();
-        let ranks = |page: &Range<usize>| text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
+        let ranks =
+            |page: &Range<usize>| text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
         let coded: Vec<Vec<u8>> = match self.method.code {
             Some(Code::Huffman) => {
                 sink.put(HUFFMAN.into());
@@ -133,8 +138,10 @@ impl Coder {
                 pages.par_iter().map(|page| self.method.pack(&codes.encode(&text[page.clone()]))).collect()
             }
             None => {
-                let drafts: Vec<Draft> = pages.par_iter().map(|page| self.draft(text, page.clone())).collect();
-                let (model, mut stored) = (ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..])), Vec::new());
+                let drafts: Vec<Draft> =
+                    pages.par_iter().map(|page| self.draft(text, page.clone())).collect();
+                let (model, mut stored) =
+                    (ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..])), Vec::new());
                 model.write(&mut stored);
                 sink.put(RANKED.into());
                 sink.page(&stored);
@@ -153,11 +160,17 @@ impl Coder {
 
     fn draft(&self, text: &[u32], page: Range<usize>) -> Draft {
         let mut draft = Draft::with_capacity(page.len());
-        let distances = self.distances.get(page.clone()).unwrap_or_default().iter().copied().chain(std::iter::repeat(0));
+        let distances =
+            self.distances.get(page.clone()).unwrap_or_default().iter().copied().chain(std::iter::repeat(0));
         // Looked up ahead of use, so that the cache misses overlap.
         let code = |(&symbol, distance): (&u32, u16)| {
-            let ranked = (self.class_of[symbol as usize].wrapping_add(DISTANCES as u8), self.rank_of[symbol as usize]);
-            std::hint::select_unpredictable(distance > 0, ((distance | 1).ilog2() as u8, distance.into()), ranked)
+            let ranked =
+                (self.class_of[symbol as usize].wrapping_add(DISTANCES as u8), self.rank_of[symbol as usize]);
+            std::hint::select_unpredictable(
+                distance > 0,
+                ((distance | 1).ilog2() as u8, distance.into()),
+                ranked,
+            )
         };
         for (token, value) in text[page].iter().zip(distances).map(code).collect::<Vec<(u8, u32)>>() {
             self.ranking.classes.put(token, value, &mut draft);
@@ -169,7 +182,11 @@ impl Coder {
 pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     let Text { mut symbols, terminals, end, mut streams, kinds } = text;
     let price = if matches!(method.code, Some(Code::Etdc | Code::Scdc)) { Price::Bytes } else { Price::Bits };
-    let phrases = phrases::choose(method.symbols, &mut symbols, Goal { terminals, end, min_freq: options.min_freq.unwrap_or(2), price });
+    let phrases = phrases::choose(
+        method.symbols,
+        &mut symbols,
+        Goal { terminals, end, min_freq: options.min_freq.unwrap_or(2), price },
+    );
     // The phrases' own parts are one more stream under the same codes.
     let tails: Vec<u32> = phrases.iter().flat_map(|parts| &parts[1..]).copied().collect();
     streams.push(tails.chunks(RULE_PAGE).map(|page| page.len() as u32).collect());
@@ -180,8 +197,10 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     let mut start = 0;
     let breaks = symbols.iter().enumerate().filter(|(_, symbol)| **symbol == BREAK);
     let mut pages = breaks.map(|(at, _)| std::mem::replace(&mut start, at + 1)..at);
-    let paged: Vec<(Vec<Range<usize>>, &Vec<u32>)> = streams.iter().map(|units| (pages.by_ref().take(units.len()).collect(), units)).collect();
-    let mut streams: Vec<Sink> = paged.par_iter().map(|(pages, units)| coder.stream(&codes, &symbols, pages, units)).collect();
+    let paged: Vec<(Vec<Range<usize>>, &Vec<u32>)> =
+        streams.iter().map(|units| (pages.by_ref().take(units.len()).collect(), units)).collect();
+    let mut streams: Vec<Sink> =
+        paged.par_iter().map(|(pages, units)| coder.stream(&codes, &symbols, pages, units)).collect();
 
     let mut codebook = Sink::default();
     codebook.put_u32(terminals);
@@ -190,7 +209,11 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     if let Some(tails) = streams.pop().filter(|_| phrases.len() > 0) {
         let (mut heads, mut first) = (Vec::new(), 0u32);
         let squeeze = |tokens: &[u8]| options.pack_tokens(tokens);
-        integers::write(phrases.iter().map(|parts| parts[0].wrapping_sub(std::mem::replace(&mut first, parts[0])).into()), squeeze, &mut heads);
+        integers::write(
+            phrases.iter().map(|parts| parts[0].wrapping_sub(std::mem::replace(&mut first, parts[0])).into()),
+            squeeze,
+            &mut heads,
+        );
         integers::write(phrases.iter().map(|parts| parts.len() as u64 - 2), squeeze, &mut heads);
         codebook.page(&heads);
         codebook.append(&tails);
@@ -211,7 +234,13 @@ pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink
     let terminals = items.iter().max().map_or(0, |highest| highest + 1);
     let mut symbols = Vec::with_capacity(items.len() + items.len() / page + 1);
     items.chunks(page).for_each(|page| symbols.extend(page.iter().chain(&[BREAK])));
-    let text = Text { symbols, terminals, end: None, streams: vec![items.chunks(page).map(|page| page.len() as u32).collect()], kinds: Vec::new() };
+    let text = Text {
+        symbols,
+        terminals,
+        end: None,
+        streams: vec![items.chunks(page).map(|page| page.len() as u32).collect()],
+        kinds: Vec::new(),
+    };
     let plain = Method { symbols: Symbols::Words, ..usual };
     let dense = |second| Method { code: Some(Code::Scdc), second, ..plain };
     let attempt = |method| encode(text.clone(), method, options);
@@ -222,8 +251,13 @@ pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink
             let phrased = attempt(usual);
             // Below a bit an item, the item before it alone cannot compete with phrases.
             let plain = (8 * phrased.size() > items.len() || items.len() < 4096).then_some(plain);
-            let ppm = [4, 16].into_iter().filter(|_| level == Level::Best).map(|order| dense(Second::Ppm(order)));
-            plain.into_iter().chain(ppm).map(attempt).fold(phrased, |best, other| if other.size() < best.size() { other } else { best })
+            let ppm =
+                [4, 16].into_iter().filter(|_| level == Level::Best).map(|order| dense(Second::Ppm(order)));
+            plain
+                .into_iter()
+                .chain(ppm)
+                .map(attempt)
+                .fold(phrased, |best, other| if other.size() < best.size() { other } else { best })
         }
     };
     sink.append(&best.codebook);

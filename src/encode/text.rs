@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::groups;
 use super::merge::{Prices, merge};
 use super::phrases::BREAK;
 use super::symbols::{self, Method, Text};
 use super::tokens::{Tokenised, Words, tokenise};
 use super::vocabulary::Sorted;
-use super::groups;
 use crate::code::page::Sink;
 use crate::column::{TEXTS, WORDS};
 use crate::markup::words::Class;
@@ -45,13 +45,24 @@ impl Leaf<'_> {
             return false;
         }
         let every = 1 + total / SAMPLE;
-        let clip = |span: &Span| Span { length: span.length.min((SAMPLE / self.values.len().div_ceil(every)).max(256) as u32), ..*span };
+        let clip = |span: &Span| Span {
+            length: span.length.min((SAMPLE / self.values.len().div_ceil(every)).max(256) as u32),
+            ..*span
+        };
         let sample: Vec<Span> = self.values.iter().step_by(every).map(clip).collect();
         let bytes: usize = sample.iter().map(|span| span.length as usize).sum();
-        let control = sample.iter().flat_map(|span| span.of(text)).filter(|byte| matches!(byte, ..9 | 14..32)).count();
+        let control =
+            sample.iter().flat_map(|span| span.of(text)).filter(|byte| matches!(byte, ..9 | 14..32)).count();
         let Tokenised { words, counts, .. } = tokenise(&sample, text, self.references);
-        let mixed = |word: &[u8]| word.len() >= 4 && word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic);
-        let noise: usize = words.iter().zip(counts).filter(|((word, _), count)| *count == 1 && mixed(word)).map(|((word, _), _)| word.len()).sum();
+        let mixed = |word: &[u8]| {
+            word.len() >= 4 && word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic)
+        };
+        let noise: usize = words
+            .iter()
+            .zip(counts)
+            .filter(|((word, _), count)| *count == 1 && mixed(word))
+            .map(|((word, _), _)| word.len())
+            .sum();
         3 * noise > 2 * bytes || 16 * control > bytes
     }
 }
@@ -65,7 +76,10 @@ struct Counted {
 
 pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     let tokenised: Vec<Option<Tokenised>> = (leaves.par_iter())
-        .map(|leaf| (!leaf.values.is_empty() && (options.names_coding() || !leaf.is_opaque())).then(|| tokenise(&leaf.values, leaf.text, leaf.references)))
+        .map(|leaf| {
+            (!leaf.values.is_empty() && (options.names_coding() || !leaf.is_opaque()))
+                .then(|| tokenise(&leaf.values, leaf.text, leaf.references))
+        })
         .collect();
     let (mut words, mut counted, mut opaque) = (Words::new(), Vec::new(), Vec::new());
     for (leaf, tokenised) in tokenised.into_iter().enumerate() {
@@ -83,9 +97,17 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     let mut coded = CodedText { leaves: vec![Sink::default(); leaves.len()], ..CodedText::default() };
     let mut packed = Vec::new();
     if ppm {
-        packed.extend(merged.into_iter().map(|group| (group.iter().map(|counted| counted.leaf).collect::<Vec<_>>(), true)));
+        packed.extend(
+            merged
+                .into_iter()
+                .map(|group| (group.iter().map(|counted| counted.leaf).collect::<Vec<_>>(), true)),
+        );
     } else {
-        let lexicons: Vec<_> = merged.into_par_iter().with_max_len(1).map(|group| lexicon(group, &words, leaves, options)).collect();
+        let lexicons: Vec<_> = merged
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|group| lexicon(group, &words, leaves, options))
+            .collect();
         for (number, (lexicon, streams)) in lexicons.into_iter().enumerate() {
             coded.lexicons.push(lexicon);
             for (leaf, stream) in streams {
@@ -96,18 +118,33 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
         }
     }
     // Leaves without values take no room in whichever group they name.
-    let (empty, opaque): (Vec<usize>, Vec<usize>) = opaque.into_iter().partition(|&leaf| leaves[leaf].values.is_empty());
-    packed.extend(opaque.into_iter().map(|leaf| (vec![leaf], false)).chain((!empty.is_empty()).then_some((empty, false))));
+    let (empty, opaque): (Vec<usize>, Vec<usize>) =
+        opaque.into_iter().partition(|&leaf| leaves[leaf].values.is_empty());
+    packed.extend(
+        opaque
+            .into_iter()
+            .map(|leaf| (vec![leaf], false))
+            .chain((!empty.is_empty()).then_some((empty, false))),
+    );
     let write = |(members, ppm): &(Vec<usize>, bool)| {
-        let values: Vec<&[u8]> = members.iter().flat_map(|&leaf| leaves[leaf].values.iter().map(move |span| span.of(leaves[leaf].text))).collect();
-        groups::write(&values, ppm.then(|| options.primer(&format!("values {}", leaves[members[0]].label))), options)
+        let values: Vec<&[u8]> = members
+            .iter()
+            .flat_map(|&leaf| leaves[leaf].values.iter().map(move |span| span.of(leaves[leaf].text)))
+            .collect();
+        groups::write(
+            &values,
+            ppm.then(|| options.primer(&format!("values {}", leaves[members[0]].label))),
+            options,
+        )
     };
     coded.groups = packed.par_iter().with_max_len(1).map(write).collect();
     for (number, (members, _)) in packed.iter().enumerate() {
         let mut first = 0;
         for &leaf in members {
             let count = leaves[leaf].values.len();
-            [TEXTS.into(), number, first, count].into_iter().for_each(|field| coded.leaves[leaf].put_len(field));
+            [TEXTS.into(), number, first, count]
+                .into_iter()
+                .for_each(|field| coded.leaves[leaf].put_len(field));
             first += count;
         }
     }
@@ -128,9 +165,14 @@ fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> 
         }
     };
     let mut counted: Vec<Option<Counted>> = counted.into_iter().map(Some).collect();
-    let take = |members: Vec<usize>| members.into_iter().filter_map(|index| counted[index].take()).collect::<Vec<_>>();
-    let mut groups: Vec<Vec<Counted>> = members.into_iter().map(take).filter(|group| !group.is_empty()).collect();
-    groups.sort_by_key(|group| std::cmp::Reverse(group.iter().map(|counted| counted.tokens.len()).sum::<usize>()));
+    let take = |members: Vec<usize>| {
+        members.into_iter().filter_map(|index| counted[index].take()).collect::<Vec<_>>()
+    };
+    let mut groups: Vec<Vec<Counted>> =
+        members.into_iter().map(take).filter(|group| !group.is_empty()).collect();
+    groups.sort_by_key(|group| {
+        std::cmp::Reverse(group.iter().map(|counted| counted.tokens.len()).sum::<usize>())
+    });
     groups
 }
 
@@ -150,18 +192,29 @@ fn kind(word: &[u8], class: Class) -> u8 {
 }
 
 /// Writes one dictionary, and the stream of each of its leaves.
-fn lexicon(group: Vec<Counted>, words: &[(&[u8], Class)], leaves: &[Leaf], options: &Options) -> (Sink, Vec<(usize, Sink)>) {
+fn lexicon(
+    group: Vec<Counted>,
+    words: &[(&[u8], Class)],
+    leaves: &[Leaf],
+    options: &Options,
+) -> (Sink, Vec<(usize, Sink)>) {
     let mut own: Vec<u32> = group.iter().flat_map(|counted| &counted.words).map(|&(word, _)| word).collect();
     own.sort_unstable();
     own.dedup();
     let sorted = Sorted::new(own.iter().map(|&word| words[word as usize]));
     let mut numbers = vec![0; own.len()];
     sorted.order().zip(0..).for_each(|(index, number)| numbers[index as usize] = number);
-    let kinds = sorted.order().map(|index| words[own[index as usize] as usize]).map(|(word, class)| kind(word, class)).collect();
+    let kinds = sorted
+        .order()
+        .map(|index| words[own[index as usize] as usize])
+        .map(|(word, class)| kind(word, class))
+        .collect();
     let number_of: hashbrown::HashMap<u32, u32> = own.iter().copied().zip(numbers).collect();
 
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
-    let symbols = Vec::with_capacity(group.iter().map(|counted| counted.tokens.len() + counted.tokens.len() / PAGE + 1).sum());
+    let symbols = Vec::with_capacity(
+        group.iter().map(|counted| counted.tokens.len() + counted.tokens.len() / PAGE + 1).sum(),
+    );
     let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
     // zstd starts each page knowing nothing, where the entropy coder's model is shared.
     let page = if options.level == Level::Fast { 2 * PAGE } else { PAGE };
@@ -169,7 +222,11 @@ fn lexicon(group: Vec<Counted>, words: &[(&[u8], Class)], leaves: &[Leaf], optio
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
         let (mut rest, mut pages) = (&tokens[..], Vec::new());
         while !rest.is_empty() {
-            let length = rest.iter().skip(page).position(|&token| token == END).map_or(rest.len(), |more| page + more + 1);
+            let length = rest
+                .iter()
+                .skip(page)
+                .position(|&token| token == END)
+                .map_or(rest.len(), |more| page + more + 1);
             pages.push(rest[..length].iter().filter(|&&token| token == END).count() as u32);
             text.symbols.extend(rest[..length].iter().map(|&token| numbers[token as usize]).chain([BREAK]));
             rest = &rest[length..];
@@ -178,7 +235,10 @@ fn lexicon(group: Vec<Counted>, words: &[(&[u8], Class)], leaves: &[Leaf], optio
     }
     let primer = options.primer(&format!("words {}", leaves[members[0]].label));
     let mut sink = Sink::default();
-    let ((), coded) = rayon::join(|| sorted.write(options, primer, &mut sink), || symbols::encode(text, Method::of(options), options));
+    let ((), coded) = rayon::join(
+        || sorted.write(options, primer, &mut sink),
+        || symbols::encode(text, Method::of(options), options),
+    );
     sink.append(&coded.codebook);
     (sink, members.into_iter().zip(coded.streams).collect())
 }

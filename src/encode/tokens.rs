@@ -36,7 +36,9 @@ fn unit(bytes: &[u8], references: bool) -> (Class, usize) {
         Some((Reference::Character(character), length)) => (class(character), length),
         // An unknown entity may stand for letters.
         Some((Reference::Named(name), length)) => match built_in(name) {
-            Some(text) if text.chars().all(|character| class(character) == Class::Separator) => (Class::Separator, length),
+            Some(text) if text.chars().all(|character| class(character) == Class::Separator) => {
+                (Class::Separator, length)
+            }
             _ => (Class::Letter, length),
         },
         None => (Class::Separator, 1),
@@ -47,7 +49,9 @@ fn unit(bytes: &[u8], references: bool) -> (Class, usize) {
 #[inline(always)]
 fn letters(word: u64) -> usize {
     const ONES: u64 = u64::MAX / 255;
-    let within = |bytes: u64, low: u8, high: u8| (bytes + ONES * u64::from(128 - low)) & !(bytes + ONES * u64::from(127 - high));
+    let within = |bytes: u64, low: u8, high: u8| {
+        (bytes + ONES * u64::from(128 - low)) & !(bytes + ONES * u64::from(127 - high))
+    };
     let ascii = word & (127 * ONES);
     let letter = (within(ascii, b'0', b'9') | within(ascii | (32 * ONES), b'a', b'z')) & !word;
     (!letter & (128 * ONES)).trailing_zeros() as usize / 8
@@ -64,7 +68,11 @@ fn token(value: &[u8], start: usize, references: bool) -> (Class, usize) {
             (kind, length) => (kind, start + length),
         },
     };
-    let (same, end) = if kind == Class::Letter { (LETTER, value.len()) } else { (SEPARATOR, value.len().min(start + LONGEST_SEPARATOR)) };
+    let (same, end) = if kind == Class::Letter {
+        (LETTER, value.len())
+    } else {
+        (SEPARATOR, value.len().min(start + LONGEST_SEPARATOR))
+    };
     while at < end {
         match BYTES[usize::from(value[at])] {
             byte if byte == same => at += 1,
@@ -110,14 +118,16 @@ pub(super) struct Tokenised<'a> {
 }
 
 pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) -> Tokenised<'a> {
-    let (mut words, mut tokens) = (Words::new(), Vec::with_capacity(values.iter().map(|span| span.length as usize / 5 + 2).sum()));
+    let (mut words, mut tokens) =
+        (Words::new(), Vec::with_capacity(values.iter().map(|span| span.length as usize / 5 + 2).sum()));
     for span in values {
         let (value, rest) = (span.of(text), &text[span.start as usize..]);
         let mut at = 0;
         while at < value.len() {
             // Most tokens are a short ASCII word with a space and another word after it.
             while let Some(ahead) = value[at..].first_chunk::<18>() {
-                let [first, second] = [0, 8].map(|from| letters(u64::from_le_bytes(std::array::from_fn(|byte| ahead[from + byte]))));
+                let [first, second] = [0, 8]
+                    .map(|from| letters(u64::from_le_bytes(std::array::from_fn(|byte| ahead[from + byte]))));
                 let length = first + (second & (first / 8).wrapping_neg());
                 if length == 0 || ahead[length] != b' ' || BYTES[usize::from(ahead[length + 1])] != LETTER {
                     break;
@@ -129,7 +139,9 @@ pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) ->
             tokens.push(words.number(&rest[at..], end - at, kind));
             at = end;
             // One space between two words is implied.
-            if kind == Class::Letter && let [b' ', next, ..] = value[at..] {
+            if kind == Class::Letter
+                && let [b' ', next, ..] = value[at..]
+            {
                 let letter = match BYTES[usize::from(next)] {
                     OTHER => unit(&value[at + 1..], references).0 == Class::Letter,
                     byte => byte == LETTER,
@@ -151,8 +163,10 @@ mod tests {
     #[test]
     fn references_stay_whole_and_single_spaces_are_implied() {
         let text = "J&uuml;rg &amp; the  sea 海辺".as_bytes();
-        let Tokenised { words, tokens, .. } = tokenise(&[Span { start: 0, length: text.len() as u32 }], text, true);
-        let tokens: Vec<_> = tokens.iter().map(|&token| std::str::from_utf8(words[token as usize].0).unwrap()).collect();
+        let Tokenised { words, tokens, .. } =
+            tokenise(&[Span { start: 0, length: text.len() as u32 }], text, true);
+        let tokens: Vec<_> =
+            tokens.iter().map(|&token| std::str::from_utf8(words[token as usize].0).unwrap()).collect();
         assert_eq!(tokens, ["J&uuml;rg", " &amp; ", "the", "  ", "sea", " ", "海", "辺", ""]);
     }
 }

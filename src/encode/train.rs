@@ -56,17 +56,41 @@ impl Trainer {
         let ranked = self.ranked.as_deref().map(WordList::from_ranked);
         let too_little = |found: String| Err(Error::Invalid(format!("too little data to train on: {found}")));
         match &ranked {
-            Some(words) if words.len() < FEWEST_WORDS => return too_little(format!("{} usable words, and at least {FEWEST_WORDS} are needed", words.len())),
-            None if self.bytes < LEAST => return too_little(format!("{} bytes of samples, and at least {LEAST} are needed", self.bytes)),
+            Some(words) if words.len() < FEWEST_WORDS => {
+                return too_little(format!(
+                    "{} usable words, and at least {FEWEST_WORDS} are needed",
+                    words.len()
+                ));
+            }
+            None if self.bytes < LEAST => {
+                return too_little(format!(
+                    "{} bytes of samples, and at least {LEAST} are needed",
+                    self.bytes
+                ));
+            }
             _ => {}
         }
         let mut primers = self.parse().map(|parsed| tag_primers(&parsed)).unwrap_or_default();
-        let mut documents = spread(self.samples.iter().flat_map(|sample| sample.chunks(EXCERPT)).collect(), &[], DOCUMENT_BYTES);
+        let mut documents = spread(
+            self.samples.iter().flat_map(|sample| sample.chunks(EXCERPT)).collect(),
+            &[],
+            DOCUMENT_BYTES,
+        );
         let words = ranked.unwrap_or_else(|| WordList::from_text(&self.samples.concat()));
         if documents.is_empty() {
             // A codec finds the last bytes of a primer most cheaply, so the commonest words go there.
-            let lines: Vec<&[u8]> = self.ranked.iter().flat_map(|list| list.split(|&byte| byte == b'\n')).take(VALUE_BYTES / 8).collect();
-            documents = lines.into_iter().rev().flat_map(|word| word.trim_ascii().iter().take(64).chain(b" ")).copied().collect();
+            let lines: Vec<&[u8]> = self
+                .ranked
+                .iter()
+                .flat_map(|list| list.split(|&byte| byte == b'\n'))
+                .take(VALUE_BYTES / 8)
+                .collect();
+            documents = lines
+                .into_iter()
+                .rev()
+                .flat_map(|word| word.trim_ascii().iter().take(64).chain(b" "))
+                .copied()
+                .collect();
         }
         primers.push((DOCUMENTS.into(), documents));
         Dictionary::new(&words, &primers)
@@ -88,7 +112,13 @@ impl Trainer {
 /// About `most` bytes of `pieces`, taken evenly from all of them, each followed by `after`.
 fn spread(pieces: Vec<&[u8]>, after: &[u8], most: usize) -> Vec<u8> {
     let total: usize = pieces.iter().map(|piece| piece.len() + after.len()).sum();
-    pieces.into_iter().step_by(total.div_ceil(most).max(1)).flat_map(|piece| piece.iter().chain(after)).copied().take(most + most / 4).collect()
+    pieces
+        .into_iter()
+        .step_by(total.div_ceil(most).max(1))
+        .flat_map(|piece| piece.iter().chain(after))
+        .copied()
+        .take(most + most / 4)
+        .collect()
 }
 
 /// The templates, and the words and some values of the largest columns.
@@ -101,11 +131,19 @@ fn tag_primers(parsed: &Parsed) -> Vec<(String, Vec<u8>)> {
     let mut primers = vec![(TEMPLATES.into(), templates)];
     for (RawColumn { values, text, .. }, label) in columns.into_iter().take(TAGS) {
         let tokenised = tokenise(values, text, true);
-        let mut words: Vec<_> = tokenised.words.into_iter().zip(tokenised.counts).filter(|((word, _), count)| *count > 1 && word.len() <= 64).collect();
+        let mut words: Vec<_> = tokenised
+            .words
+            .into_iter()
+            .zip(tokenised.counts)
+            .filter(|((word, _), count)| *count > 1 && word.len() <= 64)
+            .collect();
         words.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
         let sorted = Sorted::new(words.into_iter().take(VALUE_BYTES / 6).map(|(word, _)| word));
         primers.push((format!("words {label}"), sorted.pages(24).concat()));
-        primers.push((format!("values {label}"), spread(values.iter().map(|span| span.of(text)).collect(), &[0], VALUE_BYTES)));
+        primers.push((
+            format!("values {label}"),
+            spread(values.iter().map(|span| span.of(text)).collect(), &[0], VALUE_BYTES),
+        ));
     }
     primers
 }

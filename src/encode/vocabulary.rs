@@ -33,7 +33,9 @@ fn store(word: &[u8], class: Class, keys: &mut Vec<u8>) -> Section {
         Class::Separator => return Section::Separators,
         Class::Ideograph => return Section::Ideographs,
         Class::Letter if word.iter().all(u8::is_ascii_alphanumeric) => {}
-        Class::Letter if word.contains(&b'&') || std::str::from_utf8(word).is_err() => return Section::Escaped,
+        Class::Letter if word.contains(&b'&') || std::str::from_utf8(word).is_err() => {
+            return Section::Escaped;
+        }
         Class::Letter => return Section::Plain,
     }
     let case = match word.iter().filter(|byte| byte.is_ascii_uppercase()).count() {
@@ -59,7 +61,9 @@ impl Sorted {
         };
         let mut words: Vec<Key> = words.zip(0..).map(key).collect();
         let bytes = |key: &Key| &keys[key.range.start as usize..key.range.end as usize];
-        words.sort_unstable_by(|a, b| (a.section, a.prefix).cmp(&(b.section, b.prefix)).then_with(|| bytes(a).cmp(bytes(b))));
+        words.sort_unstable_by(|a, b| {
+            (a.section, a.prefix).cmp(&(b.section, b.prefix)).then_with(|| bytes(a).cmp(bytes(b)))
+        });
         Sorted { keys, words }
     }
 
@@ -74,7 +78,9 @@ impl Sorted {
             let (mut out, mut previous) = (Vec::new(), None::<&[u8]>);
             for key in keys {
                 let word = &self.keys[key.range.start as usize..key.range.end as usize];
-                let shared = previous.replace(word).map(|previous| previous.iter().zip(word).take(LONGEST_PREFIX.into()).take_while(|(a, b)| a == b).count());
+                let shared = previous.replace(word).map(|previous| {
+                    previous.iter().zip(word).take(LONGEST_PREFIX.into()).take_while(|(a, b)| a == b).count()
+                });
                 out.extend(shared.map(|shared| shared as u8));
                 for &byte in &word[shared.unwrap_or(0)..] {
                     if byte < 32 { out.extend([ESCAPE, byte + 32]) } else { out.push(byte) }
@@ -87,7 +93,9 @@ impl Sorted {
     }
 
     pub fn write(&self, options: &Options, primer: Primer, sink: &mut Sink) {
-        for section in [Section::Separators, Section::Ideographs, Section::Folded, Section::Plain, Section::Escaped] {
+        for section in
+            [Section::Separators, Section::Ideographs, Section::Folded, Section::Plain, Section::Escaped]
+        {
             sink.put_len(self.words[1..].iter().filter(|key| key.section == section).count());
         }
         let shared = (self.words.len() > 64).then(|| self.under_shared_model());

@@ -1,4 +1,4 @@
-//! Streams input through the parser, codes segments on a pool of threads, and writes them in order.
+//! Streams input through the parser, codes segments on threads, and writes them in order.
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
@@ -26,10 +26,12 @@ type Coded = std::thread::Result<(Header, Vec<u8>)>;
 pub struct Encoder<W: Write> {
     out: W,
     options: Arc<Options>,
-    pool: ThreadPool,
+    threads: usize,
+    /// Pools of one thread that no segment is using.
+    idle: Vec<ThreadPool>,
     parser: Parser,
     /// The lock only keeps the encoder `Sync`.
-    coding: VecDeque<Mutex<Receiver<Coded>>>,
+    coding: VecDeque<(ThreadPool, Mutex<Receiver<Coded>>)>,
     /// The segments written, and their original bytes.
     written: (u64, u64),
     /// The latest entry, with its size so far.
@@ -50,10 +52,20 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive of one file, which has no name unless [`Encoder::start`] comes first.
     pub fn new(mut out: W, options: &Options) -> Result<Self> {
         options.check()?;
-        let pool = ThreadPoolBuilder::new().num_threads(thread_count(options.threads)).build().map_err(|error| Error::Io(io::Error::other(error)))?;
         out.write_all(&signature()).map_err(Error::Output)?;
         let parser = Parser::new(options.segment_size as usize);
-        Ok(Encoder { out, options: Arc::new(options.clone()), pool, parser, coding: VecDeque::new(), written: (0, 0), entry: None, listing: None, failed: false })
+        Ok(Encoder {
+            out,
+            options: Arc::new(options.clone()),
+            threads: thread_count(options.threads),
+            idle: Vec::new(),
+            parser,
+            coding: VecDeque::new(),
+            written: (0, 0),
+            entry: None,
+            listing: None,
+            failed: false,
+        })
     }
 
     /// Starts an archive of any number of entries. Call [`Encoder::start`] before each.
@@ -78,14 +90,23 @@ impl<W: Write> Encoder<W> {
         self.end_entry();
         self.parser.finish();
         self.pump(true)?;
-        let listing = self.listing.as_ref().map(|listing| self.options.pack_bytes(listing, Primer::default())).unwrap_or_default();
+        self.drain(0)?;
+        let listing = self
+            .listing
+            .as_ref()
+            .map(|listing| self.options.pack_bytes(listing, Primer::default()))
+            .unwrap_or_default();
         self.write_frame(Header::new(Kind::End, &listing), &listing)?;
         self.out.flush().map_err(Error::Output)?;
         Ok(self.out)
     }
 
     fn start_nameless(&mut self) -> Result<()> {
-        if self.entry.is_none() && self.listing.is_none() { self.start(&Entry::new("", EntryKind::File)) } else { Ok(()) }
+        if self.entry.is_none() && self.listing.is_none() {
+            self.start(&Entry::new("", EntryKind::File))
+        } else {
+            Ok(())
+        }
     }
 
     fn end_entry(&mut self) {
@@ -95,37 +116,70 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    /// Hands parsed segments to the pool, and writes coded ones until a thread is free or,
-    /// with `all`, until none is left.
-    fn pump(&mut self, all: bool) -> Result<()> {
+    /// Hands parsed segments to threads, and writes coded ones to make room.
+    ///
+    /// A segment has one thread, and only the `last` has them all. In one shared pool, a thread
+    /// that waits inside a segment would take up the next, and hold up the first until that ends.
+    fn pump(&mut self, last: bool) -> Result<()> {
         if self.failed {
             return Err(Error::Invalid("the archive is incomplete after an earlier error".into()));
         }
-        let threads = self.pool.current_num_threads();
         while let Some(parsed) = self.parser.ready.pop_front() {
-            self.drain(threads - 1)?;
+            let wide = last
+                && self.parser.ready.is_empty()
+                && self.threads > 1
+                && parsed.text.len() > segment::SMALL;
+            self.drain(self.threads - usize::from(!wide))?;
+            let new = || {
+                ThreadPoolBuilder::new()
+                    .num_threads(if wide { self.threads } else { 1 })
+                    .build()
+                    .map_err(|error| Error::Io(io::Error::other(error)))
+            };
+            let pool = self.idle.pop_if(|_| !wide).map_or_else(new, Ok)?;
             let ((sender, receiver), options) = (channel(), self.options.clone());
-            self.pool.spawn_fifo(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| segment::encode(parsed, &options))))));
-            self.coding.push_back(Mutex::new(receiver));
+            pool.spawn(move || {
+                drop(sender.send(catch_unwind(AssertUnwindSafe(|| segment::encode(parsed, &options)))))
+            });
+            self.coding.push_back((pool, Mutex::new(receiver)));
             // One thread means one: parsing waits too.
-            self.drain(if threads == 1 { 0 } else { threads })?;
+            if self.threads == 1 {
+                self.drain(0)?;
+            }
         }
-        if all { self.drain(0) } else { Ok(()) }
+        Ok(())
     }
 
+    /// Writes segments until only `keep` are being coded.
     fn drain(&mut self, keep: usize) -> Result<()> {
-        while self.coding.len() > keep {
-            let coded = self.coding.pop_front().and_then(|receiver| receiver.into_inner().ok()?.recv().ok()).expect("every task sends its result");
+        while self.coding.len() > keep
+            && let Some((pool, receiver)) = self.coding.pop_front()
+        {
+            let coded = receiver
+                .into_inner()
+                .ok()
+                .and_then(|receiver| receiver.recv().ok())
+                .expect("every task sends its result");
             let (header, payload) = coded.unwrap_or_else(|panic| resume_unwind(panic));
+            self.idle.push(pool);
             self.write_frame(header, &payload)?;
         }
         Ok(())
     }
 
     fn write_frame(&mut self, header: Header, payload: &[u8]) -> Result<()> {
-        let header = Header { collection: self.listing.is_some(), number: self.written.0, start: self.written.1, ..header };
+        let header = Header {
+            collection: self.listing.is_some(),
+            number: self.written.0,
+            start: self.written.1,
+            ..header
+        };
         self.written = (header.number + 1, header.start + header.length);
-        self.out.write_all(&header.to_bytes()).and_then(|()| self.out.write_all(payload)).map_err(Error::Output).inspect_err(|_| self.failed = true)
+        self.out
+            .write_all(&header.to_bytes())
+            .and_then(|()| self.out.write_all(payload))
+            .map_err(Error::Output)
+            .inspect_err(|_| self.failed = true)
     }
 }
 
@@ -133,7 +187,8 @@ impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.start_nameless()?;
         let entry = self.entry.as_mut().filter(|entry| entry.kind == EntryKind::File);
-        let entry = entry.ok_or_else(|| Error::Invalid("bytes were written to no file: start one first".into()))?;
+        let entry =
+            entry.ok_or_else(|| Error::Invalid("bytes were written to no file: start one first".into()))?;
         let taken = self.parser.push(bytes);
         entry.size += taken as u64;
         self.pump(false)?;
@@ -141,7 +196,8 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.pump(true)?;
+        self.pump(false)?;
+        self.drain(0)?;
         self.out.flush()
     }
 }

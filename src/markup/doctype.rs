@@ -115,7 +115,9 @@ impl Declarations {
                 self.expanded += value.len();
                 subset(value.as_bytes(), 0, true, &mut |item| self.read(item, depth + 1));
             }
-        } else if let Some((parameter, name, literal)) = entity(item).filter(|(_, name, _)| predefined(name).is_none()) {
+        } else if let Some((parameter, name, literal)) =
+            entity(item).filter(|(_, name, _)| predefined(name).is_none())
+        {
             let table = if parameter { &mut self.parameters } else { &mut self.general };
             table.0.entry(name.to_vec()).or_insert_with(|| replacement(literal));
         }
@@ -129,7 +131,8 @@ fn entity(item: &[u8]) -> Option<(bool, &[u8], &[u8])> {
     let parameter = rest.starts_with(b"%");
     let rest = rest[usize::from(parameter)..].trim_ascii_start();
     let (name, rest) = rest.split_at(rest.iter().position(|&byte| !is_name_byte(byte))?);
-    let (&quote, literal) = rest.trim_ascii_start().split_first().filter(|(quote, _)| b"\"'".contains(quote))?;
+    let (&quote, literal) =
+        rest.trim_ascii_start().split_first().filter(|(quote, _)| b"\"'".contains(quote))?;
     Some((parameter, name, &literal[..memchr(quote, literal)?]))
 }
 

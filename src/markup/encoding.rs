@@ -204,7 +204,9 @@ fn by_line(charset: Charset, bytes: &[u8], last: bool, out: &mut Vec<u8>) -> usi
         let window = &bytes[at..bytes.len().min(at + LINE)];
         let line = match memchr::memchr(b'\n', window) {
             Some(end) => &window[..=end],
-            None if window.len() == LINE => &window[..memchr::memrchr(b'>', window).map_or(LINE, |end| end + 1)],
+            None if window.len() == LINE => {
+                &window[..memchr::memrchr(b'>', window).map_or(LINE, |end| end + 1)]
+            }
             None if last => window,
             None => break,
         };
@@ -240,7 +242,8 @@ fn utf16_by_bytes(head: &[u8]) -> Option<Charset> {
 /// The encoding named by an XML declaration or an HTML `meta`, if it needs converting.
 fn declared(head: &[u8]) -> Option<Charset> {
     static KEYS: LazyLock<[(&[u8], memchr::memmem::Finder); 2]> = LazyLock::new(|| {
-        [(&b"<?xml"[..], "encoding"), (b"<meta", "charset")].map(|(tag, key)| (tag, memchr::memmem::Finder::new(key)))
+        [(&b"<?xml"[..], "encoding"), (b"<meta", "charset")]
+            .map(|(tag, key)| (tag, memchr::memmem::Finder::new(key)))
     });
     let head = head.to_ascii_lowercase();
     let label = KEYS.iter().find_map(|(tag, key)| {
@@ -284,7 +287,14 @@ mod tests {
 
     #[test]
     fn declared_encodings_become_utf8() {
-        for (label, word) in [("Shift_JIS", "灯台"), ("EUC-JP", "灯台"), ("ISO-2022-JP", "灯台"), ("GB2312", "灯塔"), ("Big5", "燈塔"), ("KOI8-R", "маяк")] {
+        for (label, word) in [
+            ("Shift_JIS", "灯台"),
+            ("EUC-JP", "灯台"),
+            ("ISO-2022-JP", "灯台"),
+            ("GB2312", "灯塔"),
+            ("Big5", "燈塔"),
+            ("KOI8-R", "маяк"),
+        ] {
             let text = format!("<?xml version='1.0' encoding='{label}'?>\n<a>{word}</a>");
             let bytes = Encoding::for_label(label.as_bytes()).unwrap().encode(&text).0;
             assert_eq!(convert(&bytes, 3).1, text.as_bytes(), "{label}");
@@ -295,7 +305,8 @@ mod tests {
     #[test]
     fn damaged_text_comes_back_however_it_is_chunked() {
         cases(60, |rng: &mut Rng| {
-            let label = rng.pick(&["UTF-16LE", "UTF-16BE", "Shift_JIS", "EUC-JP", "ISO-2022-JP", "gb18030", "Big5"]);
+            let label =
+                rng.pick(&["UTF-16LE", "UTF-16BE", "Shift_JIS", "EUC-JP", "ISO-2022-JP", "gb18030", "Big5"]);
             let text = format!("<?xml encoding='{label}'?>{}", "<a>山と海 sea</a>\n".repeat(200));
             let mut bytes = Vec::new();
             Charset::named(label.as_bytes()).unwrap().restore(text.as_bytes(), &mut bytes);

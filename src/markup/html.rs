@@ -20,7 +20,8 @@ pub(crate) struct Traits {
 }
 
 static TABLE: LazyLock<HashMap<Vec<u8>, Traits>> = LazyLock::new(|| {
-    let tables: Value = serde_json::from_str(include_str!("../../schemas/html.json")).expect("html.json is JSON");
+    let tables: Value =
+        serde_json::from_str(include_str!("../../schemas/html.json")).expect("html.json is JSON");
     let mut table = HashMap::new();
     let mut set = |names: &Value, change: &dyn Fn(&mut Traits)| {
         for name in names.as_str().unwrap_or_default().split(' ') {
@@ -46,5 +47,7 @@ pub(crate) fn traits(name: &[u8]) -> Traits {
 /// Whether a file's name says that it is HTML, which a fragment's content cannot.
 pub(crate) fn is_html_file(name: &[u8]) -> bool {
     let extension = name.rsplit(|&byte| byte == b'.').next().filter(|extension| extension.len() < name.len());
-    extension.is_some_and(|extension| extension.eq_ignore_ascii_case(b"html") || extension.eq_ignore_ascii_case(b"htm"))
+    extension.is_some_and(|extension| {
+        extension.eq_ignore_ascii_case(b"html") || extension.eq_ignore_ascii_case(b"htm")
+    })
 }

@@ -108,12 +108,14 @@ impl Lexer {
             State::In(section) => self.section(section, input, complete, longest)?,
             State::RawText(reading, left) => {
                 let token = unmarked(reading, &input[..left], longest);
-                self.state = if token.lead < left { State::RawText(reading, left - token.lead) } else { State::Text };
+                self.state =
+                    if token.lead < left { State::RawText(reading, left - token.lead) } else { State::Text };
                 token
             }
             State::Declaration(length) => {
                 self.state = State::Text;
-                let markup = if is_doctype(input) && (at_top || self.html) { Markup::Doctype } else { Markup::Break };
+                let markup =
+                    if is_doctype(input) && (at_top || self.html) { Markup::Doctype } else { Markup::Break };
                 if matches!(markup, Markup::Doctype) {
                     self.html = doctype::root_name(&input[..length]).eq_ignore_ascii_case(b"html");
                     self.rooted = false;
@@ -142,20 +144,34 @@ impl Lexer {
         let window = &input[..input.len().min(longest)];
         // Most leads are a little indentation, too short for a vector search to pay.
         let mut from = window.iter().take(MARGIN).take_while(|&&byte| byte != b'<').count();
-        while let Some(skipped) = if window.get(from) == Some(&b'<') { Some(0) } else { memchr(b'<', &window[from..]) } {
+        while let Some(skipped) =
+            if window.get(from) == Some(&b'<') { Some(0) } else { memchr(b'<', &window[from..]) }
+        {
             let lead = from + skipped;
-            if let Some((markup, length)) = self.markup(&input[lead..], self.offset + lead as u64, complete, at_top)? {
+            if let Some((markup, length)) =
+                self.markup(&input[lead..], self.offset + lead as u64, complete, at_top)?
+            {
                 return Ok(Token { reading: Reading::Text, lead, markup, length: lead + length });
             }
             self.attributes.clear();
             from = lead + 1;
         }
-        if complete || input.len() > longest { Ok(unmarked(Reading::Text, input, longest)) } else { Err(Short) }
+        if complete || input.len() > longest {
+            Ok(unmarked(Reading::Text, input, longest))
+        } else {
+            Err(Short)
+        }
     }
 
     /// The markup that `bytes` start with, if the `<` there starts any.
     #[inline]
-    fn markup(&mut self, bytes: &[u8], offset: u64, complete: bool, at_top: bool) -> Result<Option<(Markup, usize)>, Short> {
+    fn markup(
+        &mut self,
+        bytes: &[u8],
+        offset: u64,
+        complete: bool,
+        at_top: bool,
+    ) -> Result<Option<(Markup, usize)>, Short> {
         if bytes.len() < MARGIN && !complete {
             return Err(Short);
         }
@@ -181,7 +197,14 @@ impl Lexer {
     }
 
     /// Searches the look-ahead, skipping what an earlier search of this `kind` has covered.
-    fn ahead(&mut self, kind: usize, bytes: &[u8], offset: u64, complete: bool, find: impl Fn(&[u8]) -> Option<usize>) -> Result<Option<usize>, Short> {
+    fn ahead(
+        &mut self,
+        kind: usize,
+        bytes: &[u8],
+        offset: u64,
+        complete: bool,
+        find: impl Fn(&[u8]) -> Option<usize>,
+    ) -> Result<Option<usize>, Short> {
         let window = &bytes[..bytes.len().min(limits::LOOK_AHEAD)];
         let from = (self.searched[kind].saturating_sub(offset) as usize).min(window.len());
         let found = find(&window[from..]).map(|at| from + at);
@@ -207,8 +230,14 @@ impl Lexer {
     }
 
     /// A document type declaration, or another `<!…>` such as HTML's `<![endif]>`.
-    fn declaration(&mut self, bytes: &[u8], offset: u64, complete: bool) -> Result<Option<(Markup, usize)>, Short> {
-        let (window, complete) = (&bytes[..bytes.len().min(limits::TAG)], complete || bytes.len() > limits::TAG);
+    fn declaration(
+        &mut self,
+        bytes: &[u8],
+        offset: u64,
+        complete: bool,
+    ) -> Result<Option<(Markup, usize)>, Short> {
+        let (window, complete) =
+            (&bytes[..bytes.len().min(limits::TAG)], complete || bytes.len() > limits::TAG);
         let length = if is_doctype(bytes) && offset >= self.strict_until {
             doctype::scan(window, complete, &mut |_| ()).ok_or(Miss::Short)
         } else if bytes.get(2).is_some_and(|&next| next.is_ascii_alphabetic() || next == b'[') {
@@ -229,7 +258,11 @@ impl Lexer {
     #[inline]
     fn tag(&mut self, bytes: &[u8], offset: u64, complete: bool) -> Result<Option<(Markup, usize)>, Short> {
         let window = &bytes[..bytes.len().min(limits::TAG)];
-        let rules = Rules { complete: complete || bytes.len() > limits::TAG, lenient: offset >= self.strict_until, html: self.html };
+        let rules = Rules {
+            complete: complete || bytes.len() > limits::TAG,
+            lenient: offset >= self.strict_until,
+            html: self.html,
+        };
         let scanned = tag::scan(window, rules, &mut self.attributes);
         let Some(tag) = self.settle(scanned, bytes, offset, rules.complete)? else { return Ok(None) };
         let (name, length) = (&bytes[tag.name.clone()], tag.length);
@@ -245,7 +278,13 @@ impl Lexer {
 
     /// Turns a failed scan into "text" or "more input".
     #[inline]
-    fn settle<T>(&mut self, scanned: Result<T, Miss>, bytes: &[u8], offset: u64, complete: bool) -> Result<Option<T>, Short> {
+    fn settle<T>(
+        &mut self,
+        scanned: Result<T, Miss>,
+        bytes: &[u8],
+        offset: u64,
+        complete: bool,
+    ) -> Result<Option<T>, Short> {
         let reached = match scanned {
             Ok(found) => return Ok(Some(found)),
             Err(Miss::Short) if !complete => return Err(Short),
@@ -264,7 +303,8 @@ impl Lexer {
         lower.make_ascii_lowercase();
         let Some(reading) = html::traits(lower).content else { return Ok(()) };
         let ends = |rest: &[u8]| {
-            rest.get(name.len()).is_some_and(|&next| next == b'>' || is_space(next)) && rest[..name.len()].eq_ignore_ascii_case(name)
+            rest.get(name.len()).is_some_and(|&next| next == b'>' || is_space(next))
+                && rest[..name.len()].eq_ignore_ascii_case(name)
         };
         let find = |bytes: &[u8]| memmem::find_iter(bytes, "</").find(|at| ends(&bytes[at + 2..]));
         // One memo serves all names: after an element that never ends, none nearby is raw.
@@ -300,6 +340,10 @@ fn cut(text: &[u8]) -> usize {
     let Some(last) = ampersand(at + 1) else { return at };
     // The reference before it may be the first half of a surrogate pair, and then reads as none.
     let whole = |first: &usize| reference(&text[*first..last]).is_some();
-    let second_half = |first: &usize| ampersand(*first).is_some_and(|before| reference(&text[before..last]).is_some_and(|(_, length)| before + length == last));
+    let second_half = |first: &usize| {
+        ampersand(*first).is_some_and(|before| {
+            reference(&text[before..last]).is_some_and(|(_, length)| before + length == last)
+        })
+    };
     ampersand(last).filter(|first| !whole(first) && !second_half(first)).unwrap_or(last)
 }

@@ -94,7 +94,13 @@ pub(crate) fn scan(bytes: &[u8], rules: Rules, attributes: &mut Vec<Attribute>) 
     loop {
         at = skip(bytes, at, is_space)?;
         match bytes[at] {
-            b'>' => return Ok(Tag { form: if start == 2 { Form::End } else { Form::Start }, name, length: at + 1 }),
+            b'>' => {
+                return Ok(Tag {
+                    form: if start == 2 { Form::End } else { Form::Start },
+                    name,
+                    length: at + 1,
+                });
+            }
             _ if start == 2 => return Err(Miss::At(at)),
             b'/' if *bytes.get(at + 1).ok_or(Miss::Short)? == b'>' => {
                 return Ok(Tag { form: Form::Empty, name, length: at + 2 });
@@ -109,10 +115,17 @@ pub(crate) fn scan(bytes: &[u8], rules: Rules, attributes: &mut Vec<Attribute>) 
 /// Binary data is full of would-be names. A Latin-1 name has few accents in a row.
 #[inline]
 fn is_noise(name: &[u8]) -> bool {
-    !name.is_ascii() && std::str::from_utf8(name).is_err() && name.iter().filter(|b| !b.is_ascii()).count() * 2 > name.len() + 1
+    !name.is_ascii()
+        && std::str::from_utf8(name).is_err()
+        && name.iter().filter(|b| !b.is_ascii()).count() * 2 > name.len() + 1
 }
 
-fn attribute(bytes: &[u8], start: usize, rules: Rules, attributes: &mut Vec<Attribute>) -> Result<usize, Miss> {
+fn attribute(
+    bytes: &[u8],
+    start: usize,
+    rules: Rules,
+    attributes: &mut Vec<Attribute>,
+) -> Result<usize, Miss> {
     let name = start..skip(bytes, start, |byte| BYTES[usize::from(byte)] & STOP == 0)?;
     let equals = skip(bytes, name.end, is_space)?;
     if is_noise(&bytes[name.clone()]) {

@@ -77,7 +77,9 @@ pub(crate) fn predefined(name: &[u8]) -> Option<&'static str> {
 pub(crate) fn built_in(name: &[u8]) -> Option<&'static str> {
     // Not quick-xml's table, which has a quarter of the names wrong, Greek letters among them.
     static HTML: LazyLock<HashMap<&[u8], &str>> = LazyLock::new(|| {
-        let named = |entity: &entities::Entity| Some((entity.entity[1..].strip_suffix(';')?.as_bytes(), entity.characters));
+        let named = |entity: &entities::Entity| {
+            Some((entity.entity[1..].strip_suffix(';')?.as_bytes(), entity.characters))
+        };
         entities::ENTITIES.iter().filter_map(named).collect()
     });
     predefined(name).or_else(|| HTML.get(name).copied())
@@ -99,7 +101,11 @@ fn windows_1252(bytes: &[u8]) -> Cow<'_, str> {
 /// `bytes` as UTF-8, with whatever is not UTF-8 read as Windows-1252.
 pub(crate) fn to_utf8(bytes: &[u8]) -> Cow<'_, str> {
     std::str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
-        bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows_1252(chunk.invalid())]).collect::<String>().into()
+        bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), windows_1252(chunk.invalid())])
+            .collect::<String>()
+            .into()
     })
 }
 
@@ -113,7 +119,13 @@ pub(crate) struct TextDecoder {
 
 impl TextDecoder {
     /// Appends the text of a value.
-    pub fn decode(&mut self, bytes: &[u8], reading: Reading, entities: &Entities, out: &mut String) -> Result<()> {
+    pub fn decode(
+        &mut self,
+        bytes: &[u8],
+        reading: Reading,
+        entities: &Entities,
+        out: &mut String,
+    ) -> Result<()> {
         if reading != Reading::Hidden {
             self.expand(&to_utf8(bytes), reading, entities, 0, out)?;
         }
@@ -121,11 +133,20 @@ impl TextDecoder {
     }
 
     /// Returns false if `text` is an entity's and holds markup.
-    fn expand(&mut self, mut text: &str, reading: Reading, entities: &Entities, depth: usize, out: &mut String) -> Result<bool> {
+    fn expand(
+        &mut self,
+        mut text: &str,
+        reading: Reading,
+        entities: &Entities,
+        depth: usize,
+        out: &mut String,
+    ) -> Result<bool> {
         let attribute = reading == Reading::Attribute;
         loop {
             let special = match reading {
-                Reading::Attribute => text.bytes().position(|byte| matches!(byte, b'&' | b'\r' | b'\n' | b'\t')),
+                Reading::Attribute => {
+                    text.bytes().position(|byte| matches!(byte, b'&' | b'\r' | b'\n' | b'\t'))
+                }
                 Reading::Text => memchr::memchr2(b'&', b'\r', text.as_bytes()),
                 _ => memchr::memchr(b'\r', text.as_bytes()),
             };
@@ -139,7 +160,13 @@ impl TextDecoder {
             if !text.starts_with('&') {
                 // An entity's line ends were normalised when it was declared: a CR left is meant.
                 length += usize::from(depth == 0 && text.starts_with("\r\n"));
-                out.push(if attribute { ' ' } else if depth == 0 { '\n' } else { '\r' });
+                out.push(if attribute {
+                    ' '
+                } else if depth == 0 {
+                    '\n'
+                } else {
+                    '\r'
+                });
             } else if let Some((found, whole)) = reference(text.as_bytes()) {
                 length = whole;
                 match found {
@@ -164,9 +191,17 @@ impl TextDecoder {
         }
     }
 
-    fn entity(&mut self, value: &str, reading: Reading, entities: &Entities, depth: usize, out: &mut String) -> Result<bool> {
+    fn entity(
+        &mut self,
+        value: &str,
+        reading: Reading,
+        entities: &Entities,
+        depth: usize,
+        out: &mut String,
+    ) -> Result<bool> {
         self.work = if depth == 0 { 0 } else { self.work } + value.len();
-        if self.work > limits::ENTITY || depth >= limits::ENTITY_DEPTH || self.large > limits::LARGE_ENTITIES {
+        if self.work > limits::ENTITY || depth >= limits::ENTITY_DEPTH || self.large > limits::LARGE_ENTITIES
+        {
             return Err(Error::Limit(format!(
                 "entity expansion is limited to {} MiB and {} levels a reference, and to {} MiB of large entities a segment",
                 limits::ENTITY >> 20,
@@ -187,13 +222,15 @@ mod tests {
     use super::*;
 
     fn text(subset: &str, bytes: &[u8], reading: Reading) -> Result<String> {
-        let (entities, mut out) = (Entities::declared_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()), String::new());
+        let (entities, mut out) =
+            (Entities::declared_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()), String::new());
         TextDecoder::default().decode(bytes, reading, &entities, &mut out).map(|()| out)
     }
 
     #[test]
     fn references_are_decoded_once() {
-        let decoded = text("", b"&amp;lt; &uuml;&#x41;&#55357;&#56832; &#55357; &nope; R&D \x93\r\n", Reading::Text);
+        let decoded =
+            text("", b"&amp;lt; &uuml;&#x41;&#55357;&#56832; &#55357; &nope; R&D \x93\r\n", Reading::Text);
         assert_eq!(decoded.unwrap(), "&lt; üA😀 &#55357; &nope; R&D “\n");
         assert_eq!(text("", b"a\r\n\tb&#10;", Reading::Attribute).unwrap(), "a  b\n");
         assert_eq!(text("", b"&amp;\r", Reading::Raw).unwrap(), "&amp;\n");
@@ -201,14 +238,19 @@ mod tests {
 
     #[test]
     fn an_entity_with_markup_stays_as_written() {
-        let subset = "<!ENTITY a 'x&b;'><!ENTITY b '&#60;i/>'><!ENTITY c '&d;!'><!ENTITY d 'one'><!ENTITY d 'two'>";
+        let subset =
+            "<!ENTITY a 'x&b;'><!ENTITY b '&#60;i/>'><!ENTITY c '&d;!'><!ENTITY d 'one'><!ENTITY d 'two'>";
         assert_eq!(text(subset, b"&a; &c;", Reading::Text).unwrap(), "&a; one!");
     }
 
     #[test]
     fn expansion_is_bounded() {
-        let laughs: String = (1..12).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10))).collect();
-        assert!(matches!(text(&format!("<!ENTITY e0 ''>{laughs}"), b"&e11;", Reading::Text), Err(Error::Limit(_))));
+        let laughs: String =
+            (1..12).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(10))).collect();
+        assert!(matches!(
+            text(&format!("<!ENTITY e0 ''>{laughs}"), b"&e11;", Reading::Text),
+            Err(Error::Limit(_))
+        ));
         assert!(matches!(text("<!ENTITY a '&a;'>", b"&a;", Reading::Text), Err(Error::Limit(_))));
     }
 }

@@ -106,7 +106,10 @@ impl Codebook {
 
     pub fn load(&self, store: &Store) -> Result<(Ranking, Phrases)> {
         let class_of = store.unpack(&self.classes)?;
-        ensure(class_of.len() == (self.terminals + self.phrases) as usize, "a codebook has the wrong number of classes")?;
+        ensure(
+            class_of.len() == (self.terminals + self.phrases) as usize,
+            "a codebook has the wrong number of classes",
+        )?;
         let (ranking, mut phrases) = (Ranking::new(&class_of), Phrases::none(self.terminals));
         ensure(ranking.sizes.iter().all(|&size| size <= LARGEST_CLASS), "a class is too large")?;
         let Some((heads, tails)) = &self.rules else { return Ok((ranking, phrases)) };

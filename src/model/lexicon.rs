@@ -68,7 +68,13 @@ impl Lexicon {
     pub fn read(directory: &mut Directory) -> Result<Lexicon> {
         let (vocabulary, codebook) = (Vocabulary::read(directory)?, Codebook::read(directory)?);
         ensure(vocabulary.len() == codebook.terminals, "a codebook does not match its vocabulary")?;
-        Ok(Lexicon { vocabulary, codebook, loaded: Lazy::default(), spelling: Lazy::default(), words_read: 0.into() })
+        Ok(Lexicon {
+            vocabulary,
+            codebook,
+            loaded: Lazy::default(),
+            spelling: Lazy::default(),
+            words_read: 0.into(),
+        })
     }
 
     pub fn loaded(&self, store: &Store) -> Result<&Loaded> {
@@ -97,13 +103,17 @@ impl Lexicon {
         starts.push(0);
         // Flags first: a store whose place hangs on a cache miss would hold up the loads after it.
         for (first, chunk) in (1u32..).step_by(64).zip(ranks.chunks(64)) {
-            let mut flags = chunk.iter().rev().fold(0u64, |flags, &rank| flags << 1 | u64::from(ends[rank as usize]));
+            let mut flags =
+                chunk.iter().rev().fold(0u64, |flags, &rank| flags << 1 | u64::from(ends[rank as usize]));
             while flags != 0 {
                 starts.push(first + flags.trailing_zeros());
                 flags &= flags - 1;
             }
         }
-        ensure(starts.len() == values + 1 && starts[values] as usize == ranks.len(), "a page has the wrong number of values")?;
+        ensure(
+            starts.len() == values + 1 && starts[values] as usize == ranks.len(),
+            "a page has the wrong number of values",
+        )?;
         Ok(WordPage { ranks, starts })
     }
 
@@ -137,7 +147,12 @@ impl Lexicon {
                     spaced = entry.ends_spaced;
                 }
                 let length = if long { Entry::LONG } else { (text.len() - start) as u16 };
-                entries.push(Entry { start: start as u32, length, starts_spaced: entries[parts[0] as usize].starts_spaced, ends_spaced: spaced });
+                entries.push(Entry {
+                    start: start as u32,
+                    length,
+                    starts_spaced: entries[parts[0] as usize].starts_spaced,
+                    ends_spaced: spaced,
+                });
             }
             text.check()?;
             let ranked = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
@@ -167,12 +182,15 @@ impl Lexicon {
             if symbol < phrases.terminals && result.is_ok() {
                 let before = std::mem::replace(&mut spaced, self.vocabulary.is_spaced(symbol));
                 out.push(&b" "[..usize::from(before && spaced)]);
-                result = self.vocabulary.word(symbol, store).map(|word| out.push(word)).and_then(|()| out.check());
+                result =
+                    self.vocabulary.word(symbol, store).map(|word| out.push(word)).and_then(|()| out.check());
                 words += 1;
             }
             symbol < phrases.terminals || result.is_err()
         };
-        ranks.iter().for_each(|&rank| phrases.expand(loaded.ranking.by_rank[rank as usize], &mut stack, &mut take));
+        ranks
+            .iter()
+            .for_each(|&rank| phrases.expand(loaded.ranking.by_rank[rank as usize], &mut stack, &mut take));
         if self.words_read.fetch_add(words, Ordering::Relaxed) + words > phrases.symbols() / 2 {
             self.prepare(store)?;
         }
@@ -184,7 +202,8 @@ impl Spelling {
     /// Looks a batch of symbols up and then copies their text, so that cache misses overlap.
     fn write(&self, ranks: &[u32], starts: &[u32], loaded: &Loaded, out: &mut Values) {
         const BATCH: usize = 256;
-        let (mut at, end, mut next) = (starts[0] as usize, starts[starts.len() - 1] as usize, starts[1..].iter().peekable());
+        let (mut at, end, mut next) =
+            (starts[0] as usize, starts[starts.len() - 1] as usize, starts[1..].iter().peekable());
         let (mut pieces, mut offsets, mut spaced) = ([(0, 0); BATCH], [0u32; BATCH], 0);
         while at < end {
             let (batch, mut count, mut offset) = (&ranks[at..end.min(at + BATCH)], 0, out.text.len() as u32);
@@ -199,7 +218,12 @@ impl Spelling {
             }
             out.text.gather(self.words.text.padded(), &pieces[..count]);
             if let Some(&rank) = batch.get(count) {
-                spaced = self.write_long(loaded.ranking.by_rank[rank as usize], spaced, &loaded.phrases, &mut out.text);
+                spaced = self.write_long(
+                    loaded.ranking.by_rank[rank as usize],
+                    spaced,
+                    &loaded.phrases,
+                    &mut out.text,
+                );
                 (offsets[count], count) = (out.text.len() as u32, count + 1);
             }
             while let Some(&start) = next.next_if(|&&start| start as usize <= at + count) {

@@ -64,7 +64,9 @@ impl Needles {
     /// if words may be `split`, the beginning of one.
     pub fn fit(&self, alphabet: &str, split: bool) -> bool {
         let (alphabet, wanted) = (self.key(alphabet), if split { ANCHOR | TAIL } else { ANCHOR });
-        self.marks.iter().any(|(key, mark)| mark & wanted != 0 && key.chars().all(|c| c.is_ascii_digit() || alphabet.contains(c)))
+        self.marks.iter().any(|(key, mark)| {
+            mark & wanted != 0 && key.chars().all(|c| c.is_ascii_digit() || alphabet.contains(c))
+        })
     }
 
     /// The words of a vocabulary that matter, with their marks.
@@ -85,22 +87,33 @@ impl Needles {
             }
             if !self.ignore_case {
                 let word = first_not(vocabulary, Section::Plain, store, |word| word < key.as_bytes())?;
-                if word < vocabulary.section(Section::Plain).end && vocabulary.word(word, store)? == key.as_bytes() {
+                if word < vocabulary.section(Section::Plain).end
+                    && vocabulary.word(word, store)? == key.as_bytes()
+                {
                     found.push((word, mark));
                 }
             }
         }
         // Byte order says nothing about what these read as, but there are few of them.
         let ideographs = reach.entities || self.marks.keys().any(|key| !key.is_ascii());
-        let scanned = [(Section::Separators, reach.entities), (Section::Ideographs, ideographs), (Section::Plain, self.ignore_case), (Section::Escaped, true)];
+        let scanned = [
+            (Section::Separators, reach.entities),
+            (Section::Ideographs, ideographs),
+            (Section::Plain, self.ignore_case),
+            (Section::Escaped, true),
+        ];
         let (mut decoder, mut text) = (TextDecoder::default(), String::new());
-        for word in scanned.into_iter().filter(|(_, scan)| *scan).flat_map(|(section, _)| vocabulary.section(section)) {
+        for word in
+            scanned.into_iter().filter(|(_, scan)| *scan).flat_map(|(section, _)| vocabulary.section(section))
+        {
             let bytes = vocabulary.word(word, store)?;
             text.clear();
             decoder.decode(bytes, Reading::Text, &Entities::default(), &mut text)?;
             let mark = match reach.entities && may_name_entity(bytes) {
                 true => self.all,
-                false => words::split(&text).filter_map(|word| self.marks.get(&self.key(word))).fold(0, |all, mark| all | mark),
+                false => words::split(&text)
+                    .filter_map(|word| self.marks.get(&self.key(word)))
+                    .fold(0, |all, mark| all | mark),
             };
             found.extend((mark & wanted != 0).then_some((word, mark)));
         }
@@ -139,7 +152,12 @@ pub(crate) fn may_name_entity(bytes: &[u8]) -> bool {
     memchr::memchr_iter(b'&', bytes).any(|at| matches!(reference(&bytes[at..]), Some((Reference::Named(name), _)) if predefined(name).is_none()))
 }
 
-fn first_not(vocabulary: &Vocabulary, section: Section, store: &Store, before: impl Fn(&[u8]) -> bool) -> Result<u32> {
+fn first_not(
+    vocabulary: &Vocabulary,
+    section: Section,
+    store: &Store,
+    before: impl Fn(&[u8]) -> bool,
+) -> Result<u32> {
     let mut range = vocabulary.section(section);
     while !range.is_empty() {
         let middle = range.start + range.len() as u32 / 2;
@@ -173,10 +191,14 @@ impl Marks {
     pub fn scan(&self, ranks: &[u32], starts: &[u32], required: u8, split: bool, mut hit: impl FnMut(usize)) {
         let telling = if split { ANCHOR | TAIL | SPLIT } else { ANCHOR };
         let (mut from, mut value) = (0, 0);
-        while let Some(skipped) = ranks[from..].iter().position(|&rank| self.0[rank as usize] & telling != 0) {
-            value += starts[value + 1..].iter().take_while(|&&start| start as usize <= from + skipped).count();
+        while let Some(skipped) = ranks[from..].iter().position(|&rank| self.0[rank as usize] & telling != 0)
+        {
+            value +=
+                starts[value + 1..].iter().take_while(|&&start| start as usize <= from + skipped).count();
             from = starts[value + 1] as usize;
-            let mark = ranks[starts[value] as usize..from].iter().fold(0, |mark, &rank| join(mark, self.0[rank as usize]));
+            let mark = ranks[starts[value] as usize..from]
+                .iter()
+                .fold(0, |mark, &rank| join(mark, self.0[rank as usize]));
             if mark & required == required || split && mark & SPLIT != 0 {
                 hit(value);
             }

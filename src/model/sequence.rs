@@ -26,7 +26,11 @@ struct Loaded {
 
 impl Sequence {
     pub fn read(directory: &mut Directory) -> Result<Sequence> {
-        Ok(Sequence { codebook: Codebook::read(directory)?, stream: Stream::read(directory)?, loaded: Lazy::default() })
+        Ok(Sequence {
+            codebook: Codebook::read(directory)?,
+            stream: Stream::read(directory)?,
+            loaded: Lazy::default(),
+        })
     }
 
     /// Every item is below this.
@@ -45,7 +49,10 @@ impl Sequence {
             let mut spans: Vec<(u32, u32)> = flat.iter().map(|&terminal| (1, terminal)).collect();
             for parts in phrases.iter() {
                 let length: u64 = parts.iter().map(|&part| u64::from(spans[part as usize].0)).sum();
-                ensure(length <= self.paging().units().into() && flat.len() < 1 << 31, "a phrase expands past its segment")?;
+                ensure(
+                    length <= self.paging().units().into() && flat.len() < 1 << 31,
+                    "a phrase expands past its segment",
+                )?;
                 spans.push((length as u32, flat.len() as u32));
                 if length <= FLAT.into() {
                     for (length, start) in parts.iter().map(|&part| spans[part as usize]) {
@@ -70,7 +77,13 @@ impl Sequence {
     }
 
     /// Appends a `range` of the items that a page's `symbols` stand for.
-    pub fn expand(&self, symbols: &[u32], range: Range<usize>, store: &Store, out: &mut Vec<u32>) -> Result<()> {
+    pub fn expand(
+        &self,
+        symbols: &[u32],
+        range: Range<usize>,
+        store: &Store,
+        out: &mut Vec<u32>,
+    ) -> Result<()> {
         if self.codebook.phrases == 0 {
             out.extend_from_slice(&symbols[range]);
             return Ok(());
@@ -84,7 +97,9 @@ impl Sequence {
                 match length {
                     1 => out.push(symbol),
                     _ if length > FLAT as usize => return false,
-                    _ => out.extend_from_slice(&flat[start + range.start.saturating_sub(at)..start + length.min(range.end - at)]),
+                    _ => out.extend_from_slice(
+                        &flat[start + range.start.saturating_sub(at)..start + length.min(range.end - at)],
+                    ),
                 }
             }
             at += length;

@@ -50,10 +50,16 @@ impl Paging {
 
     /// The pages that hold `units`, each with the range within it.
     pub fn cover(&self, units: Range<u32>) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let first = if units.is_empty() { self.pages() } else { self.ends.partition_point(|&end| end <= units.start) };
+        let first = if units.is_empty() {
+            self.pages()
+        } else {
+            self.ends.partition_point(|&end| end <= units.start)
+        };
         (first..self.pages()).map_while(move |page| {
             let Range { start, end } = self.range(page);
-            (start < units.end).then(|| (page, (units.start.max(start) - start) as usize..(units.end.min(end) - start) as usize))
+            (start < units.end).then(|| {
+                (page, (units.start.max(start) - start) as usize..(units.end.min(end) - start) as usize)
+            })
         })
     }
 }
@@ -95,13 +101,17 @@ impl Stream {
         let (count, page) = (self.pages[page].0 as usize, &self.pages[page].1);
         let ranks = match &self.code {
             Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
-            Code::Huffman(code) => code.get(|| Huffman::new(&ranking.sizes).map(Box::new))?.decode(&store.unpack(page)?, count)?,
+            Code::Huffman(code) => code
+                .get(|| Huffman::new(&ranking.sizes).map(Box::new))?
+                .decode(&store.unpack(page)?, count)?,
             Code::Ranked { model, decoder } => {
-                let decoder = decoder.get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+                let decoder = decoder
+                    .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
                 ranking.classes.decode(decoder, &store.read(page)?, count)?
             }
         };
-        let beyond = ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= ranking.by_rank.len() as u32));
+        let beyond =
+            ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= ranking.by_rank.len() as u32));
         ensure(count > 0 && !beyond, "a code stands for no symbol").map(|()| ranks)
     }
 

@@ -49,7 +49,9 @@ impl Vocabulary {
         }
         let page_bits = directory.up_to(24)? as u32;
         let model = if directory.up_to(1)? == 1 { Some((directory.page()?, Lazy::default())) } else { None };
-        let pages = (0..sections[5].div_ceil(1 << page_bits)).map(|_| Ok((directory.page()?, Lazy::default()))).collect::<Result<_>>()?;
+        let pages = (0..sections[5].div_ceil(1 << page_bits))
+            .map(|_| Ok((directory.page()?, Lazy::default())))
+            .collect::<Result<_>>()?;
         Ok(Vocabulary { sections, page_bits, model, pages })
     }
 
@@ -86,7 +88,8 @@ impl Vocabulary {
         let mut coded = match &self.model {
             None => pack::unpack(&stored, store.limit, &store.primers)?,
             Some((model, decoder)) => {
-                let decoder = decoder.get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+                let decoder = decoder
+                    .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
                 let mut wire = Wire(&stored);
                 let length = wire.up_to(store.limit)?;
                 decoder.decode(wire.0, length)?

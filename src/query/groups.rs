@@ -18,7 +18,13 @@ struct Nodes(Vec<Node>);
 impl Collector for Nodes {
     type Batch = Vec<Node>;
 
-    fn add(&mut self, _: &mut Evaluator, _: &Query, node: Node, send: &dyn Fn(Vec<Node>) -> Result<()>) -> Result<()> {
+    fn add(
+        &mut self,
+        _: &mut Evaluator,
+        _: &Query,
+        node: Node,
+        send: &dyn Fn(Vec<Node>) -> Result<()>,
+    ) -> Result<()> {
         self.0.push(node);
         if self.0.len() < 4096 { Ok(()) } else { send(std::mem::take(&mut self.0)) }
     }
@@ -31,7 +37,10 @@ impl Collector for Nodes {
 pub(super) fn resolve(archive: &Archive, query: &Query) -> Result<Arc<Groups>> {
     let (Target::Nodes(target) | Target::Holders(target)) = &query.target;
     let mut groups = Arc::default();
-    [target].into_iter().chain(&query.show).try_for_each(|union| resolve_in(archive, query, union, &mut groups))?;
+    [target]
+        .into_iter()
+        .chain(&query.show)
+        .try_for_each(|union| resolve_in(archive, query, union, &mut groups))?;
     Ok(groups)
 }
 
@@ -39,8 +48,15 @@ fn resolve_in(archive: &Archive, query: &Query, union: &Union, groups: &mut Arc<
     for path in &union.paths {
         let Start::Group(inner, predicates) = &path.start else { continue };
         resolve_in(archive, query, inner, groups)?;
-        let mut evaluator = Evaluator::new(Document::new(archive.clone(), query.files.clone(), Arc::default()), groups.clone());
-        let whole = Query { files: query.files.clone(), interrupt: query.interrupt.clone(), ..Query::new(Target::Nodes((**inner).clone()), query.ids) };
+        let mut evaluator = Evaluator::new(
+            Document::new(archive.clone(), query.files.clone(), Arc::default()),
+            groups.clone(),
+        );
+        let whole = Query {
+            files: query.files.clone(),
+            interrupt: query.interrupt.clone(),
+            ..Query::new(Target::Nodes((**inner).clone()), query.ids)
+        };
         let run = |query: Query, keep: &mut dyn FnMut(Vec<Node>) -> bool| -> Result<()> {
             let mut batches = Run::start(archive, query, groups.clone(), Nodes(Vec::new()))?;
             while batches.next().transpose()?.is_some_and(&mut *keep) {}
@@ -52,7 +68,9 @@ fn resolve_in(archive: &Archive, query: &Query, union: &Union, groups: &mut Arc<
                 let before = (position >= 1.0 && position.fract() == 0.0).then(|| position as u64 - 1);
                 match (before, named_anywhere(inner).filter(|_| evaluator.document.has_all_files())) {
                     (None, _) => {}
-                    (Some(before), Some(step)) => nodes.extend(nth_element(&mut evaluator.document, step, before)?),
+                    (Some(before), Some(step)) => {
+                        nodes.extend(nth_element(&mut evaluator.document, step, before)?)
+                    }
                     (Some(mut before), None) => run(whole.limit(before + 1), &mut |batch| {
                         nodes.extend(usize::try_from(before).ok().and_then(|index| batch.get(index)));
                         before = before.saturating_sub(batch.len() as u64);
@@ -101,19 +119,28 @@ pub(super) fn named_anywhere(union: &Union) -> Option<&Step> {
 fn nth_element(document: &mut Document, step: &Step, mut before: u64) -> Result<Option<Node>> {
     for segment in 0..document.segments() {
         let view = document.view(segment)?;
-        let count: u64 = view.names(step).into_iter().zip(&view.segment.tables.elements).filter(|(named, _)| *named).map(|(_, &count)| u64::from(count)).sum();
+        let count: u64 = view
+            .names(step)
+            .into_iter()
+            .zip(&view.segment.tables.elements)
+            .filter(|(named, _)| *named)
+            .map(|(_, &count)| u64::from(count))
+            .sum();
         if before >= count {
             before -= count;
             continue;
         }
         // From whichever end is nearer.
-        let (backward, blocks, elements) = (2 * before > count, view.segment.outline.blocks(), view.elements(step));
+        let (backward, blocks, elements) =
+            (2 * before > count, view.segment.outline.blocks(), view.elements(step));
         let mut skip = if backward { count - 1 - before } else { before } as usize;
         for number in (0..blocks).map(|number| if backward { blocks - 1 - number } else { number }) {
             let block = document.locate(view.at(view.segment.outline.checkpoints[number].event))?.0;
             let here = block.events.iter().filter(|&&event| elements[event as usize]).count();
             if skip < here {
-                let index = (0..block.events.len()).filter(|&index| elements[block.events[index] as usize]).nth(if backward { here - 1 - skip } else { skip });
+                let index = (0..block.events.len())
+                    .filter(|&index| elements[block.events[index] as usize])
+                    .nth(if backward { here - 1 - skip } else { skip });
                 return Ok(index.map(|index| block.at(index).node(Kind::Element)));
             }
             skip -= here;

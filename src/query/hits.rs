@@ -42,7 +42,11 @@ struct Probe<'a> {
 
 /// Whether each name's elements hold, in this segment, one value and nothing else.
 pub(super) fn are_leaves(view: &View, names: &[bool]) -> bool {
-    view.segment.tables.templates.iter().all(|template| !names[template.step.within as usize] || template.step.closes > 0)
+    view.segment
+        .tables
+        .templates
+        .iter()
+        .all(|template| !names[template.step.within as usize] || template.step.closes > 0)
 }
 
 /// Adds the names of whatever lies inside elements with these names.
@@ -52,11 +56,19 @@ fn add_descendants(view: &View, names: &mut [bool]) {
     for template in &tables.templates {
         let (step, name) = (template.step, tables.shape(template).name as usize);
         // A tag that closes something first lies in an element that its template does not name.
-        children[if step.closes == 0 { step.within as usize } else { 0 }].extend(step.role.is_element().then_some(name));
+        children[if step.closes == 0 { step.within as usize } else { 0 }]
+            .extend(step.role.is_element().then_some(name));
     }
-    outline.frames[1..].iter().for_each(|frame| children[outline.frames[frame.parent as usize].opened.name as usize].push(frame.opened.name as usize));
-    let orphans = tables.templates.iter().filter(|template| template.step.closes > 0).map(|template| tables.shape(template).name as usize);
-    let mut pending: Vec<usize> = (0..names.len()).filter(|&name| names[name]).chain(orphans).filter(|&name| name > 0).collect();
+    outline.frames[1..].iter().for_each(|frame| {
+        children[outline.frames[frame.parent as usize].opened.name as usize].push(frame.opened.name as usize)
+    });
+    let orphans = tables
+        .templates
+        .iter()
+        .filter(|template| template.step.closes > 0)
+        .map(|template| tables.shape(template).name as usize);
+    let mut pending: Vec<usize> =
+        (0..names.len()).filter(|&name| names[name]).chain(orphans).filter(|&name| name > 0).collect();
     while let Some(name) = pending.pop() {
         names[name] = true;
         pending.append(&mut children[name]);
@@ -73,28 +85,66 @@ impl Hits {
     fn add(&mut self, view: &View, need: &Need) -> Result<()> {
         match need {
             Need::Any(needs) => needs.iter().try_for_each(|need| self.add(view, need)),
-            Need::All(needs) => needs.iter().filter(|need| can_tell(view, need)).min_by_key(|need| !has_words(need)).map_or(Ok(()), |need| self.add(view, need)),
+            Need::All(needs) => needs
+                .iter()
+                .filter(|need| can_tell(view, need))
+                .min_by_key(|need| !has_words(need))
+                .map_or(Ok(()), |need| self.add(view, need)),
             Need::Text { step, owner, check } => {
-                let probe = Probe { passes: &|text, _| (check.passes)(text), needles: check.needles.as_ref(), exact: check.exact, sufficient: false, piecewise: false };
+                let probe = Probe {
+                    passes: &|text, _| (check.passes)(text),
+                    needles: check.needles.as_ref(),
+                    exact: check.exact,
+                    sufficient: false,
+                    piecewise: false,
+                };
                 self.probe_step(view, step, *owner, &probe)
             }
             Need::Match { step, owner, pattern } => {
                 let whole = |text: &str, _| pattern.find(text, &[]).is_some();
                 let words = if let Matcher::Words(words) = &**pattern { Some(words) } else { None };
-                let whole = Probe { passes: &whole, needles: words.map(|words| &words.needles), exact: None, sufficient: words.is_some_and(|words| !words.has_gaps), piecewise: false };
-                let piece = |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
+                let whole = Probe {
+                    passes: &whole,
+                    needles: words.map(|words| &words.needles),
+                    exact: None,
+                    sufficient: words.is_some_and(|words| !words.has_gaps),
+                    piecewise: false,
+                };
+                let piece =
+                    |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
                 let piece = Probe { passes: &piece, sufficient: true, piecewise: true, ..whole };
                 match step {
-                    Some(step) if step.axis == Axis::Attribute || are_leaves(view, &view.names(step)) => self.probe_step(view, step, *owner, &whole),
+                    Some(step) if step.axis == Axis::Attribute || are_leaves(view, &view.names(step)) => {
+                        self.probe_step(view, step, *owner, &whole)
+                    }
                     Some(step) => {
                         let mut names = view.names(step);
                         add_descendants(view, &mut names);
-                        self.probe(view, &|template, shape, slot| slot == 0 && shape.has_text() && names[template.step.within as usize], &piece, &mut Marked::default())
+                        self.probe(
+                            view,
+                            &|template, shape, slot| {
+                                slot == 0 && shape.has_text() && names[template.step.within as usize]
+                            },
+                            &piece,
+                            &mut Marked::default(),
+                        )
                     }
                     None => {
                         let mut marked = Marked::default();
-                        self.probe(view, &|template, shape, slot| slot == 0 && shape.has_text() && template.step.within > 0, &piece, &mut marked)?;
-                        self.probe(view, &|_, shape, slot| slot > 0 && !is_namespace_declaration(shape.slot_name(slot)), &whole, &mut marked)
+                        self.probe(
+                            view,
+                            &|template, shape, slot| {
+                                slot == 0 && shape.has_text() && template.step.within > 0
+                            },
+                            &piece,
+                            &mut marked,
+                        )?;
+                        self.probe(
+                            view,
+                            &|_, shape, slot| slot > 0 && !is_namespace_declaration(shape.slot_name(slot)),
+                            &whole,
+                            &mut marked,
+                        )
                     }
                 }
             }
@@ -113,22 +163,38 @@ impl Hits {
         self.probe(view, &wanted, probe, &mut Marked::default())
     }
 
-    fn probe(&mut self, view: &View, wanted: &dyn Fn(&Template, &Shape, usize) -> bool, probe: &Probe, marked: &mut Marked) -> Result<()> {
+    fn probe(
+        &mut self,
+        view: &View,
+        wanted: &dyn Fn(&Template, &Shape, usize) -> bool,
+        probe: &Probe,
+        marked: &mut Marked,
+    ) -> Result<()> {
         let (segment, tables) = (&view.segment, &view.segment.tables);
         let entities = segment.scopes.0.iter().any(|(_, entities)| !entities.is_empty());
         let (mut decoder, mut text, none) = (TextDecoder::default(), String::new(), Entities::default());
         let mut test = |bytes: &[u8], reading: Reading, open_end: bool| {
             text.clear();
-            entities && may_name_entity(bytes) || decoder.decode(bytes, reading, &none, &mut text).is_err() || (probe.passes)(&text, open_end)
+            entities && may_name_entity(bytes)
+                || decoder.decode(bytes, reading, &none, &mut text).is_err()
+                || (probe.passes)(&text, open_end)
         };
-        let (mut columns, mut shared) = (vec![false; tables.columns.len()], vec![false; tables.columns.len()]);
+        let (mut columns, mut shared) =
+            (vec![false; tables.columns.len()], vec![false; tables.columns.len()]);
         for (number, template) in tables.templates.iter().enumerate() {
             let (shape, mut cut) = (tables.shape(template), template.columns.iter());
             for (position, slot) in shape.slots().enumerate() {
                 match slot.is_cut().then(|| cut.next()).flatten() {
-                    column if !wanted(template, shape, position) => column.into_iter().for_each(|&column| shared[usize::from(column)] = true),
+                    column if !wanted(template, shape, position) => {
+                        column.into_iter().for_each(|&column| shared[usize::from(column)] = true)
+                    }
                     Some(&column) => columns[usize::from(column)] = true,
-                    None if test(&shape.bytes[slot.range()], shape.slot_reading(position), probe.piecewise) => {
+                    None if test(
+                        &shape.bytes[slot.range()],
+                        shape.slot_reading(position),
+                        probe.piecewise,
+                    ) =>
+                    {
                         self.templates.resize(tables.templates.len(), Vec::new());
                         self.templates[number].push(position as u32);
                     }
@@ -139,12 +205,30 @@ impl Hits {
         for column in (0..columns.len()).filter(|&column| columns[column]) {
             let traits = tables.columns[column];
             let split = probe.piecewise && traits.touches;
-            let needles = probe.needles.map(|needles| (needles, if probe.piecewise { ANCHOR } else { needles.all }));
-            let hints = Hints { needles, reach: Reach { split, entities }, sufficient: probe.sufficient, exact: probe.exact };
-            let values = Selector { all: &segment.columns, hints, marked, test: &mut |bytes| test(bytes, traits.reading, split) }.select(segment.columns.get(column))?;
+            let needles =
+                probe.needles.map(|needles| (needles, if probe.piecewise { ANCHOR } else { needles.all }));
+            let hints = Hints {
+                needles,
+                reach: Reach { split, entities },
+                sufficient: probe.sufficient,
+                exact: probe.exact,
+            };
+            let values = Selector {
+                all: &segment.columns,
+                hints,
+                marked,
+                test: &mut |bytes| test(bytes, traits.reading, split),
+            }
+            .select(segment.columns.get(column))?;
             if !values.is_empty() {
                 self.loose |= shared[column] || entities;
-                let takes = tables.templates.iter().map(|template| template.columns.iter().filter(|&&other| usize::from(other) == column).count() as u32).collect();
+                let takes = tables
+                    .templates
+                    .iter()
+                    .map(|template| {
+                        template.columns.iter().filter(|&&other| usize::from(other) == column).count() as u32
+                    })
+                    .collect();
                 self.columns.push(ColumnHits { column: column as u16, values, takes });
             }
         }
@@ -153,7 +237,8 @@ impl Hits {
 
     /// The number of hits, if the columns alone know it.
     pub fn count(&self) -> Option<u64> {
-        (!self.loose && self.templates.is_empty()).then(|| self.columns.iter().map(|hits| hits.values.len() as u64).sum())
+        (!self.loose && self.templates.is_empty())
+            .then(|| self.columns.iter().map(|hits| hits.values.len() as u64).sum())
     }
 
     /// Whether a block is worth decoding.
@@ -164,11 +249,14 @@ impl Hits {
     /// The hits of a block in order: each one's event and slot.
     pub fn within(&self, block: &Block) -> Vec<(usize, u32)> {
         let mut found = Vec::new();
-        for (index, &event) in block.events.iter().enumerate().take(if self.templates.is_empty() { 0 } else { usize::MAX }) {
+        for (index, &event) in
+            block.events.iter().enumerate().take(if self.templates.is_empty() { 0 } else { usize::MAX })
+        {
             found.extend(self.templates[event as usize].iter().map(|&slot| (index, slot)));
         }
         for hits in &self.columns {
-            let (mut index, mut used) = (0, block.view.segment.outline.used(hits.column.into())[block.number]);
+            let (mut index, mut used) =
+                (0, block.view.segment.outline.used(hits.column.into())[block.number]);
             for &value in hits.within(&block.view, block.number) {
                 let taken = |&event: &u32| {
                     let after = used.saturating_add(hits.takes[event as usize]);
@@ -177,7 +265,11 @@ impl Hits {
                 };
                 let Some(skipped) = block.events[index..].iter().position(taken) else { break };
                 index += skipped;
-                let slots = block.shape(index).cuts().zip(&block.template(index).columns).filter(|(_, column)| **column == hits.column);
+                let slots = block
+                    .shape(index)
+                    .cuts()
+                    .zip(&block.template(index).columns)
+                    .filter(|(_, column)| **column == hits.column);
                 found.extend(slots.map(|(slot, _)| (index, slot as u32)).nth((value - used) as usize));
             }
         }
@@ -190,7 +282,8 @@ impl Hits {
 impl ColumnHits {
     fn within(&self, view: &View, block: usize) -> &[u32] {
         let used = &view.segment.outline.used(self.column.into())[block..];
-        &self.values[self.values.partition_point(|&value| value < used[0])..self.values.partition_point(|&value| value < used[1])]
+        &self.values[self.values.partition_point(|&value| value < used[0])
+            ..self.values.partition_point(|&value| value < used[1])]
     }
 }
 

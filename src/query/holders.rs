@@ -37,15 +37,26 @@ fn neighbours(document: &mut Document, centre: &Lead, forward: bool, words: &Wor
     while letters <= words.letters {
         let latest = found.last().unwrap_or(centre);
         let edge = if forward { latest.text.chars().next_back() } else { latest.text.chars().next() };
-        if forward && latest.after == 0 || !words.has_gaps && edge.is_some_and(|edge| class(edge) == Class::Separator) {
+        if forward && latest.after == 0
+            || !words.has_gaps && edge.is_some_and(|edge| class(edge) == Class::Separator)
+        {
             break;
         }
-        let Some(at) = (if forward { document.existing(latest.at.next())? } else { document.previous(latest.at)? }) else { break };
+        let Some(at) =
+            (if forward { document.existing(latest.at.next())? } else { document.previous(latest.at)? })
+        else {
+            break;
+        };
         let next = lead(document, at)?;
         if !forward && next.after == 0 {
             break;
         }
-        letters += next.text.chars().filter(|&character| class(character) != Class::Separator).take(words.letters + 1).count();
+        letters += next
+            .text
+            .chars()
+            .filter(|&character| class(character) != Class::Separator)
+            .take(words.letters + 1)
+            .count();
         found.push(next);
     }
     Ok(found)
@@ -58,7 +69,8 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     if centre.text.chars().all(|character| class(character) == Class::Separator) {
         return Ok(Vec::new());
     }
-    let (mut leads, after) = (neighbours(document, &centre, false, words)?, neighbours(document, &centre, true, words)?);
+    let (mut leads, after) =
+        (neighbours(document, &centre, false, words)?, neighbours(document, &centre, true, words)?);
     let middle = leads.len();
     leads.reverse();
     leads.extend([centre].into_iter().chain(after));
@@ -80,9 +92,11 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     });
     depths.sort_unstable_by(|a, b| b.cmp(a));
     depths.dedup();
-    let (mut node, mut depth, mut holders) = (document.parent(at.node(Kind::Text))?, leads[middle].depth, Vec::new());
+    let (mut node, mut depth, mut holders) =
+        (document.parent(at.node(Kind::Text))?, leads[middle].depth, Vec::new());
     for wanted in depths {
-        (wanted..std::mem::replace(&mut depth, wanted)).try_for_each(|_| document.parent(node).map(|parent| node = parent))?;
+        (wanted..std::mem::replace(&mut depth, wanted))
+            .try_for_each(|_| document.parent(node).map(|parent| node = parent))?;
         holders.push(node);
     }
     Ok(holders)
@@ -90,18 +104,31 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
 
 /// Visits the holders of the matches that have an anchor word in a segment, in the order of those
 /// words. A holder may come more than once, and may start in an earlier segment.
-pub(super) fn each(evaluator: &mut Evaluator, segment: u32, pattern: &Arc<Matcher>, words: &Words, visit: Visit) -> Result<bool> {
+pub(super) fn each(
+    evaluator: &mut Evaluator,
+    segment: u32,
+    pattern: &Arc<Matcher>,
+    words: &Words,
+    visit: Visit,
+) -> Result<bool> {
     let view = evaluator.document.view(segment)?;
     let need = Need::Match { step: None, owner: None, pattern: pattern.clone() };
     let hits = if view.visible.is_empty() { None } else { Hits::find(&view, &need)? }.unwrap_or_default();
     for number in (0..view.segment.outline.blocks()).filter(|&number| hits.reach(&view, number)) {
         let block = evaluator.document.locate(view.at(view.segment.outline.checkpoints[number].event))?.0;
-        for (index, slot) in hits.within(&block).into_iter().filter(|&(index, _)| view.is_visible(block.at(index).event)) {
+        for (index, slot) in
+            hits.within(&block).into_iter().filter(|&(index, _)| view.is_visible(block.at(index).event))
+        {
             let (at, document) = (block.at(index), &mut evaluator.document);
             let holders = match slot {
                 0 => around_lead(document, at, words)?,
                 _ if is_namespace_declaration(block.shape(index).slot_name(slot as usize)) => continue,
-                _ => Vec::from_iter(words.phrases.occurs(&document.text(at.node(Kind::Attribute(slot)))?, false).then_some(at.node(Kind::Attribute(slot)))),
+                _ => Vec::from_iter(
+                    words
+                        .phrases
+                        .occurs(&document.text(at.node(Kind::Attribute(slot)))?, false)
+                        .then_some(at.node(Kind::Attribute(slot))),
+                ),
             };
             for holder in holders {
                 if !visit(evaluator, holder)? {
@@ -116,5 +143,9 @@ pub(super) fn each(evaluator: &mut Evaluator, segment: u32, pattern: &Arc<Matche
 /// Whether a node's text has a match that none of its children holds by itself.
 pub(super) fn holds_regex(document: &mut Document, node: Node, regex: &regex::Regex) -> Result<bool> {
     let NodeText { text, children, .. } = document.text_with_tags(node)?;
-    Ok(regex.find_iter(&text).any(|found| children.get(children.partition_point(|child| child.end < found.end())).is_none_or(|child| child.start > found.start())))
+    Ok(regex.find_iter(&text).any(|found| {
+        children
+            .get(children.partition_point(|child| child.end < found.end()))
+            .is_none_or(|child| child.start > found.start())
+    }))
 }

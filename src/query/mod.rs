@@ -69,7 +69,18 @@ pub struct Query {
 impl Query {
     fn new(target: Target, ids: Id) -> Query {
         let (pattern, show, fields, globs, files, interrupt) = Default::default();
-        Query { target, pattern, show, fields, globs, files, limit: u64::MAX, segments: 0..usize::MAX, interrupt, ids }
+        Query {
+            target,
+            pattern,
+            show,
+            fields,
+            globs,
+            files,
+            limit: u64::MAX,
+            segments: 0..usize::MAX,
+            interrupt,
+            ids,
+        }
     }
 
     fn selecting(xpath: &str, keys: Option<Arc<HashSet<String>>>) -> Result<Query> {
@@ -98,7 +109,8 @@ impl Query {
     /// For each occurrence of a pattern, the attribute or the innermost element that holds it.
     pub fn search(pattern: Pattern) -> Query {
         let mut ids = 0;
-        let everything = parse("* | @*", Dialect { anywhere: true, keys: None, ids: &mut ids }).expect("a valid XPath");
+        let everything =
+            parse("* | @*", Dialect { anywhere: true, keys: None, ids: &mut ids }).expect("a valid XPath");
         Query { pattern: Some(pattern), ..Query::new(Target::Holders(everything), ids) }
     }
 

@@ -17,7 +17,9 @@ impl Archive {
     pub fn unknown_names(&self, query: &Query) -> Result<Vec<(String, Vec<String>)>> {
         let (Target::Nodes(target) | Target::Holders(target)) = &query.target;
         let mut unknown: Vec<&Step> = Vec::new();
-        for union in [target].into_iter().chain(&query.show).chain(query.fields.iter().map(|field| &field.path)) {
+        for union in
+            [target].into_iter().chain(&query.show).chain(query.fields.iter().map(|field| &field.path))
+        {
             union.each_step(&mut |step| unknown.extend(matches!(step.test, Test::Name(_)).then_some(step)));
         }
         let mut known = BTreeSet::new();
@@ -32,19 +34,40 @@ impl Archive {
                 (1..=shape.attributes.len()).map(move |slot| (true, shape.slot_name(slot), html))
             });
             for (attribute, name, html) in elements.chain(attributes).collect::<BTreeSet<_>>() {
-                unknown.retain(|step| (step.axis == Axis::Attribute) != attribute || !step.test.accepts(name, html));
+                unknown.retain(|step| {
+                    (step.axis == Axis::Attribute) != attribute || !step.test.accepts(name, html)
+                });
                 known.insert(format!("{}{}", if attribute { "@" } else { "" }, to_utf8(name)));
             }
         }
-        let written = |step: &Step| if let Test::Name(name) = &step.test { format!("{}{name}", if step.axis == Axis::Attribute { "@" } else { "" }) } else { String::new() };
-        Ok(unknown.into_iter().map(written).collect::<BTreeSet<_>>().into_iter().map(|name| (name.clone(), nearest(&name, &known))).collect())
+        let written = |step: &Step| {
+            if let Test::Name(name) = &step.test {
+                format!("{}{name}", if step.axis == Axis::Attribute { "@" } else { "" })
+            } else {
+                String::new()
+            }
+        };
+        Ok(unknown
+            .into_iter()
+            .map(written)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(|name| (name.clone(), nearest(&name, &known)))
+            .collect())
     }
 }
 
 fn nearest(name: &str, known: &BTreeSet<String>) -> Vec<String> {
-    let plain = |name: &str| name.trim_start_matches('@').chars().take(200).collect::<String>().to_lowercase();
-    let mut scored: Vec<(f64, &String)> = known.iter().map(|other| (strsim::jaro_winkler(&plain(name), &plain(other)), other)).collect();
+    let plain =
+        |name: &str| name.trim_start_matches('@').chars().take(200).collect::<String>().to_lowercase();
+    let mut scored: Vec<(f64, &String)> =
+        known.iter().map(|other| (strsim::jaro_winkler(&plain(name), &plain(other)), other)).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     let best = scored.first().map_or(0.0, |(score, _)| *score);
-    scored.into_iter().take(SUGGESTIONS).filter(|(score, _)| *score >= best - 0.1).map(|(_, name)| name.clone()).collect()
+    scored
+        .into_iter()
+        .take(SUGGESTIONS)
+        .filter(|(score, _)| *score >= best - 0.1)
+        .map(|(_, name)| name.clone())
+        .collect()
 }

@@ -18,9 +18,17 @@ pub(super) struct Check<'a> {
 pub(super) enum Need<'a> {
     /// An element or attribute that passes a step's test has text that passes a check. For an
     /// attribute, the step of its element may be known.
-    Text { step: &'a Step, owner: Option<&'a Step>, check: Check<'a> },
+    Text {
+        step: &'a Step,
+        owner: Option<&'a Step>,
+        check: Check<'a>,
+    },
     /// Such a node holds a pattern; without a step, any node does.
-    Match { step: Option<&'a Step>, owner: Option<&'a Step>, pattern: Arc<Matcher> },
+    Match {
+        step: Option<&'a Step>,
+        owner: Option<&'a Step>,
+        pattern: Arc<Matcher>,
+    },
     All(Vec<Need<'a>>),
     Any(Vec<Need<'a>>),
 }
@@ -53,12 +61,20 @@ fn all(needs: Vec<Need<'_>>) -> Option<Need<'_>> {
 /// The step of a path at or below whose nodes all its results lie, and what those nodes need.
 pub(super) fn of_path<'a>(path: &'a Path, pattern: Option<&Pattern>) -> Option<(usize, Need<'a>)> {
     let steps = &path.steps;
-    (0..steps.len()).rev().take_while(|&index| is_downward(&steps[index..])).filter(|&index| is_named(&steps[index])).find_map(|index| {
-        let context = Context::of(steps, index);
-        let pattern = pattern.filter(|_| index + 1 == steps.len());
-        let matched = pattern.map(|pattern| Need::Match { step: Some(context.step), owner: context.owner, pattern: pattern.0.clone() });
-        Some((index, all(matched.into_iter().chain(of_predicates(context)).collect())?))
-    })
+    (0..steps.len())
+        .rev()
+        .take_while(|&index| is_downward(&steps[index..]))
+        .filter(|&index| is_named(&steps[index]))
+        .find_map(|index| {
+            let context = Context::of(steps, index);
+            let pattern = pattern.filter(|_| index + 1 == steps.len());
+            let matched = pattern.map(|pattern| Need::Match {
+                step: Some(context.step),
+                owner: context.owner,
+                pattern: pattern.0.clone(),
+            });
+            Some((index, all(matched.into_iter().chain(of_predicates(context)).collect())?))
+        })
 }
 
 /// The step of a union that selects nodes of one name, wherever they are, by nothing but one test
@@ -70,7 +86,9 @@ pub(super) fn by_own_text<'a>(union: &'a Union, pattern: Option<&Pattern>) -> Op
     let only = match (&step.predicates[..], pattern) {
         ([], Some(_)) => true,
         ([Expr::Key(union, _)], None) => is_own(union),
-        ([Expr::Compare(_, pair) | Expr::Contains(pair) | Expr::StartsWith(pair)], None) => matches!(&**pair, [Expr::Nodes(union), Expr::Literal(_)] if is_own(union)),
+        ([Expr::Compare(_, pair) | Expr::Contains(pair) | Expr::StartsWith(pair)], None) => {
+            matches!(&**pair, [Expr::Nodes(union), Expr::Literal(_)] if is_own(union))
+        }
         _ => false,
     };
     only.then_some(step)
@@ -84,15 +102,24 @@ fn of_expr<'a>(expr: &'a Expr, context: Context<'a>) -> Option<Need<'a>> {
     let unhinted = |passes| Check { passes, needles: None, exact: None };
     match expr {
         Expr::And(each) => all(each.iter().filter_map(|expr| of_expr(expr, context)).collect()),
-        Expr::Or(each) => each.iter().map(|expr| of_expr(expr, context)).collect::<Option<_>>().map(Need::Any),
+        Expr::Or(each) => {
+            each.iter().map(|expr| of_expr(expr, context)).collect::<Option<_>>().map(Need::Any)
+        }
         Expr::Nodes(union) => of_union(union, context, &|| None),
         Expr::Key(union, keys) => of_union(union, context, &|| {
-            Some(Check { needles: Needles::new(keys.iter().map(String::as_str), false), ..unhinted(Box::new(|text| keys.contains(text))) })
+            Some(Check {
+                needles: Needles::new(keys.iter().map(String::as_str), false),
+                ..unhinted(Box::new(|text| keys.contains(text)))
+            })
         }),
         Expr::Contains(pair) | Expr::StartsWith(pair) => {
             let [whole, Expr::Literal(Value::Text(part))] = &**pair else { return None };
             let anywhere = matches!(expr, Expr::Contains(_));
-            of_text(whole, context, &|| unhinted(Box::new(move |text| if anywhere { text.contains(part) } else { text.starts_with(part) })))
+            of_text(whole, context, &|| {
+                unhinted(Box::new(
+                    move |text| if anywhere { text.contains(part) } else { text.starts_with(part) },
+                ))
+            })
         }
         Expr::Compare(comparison, pair) => {
             let (comparison, operand, value) = match &**pair {
@@ -100,9 +127,17 @@ fn of_expr<'a>(expr: &'a Expr, context: Context<'a>) -> Option<Need<'a>> {
                 [Expr::Literal(value), operand] => (comparison.flipped(), operand, value),
                 _ => return None,
             };
-            let exact = if let (Comparison::Equal, Value::Text(text)) = (comparison, value) { Some(text.as_str()) } else { None };
+            let exact = if let (Comparison::Equal, Value::Text(text)) = (comparison, value) {
+                Some(text.as_str())
+            } else {
+                None
+            };
             let needles = || exact.and_then(|text| Needles::new([text].into_iter(), false));
-            of_text(operand, context, &|| Check { passes: Box::new(move |text| comparison.of_text(text, value)), needles: needles(), exact })
+            of_text(operand, context, &|| Check {
+                passes: Box::new(move |text| comparison.of_text(text, value)),
+                needles: needles(),
+                exact,
+            })
         }
         _ => None,
     }
@@ -123,17 +158,30 @@ fn of_text<'a>(operand: &'a Expr, context: Context<'a>, check: &dyn Fn() -> Chec
 }
 
 /// For a union that must have a node, whose text must pass the check if there is one.
-fn of_union<'a>(union: &'a Union, context: Context<'a>, check: &dyn Fn() -> Option<Check<'a>>) -> Option<Need<'a>> {
+fn of_union<'a>(
+    union: &'a Union,
+    context: Context<'a>,
+    check: &dyn Fn() -> Option<Check<'a>>,
+) -> Option<Need<'a>> {
     let of_one = |path: &'a Path| {
         (matches!(path.start, Start::Context) && is_downward(&path.steps)).then_some(())?;
-        let contexts = (0..path.steps.len()).map(|index| Context { owner: path.steps[..index].last().or(Some(context.step)), step: &path.steps[index] });
+        let contexts = (0..path.steps.len()).map(|index| Context {
+            owner: path.steps[..index].last().or(Some(context.step)),
+            step: &path.steps[index],
+        });
         let last = contexts.clone().next_back().unwrap_or(context);
         // An element that is its one text node has that node's text, and only such elements are asked.
         let last = match (last, contexts.clone().nth_back(1).unwrap_or(context)) {
-            (Context { step, .. }, parent) if step.test == Test::Text && step.axis == Axis::Child && !path.steps.is_empty() => parent,
+            (Context { step, .. }, parent)
+                if step.test == Test::Text && step.axis == Axis::Child && !path.steps.is_empty() =>
+            {
+                parent
+            }
             _ => last,
         };
-        let own = check().filter(|check| is_named(last.step) && !(check.passes)("")).map(|check| Need::Text { step: last.step, owner: last.owner, check });
+        let own = check()
+            .filter(|check| is_named(last.step) && !(check.passes)(""))
+            .map(|check| Need::Text { step: last.step, owner: last.owner, check });
         all(own.into_iter().chain(contexts.flat_map(of_predicates)).collect())
     };
     union.paths.iter().map(of_one).collect::<Option<_>>().map(Need::Any)

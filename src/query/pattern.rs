@@ -35,32 +35,62 @@ impl Pattern {
     /// Matches any of these phrases: its words, whole and in order, with anything but words between.
     pub fn words<S: AsRef<str>>(any_of: &[S], ignore_case: bool) -> Result<Pattern> {
         let phrases: Vec<&str> = any_of.iter().map(AsRef::as_ref).collect();
-        let wordless = |phrase: &str| Error::Query(format!("the pattern {phrase:?} has no word; use a regular expression to find other characters"));
+        let wordless = |phrase: &str| {
+            Error::Query(format!(
+                "the pattern {phrase:?} has no word; use a regular expression to find other characters"
+            ))
+        };
         let needles = Needles::new(phrases.iter().copied(), ignore_case);
-        let needles = needles.ok_or_else(|| wordless(phrases.iter().find(|phrase| words::split(phrase).next().is_none()).unwrap_or(&"")))?;
+        let needles = needles.ok_or_else(|| {
+            wordless(phrases.iter().find(|phrase| words::split(phrase).next().is_none()).unwrap_or(&""))
+        })?;
         let anchors: Vec<&str> = phrases.iter().map(|phrase| by_length(phrase)[0]).collect();
         // Folding can make three letters of one.
-        let letters = phrases.iter().map(|phrase| phrase.chars().count() * if ignore_case { 3 } else { 1 }).max().unwrap_or(0);
+        let letters = phrases
+            .iter()
+            .map(|phrase| phrase.chars().count() * if ignore_case { 3 } else { 1 })
+            .max()
+            .unwrap_or(0);
         let has_gaps = phrases.iter().any(|phrase| words::split(phrase).nth(1).is_some());
         let (phrases, anchors) = (Trie::new(&phrases, ignore_case), Trie::new(&anchors, ignore_case));
-        Ok(Pattern(Arc::new(Matcher::Words(Box::new(Words { phrases, anchors, needles, letters, has_gaps })))))
+        Ok(Pattern(Arc::new(Matcher::Words(Box::new(Words {
+            phrases,
+            anchors,
+            needles,
+            letters,
+            has_gaps,
+        })))))
     }
 
     /// Matches any of these regular expressions, anywhere in a node's text.
     pub fn regex<S: AsRef<str>>(any_of: &[S], ignore_case: bool) -> Result<Pattern> {
         let build = |source: &str| {
-            RegexBuilder::new(source).case_insensitive(ignore_case).size_limit(limits::REGEX).build().map_err(|error| match error {
-                regex::Error::CompiledTooBig(_) => Error::Limit(format!("a regular expression's size is limited to {} MiB compiled", limits::REGEX >> 20)),
-                other => Error::Query(other.to_string()),
-            })
+            RegexBuilder::new(source).case_insensitive(ignore_case).size_limit(limits::REGEX).build().map_err(
+                |error| match error {
+                    regex::Error::CompiledTooBig(_) => Error::Limit(format!(
+                        "a regular expression's size is limited to {} MiB compiled",
+                        limits::REGEX >> 20
+                    )),
+                    other => Error::Query(other.to_string()),
+                },
+            )
         };
         let regex = match any_of {
             [] => build(r"[^\s\S]")?,
             [only] => build(only.as_ref())?,
             _ => {
                 // Each must stand alone, or a bracket in one could pair with a bracket in another.
-                any_of.iter().filter(|source| source.as_ref().contains(['(', ')', '[', '\\'])).try_for_each(|source| build(source.as_ref()).map(drop))?;
-                build(&any_of.iter().map(|source| format!("(?:{})", source.as_ref())).collect::<Vec<_>>().join("|"))?
+                any_of
+                    .iter()
+                    .filter(|source| source.as_ref().contains(['(', ')', '[', '\\']))
+                    .try_for_each(|source| build(source.as_ref()).map(drop))?;
+                build(
+                    &any_of
+                        .iter()
+                        .map(|source| format!("(?:{})", source.as_ref()))
+                        .collect::<Vec<_>>()
+                        .join("|"),
+                )?
             }
         };
         Ok(Pattern(Arc::new(Matcher::Regex(regex))))
@@ -100,19 +130,31 @@ impl Trie {
             [only] if !ignore_case => words::split(only).next().map(|word| Finder::new(word).into_owned()),
             _ => None,
         };
-        let mut trie = Trie { edges: HashMap::new(), accepts: vec![false], ignore_case, first_bytes: std::array::from_fn(|byte| byte >= 0xc0), first_word };
+        let mut trie = Trie {
+            edges: HashMap::new(),
+            accepts: vec![false],
+            ignore_case,
+            first_bytes: std::array::from_fn(|byte| byte >= 0xc0),
+            first_word,
+        };
         for phrase in phrases {
             let (mut key, mut node) = (String::new(), 0);
             for word in words::split(phrase) {
                 key.extend((!key.is_empty()).then_some(GAP));
-                word.chars().for_each(|character| if ignore_case { words::fold(character, &mut key) } else { key.push(character) });
+                word.chars().for_each(|character| {
+                    if ignore_case { words::fold(character, &mut key) } else { key.push(character) }
+                });
             }
             for character in key.chars() {
                 node = *trie.edges.entry((node, character)).or_insert(trie.accepts.len() as u32);
                 trie.accepts.extend((node as usize == trie.accepts.len()).then_some(false));
             }
             trie.accepts[node as usize] = true;
-            for first in key.bytes().take(1).flat_map(|first| [first, if ignore_case { first.to_ascii_uppercase() } else { first }]) {
+            for first in key
+                .bytes()
+                .take(1)
+                .flat_map(|first| [first, if ignore_case { first.to_ascii_uppercase() } else { first }])
+            {
                 trie.first_bytes[usize::from(first)] = true;
             }
         }
@@ -138,12 +180,22 @@ impl Trie {
     }
 
     /// Gives each match to `take` until that returns false. Returns whether it got to the end.
-    pub fn each(&self, text: &str, tags: &[usize], open_end: bool, take: &mut dyn FnMut(Range<usize>) -> bool) -> bool {
+    pub fn each(
+        &self,
+        text: &str,
+        tags: &[usize],
+        open_end: bool,
+        take: &mut dyn FnMut(Range<usize>) -> bool,
+    ) -> bool {
         let (bytes, mut from, mut states) = (text.as_bytes(), 0, Vec::new());
         // A word must end where a letter meets anything else, and may end at a tag.
         let may_end = |at: usize| {
-            let letter = |character: Option<char>| character.is_some_and(|character| class(character) == Class::Letter);
-            !letter(text[..at].chars().next_back()) || !letter(text[at..].chars().next()) || tags.binary_search(&at).is_ok()
+            let letter = |character: Option<char>| {
+                character.is_some_and(|character| class(character) == Class::Letter)
+            };
+            !letter(text[..at].chars().next_back())
+                || !letter(text[at..].chars().next())
+                || tags.binary_search(&at).is_ok()
         };
         let next_start = |from: usize| match self.first_word.as_ref().filter(|_| !open_end) {
             Some(finder) => finder.find(&bytes[from..]),
@@ -154,11 +206,14 @@ impl Trie {
             states.extend(may_end(start).then_some((0, start)));
             while let Some((node, at)) = states.pop() {
                 let boundary = at > start && may_end(at);
-                if (boundary && self.accepts[node as usize] || open_end && at == text.len()) && !take(start..at) {
+                if (boundary && self.accepts[node as usize] || open_end && at == text.len())
+                    && !take(start..at)
+                {
                     return false;
                 }
                 if let Some(&after) = boundary.then(|| self.edges.get(&(node, GAP))).flatten() {
-                    let rest = text[at..].trim_start_matches(|character| class(character) == Class::Separator);
+                    let rest =
+                        text[at..].trim_start_matches(|character| class(character) == Class::Separator);
                     states.push((after, text.len() - rest.len()));
                 }
                 if let Some(character) = text[at..].chars().next().filter(|&character| character != GAP) {

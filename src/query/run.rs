@@ -24,7 +24,13 @@ pub(super) trait Collector: Clone + Send + 'static {
     type Batch: Send + 'static;
 
     /// Takes a result, and may `send` batches.
-    fn add(&mut self, evaluator: &mut Evaluator, query: &Query, node: Node, send: &dyn Fn(Self::Batch) -> Result<()>) -> Result<()>;
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        query: &Query,
+        node: Node,
+        send: &dyn Fn(Self::Batch) -> Result<()>,
+    ) -> Result<()>;
 
     /// Where it keeps its number of results, if it wants nothing else of them.
     fn tally(&mut self) -> Option<&mut u64> {
@@ -69,14 +75,40 @@ fn interrupted() -> Error {
 }
 
 impl<B: Send + 'static> Run<B> {
-    pub fn start<C: Collector<Batch = B>>(archive: &Archive, query: Query, groups: Arc<Groups>, collector: C) -> Result<Run<B>> {
-        let wanted = query.segments.start..if query.limit == 0 { 0 } else { query.segments.end.min(archive.segments()) };
+    pub fn start<C: Collector<Batch = B>>(
+        archive: &Archive,
+        query: Query,
+        groups: Arc<Groups>,
+        collector: C,
+    ) -> Result<Run<B>> {
+        let wanted = query.segments.start..if query.limit == 0 {
+            0
+        } else {
+            query.segments.end.min(archive.segments())
+        };
         // One thread more than there are cores keeps them all busy through an odd last segment.
-        let threads = if wanted.len() > 1 { (thread_count(archive.threads) + usize::from(archive.threads == 0)).min(wanted.len()) } else { wanted.len() };
+        let threads = if wanted.len() > 1 {
+            (thread_count(archive.threads) + usize::from(archive.threads == 0)).min(wanted.len())
+        } else {
+            wanted.len()
+        };
         let (queue, segments) = sync_channel(threads);
-        let run = Run { segments, current: None, left: wanted.len(), cancelled: Arc::default(), interrupt: query.interrupt.clone() };
+        let run = Run {
+            segments,
+            current: None,
+            left: wanted.len(),
+            cancelled: Arc::default(),
+            interrupt: query.interrupt.clone(),
+        };
         let late = (0..archive.segments()).map(|_| Lazy::default()).collect();
-        let shared = Arc::new(Shared { archive: archive.clone(), query, groups, late, cancelled: run.cancelled.clone(), work: Mutex::new((wanted, queue)) });
+        let shared = Arc::new(Shared {
+            archive: archive.clone(),
+            query,
+            groups,
+            late,
+            cancelled: run.cancelled.clone(),
+            work: Mutex::new((wanted, queue)),
+        });
         for _ in 0..threads {
             let (shared, collector) = (shared.clone(), collector.clone());
             std::thread::Builder::new().stack_size(16 << 20).spawn(move || shared.work(&collector))?;
@@ -92,7 +124,9 @@ impl<B: Send + 'static> Run<B> {
             match from.recv_timeout(POLL) {
                 Ok(message) => return Ok(message),
                 Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Err(Error::Io(std::io::Error::other("a query's thread ended unexpectedly"))),
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(Error::Io(std::io::Error::other("a query's thread ended unexpectedly")));
+                }
             }
         }
     }
@@ -129,12 +163,15 @@ impl<B> Shared<B> {
 
     fn work<C: Collector<Batch = B>>(&self, collector: &C) {
         let document = Document::new(self.archive.clone(), self.query.files.clone(), self.cancelled.clone());
-        let (mut evaluator, results) = (Evaluator::new(document, self.groups.clone()), Results::new(&self.query, &self.late));
+        let (mut evaluator, results) =
+            (Evaluator::new(document, self.groups.clone()), Results::new(&self.query, &self.late));
         while let Some((segment, sender)) = self.take() {
             let (mut collector, mut count) = (collector.clone(), 0);
             let send = |batch| sender.send(Ok(Some(batch))).map_err(|_| interrupted());
             let done = self.archive.segments[segment as usize].labelled(|_| {
-                if let Some(tally) = collector.tally() && let Some(count) = results.count(&mut evaluator, segment)? {
+                if let Some(tally) = collector.tally()
+                    && let Some(count) = results.count(&mut evaluator, segment)?
+                {
                     *tally = count;
                     return Ok(());
                 }

@@ -99,10 +99,15 @@ impl Builder {
             let name = self.local(self.stack[depth].name, scout);
             let frame = &mut self.stack[depth];
             frame.local = name;
-            self.parsed.open.push(Opened { name, segments_back: self.segment - frame.segment, event: frame.event });
+            self.parsed.open.push(Opened {
+                name,
+                segments_back: self.segment - frame.segment,
+                event: frame.event,
+            });
         }
         self.parsed.scopes.0.extend((!self.entities.is_empty()).then(|| (0, self.entities.clone())));
-        self.burden = self.stack.len() + self.entities.0.iter().map(|(name, text)| name.len() + text.len()).sum::<usize>() / 16;
+        self.burden = self.stack.len()
+            + self.entities.0.iter().map(|(name, text)| name.len() + text.len()).sum::<usize>() / 16;
         done
     }
 
@@ -134,7 +139,8 @@ impl Builder {
         let step = self.step(shape, within, closes, role, scout, memo);
         if role == Role::Open {
             let traits = &scout.names[shape.name as usize].traits;
-            let exposed = self.stack.last().map_or(0, |frame| frame.exposed) & !traits.stops | traits.closed_by;
+            let exposed =
+                self.stack.last().map_or(0, |frame| frame.exposed) & !traits.stops | traits.closed_by;
             let (local, event) = (step.1, self.parsed.events.len() as u32);
             self.stack.push(Frame { name: shape.name, local, segment: self.segment, event, brief, exposed });
             self.open[shape.name as usize] += 1;
@@ -198,7 +204,15 @@ impl Builder {
 
     /// The number of a step, and the segment's name for its element.
     #[inline]
-    fn step(&mut self, shape: &Shape, within: NameId, closes: u32, role: Role, scout: &Scout, memo: &mut Option<Memo>) -> (u32, NameId) {
+    fn step(
+        &mut self,
+        shape: &Shape,
+        within: NameId,
+        closes: u32,
+        role: Role,
+        scout: &Scout,
+        memo: &mut Option<Memo>,
+    ) -> (u32, NameId) {
         let known = memo.filter(|memo| memo.segment == self.segment);
         let (shape, name) = match known {
             Some(memo) => (memo.step.shape, memo.name),

@@ -70,7 +70,8 @@ impl Outline {
     /// The elements open at a checkpoint, innermost first.
     pub fn open_at(&self, checkpoint: usize) -> impl Iterator<Item = &Frame> {
         let top = &self.frames[self.checkpoints[checkpoint].top as usize];
-        std::iter::successors(Some(top), |frame| Some(&self.frames[frame.parent as usize])).take_while(|frame| frame.depth > 0)
+        std::iter::successors(Some(top), |frame| Some(&self.frames[frame.parent as usize]))
+            .take_while(|frame| frame.depth > 0)
     }
 
     pub fn read(bytes: &[u8], tables: &Tables, limit: usize) -> Result<Outline> {
@@ -82,14 +83,19 @@ impl Outline {
             let number = numbers.next().filter(|&number| number <= most as u64);
             ensure(number.is_some(), "a checkpoint is out of range").map(|()| number.unwrap_or(0) as u32)
         };
-        let mut frames = vec![Frame { opened: Opened { name: 0, segments_back: 0, event: 0 }, parent: 0, depth: 0 }];
+        let mut frames =
+            vec![Frame { opened: Opened { name: 0, segments_back: 0, event: 0 }, parent: 0, depth: 0 }];
         let push = |frames: &mut Vec<Frame>, parent: FrameId, opened| {
             frames.push(Frame { opened, parent, depth: frames[parent as usize].depth + 1 });
             frames.len() as FrameId - 1
         };
         let (mut top, mut event, mut offset, mut checkpoints) = (0, 0, 0, Vec::new());
         for _ in 0..inherited {
-            let opened = Opened { name: next(tables.names.len() - 1)?, segments_back: next(u32::MAX as usize - 1)? + 1, event: next(limits::SEGMENT)? };
+            let opened = Opened {
+                name: next(tables.names.len() - 1)?,
+                segments_back: next(u32::MAX as usize - 1)? + 1,
+                event: next(limits::SEGMENT)?,
+            };
             top = push(&mut frames, top, opened);
         }
         for _ in 0..blocks {
@@ -110,7 +116,10 @@ impl Outline {
         }
         checkpoints.push(Checkpoint { event, offset, top, floor: 0 });
         let counts = integers::read(&mut wire, blocks * tables.columns.len())?;
-        ensure(counts.iter().fold(0u64, |sum, &count| sum.saturating_add(count)) <= limit as u64, "too many values")?;
+        ensure(
+            counts.iter().fold(0u64, |sum, &count| sum.saturating_add(count)) <= limit as u64,
+            "too many values",
+        )?;
         let mut used = Vec::with_capacity(counts.len() + tables.columns.len());
         for column in 0..tables.columns.len() {
             used.push(0);
@@ -142,9 +151,24 @@ pub(super) struct OutlineWriter {
 
 impl OutlineWriter {
     pub fn new(open: &[Opened], columns: usize) -> OutlineWriter {
-        let numbers = open.iter().flat_map(|opened| [opened.name, opened.segments_back - 1, opened.event].map(u64::from)).collect();
+        let numbers = open
+            .iter()
+            .flat_map(|opened| [opened.name, opened.segments_back - 1, opened.event].map(u64::from))
+            .collect();
         let (counts, totals, depth) = (vec![Vec::new(); columns], vec![0; columns], open.len());
-        OutlineWriter { stack: open.to_vec(), numbers, counts, totals, inherited: depth, pushes: 0, blocks: 0, event: 0, offset: 0, depth, floor: depth }
+        OutlineWriter {
+            stack: open.to_vec(),
+            numbers,
+            counts,
+            totals,
+            inherited: depth,
+            pushes: 0,
+            blocks: 0,
+            event: 0,
+            offset: 0,
+            depth,
+            floor: depth,
+        }
     }
 
     #[inline]
@@ -156,7 +180,15 @@ impl OutlineWriter {
     /// Ends a block before `event`, given the values that each column has by then.
     pub fn end_block(&mut self, event: u32, offset: u32, totals: impl Iterator<Item = usize>) {
         let pushed = &self.stack[self.floor..];
-        self.numbers.extend([(event - self.event) as usize, (offset - self.offset) as usize, self.depth - self.floor, pushed.len()].map(|number| number as u64));
+        self.numbers.extend(
+            [
+                (event - self.event) as usize,
+                (offset - self.offset) as usize,
+                self.depth - self.floor,
+                pushed.len(),
+            ]
+            .map(|number| number as u64),
+        );
         let mut after = self.event;
         for opened in pushed {
             self.numbers.extend([opened.name, opened.event - after].map(u64::from));
@@ -166,7 +198,8 @@ impl OutlineWriter {
             counts.push((total - std::mem::replace(before, total)) as u64);
         }
         (self.pushes, self.blocks) = (self.pushes + pushed.len(), self.blocks + 1);
-        (self.event, self.offset, self.depth, self.floor) = (event, offset, self.stack.len(), self.stack.len());
+        (self.event, self.offset, self.depth, self.floor) =
+            (event, offset, self.stack.len(), self.stack.len());
     }
 
     pub fn finish(self, squeeze: &dyn Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {

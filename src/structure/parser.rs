@@ -51,7 +51,23 @@ impl Parser {
         let (scout, mut builder) = (Scout::new(), Builder::default());
         builder.take(&scout);
         let (ready, transcoder, text, next, memos) = Default::default();
-        Parser { ready, target, transcoder, scout, builder, text, start: 0, built: 0, lexed: 0, due: STEP, next, memos, part: None, extra: 0, record_depth: usize::MAX }
+        Parser {
+            ready,
+            target,
+            transcoder,
+            scout,
+            builder,
+            text,
+            start: 0,
+            built: 0,
+            lexed: 0,
+            due: STEP,
+            next,
+            memos,
+            part: None,
+            extra: 0,
+            record_depth: usize::MAX,
+        }
     }
 
     pub fn start(&mut self, entry: &Entry) {
@@ -63,7 +79,8 @@ impl Parser {
         self.transcoder = Transcoder::default();
         self.scout.start_file(&entry.name);
         self.builder.too_deep = false;
-        self.part = Some((Part::new(entry.clone(), None), self.built - self.start, self.builder.parsed.events.len()));
+        self.part =
+            Some((Part::new(entry.clone(), None), self.built - self.start, self.builder.parsed.events.len()));
     }
 
     /// Takes some more bytes of the current file, and returns how many.
@@ -87,7 +104,13 @@ impl Parser {
         if self.part.is_some() {
             self.transcoder.finish(&mut self.text);
             self.advance(true);
-            let nothing = Shape { bytes: Vec::new(), reading: Reading::Text, lead: Slot::Literal(0..0), name: NO_NAME, attributes: Vec::new() };
+            let nothing = Shape {
+                bytes: Vec::new(),
+                reading: Reading::Text,
+                lead: Slot::Literal(0..0),
+                name: NO_NAME,
+                attributes: Vec::new(),
+            };
             self.builder.end_file(&nothing, &self.scout);
             self.end_part();
         }
@@ -144,11 +167,21 @@ impl Parser {
                     }
                     self.record_depth = self.record_depth.min(depth);
                 }
-                let (sighted, at, offset) = (&batch.shapes[shape as usize], (self.built - self.start) as u32, self.offset() + u64::from(length));
+                let (sighted, at, offset) = (
+                    &batch.shapes[shape as usize],
+                    (self.built - self.start) as u32,
+                    self.offset() + u64::from(length),
+                );
                 if sighted.kind == Kind::Doctype {
                     self.builder.declare(Entities::declared_in(&self.text[self.built..][..length as usize]));
                 }
-                self.builder.push(&sighted.shape, sighted.kind, offset, &self.scout, &mut self.memos[shape as usize]);
+                self.builder.push(
+                    &sighted.shape,
+                    sighted.kind,
+                    offset,
+                    &self.scout,
+                    &mut self.memos[shape as usize],
+                );
                 for &(start, length) in &batch.values[self.next.1..][..sighted.cuts] {
                     self.builder.parsed.values.push(Span { start: at + start, length });
                 }
@@ -167,8 +200,13 @@ impl Parser {
 
     fn cut(&mut self) {
         // A file whose first event would not fit moves to the next segment whole.
-        let unstarted = self.part.take_if(|(.., first)| *first == self.builder.parsed.events.len()).map(|(part, ..)| part);
-        let continued = self.end_part().map(|part| Part::new(part.entry.clone(), Some(part.continues_at.unwrap_or(0) + u64::from(part.length))));
+        let unstarted = self
+            .part
+            .take_if(|(.., first)| *first == self.builder.parsed.events.len())
+            .map(|(part, ..)| part);
+        let continued = self.end_part().map(|part| {
+            Part::new(part.entry.clone(), Some(part.continues_at.unwrap_or(0) + u64::from(part.length)))
+        });
         let mut parsed = self.builder.take(&self.scout);
         parsed.complete = continued.is_none();
         self.part = unstarted.or(continued).map(|part| (part, 0, 0));
@@ -187,7 +225,8 @@ impl Parser {
             }
         }
         if self.built >= ahead {
-            (self.lexed, self.due, self.built) = (self.lexed - self.built, self.due.saturating_sub(self.built), 0);
+            (self.lexed, self.due, self.built) =
+                (self.lexed - self.built, self.due.saturating_sub(self.built), 0);
         }
         (self.start, self.extra, self.record_depth) = (self.built, 0, usize::MAX);
         self.ready.push_back(parsed);
@@ -211,7 +250,10 @@ impl Parsed {
         }
         let (mut text, mut bytes) = (&self.text[..], Vec::new());
         for part in &self.parts {
-            bytes.extend_from_slice(&original(part, text.split_off(..part.text_length as usize).unwrap_or_default()));
+            bytes.extend_from_slice(&original(
+                part,
+                text.split_off(..part.text_length as usize).unwrap_or_default(),
+            ));
         }
         bytes.into()
     }

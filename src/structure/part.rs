@@ -36,7 +36,16 @@ pub(crate) struct Part {
 
 impl Part {
     pub fn new(entry: Entry, continues_at: Option<u64>) -> Part {
-        Part { entry, continues_at, charset: None, length: 0, text_length: 0, events: 0, too_deep: false, tag_too_long: false }
+        Part {
+            entry,
+            continues_at,
+            charset: None,
+            length: 0,
+            text_length: 0,
+            events: 0,
+            too_deep: false,
+            tag_too_long: false,
+        }
     }
 
     /// Refuses a query whose answer a limit would make wrong.
@@ -45,7 +54,9 @@ impl Part {
         let name = if name.is_empty() { "the input".into() } else { name.escape_debug().to_string() };
         match (self.too_deep, self.tag_too_long) {
             (true, _) => Err(Error::Limit(format!("{name} has a nesting depth above {}", limits::DEPTH))),
-            (_, true) => Err(Error::Limit(format!("{name} has a tag length above {} MiB", limits::TAG >> 20))),
+            (_, true) => {
+                Err(Error::Limit(format!("{name} has a tag length above {} MiB", limits::TAG >> 20)))
+            }
             _ => Ok(()),
         }
     }
@@ -68,13 +79,16 @@ impl Part {
 
 /// Seconds since 1970, rounded down, and the nanoseconds beyond them.
 fn split_time(time: SystemTime) -> (i64, u32) {
-    let nanos = time.duration_since(UNIX_EPOCH).map_or_else(|early| -(early.duration().as_nanos() as i128), |since| since.as_nanos() as i128);
+    let nanos = time
+        .duration_since(UNIX_EPOCH)
+        .map_or_else(|early| -(early.duration().as_nanos() as i128), |since| since.as_nanos() as i128);
     (nanos.div_euclid(1_000_000_000) as i64, nanos.rem_euclid(1_000_000_000) as u32)
 }
 
 fn join_time(seconds: i64, nanos: u32) -> Option<SystemTime> {
     let whole = Duration::from_secs(seconds.unsigned_abs());
-    if seconds < 0 { UNIX_EPOCH.checked_sub(whole) } else { UNIX_EPOCH.checked_add(whole) }?.checked_add(Duration::from_nanos(nanos.into()))
+    if seconds < 0 { UNIX_EPOCH.checked_sub(whole) } else { UNIX_EPOCH.checked_add(whole) }?
+        .checked_add(Duration::from_nanos(nanos.into()))
 }
 
 /// Writes `parts`. Only a modelled segment has events and converted text to tell of.
@@ -112,7 +126,8 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
             return Err(crate::error::unknown("file flags", flags));
         }
         if flags & (FOLDER | LINK) != 0 {
-            part.entry.kind = if flags & LINK != 0 { EntryKind::Link(wire.bytes()?.to_vec()) } else { EntryKind::Folder };
+            part.entry.kind =
+                if flags & LINK != 0 { EntryKind::Link(wire.bytes()?.to_vec()) } else { EntryKind::Folder };
         }
         part.entry.mode = (flags & MODE != 0).then(|| wire.u32()).transpose()?;
         if flags & TIME != 0 {
@@ -121,11 +136,17 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
         }
         if flags & CONTINUED != 0 {
             part.continues_at = Some(wire.number()?);
-            ensure(index == 0 && modelled && part.continues_at < Some(1 << 62), "a file continues in the middle of a segment")?;
+            ensure(
+                index == 0 && modelled && part.continues_at < Some(1 << 62),
+                "a file continues in the middle of a segment",
+            )?;
         }
         if flags & CONVERTED != 0 {
             let name = wire.bytes()?;
-            part.charset = Some(Charset::named(name).ok_or_else(|| Error::TooNew(format!("encoding {}", name.escape_ascii())))?);
+            part.charset = Some(
+                Charset::named(name)
+                    .ok_or_else(|| Error::TooNew(format!("encoding {}", name.escape_ascii())))?,
+            );
             part.text_length = wire.u32()?;
         }
         (part.too_deep, part.tag_too_long) = (flags & TOO_DEEP != 0, flags & TAG_TOO_LONG != 0);
@@ -135,8 +156,14 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
         part.text_length = if part.charset.is_some() { part.text_length } else { part.length };
         ensure(part.entry.kind == EntryKind::File || part.length == 0, "a folder or link has bytes")?;
     }
-    parts.iter_mut().filter(|_| modelled).try_for_each(|part| wire.u32().map(|events| part.events = events))?;
-    ensure(parts.iter().map(|part| u64::from(part.length)).sum::<u64>() == length, "files do not add up to their segment")?;
+    parts
+        .iter_mut()
+        .filter(|_| modelled)
+        .try_for_each(|part| wire.u32().map(|events| part.events = events))?;
+    ensure(
+        parts.iter().map(|part| u64::from(part.length)).sum::<u64>() == length,
+        "files do not add up to their segment",
+    )?;
     Ok(parts)
 }
 
@@ -147,7 +174,9 @@ pub(crate) struct Scopes(pub Vec<(u32, Arc<Entities>)>);
 impl Scopes {
     pub fn at(&self, event: u32) -> &Entities {
         static NONE: Entities = Entities(std::collections::BTreeMap::new());
-        self.0[..self.0.partition_point(|(first, _)| *first <= event)].last().map_or(&NONE, |(_, entities)| entities)
+        self.0[..self.0.partition_point(|(first, _)| *first <= event)]
+            .last()
+            .map_or(&NONE, |(_, entities)| entities)
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
@@ -163,7 +192,13 @@ impl Scopes {
     }
 
     pub fn read(wire: &mut Wire) -> Result<Scopes> {
-        let entity = |wire: &mut Wire| Ok((wire.bytes()?.to_vec(), String::from_utf8(wire.bytes()?.to_vec()).map_err(|_| damaged("an entity is not UTF-8"))?));
-        wire.list(|wire| Ok((wire.u32()?, Arc::new(Entities(wire.list(entity)?.into_iter().collect()))))).map(Scopes)
+        let entity = |wire: &mut Wire| {
+            Ok((
+                wire.bytes()?.to_vec(),
+                String::from_utf8(wire.bytes()?.to_vec()).map_err(|_| damaged("an entity is not UTF-8"))?,
+            ))
+        };
+        wire.list(|wire| Ok((wire.u32()?, Arc::new(Entities(wire.list(entity)?.into_iter().collect())))))
+            .map(Scopes)
     }
 }

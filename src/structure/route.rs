@@ -64,17 +64,34 @@ fn may_be_letter(byte: u8, reference: u8) -> bool {
 
 /// `events` are the templates of the events of `parsed`, and `origins` the parsed shape of each
 /// template. Completes `tables` with what only the events can tell.
-pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &mut Tables, squeeze: &dyn Fn(&[u8]) -> Vec<u8>) -> Routed {
+pub(crate) fn route(
+    parsed: &Parsed,
+    events: &[u32],
+    origins: &[u32],
+    tables: &mut Tables,
+    squeeze: &dyn Fn(&[u8]) -> Vec<u8>,
+) -> Routed {
     let routes: Vec<Route> = (tables.templates.iter().zip(origins))
         .map(|(template, &origin)| {
-            let (shape, origin, mut columns) = (tables.shape(template), &parsed.shapes[origin as usize], template.columns.iter());
-            let targets = origin.cuts().map(|slot| shape.slot(slot).is_cut().then(|| columns.next().copied()).flatten()).collect();
+            let (shape, origin, mut columns) =
+                (tables.shape(template), &parsed.shapes[origin as usize], template.columns.iter());
+            let targets = origin
+                .cuts()
+                .map(|slot| shape.slot(slot).is_cut().then(|| columns.next().copied()).flatten())
+                .collect();
             let lead = match origin.lead {
                 _ if !origin.has_text() => Lead::Nothing,
                 Slot::Literal(_) => Lead::Space,
                 Slot::Cut(_) => Lead::Value,
             };
-            Route { targets, length: origin.bytes.len() as u32, closes: template.step.closes, element: shape.name, opens: template.step.role == Role::Open, lead }
+            Route {
+                targets,
+                length: origin.bytes.len() as u32,
+                closes: template.step.closes,
+                element: shape.name,
+                opens: template.step.role == Role::Open,
+                lead,
+            }
         })
         .collect();
     let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 4));
@@ -108,13 +125,18 @@ pub(crate) fn route(parsed: &Parsed, events: &[u32], origins: &[u32], tables: &m
             target.into_iter().for_each(|column| columns[usize::from(column)].push(span, &parsed.text));
         }
         outline.close(route.closes);
-        pending = pending.map(|(column, depth)| (column, outline.stack.len().min(depth))).filter(|&(_, depth)| depth > 0);
+        pending = pending
+            .map(|(column, depth)| (column, outline.stack.len().min(depth)))
+            .filter(|&(_, depth)| depth > 0);
         tables.elements[route.element as usize] += 1;
         if route.opens {
             outline.stack.push(Opened { name: route.element, segments_back: 0, event });
         }
         let done = event as usize + 1;
-        if done - outline.event as usize == most_events || (offset - outline.offset) as usize >= BLOCK_BYTES || done == events.len() {
+        if done - outline.event as usize == most_events
+            || (offset - outline.offset) as usize >= BLOCK_BYTES
+            || done == events.len()
+        {
             outline.end_block(event + 1, offset, columns.iter().map(|column| column.values.len()));
         }
     }

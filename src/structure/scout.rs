@@ -83,7 +83,18 @@ pub(super) struct Scout {
 impl Scout {
     pub fn new() -> Scout {
         let (lexer, batches, numbers) = Default::default();
-        let mut scout = Scout { lexer, names: Vec::new(), batches, offset: 0, long_tag: NEVER, mismatch: NEVER, numbers, closed: Vec::new(), stack: Vec::new(), key: Vec::new() };
+        let mut scout = Scout {
+            lexer,
+            names: Vec::new(),
+            batches,
+            offset: 0,
+            long_tag: NEVER,
+            mismatch: NEVER,
+            numbers,
+            closed: Vec::new(),
+            stack: Vec::new(),
+            key: Vec::new(),
+        };
         scout.number(Name::default());
         scout
     }
@@ -122,7 +133,9 @@ impl Scout {
             let (shape, length) = match self.guess(previous, rest, longest, &mut batch) {
                 Some(guessed) => guessed,
                 None => {
-                    let Some(token) = self.lexer.next(rest, complete, longest, self.stack.is_empty()) else { break };
+                    let Some(token) = self.lexer.next(rest, complete, longest, self.stack.is_empty()) else {
+                        break;
+                    };
                     if self.lexer.over_limit {
                         self.long_tag = self.long_tag.min(self.offset);
                     }
@@ -155,7 +168,13 @@ impl Scout {
     /// Markup repeats itself, so the shapes that last followed `previous` are tried before the
     /// lexer is asked. Returns the shape and length of the token that the lexer would give.
     #[inline]
-    fn guess(&mut self, previous: usize, input: &[u8], longest: usize, batch: &mut Batch) -> Option<(u32, usize)> {
+    fn guess(
+        &mut self,
+        previous: usize,
+        input: &[u8],
+        longest: usize,
+        batch: &mut Batch,
+    ) -> Option<(u32, usize)> {
         let html = self.lexer.plain_dialect()?;
         for shape in batch.shapes.get(previous)?.followers {
             let guess = batch.shapes[shape as usize].guess.as_ref().filter(|guess| guess.html == html);
@@ -186,7 +205,8 @@ impl Scout {
         while self.names[name as usize].open > 0 {
             let Some((top, run)) = self.stack.pop() else { break };
             let known = &mut self.names[top as usize];
-            let (evidence, ended) = if top == name { (&mut known.own_end, 1) } else { (&mut known.ancestor_end, run) };
+            let (evidence, ended) =
+                if top == name { (&mut known.own_end, 1) } else { (&mut known.ancestor_end, run) };
             if *evidence == NEVER {
                 *evidence = self.offset;
                 self.closed.push(top);
@@ -227,7 +247,11 @@ impl Scout {
             self.key.extend_from_slice(&bytes[copied..]);
             &self.key
         };
-        let flags = token.reading as u8 | u8::from(literal) << 2 | u8::from(self.lexer.html) << 3 | u8::from(kind == Kind::Glue) << 4 | u8::from(kind == Kind::Doctype) << 5;
+        let flags = token.reading as u8
+            | u8::from(literal) << 2
+            | u8::from(self.lexer.html) << 3
+            | u8::from(kind == Kind::Glue) << 4
+            | u8::from(kind == Kind::Doctype) << 5;
         let hash = FixedState::with_seed(0).hash_one(key) ^ u64::from(flags);
         let same = |&(other, shape): &(u64, u32)| {
             let known = &batch.shapes[shape as usize].key;
@@ -240,9 +264,17 @@ impl Scout {
                 let shape = self.shape_of(token, bytes, literal);
                 batch.table.insert_unique(hash, (hash, batch.shapes.len() as u32), |&(hash, _)| hash);
                 let plain = matches!(kind, Kind::Tag(_)) && token.reading == Reading::Text;
-                let raw = kind == Kind::Tag(Form::Start) && self.names[shape.name as usize].traits.content.is_some();
+                let raw = kind == Kind::Tag(Form::Start)
+                    && self.names[shape.name as usize].traits.content.is_some();
                 let guess = (plain && !raw).then(|| Guess::new(&shape, self.lexer.html)).flatten();
-                batch.shapes.push(Sighted { cuts: shape.cuts().count(), shape, kind, key, guess, followers: [0; 2] });
+                batch.shapes.push(Sighted {
+                    cuts: shape.cuts().count(),
+                    shape,
+                    kind,
+                    key,
+                    guess,
+                    followers: [0; 2],
+                });
                 batch.shapes.len() as u32 - 1
             }
         }
@@ -260,13 +292,19 @@ impl Scout {
             kept.extend_from_slice(&markup[copied..value.start]);
             copied = value.end;
             let at = kept.len() as u32;
-            attributes.push(Attribute { name, value: if found.value.is_some() { Slot::Cut(at) } else { Slot::Literal(at..at) } });
+            attributes.push(Attribute {
+                name,
+                value: if found.value.is_some() { Slot::Cut(at) } else { Slot::Literal(at..at) },
+            });
         }
         kept.extend_from_slice(&markup[copied..]);
         let name = match &token.markup {
             Markup::Tag(tag) => {
                 let (name, html) = (&markup[tag.name.clone()], self.lexer.html);
-                self.number(Name { bytes: if html { name.to_ascii_lowercase() } else { name.to_vec() }, html })
+                self.number(Name {
+                    bytes: if html { name.to_ascii_lowercase() } else { name.to_vec() },
+                    html,
+                })
             }
             _ => NO_NAME,
         };
@@ -277,7 +315,13 @@ impl Scout {
     fn number(&mut self, name: Name) -> u32 {
         *self.numbers.entry(name).or_insert_with_key(|name| {
             let traits = if name.html { html::traits(&name.bytes) } else { Default::default() };
-            self.names.push(Known { name: name.clone(), traits, open: 0, own_end: NEVER, ancestor_end: NEVER });
+            self.names.push(Known {
+                name: name.clone(),
+                traits,
+                open: 0,
+                own_end: NEVER,
+                ancestor_end: NEVER,
+            });
             self.names.len() as u32 - 1
         })
     }

@@ -107,11 +107,13 @@ impl Shape {
             let value = if slot.is_cut() { values.next().copied().flatten() } else { Some(&[][..]) };
             bytes.extend_from_slice(value.unwrap_or_default());
             let start = (range.start + shift) as u32;
-            let value = if value.is_some() { Slot::Literal(start..bytes.len() as u32) } else { Slot::Cut(start) };
+            let value =
+                if value.is_some() { Slot::Literal(start..bytes.len() as u32) } else { Slot::Cut(start) };
             Attribute { name: name.start + shift..name.end + shift, value }
         };
         let lead = place(0..0, &self.lead).value;
-        let attributes = self.attributes.iter().map(|attribute| place(attribute.name.clone(), &attribute.value)).collect();
+        let attributes =
+            self.attributes.iter().map(|attribute| place(attribute.name.clone(), &attribute.value)).collect();
         bytes.extend_from_slice(&self.bytes[copied..]);
         Shape { bytes, lead, attributes, ..*self }
     }
@@ -123,7 +125,9 @@ impl Shape {
         out.put_len(self.attributes.len());
         let mut at = self.lead.range().end;
         for Attribute { name, value } in &self.attributes {
-            [name.start - at, name.len(), value.range().start - name.end].into_iter().for_each(|number| out.put_len(number));
+            [name.start - at, name.len(), value.range().start - name.end]
+                .into_iter()
+                .for_each(|number| out.put_len(number));
             value.write(out);
             at = value.range().end;
         }
@@ -220,7 +224,13 @@ impl Tables {
         }
         self.elements[1..].iter().for_each(|&count| out.put_u32(count));
         out.put_u32(self.shallowest);
-        out.put_bytes(&self.columns.iter().map(|column| column.reading as u8 | u8::from(column.touches) << 2).collect::<Vec<_>>());
+        out.put_bytes(
+            &self
+                .columns
+                .iter()
+                .map(|column| column.reading as u8 | u8::from(column.touches) << 2)
+                .collect::<Vec<_>>(),
+        );
         out.put_len(self.shapes.len());
         self.shapes.iter().for_each(|shape| out.put_u32(shape.name));
         self.shapes.iter().for_each(|shape| shape.write(out));
@@ -231,7 +241,10 @@ impl Tables {
             out.put_u32(step.closes * 5 + step.role as u32);
         }
         self.templates.iter().for_each(|template| out.put_u32(template.step.within));
-        self.templates.iter().flat_map(|template| &template.columns).for_each(|&column| out.put(column.into()));
+        self.templates
+            .iter()
+            .flat_map(|template| &template.columns)
+            .for_each(|&column| out.put(column.into()));
     }
 
     pub fn read(wire: &mut Wire) -> Result<Tables> {
@@ -240,20 +253,29 @@ impl Tables {
             Ok(Name { bytes: wire.take(header / 2)?.to_vec(), html: header % 2 == 1 })
         })?;
         names.insert(0, Name::default());
-        let elements = (0..names.len()).map(|name| if name == 0 { Ok(0) } else { wire.u32() }).collect::<Result<_>>()?;
+        let elements =
+            (0..names.len()).map(|name| if name == 0 { Ok(0) } else { wire.u32() }).collect::<Result<_>>()?;
         let shallowest = wire.u32()?;
-        let columns: Vec<_> = wire.bytes()?.iter().map(|byte| ColumnTraits { reading: READINGS[usize::from(byte & 3)], touches: byte & 4 != 0 }).collect();
+        let columns: Vec<_> = wire
+            .bytes()?
+            .iter()
+            .map(|byte| ColumnTraits { reading: READINGS[usize::from(byte & 3)], touches: byte & 4 != 0 })
+            .collect();
         ensure(columns.len() <= crate::limits::COLUMNS, "too many columns")?;
         let shape_names = wire.list(|wire| wire.index(names.len()))?;
-        let shapes = shape_names.into_iter().map(|name| Shape::read(wire, name)).collect::<Result<Vec<_>>>()?;
+        let shapes =
+            shape_names.into_iter().map(|name| Shape::read(wire, name)).collect::<Result<Vec<_>>>()?;
         let mut shape = 0;
         let mut templates = wire.list(|wire| {
             shape += wire.index(shapes.len() - shape as usize)?;
             let action = wire.u32()?;
-            let step = Step { shape, within: NO_NAME, closes: action / 5, role: Role::ALL[action as usize % 5] };
+            let step =
+                Step { shape, within: NO_NAME, closes: action / 5, role: Role::ALL[action as usize % 5] };
             Ok(Template { step, columns: Vec::new() })
         })?;
-        templates.iter_mut().try_for_each(|template| wire.index(names.len()).map(|name| template.step.within = name))?;
+        templates
+            .iter_mut()
+            .try_for_each(|template| wire.index(names.len()).map(|name| template.step.within = name))?;
         for template in &mut templates {
             let cuts = shapes[template.step.shape as usize].cuts();
             template.columns = cuts.map(|_| Ok(wire.index(columns.len())? as u16)).collect::<Result<_>>()?;

@@ -9,10 +9,9 @@ const FOREGONE_CHANCE: u32 = 8;
 
 /// The logistic function from -12 to 12 in steps of one half, scaled to 65536.
 const CURVE: [i32; 49] = [
-    1, 1, 1, 2, 3, 5, 8, 13, 22, 36, 60, 98, 162, 267, 439, 720, 1179, 1921, 3108, 4971, 7812,
-    11955, 17625, 24743, 32768, 40793, 47911, 53581, 57724, 60565, 62428, 63615, 64357, 64816,
-    65097, 65269, 65374, 65438, 65476, 65500, 65514, 65523, 65528, 65531, 65533, 65534, 65535,
-    65535, 65535,
+    1, 1, 1, 2, 3, 5, 8, 13, 22, 36, 60, 98, 162, 267, 439, 720, 1179, 1921, 3108, 4971, 7812, 11955, 17625,
+    24743, 32768, 40793, 47911, 53581, 57724, 60565, 62428, 63615, 64357, 64816, 65097, 65269, 65374, 65438,
+    65476, 65500, 65514, 65523, 65528, 65531, 65533, 65534, 65535, 65535, 65535,
 ];
 
 /// The probability, in 1..=65535, of log odds given in 256ths.
@@ -70,23 +69,13 @@ pub(super) struct Model {
 
 impl Model {
     pub(super) fn new(contexts: usize) -> Self {
-        let fresh = Counter {
-            chance: 32768,
-            seen: 0,
-        };
-        Self {
-            counters: vec![fresh; contexts],
-            weights: [20000; INPUTS],
-        }
+        let fresh = Counter { chance: 32768, seen: 0 };
+        Self { counters: vec![fresh; contexts], weights: [20000; INPUTS] }
     }
 
     /// Hands `code` the probability of a one, and learns from the bit that it returns.
     #[inline]
-    pub(super) fn code(
-        &mut self,
-        contexts: [usize; INPUTS],
-        code: impl FnOnce(u32) -> bool,
-    ) -> bool {
+    pub(super) fn code(&mut self, contexts: [usize; INPUTS], code: impl FnOnce(u32) -> bool) -> bool {
         // Most bits are foregone zeros, and mixing for them would take most of the time.
         if self.counters[contexts[0]].chance < FOREGONE {
             let bit = code(FOREGONE_CHANCE);
@@ -119,10 +108,7 @@ struct Interval {
 }
 
 impl Interval {
-    const FULL: Self = Self {
-        low: 0,
-        high: u32::MAX,
-    };
+    const FULL: Self = Self { low: 0, high: u32::MAX };
 
     /// The highest value that stands for a one.
     fn split(&self, chance: u32) -> u32 {
@@ -151,10 +137,7 @@ pub(super) struct BitWriter {
 impl BitWriter {
     /// A writer that appends to `out`.
     pub(super) fn new(out: Vec<u8>) -> Self {
-        Self {
-            interval: Interval::FULL,
-            out,
-        }
+        Self { interval: Interval::FULL, out }
     }
 
     pub(super) fn put(&mut self, bit: bool, chance: u32) -> bool {
@@ -179,12 +162,7 @@ pub(super) struct BitReader<'a> {
 impl<'a> BitReader<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Option<Self> {
         let value = u32::from_be_bytes(*bytes.first_chunk()?);
-        Some(Self {
-            interval: Interval::FULL,
-            value,
-            bytes,
-            at: 4,
-        })
+        Some(Self { interval: Interval::FULL, value, bytes, at: 4 })
     }
 
     pub(super) fn get(&mut self, chance: u32) -> bool {

@@ -12,14 +12,7 @@ const SHORTEST_PREFIX: usize = 4;
 
 /// The bytes that codewords are made of. The PPM variant uses only the first 128.
 const SYMBOLS: [u8; 178] = {
-    let ranges = [
-        (128, 255),
-        (b'A', b'Z'),
-        (6, 8),
-        (11, 12),
-        (14, 31),
-        (127, 127),
-    ];
+    let ranges = [(128, 255), (b'A', b'Z'), (6, 8), (11, 12), (14, 31), (127, 127)];
     let mut symbols = [0; 178];
     let (mut range, mut at) = (0, 0);
     while range < ranges.len() {
@@ -78,11 +71,7 @@ const PPM_TIERS: &[Tier] = {
 /// paper's split does.
 const LZ_TIERS: &[Tier] = {
     const ANY: Alphabet = Alphabet::new(0, SYMBOLS.len());
-    &[
-        &[Alphabet::new(0, 116)],
-        &[Alphabet::new(116, 59), ANY],
-        &[Alphabet::new(175, 3), ANY, ANY],
-    ]
+    &[&[Alphabet::new(0, 116)], &[Alphabet::new(116, 59), ANY], &[Alphabet::new(175, 3), ANY, ANY]]
 };
 
 fn capacity(digits: &[Alphabet]) -> usize {
@@ -121,11 +110,8 @@ pub(super) struct Codebook {
 
 impl Codebook {
     pub(super) fn new(mut ranked: &[Word], target: Target, fingerprint: u32) -> Self {
-        let mut book = Self {
-            fingerprint,
-            tiers: Vec::new(),
-            codewords: HashMap::with_capacity(ranked.len()),
-        };
+        let mut book =
+            Self { fingerprint, tiers: Vec::new(), codewords: HashMap::with_capacity(ranked.len()) };
         let tiers = match target {
             Target::Lz => LZ_TIERS,
             Target::Ppm => PPM_TIERS,
@@ -149,22 +135,14 @@ impl Codebook {
     #[inline]
     pub(super) fn find(&self, letters: Letters) -> Option<(Codeword, usize)> {
         let entry = |len| Some((*self.codewords.get(&letters.prefix(len)?)?, len));
-        entry(letters.len).or_else(|| {
-            (SHORTEST_PREFIX..letters.len.min(LONGEST + 1))
-                .rev()
-                .find_map(entry)
-        })
+        entry(letters.len).or_else(|| (SHORTEST_PREFIX..letters.len.min(LONGEST + 1)).rev().find_map(entry))
     }
 
     /// Reads a codeword, if one is next, and writes its word. `None` means a bad codeword.
     #[inline]
     pub(super) fn read(&self, input: &mut Input, out: &mut Vec<u8>) -> Option<()> {
         let first = input.peek()?;
-        if let Some((tier, words)) = self
-            .tiers
-            .iter()
-            .find(|(tier, _)| tier[0].digit(first).is_some())
-        {
+        if let Some((tier, words)) = self.tiers.iter().find(|(tier, _)| tier[0].digit(first).is_some()) {
             let mut number = 0;
             for alphabet in *tier {
                 number = number * alphabet.len + alphabet.digit(input.byte()?)?;

@@ -33,9 +33,7 @@ pub(super) fn join(data: &[u8]) -> (Cow<'_, [u8]>, Vec<u8>) {
 
     let mut joints = joints.into_iter().peekable();
     let mut writer = BitWriter::new(vec![width as u8]);
-    each_gap(&text, |at, chance| {
-        writer.put(joints.next_if_eq(&at).is_some(), chance)
-    });
+    each_gap(&text, |at, chance| writer.put(joints.next_if_eq(&at).is_some(), chance));
     (Cow::Owned(text), writer.finish())
 }
 
@@ -74,18 +72,10 @@ fn soft_breaks(data: &[u8]) -> Option<(Vec<usize>, usize)> {
         let line = &data[start..end];
         start = end + 1;
         if data.get(start).is_some_and(|&next| wraps(line, next)) {
-            if line.ends_with(b"\r") {
-                crlf.push(end - 1)
-            } else {
-                lf.push(end)
-            }
+            if line.ends_with(b"\r") { crlf.push(end - 1) } else { lf.push(end) }
         }
     }
-    let (breaks, width) = if crlf.len() > lf.len() {
-        (crlf, 2)
-    } else {
-        (lf, 1)
-    };
+    let (breaks, width) = if crlf.len() > lf.len() { (crlf, 2) } else { (lf, 1) };
     (breaks.len() > data.len() / SPARSEST + 4).then_some((breaks, width))
 }
 

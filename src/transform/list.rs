@@ -24,13 +24,10 @@ impl WordList {
     /// Reads the first word of each line. Words that the transform cannot match are skipped.
     pub(crate) fn from_ranked(list: &[u8]) -> Self {
         let list = list.strip_prefix("\u{feff}".as_bytes()).unwrap_or(list);
-        Self::distinct(
-            list.split(|byte| b"\r\n".contains(byte))
-                .filter_map(|line| {
-                    let mut columns = line.trim_ascii().split(|byte| b" \t,;".contains(byte));
-                    Word::new(columns.next()?)
-                }),
-        )
+        Self::distinct(list.split(|byte| b"\r\n".contains(byte)).filter_map(|line| {
+            let mut columns = line.trim_ascii().split(|byte| b" \t,;".contains(byte));
+            Word::new(columns.next()?)
+        }))
     }
 
     /// Lists the words that `text` has more than once; ties go to the one seen first.
@@ -43,24 +40,15 @@ impl WordList {
                 counts.entry(word).or_insert((0, place)).0 += 1;
             }
         }
-        let mut words: Vec<_> = counts
-            .into_iter()
-            .filter(|(_, (count, _))| *count > 1)
-            .collect();
+        let mut words: Vec<_> = counts.into_iter().filter(|(_, (count, _))| *count > 1).collect();
         words.sort_unstable_by_key(|&(_, (count, place))| (Reverse(count), place));
         Self::distinct(words.into_iter().map(|(word, _)| word))
     }
 
     fn distinct(words: impl Iterator<Item = Word>) -> Self {
         let mut seen = HashSet::new();
-        let words = words
-            .filter(|&word| seen.insert(word))
-            .take(MOST_WORDS)
-            .collect();
-        Self {
-            words,
-            ..Self::default()
-        }
+        let words = words.filter(|&word| seen.insert(word)).take(MOST_WORDS).collect();
+        Self { words, ..Self::default() }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -90,7 +78,5 @@ impl WordList {
 }
 
 fn fnv1a(bytes: &[u8]) -> u32 {
-    bytes.iter().fold(0x811c_9dc5, |hash, &byte| {
-        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
-    })
+    bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }

@@ -15,10 +15,7 @@ struct Expected {
 }
 
 impl Expected {
-    const AFTER_WORD: Self = Self {
-        space: true,
-        capital: false,
-    };
+    const AFTER_WORD: Self = Self { space: true, capital: false };
 
     fn after(self, byte: u8) -> Self {
         let stop = matches!(byte, b'.' | b'!' | b'?');
@@ -78,12 +75,7 @@ pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
 }
 
 /// Undoes [`encode`]. Gives up once `out` is longer than `limit`.
-pub(super) fn decode(
-    mut input: Input,
-    book: &Codebook,
-    out: &mut Vec<u8>,
-    limit: usize,
-) -> Option<()> {
+pub(super) fn decode(mut input: Input, book: &Codebook, out: &mut Vec<u8>, limit: usize) -> Option<()> {
     let mut expected = Expected::default();
     while let Some(byte) = input.peek() {
         if out.len() > limit {

@@ -50,22 +50,12 @@ pub(crate) fn encode(data: &[u8], list: &WordList, target: Target) -> Vec<u8> {
 
 /// Undoes [`encode`]. `None` if `coded` is malformed, was made with another list or for another
 /// target, or holds more than `limit` bytes.
-pub(crate) fn decode(
-    coded: &[u8],
-    list: &WordList,
-    target: Target,
-    limit: usize,
-) -> Option<Vec<u8>> {
+pub(crate) fn decode(coded: &[u8], list: &WordList, target: Target, limit: usize) -> Option<Vec<u8>> {
     let book = list.codebook(target);
-    unframe(
-        &signature(list, target),
-        coded,
-        limit,
-        |body, out, limit| match target {
-            Target::Lz => lz::decode(body, book, out, limit),
-            Target::Ppm => ppm::decode(body, book, out, limit),
-        },
-    )
+    unframe(&signature(list, target), coded, limit, |body, out, limit| match target {
+        Target::Lz => lz::decode(body, book, out, limit),
+        Target::Ppm => ppm::decode(body, book, out, limit),
+    })
 }
 
 /// Transforms `data` for PPMd into a stream that carries its own words.

@@ -6,8 +6,8 @@ use super::syntax::Input;
 
 /// The q-grams that `A` to `Z` stand for in letters that no codeword covers (section 3.7).
 const QGRAMS: [&[u8; 2]; 26] = [
-    b"al", b"an", b"ar", b"at", b"ch", b"ed", b"el", b"en", b"er", b"es", b"ic", b"in", b"is",
-    b"it", b"le", b"ll", b"ly", b"on", b"or", b"ou", b"ra", b"re", b"ri", b"sh", b"st", b"th",
+    b"al", b"an", b"ar", b"at", b"ch", b"ed", b"el", b"en", b"er", b"es", b"ic", b"in", b"is", b"it", b"le",
+    b"ll", b"ly", b"on", b"or", b"ou", b"ra", b"re", b"ri", b"sh", b"st", b"th",
 ];
 
 /// For two small letters, the capital that stands for them, or zero.

@@ -33,18 +33,12 @@ impl<'a> Letters<'a> {
     /// The word at the start of `rest`. One in mixed case is cut: `XMLHttp` is `XML`, `Http`.
     #[inline]
     fn at(rest: &'a [u8]) -> Self {
-        let capitals = rest
-            .iter()
-            .take_while(|byte| byte.is_ascii_uppercase())
-            .count();
+        let capitals = rest.iter().take_while(|byte| byte.is_ascii_uppercase()).count();
         let (len, case) = match capitals {
             0 => (lowercase_len(rest), Case::Lower),
             1 => (1 + lowercase_len(&rest[1..]), Case::Capital),
             // One small letter is more often a plural, as in `URLs`, than part of a new word.
-            _ => (
-                capitals - usize::from(lowercase_len(&rest[capitals..]) > 1),
-                Case::Upper,
-            ),
+            _ => (capitals - usize::from(lowercase_len(&rest[capitals..]) > 1), Case::Upper),
         };
         Self { rest, len, case }
     }
@@ -80,10 +74,7 @@ fn lowercase_len(text: &[u8]) -> usize {
         }
         len += 8;
     }
-    len + text[len..]
-        .iter()
-        .take_while(|byte| byte.is_ascii_lowercase())
-        .count()
+    len + text[len..].iter().take_while(|byte| byte.is_ascii_lowercase()).count()
 }
 
 pub(super) struct Scanner<'a> {
@@ -96,26 +87,17 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
-        Self {
-            text,
-            at: 0,
-            shorthands: false,
-            filtered: 0,
-        }
+        Self { text, at: 0, shorthands: false, filtered: 0 }
     }
 
     pub(super) fn with_shorthands(text: &'a [u8]) -> Self {
-        Self {
-            shorthands: true,
-            ..Self::new(text)
-        }
+        Self { shorthands: true, ..Self::new(text) }
     }
 
     /// Takes the next byte if it is a space before a letter or a digit.
     #[inline]
     pub(super) fn skip_separator(&mut self) -> bool {
-        let found =
-            matches!(self.text[self.at..], [b' ', next, ..] if next.is_ascii_alphanumeric());
+        let found = matches!(self.text[self.at..], [b' ', next, ..] if next.is_ascii_alphanumeric());
         self.at += usize::from(found);
         found
     }
@@ -186,10 +168,7 @@ fn stretch(text: &[u8]) -> (usize, bool) {
         }
     }
     // One character can only be so long; more continuation bytes than that are not UTF-8.
-    let reserved = text[..len]
-        .iter()
-        .filter(|&&byte| is_reserved(byte))
-        .count();
+    let reserved = text[..len].iter().filter(|&&byte| is_reserved(byte)).count();
     let characters = characters.max(reserved / 4);
     (len, characters >= FEWEST_RAW && characters * 5 >= len)
 }

@@ -5,8 +5,8 @@
 
 use super::scan::{Letters, Scanner, Token};
 use super::syntax::{
-    CAPITAL, ESCAPE, GLUE, Input, NUMBER, RAW, RECENT, SHORTHAND, SHORTHANDS, SPELLED, UPPER,
-    is_reserved, put_escaped, put_raw,
+    CAPITAL, ESCAPE, GLUE, Input, NUMBER, RAW, RECENT, SHORTHAND, SHORTHANDS, SPELLED, UPPER, is_reserved,
+    put_escaped, put_raw,
 };
 use super::word::Case;
 
@@ -90,9 +90,8 @@ pub(super) fn decode(
         if out.len() > limit {
             return None;
         }
-        let is_word = byte >= 0x80
-            || byte.is_ascii_alphabetic()
-            || matches!(byte, CAPITAL | UPPER | SPELLED | RECENT);
+        let is_word =
+            byte >= 0x80 || byte.is_ascii_alphabetic() || matches!(byte, CAPITAL | UPPER | SPELLED | RECENT);
         let is_unit = is_word || byte == NUMBER;
         if is_unit && after_unit {
             out.push(b' ');

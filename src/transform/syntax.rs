@@ -21,8 +21,8 @@ pub(super) const SHORTHAND: u8 = 14;
 
 /// References and punctuation that would otherwise use up much of a PPM model's context.
 pub(super) const SHORTHANDS: [&str; 18] = [
-    "&lt;", "&gt;", "&amp;", "&quot;", "&apos;", "&nbsp;", "&#xA;", "&#xD;", "&#10;", "&#13;",
-    "&#39;", "\u{2018}", "\u{2019}", "\u{201c}", "\u{201d}", "\u{2013}", "\u{2014}", "\u{a0}",
+    "&lt;", "&gt;", "&amp;", "&quot;", "&apos;", "&nbsp;", "&#xA;", "&#xD;", "&#10;", "&#13;", "&#39;",
+    "\u{2018}", "\u{2019}", "\u{201c}", "\u{201d}", "\u{2013}", "\u{2014}", "\u{a0}",
 ];
 
 /// Whether `byte` is kept for flags and codewords, so that the text's own must be escaped.

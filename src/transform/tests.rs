@@ -9,9 +9,7 @@ const RANKED: &[u8] = b"the\nof\nand\nmill\nriver\nturn\nwheel\nwater\n";
 const TARGETS: [Target; 2] = [Target::Lz, Target::Ppm];
 
 fn random(state: &mut u64) -> usize {
-    *state = state
-        .wrapping_mul(6_364_136_223_846_793_005)
-        .wrapping_add(1);
+    *state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
     (*state >> 33) as usize
 }
 
@@ -47,10 +45,7 @@ fn prose(words: usize, vocabulary: usize, ending: &str) -> Vec<u8> {
 fn assert_round_trips(data: &[u8], list: &WordList) {
     for target in TARGETS {
         let coded = encode(data, list, target);
-        assert!(
-            decode(&coded, list, target, data.len()).is_some_and(|back| back == data),
-            "{target:?}"
-        );
+        assert!(decode(&coded, list, target, data.len()).is_some_and(|back| back == data), "{target:?}");
     }
     assert!(decode_alone(&encode_alone(data), data.len()).is_some_and(|back| back == data));
 }
@@ -136,9 +131,7 @@ fn codewords_of_every_length_come_back() {
 #[test]
 fn a_full_class_spills_into_spelling() {
     // With the same neighbour, every word wants the same class.
-    let text: String = (0..2000 * 30)
-        .map(|number| nth_word(number % 2000) + ",")
-        .collect();
+    let text: String = (0..2000 * 30).map(|number| nth_word(number % 2000) + ",").collect();
     assert_round_trips(text.as_bytes(), &WordList::default());
 }
 
@@ -158,19 +151,11 @@ fn other_scripts_and_binary_data_hardly_grow() {
     let mut state = 1;
     let noise: Vec<u8> = (0..20_000).map(|_| random(&mut state) as u8).collect();
     let list = WordList::from_ranked(RANKED);
-    for data in [
-        noise,
-        "Вода крутит колесо. 水が車を回す。\n"
-            .repeat(300)
-            .into_bytes(),
-    ] {
+    for data in [noise, "Вода крутит колесо. 水が車を回す。\n".repeat(300).into_bytes()]
+    {
         let most = data.len() + 32;
         assert!(encode_alone(&data).len() <= most);
-        assert!(
-            TARGETS
-                .iter()
-                .all(|&target| encode(&data, &list, target).len() <= most)
-        );
+        assert!(TARGETS.iter().all(|&target| encode(&data, &list, target).len() <= most));
     }
 }
 
@@ -179,15 +164,10 @@ fn a_cut_stream_a_low_limit_and_the_wrong_list_fail() {
     let (data, list) = (prose(200, 20, "\n"), WordList::from_ranked(RANKED));
     for (target, other) in [(Target::Lz, Target::Ppm), (Target::Ppm, Target::Lz)] {
         let coded = encode(&data, &list, target);
-        assert!(
-            (0..coded.len()).all(|len| decode(&coded[..len], &list, target, usize::MAX).is_none())
-        );
+        assert!((0..coded.len()).all(|len| decode(&coded[..len], &list, target, usize::MAX).is_none()));
         assert_eq!(decode(&coded, &list, target, data.len() - 1), None);
         assert_eq!(decode(&coded, &list, other, usize::MAX), None);
-        assert_eq!(
-            decode(&coded, &WordList::default(), target, usize::MAX),
-            None
-        );
+        assert_eq!(decode(&coded, &WordList::default(), target, usize::MAX), None);
     }
     let coded = encode_alone(&data);
     assert!((0..coded.len()).all(|len| decode_alone(&coded[..len], usize::MAX).is_none()));
@@ -197,18 +177,12 @@ fn a_cut_stream_a_low_limit_and_the_wrong_list_fail() {
 #[test]
 fn word_lists_are_read_leniently_and_stored_strictly() {
     let list = WordList::from_ranked("\u{feff}The 90\r\n\r\n of\t7\nthe\ndon't\nand,3".as_bytes());
-    assert_eq!(
-        (list.len(), list.to_bytes()),
-        (3, b"the\nof\nand\n".to_vec())
-    );
+    assert_eq!((list.len(), list.to_bytes()), (3, b"the\nof\nand\n".to_vec()));
     assert_eq!(WordList::from_bytes(RANKED).map(|list| list.len()), Some(8));
     for bad in ["the", "the\nthe\n", "The\n", "\n"] {
         assert!(WordList::from_bytes(bad.as_bytes()).is_none());
     }
-    assert_eq!(
-        WordList::from_text(b"up Down up down down once").to_bytes(),
-        b"down\nup\n"
-    );
+    assert_eq!(WordList::from_text(b"up Down up down down once").to_bytes(), b"down\nup\n");
 }
 
 #[test]
@@ -230,14 +204,8 @@ fn the_documented_streams_decode() {
     ];
     for (target, rest) in examples {
         let coded = [&signature(&list, target), rest].concat();
-        assert_eq!(
-            decode(&coded, &list, target, 99).as_deref(),
-            Some(&text[..])
-        );
+        assert_eq!(decode(&coded, &list, target, 99).as_deref(), Some(&text[..]));
     }
     let coded = b"A\x1e\x00\x01\x80the \xa4mill \x07race , \x80 \xa4\xc8 \x08\xc8 \x067 ";
-    assert_eq!(
-        decode_alone(coded, 99).as_deref(),
-        Some(&b"The mill race, the mill race 7"[..])
-    );
+    assert_eq!(decode_alone(coded, 99).as_deref(), Some(&b"The mill race, the mill race 7"[..]));
 }

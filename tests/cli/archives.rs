@@ -29,13 +29,7 @@ fn every_level_and_model_option_comes_back() {
         let archive = s.pipe(&format!("compress {options}"), PLANTS);
         assert_eq!(s.pipe("decompress", &archive), PLANTS, "{options}");
     }
-    for options in [
-        "--segment-size 0",
-        "--segment-size 2G",
-        "--min-freq 1",
-        "--fast --best",
-        "-c -o x",
-    ] {
+    for options in ["--segment-size 0", "--segment-size 2G", "--min-freq 1", "--fast --best", "-c -o x"] {
         s.fails(&format!("compress {options}"), "error");
     }
 }
@@ -46,9 +40,7 @@ fn a_bad_file_is_reported_and_the_run_goes_on() {
     s.fails("compress missing.xml plants.xml", "missing.xml");
     assert!(s.has("plants.xml.tagz"));
     s.fails("test plants.xml p.tagz", "plants.xml");
-    s.run("decompress -c plants.xml p.tagz")
-        .code(2)
-        .stdout(PLANTS);
+    s.run("decompress -c plants.xml p.tagz").code(2).stdout(PLANTS);
     s.write("renamed", s.read("p.tagz"));
     s.fails("decompress renamed", ".tagz");
 }
@@ -61,14 +53,8 @@ fn several_inputs_make_one_collection() {
     s.ok("compress in/2 in/1/a.xml -o c.tagz");
     assert_eq!(s.text("decompress -c c.tagz"), "<one/><two/>");
     assert_eq!(s.text("decompress -c --file 2/a.xml c.tagz"), "<two/>");
-    assert_eq!(
-        s.text("decompress -c --file 2/a.xml --range 1:99 c.tagz"),
-        "two/>"
-    );
-    assert_eq!(
-        s.text("decompress -c --file 1/a.xml --range 4:99 c.tagz"),
-        "/>"
-    );
+    assert_eq!(s.text("decompress -c --file 2/a.xml --range 1:99 c.tagz"), "two/>");
+    assert_eq!(s.text("decompress -c --file 1/a.xml --range 4:99 c.tagz"), "/>");
     assert_eq!(s.text("decompress -c --range 4:4 c.tagz"), "/><t");
     s.fails("decompress -c --file b.xml c.tagz", "b.xml: no such file");
     s.ok("decompress --file 1/a.xml c.tagz -o one/");
@@ -92,21 +78,14 @@ fn commands_that_seek_take_a_pipe() {
     let s = Sandbox::with_plants();
     let archive = s.read("p.tagz");
     assert_eq!(s.pipe("decompress --range 2:3", &archive), b"xml");
-    assert!(
-        String::from_utf8(s.pipe("list", &archive))
-            .unwrap()
-            .contains("plants.xml")
-    );
+    assert!(String::from_utf8(s.pipe("list", &archive)).unwrap().contains("plants.xml"));
 }
 
 #[test]
 fn stats_has_bars_and_colours_only_on_request() {
     let s = Sandbox::with_plants();
     let plain = s.text("stats p.tagz");
-    assert!(
-        plain.contains('█') && plain.contains("catalogue/plant") && !plain.contains('\x1b'),
-        "{plain}"
-    );
+    assert!(plain.contains('█') && plain.contains("catalogue/plant") && !plain.contains('\x1b'), "{plain}");
     assert!(s.text("stats p.tagz --color always").contains('\x1b'));
 }
 
@@ -136,10 +115,7 @@ fn a_trained_dictionary_is_needed_to_read() {
     assert_eq!(s.ok("decompress -c --dict d plants.xml.tagz"), PLANTS);
     for kind in ["lz", "ppm"] {
         let transformed = s.ok(&format!("transform plants.xml --dict d --for {kind}"));
-        assert_eq!(
-            s.pipe(&format!("transform -d --dict d --for {kind}"), &transformed),
-            PLANTS
-        );
+        assert_eq!(s.pipe(&format!("transform -d --dict d --for {kind}"), &transformed), PLANTS);
     }
     s.fails("decompress -c plants.xml.tagz", "dictionary");
     s.fails("train -o nothing", "error");

@@ -6,9 +6,7 @@ use crate::sandbox::{Sandbox, records, says};
 fn damage(s: &Sandbox, input: &str) {
     let mut archive = s.ok(&format!("compress -c --fast --segment-size 16K {input}"));
     let middle = archive.len() / 2;
-    archive[middle..middle + 4]
-        .iter_mut()
-        .for_each(|byte| *byte ^= 0x55);
+    archive[middle..middle + 4].iter_mut().for_each(|byte| *byte ^= 0x55);
     s.write("bad.tagz", archive);
 }
 
@@ -48,9 +46,7 @@ fn salvage_keeps_its_output_and_the_archive() {
     s.fails("decompress --salvage --rm bad.tagz", "lost");
     let saved = s.read("bad");
     assert!(saved.len() > original.len() / 2 && saved.len() < original.len());
-    assert!(
-        saved.starts_with(&original[..999]) && saved.ends_with(&original[original.len() - 999..])
-    );
+    assert!(saved.starts_with(&original[..999]) && saved.ends_with(&original[original.len() - 999..]));
     assert!(s.has("bad.tagz"));
 }
 
@@ -58,11 +54,7 @@ fn salvage_keeps_its_output_and_the_archive() {
 fn rm_is_ignored_by_salvage_and_partial_restores() {
     let s = Sandbox::with_plants();
     for option in ["--salvage", "--file plants.xml", "--range 0:5"] {
-        says(
-            s.run(&format!("decompress p.tagz --rm -f -o out {option}"))
-                .success(),
-            "--rm is ignored",
-        );
+        says(s.run(&format!("decompress p.tagz --rm -f -o out {option}")).success(), "--rm is ignored");
         assert!(s.has("p.tagz"));
     }
 }

@@ -19,8 +19,7 @@ fn everything_in_a_folder_comes_back() {
     let kept = [("sub/a.xml", 0o640), ("sub", 0o750), ("hollow", 0o700)];
     for (name, mode) in kept {
         let file = File::open(s.path("in").join(name)).unwrap();
-        file.set_modified(UNIX_EPOCH + Duration::from_secs(1_000_000_000))
-            .unwrap();
+        file.set_modified(UNIX_EPOCH + Duration::from_secs(1_000_000_000)).unwrap();
         file.set_permissions(Permissions::from_mode(mode)).unwrap();
     }
     s.ok("compress --rm in/");
@@ -29,17 +28,10 @@ fn everything_in_a_folder_comes_back() {
     assert_eq!(s.names(""), ["in"]);
     assert_eq!(s.names("in"), [".hidden", "empty", "hollow", "link", "sub"]);
     assert_eq!(s.read("in/sub/a.xml"), PLANTS);
-    assert_eq!(
-        fs::read_link(s.path("in/link")).unwrap(),
-        Path::new("../nowhere")
-    );
+    assert_eq!(fs::read_link(s.path("in/link")).unwrap(), Path::new("../nowhere"));
     for (name, mode) in kept {
         let metadata = s.path("in").join(name).metadata().unwrap();
-        assert_eq!(
-            (metadata.mode() & 0o7777, metadata.mtime()),
-            (mode, 1_000_000_000),
-            "{name}"
-        );
+        assert_eq!((metadata.mode() & 0o7777, metadata.mtime()), (mode, 1_000_000_000), "{name}");
     }
 }
 
@@ -47,10 +39,7 @@ fn everything_in_a_folder_comes_back() {
 #[cfg(target_os = "linux")]
 fn odd_names_come_back_and_are_escaped_when_shown() {
     use std::os::unix::ffi::OsStrExt;
-    let (s, name) = (
-        Sandbox::new(),
-        std::ffi::OsStr::from_bytes(b"caf\xe9\x1b[2J\n"),
-    );
+    let (s, name) = (Sandbox::new(), std::ffi::OsStr::from_bytes(b"caf\xe9\x1b[2J\n"));
     s.write(Path::new("in").join(name), "x");
     s.ok("compress in");
     s.ok("decompress in.tagz -o out");

@@ -24,11 +24,7 @@ fn tar_can_drive_it() {
     s.write("in/a.xml", PLANTS);
     let tar = |args: [&str; 3]| {
         let mut tar = assert_cmd::Command::new("tar");
-        tar.current_dir(s.path(""))
-            .args(["-I", crate::sandbox::BINARY])
-            .args(args)
-            .assert()
-            .success();
+        tar.current_dir(s.path("")).args(["-I", crate::sandbox::BINARY]).args(args).assert().success();
     };
     tar(["-cf", "t.tagz", "in"]);
     std::fs::remove_dir_all(s.path("in")).unwrap();
@@ -58,12 +54,7 @@ fn model_options_are_in_the_long_help_only() {
 #[test]
 fn completions_and_the_manual_cover_the_subcommands() {
     let s = Sandbox::new();
-    for line in [
-        "completions bash",
-        "completions zsh",
-        "completions fish",
-        "man",
-    ] {
+    for line in ["completions bash", "completions zsh", "completions fish", "man"] {
         assert!(s.text(line).contains("salvage"), "{line}");
     }
 }

@@ -27,11 +27,7 @@ fn archive(entries: &[Entry]) -> Vec<u8> {
 #[test]
 fn names_cannot_lead_outside() {
     let s = Sandbox::new();
-    for name in [
-        "../escaped",
-        "a/../../escaped",
-        s.path("escaped").to_str().unwrap(),
-    ] {
+    for name in ["../escaped", "a/../../escaped", s.path("escaped").to_str().unwrap()] {
         s.write("h.tagz", archive(&[file(name), file("good")]));
         s.fails("decompress -f --rm h.tagz -o out", "outside");
         assert_eq!(s.names(""), ["h.tagz", "out"]);
@@ -47,10 +43,7 @@ fn links_from_the_archive_are_not_followed() {
     let link = Entry::new("link", EntryKind::Link(b"../outside".into()));
     let mut folder = Entry::new("link", EntryKind::Folder);
     folder.mode = Some(0o777);
-    s.write(
-        "h.tagz",
-        archive(&[link, file("link/kept"), file("link/a/b"), folder]),
-    );
+    s.write("h.tagz", archive(&[link, file("link/kept"), file("link/a/b"), folder]));
     s.fails("decompress -f h.tagz -o out", "symbolic link");
     assert_eq!(s.names("outside"), ["kept"]);
     assert_eq!(s.read("outside/kept"), b"kept");
@@ -94,8 +87,5 @@ fn setuid_bits_are_dropped() {
     entry.mode = Some(0o6755);
     s.write("h.tagz", archive(&[entry]));
     s.ok("decompress h.tagz -o out");
-    assert_eq!(
-        s.path("out/tool").metadata().unwrap().mode() & 0o7777,
-        0o755
-    );
+    assert_eq!(s.path("out/tool").metadata().unwrap().mode() & 0o7777, 0o755);
 }

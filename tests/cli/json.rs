@@ -9,15 +9,10 @@ fn validated(name: &str, output: &str) -> Vec<Value> {
     let path = format!("{}/schemas/{name}.schema.json", env!("CARGO_MANIFEST_DIR"));
     let mut schemas = boon::Schemas::new();
     let schema = boon::Compiler::new().compile(&path, &mut schemas).unwrap();
-    let lines: Vec<Value> = output
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect();
+    let lines: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(!lines.is_empty());
     for line in &lines {
-        schemas
-            .validate(line, schema)
-            .unwrap_or_else(|error| panic!("{line}: {error:#}"));
+        schemas.validate(line, schema).unwrap_or_else(|error| panic!("{line}: {error:#}"));
     }
     lines
 }
@@ -39,22 +34,13 @@ fn list() {
 #[test]
 fn stats() {
     let lines = validated("stats", &Sandbox::with_plants().text("stats --json p.tagz"));
-    assert!(
-        lines[0]["paths"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .any(|path| path["count"] == 16)
-    );
+    assert!(lines[0]["paths"].as_array().unwrap().iter().any(|path| path["count"] == 16));
 }
 
 #[test]
 fn matches() {
     let s = Sandbox::with_plants();
-    assert_eq!(
-        validated("match", &s.text("extract name --json p.tagz"))[1]["text"],
-        "Ginkgo"
-    );
+    assert_eq!(validated("match", &s.text("extract name --json p.tagz"))[1]["text"], "Ginkgo");
     validated("match", &s.text("search oil --json p.tagz"));
 }
 
@@ -63,8 +49,5 @@ fn fields() {
     let output = Sandbox::with_plants()
         .text("extract plant --field id=@id --field w=note/warning --field a[]=alias p.tagz");
     let lines = validated("fields", &output);
-    assert_eq!(
-        (&lines[0]["id"], &lines[0]["w"]),
-        (&"p1".into(), &Value::Null)
-    );
+    assert_eq!((&lines[0]["id"], &lines[0]["w"]), (&"p1".into(), &Value::Null));
 }

@@ -5,19 +5,10 @@ use crate::sandbox::{Sandbox, says};
 #[test]
 fn output_formats() {
     let s = Sandbox::with_plants();
-    assert_eq!(
-        s.text("extract (//name)[2] p.tagz"),
-        "<name>Ginkgo</name>\n"
-    );
-    assert_eq!(
-        s.text("extract name --text -0 -m2 p.tagz"),
-        "Wood anemone\0Ginkgo\0"
-    );
+    assert_eq!(s.text("extract (//name)[2] p.tagz"), "<name>Ginkgo</name>\n");
+    assert_eq!(s.text("extract name --text -0 -m2 p.tagz"), "Wood anemone\0Ginkgo\0");
     assert_eq!(s.text("extract plant --count p.tagz p.tagz"), "32\n");
-    assert_eq!(
-        s.pipe("extract plant --count --file *.xml", &s.read("p.tagz")),
-        b"16\n"
-    );
+    assert_eq!(s.pipe("extract plant --count --file *.xml", &s.read("p.tagz")), b"16\n");
     let standalone = s.ok("extract name --standalone p.tagz");
     assert_eq!(tagzip::check_well_formed(&standalone[..]).unwrap(), None);
 }
@@ -26,54 +17,28 @@ fn output_formats() {
 fn search_prints_snippets_unless_told_what_to_show() {
     let s = Sandbox::with_plants();
     let snippet = s.text("search rhizome p.tagz");
-    assert!(
-        snippet.contains("plants.xml") && snippet.contains("rhizome") && !snippet.contains('\x1b')
-    );
-    assert!(
-        s.text("search rhizome p.tagz --color always")
-            .contains('\x1b')
-    );
-    assert!(
-        s.text("search rhizome --show plant p.tagz")
-            .starts_with("<plant id=\"p1\"")
-    );
+    assert!(snippet.contains("plants.xml") && snippet.contains("rhizome") && !snippet.contains('\x1b'));
+    assert!(s.text("search rhizome p.tagz --color always").contains('\x1b'));
+    assert!(s.text("search rhizome --show plant p.tagz").starts_with("<plant id=\"p1\""));
     assert_eq!(s.text("search -i OIL --in note --count p.tagz"), "3\n");
-    assert_eq!(
-        s.text("search -E ^Gink.o$ --in name --text p.tagz"),
-        "Ginkgo\n"
-    );
+    assert_eq!(s.text("search -E ^Gink.o$ --in name --text p.tagz"), "Ginkgo\n");
 }
 
 #[test]
 fn lists_may_have_a_byte_order_mark_crlf_and_blank_lines() {
     let s = Sandbox::with_plants();
     s.write("keys", "\u{feff}p2\r\n\r\np10\r\n");
-    assert_eq!(
-        s.text("extract plant[@id=$key]/name --keys keys --text p.tagz"),
-        "Ginkgo\nThyme\n"
-    );
+    assert_eq!(s.text("extract plant[@id=$key]/name --keys keys --text p.tagz"), "Ginkgo\nThyme\n");
     s.write("patterns", "\u{feff}Ginkgo\r\n \r\nThyme");
-    assert_eq!(
-        s.text("search --patterns patterns --in name --count p.tagz"),
-        "2\n"
-    );
-    assert_eq!(
-        s.text("search --patterns patterns --in name --count p.tagz p.tagz"),
-        "4\n"
-    );
+    assert_eq!(s.text("search --patterns patterns --in name --count p.tagz"), "2\n");
+    assert_eq!(s.text("search --patterns patterns --in name --count p.tagz p.tagz"), "4\n");
 }
 
 #[test]
 fn exit_statuses() {
     let s = Sandbox::with_plants();
-    s.run("search zeppelin --count p.tagz")
-        .code(1)
-        .stdout("0\n")
-        .stderr("");
-    says(
-        s.run("extract plannt p.tagz").code(1),
-        "did you mean `plant`",
-    );
+    s.run("search zeppelin --count p.tagz").code(1).stdout("0\n").stderr("");
+    says(s.run("extract plannt p.tagz").code(1), "did you mean `plant`");
     says(s.run("extract name|plannt p.tagz").success(), "plannt");
     s.fails("extract plant[ p.tagz", "^");
     s.fails("extract plant p.tagz missing.tagz", "missing.tagz");

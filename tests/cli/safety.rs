@@ -13,12 +13,7 @@ use crate::sandbox::{PLANTS, Sandbox, records, says};
 
 /// Starts `line` on an open pipe, and returns once its temporary file exists.
 fn start_writing(s: &Sandbox, line: &str) -> Child {
-    let mut child = s
-        .command(line)
-        .stdin(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = s.command(line).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(PLANTS).unwrap();
     while !s.names("").iter().any(|name| name.ends_with(".tmp")) {
         assert!(child.try_wait().unwrap().is_none(), "the run ended early");
@@ -28,20 +23,14 @@ fn start_writing(s: &Sandbox, line: &str) -> Child {
 }
 
 fn make_fifo(s: &Sandbox) {
-    Command::new("mkfifo")
-        .arg(s.path("fifo"))
-        .assert()
-        .success();
+    Command::new("mkfifo").arg(s.path("fifo")).assert().success();
 }
 
 #[test]
 fn an_existing_output_needs_force() {
     let s = Sandbox::with_plants();
     s.write("old", "old");
-    for line in [
-        "compress plants.xml -o old --rm",
-        "decompress p.tagz -o old --rm",
-    ] {
+    for line in ["compress plants.xml -o old --rm", "decompress p.tagz -o old --rm"] {
         s.fails(line, "old: already exists");
         assert_eq!(s.read("old"), b"old");
     }
@@ -55,10 +44,7 @@ fn an_output_that_appears_meanwhile_survives() {
     let s = Sandbox::new();
     let child = start_writing(&s, "compress -o out");
     s.write("out", "theirs");
-    says(
-        child.wait_with_output().unwrap().assert().code(2),
-        "already exists",
-    );
+    says(child.wait_with_output().unwrap().assert().code(2), "already exists");
     assert_eq!(s.read("out"), b"theirs");
     assert_eq!(s.names(""), ["out"]);
 }
@@ -69,27 +55,12 @@ fn input_and_output_cannot_be_one_file() {
     symlink("plants.xml", s.path("soft")).unwrap();
     fs::hard_link(s.path("plants.xml"), s.path("hard")).unwrap();
     for output in ["plants.xml", "./plants.xml", "soft", "hard"] {
-        s.fails(
-            &format!("compress -f --rm plants.xml -o {output}"),
-            "same file",
-        );
+        s.fails(&format!("compress -f --rm plants.xml -o {output}"), "same file");
     }
     s.fails("decompress -f p.tagz -o p.tagz", "same file");
-    let open = || {
-        File::options()
-            .read(true)
-            .append(true)
-            .open(s.path("plants.xml"))
-            .unwrap()
-    };
-    says(
-        s.command("-c plants.xml").stdout(open()).assert().code(2),
-        "same file",
-    );
-    says(
-        s.command("-f -o plants.xml").stdin(open()).assert().code(2),
-        "same file",
-    );
+    let open = || File::options().read(true).append(true).open(s.path("plants.xml")).unwrap();
+    says(s.command("-c plants.xml").stdout(open()).assert().code(2), "same file");
+    says(s.command("-f -o plants.xml").stdin(open()).assert().code(2), "same file");
     assert_eq!(s.read("plants.xml"), PLANTS);
 }
 
@@ -108,21 +79,12 @@ fn a_full_disk_is_an_error_that_names_the_output() {
     ] {
         let full = File::options().write(true).open("/dev/full").unwrap();
         says(
-            s.command(&format!("{line} --rm -c"))
-                .stdout(full)
-                .assert()
-                .code(2),
+            s.command(&format!("{line} --rm -c")).stdout(full).assert().code(2),
             "error: standard output: No space",
         );
     }
-    s.fails(
-        "compress --rm plants.xml -o /dev/full",
-        "/dev/full: No space",
-    );
-    assert_eq!(
-        s.names(""),
-        ["large.xml", "large.xml.tagz", "p.tagz", "plants.xml"]
-    );
+    s.fails("compress --rm plants.xml -o /dev/full", "/dev/full: No space");
+    assert_eq!(s.names(""), ["large.xml", "large.xml.tagz", "p.tagz", "plants.xml"]);
 }
 
 #[test]
@@ -133,11 +95,7 @@ fn a_killed_run_leaves_the_old_output() {
         s.write("out", "old");
         let mut child = start_writing(&s, "compress -f -o out");
         let _still_open = child.stdin.take();
-        Command::new("sh")
-            .arg("-c")
-            .arg(format!("kill -s {signal} {}", child.id()))
-            .assert()
-            .success();
+        Command::new("sh").arg("-c").arg(format!("kill -s {signal} {}", child.id())).assert().success();
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         assert_eq!(s.read("out"), b"old");
         assert!(signal == "KILL" || s.names("") == ["out"]);
@@ -171,10 +129,7 @@ fn a_fifo_is_written_in_place_and_allows_no_removal() {
     make_fifo(&s);
     let fifo = s.path("fifo");
     let reader = std::thread::spawn(move || fs::read(fifo).unwrap());
-    says(
-        s.run("decompress -f --rm p.tagz -o fifo").success(),
-        "removed nothing",
-    );
+    says(s.run("decompress -f --rm p.tagz -o fifo").success(), "removed nothing");
     assert!(s.path("fifo").metadata().unwrap().file_type().is_fifo());
     assert_eq!(reader.join().unwrap(), PLANTS);
     assert!(s.has("p.tagz"));
@@ -189,17 +144,9 @@ fn an_input_that_changes_is_an_error() {
     let mut command = s.command("compress --fast -T1 --segment-size 64K --rm a.xml -o fifo");
     let child = command.stderr(Stdio::piped()).spawn().unwrap();
     let mut fifo = File::open(s.path("fifo")).unwrap();
-    File::options()
-        .append(true)
-        .open(s.path("a.xml"))
-        .unwrap()
-        .write_all(b"more")
-        .unwrap();
+    File::options().append(true).open(s.path("a.xml")).unwrap().write_all(b"more").unwrap();
     fifo.read_to_end(&mut Vec::new()).unwrap();
-    says(
-        child.wait_with_output().unwrap().assert().code(2),
-        "a.xml: changed",
-    );
+    says(child.wait_with_output().unwrap().assert().code(2), "a.xml: changed");
     assert!(s.has("a.xml"));
 }
 

@@ -45,9 +45,8 @@ impl Sandbox {
     /// The sorted names in a folder.
     pub fn names(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
-        let mut names: Vec<String> = entries
-            .map(|entry| entry.unwrap().file_name().to_string_lossy().into())
-            .collect();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.unwrap().file_name().to_string_lossy().into()).collect();
         names.sort();
         names
     }
@@ -55,9 +54,7 @@ impl Sandbox {
     /// `line` is split at spaces.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(BINARY);
-        command
-            .current_dir(self.0.path())
-            .args(line.split_whitespace());
+        command.current_dir(self.0.path()).args(line.split_whitespace());
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
         command
     }
@@ -79,9 +76,7 @@ impl Sandbox {
 
     #[track_caller]
     pub fn pipe(&self, line: &str, input: &[u8]) -> Vec<u8> {
-        let done = assert_cmd::Command::from_std(self.command(line))
-            .write_stdin(input)
-            .assert();
+        let done = assert_cmd::Command::from_std(self.command(line)).write_stdin(input).assert();
         done.success().stderr("").get_output().stdout.clone()
     }
 
@@ -100,15 +95,6 @@ pub fn says(done: Assert, words: &str) {
 
 /// A document of distinct records, which no compressor shrinks to nothing.
 pub fn records(count: u64) -> Vec<u8> {
-    let record = |n: u64| {
-        format!(
-            "<r id=\"{n}\">{:x}</r>\n",
-            xxhash_rust::xxh3::xxh3_64(&n.to_le_bytes())
-        )
-    };
-    format!(
-        "<all>\n{}</all>\n",
-        (0..count).map(record).collect::<String>()
-    )
-    .into_bytes()
+    let record = |n: u64| format!("<r id=\"{n}\">{:x}</r>\n", xxhash_rust::xxh3::xxh3_64(&n.to_le_bytes()));
+    format!("<all>\n{}</all>\n", (0..count).map(record).collect::<String>()).into_bytes()
 }

@@ -46,18 +46,9 @@ pub fn run(args: &Args) -> Result<()> {
         [path] => Some(reading::dictionary(path)?),
         _ => return Err(Failure::new("an archive is made with one --dict at most")),
     };
-    let mut job = Job {
-        args,
-        options,
-        buffer: vec![0; 256 << 10],
-        hinted: false,
-    };
+    let mut job = Job { args, options, buffer: vec![0; 256 << 10], hinted: false };
     let inputs = reading::or_stdin(&args.inputs);
-    let per_archive = if args.writing.output.is_some() {
-        inputs.len()
-    } else {
-        1
-    };
+    let per_archive = if args.writing.output.is_some() { inputs.len() } else { 1 };
     for paths in inputs.chunks(per_archive) {
         carry_on(job.make_archive(paths))?;
     }
@@ -74,10 +65,7 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn make_archive(&mut self, paths: &[&Path]) -> Result<()> {
-        let inputs = paths
-            .iter()
-            .map(|path| Source::at(path))
-            .collect::<Result<Vec<_>>>()?;
+        let inputs = paths.iter().map(|path| Source::at(path)).collect::<Result<Vec<_>>>()?;
         let target = match self.args.writing.target(paths[0]) {
             Some(target) => target,
             None => Target::Derived(self.archive_name(&inputs[0])?),
@@ -90,8 +78,7 @@ impl Job<'_> {
 
     fn archive_name(&self, input: &Source) -> Result<PathBuf> {
         let path = &input.path;
-        let inner =
-            (self.args.unpack && !input.metadata.is_dir()).then(|| unpack::inner_name(path));
+        let inner = (self.args.unpack && !input.metadata.is_dir()).then(|| unpack::inner_name(path));
         names::with_extension(inner.flatten().as_ref().unwrap_or(path))
             .or_else(|| names::with_extension(&fs::canonicalize(path).ok()?))
             .ok_or_else(|| Failure::at(path, "has no name to give the archive; use -o"))
@@ -122,20 +109,14 @@ impl Job<'_> {
         let mut listing = Listing::of(inputs, self.args.unpack)?;
         let mut output = self.create(target, inputs)?;
         leave_out_target(&mut listing, target)?;
-        let total = listing
-            .items
-            .iter()
-            .filter_map(|item| item.source.size())
-            .sum();
+        let total = listing.items.iter().filter_map(|item| item.source.size()).sum();
         let progress = Progress::start(target.label(), Some(total));
         let mut encoder = Encoder::collection(&mut output, &self.options)?;
         let mut original = 0;
         for item in &listing.items {
             let source = &item.source;
             let input = source.metadata.is_file().then(|| source.open()).transpose();
-            let Some((input, entry)) =
-                carry_on(input.and_then(|input| Ok((input, item.entry()?))))?
-            else {
+            let Some((input, entry)) = carry_on(input.and_then(|input| Ok((input, item.entry()?))))? else {
                 listing.unreadable = true;
                 continue;
             };
@@ -148,10 +129,7 @@ impl Job<'_> {
         let replaces =
             !matches!(target, Target::Stdout) && target.existing().is_some_and(|old| old.is_file());
         if listing.unreadable && replaces {
-            return Err(Failure::at(
-                target.label(),
-                "not replaced, as some inputs could not be read",
-            ));
+            return Err(Failure::at(target.label(), "not replaced, as some inputs could not be read"));
         }
         let packed = output.written();
         let stored = output.commit()?;
@@ -170,14 +148,8 @@ impl Job<'_> {
     /// Opens the archive's file, no more readable than the most private input.
     fn create(&self, target: &Target, inputs: &[Source]) -> Result<Output> {
         let on_disk = |input: &&Source| input.metadata.is_file() || input.metadata.is_dir();
-        let modes = inputs
-            .iter()
-            .filter(on_disk)
-            .filter_map(|input| Attributes::of(&input.metadata).mode);
-        let like = Attributes {
-            mode: Some(modes.fold(0o066, |a, b| a & b) | 0o600),
-            modified: None,
-        };
+        let modes = inputs.iter().filter(on_disk).filter_map(|input| Attributes::of(&input.metadata).mode);
+        let like = Attributes { mode: Some(modes.fold(0o066, |a, b| a & b) | 0o600), modified: None };
         let output = Output::create(target, inputs, self.args.writing.force, like)?;
         output.refuse_terminal(self.args.writing.force)?;
         Ok(output)
@@ -206,10 +178,7 @@ impl Job<'_> {
                 (Err(cause), _) if cause.kind() == ErrorKind::Interrupted => continue,
                 (Err(cause), Some(packing)) => {
                     let format = packing.name();
-                    return Err(Failure::at(
-                        label,
-                        format!("the {format} data is cut or damaged: {cause}"),
-                    ));
+                    return Err(Failure::at(label, format!("the {format} data is cut or damaged: {cause}")));
                 }
                 (read, _) => read.at(label)?,
             };
@@ -227,10 +196,7 @@ fn leave_out_target(listing: &mut Listing, target: &Target) -> Result<()> {
     let Some(existing) = target.existing() else {
         return Ok(());
     };
-    for item in listing
-        .items
-        .extract_if(.., |item| same_file(&item.source.metadata, &existing))
-    {
+    for item in listing.items.extract_if(.., |item| same_file(&item.source.metadata, &existing)) {
         let path = &item.source.path;
         if existing.is_file() && existing.len() > 0 {
             let opened = Decoder::new(File::open(path).at(path)?, &ReadOptions::default());
@@ -244,10 +210,6 @@ fn leave_out_target(listing: &mut Listing, target: &Target) -> Result<()> {
 
 fn summarize(target: &Target, original: u64, packed: u64) {
     if !matches!(target, Target::Stdout) {
-        report::summary(format!(
-            "{}: {}",
-            report::path(target.label()),
-            units::shrinkage(original, packed)
-        ));
+        report::summary(format!("{}: {}", report::path(target.label()), units::shrinkage(original, packed)));
     }
 }

@@ -29,6 +29,5 @@ pub fn run(args: &Args) -> Result<Outcome> {
         Some(path) => Query::extract_keys(&args.xpath, input::read_lines(path)?)?,
         None => Query::extract(&args.xpath)?,
     };
-    args.results
-        .print(query, Format::Source, &args.archives, &args.reading)
+    args.results.print(query, Format::Source, &args.archives, &args.reading)
 }

@@ -30,26 +30,12 @@ impl Args {
         if !(self.decompress || self.test || self.list) {
             return Command::Compress(self.compress);
         }
-        let compress::Args {
-            inputs: archives,
-            writing,
-            threads,
-            dict,
-            ..
-        } = self.compress;
+        let compress::Args { inputs: archives, writing, threads, dict, .. } = self.compress;
         let reading = Reading { threads, dict };
         if self.test {
-            Command::Test(test::Args {
-                archives,
-                well_formed: false,
-                reading,
-            })
+            Command::Test(test::Args { archives, well_formed: false, reading })
         } else if self.list {
-            Command::List(list::Args {
-                archives,
-                json: false,
-                reading,
-            })
+            Command::List(list::Args { archives, json: false, reading })
         } else {
             Command::Decompress(decompress::Args {
                 archives,

@@ -47,26 +47,15 @@ fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
         for entry in &entries {
             out.line(entry_line(entry))?;
         }
-        let files = entries
-            .iter()
-            .filter(|entry| matches!(entry.kind, EntryKind::File))
-            .count();
-        out.line(format!(
-            "{}, {}",
-            totals_line(source.label(), &archive),
-            units::counted(files, "file")
-        ))?;
+        let files = entries.iter().filter(|entry| matches!(entry.kind, EntryKind::File)).count();
+        out.line(format!("{}, {}", totals_line(source.label(), &archive), units::counted(files, "file")))?;
     }
     out.commit().map(drop)
 }
 
 pub fn totals_line(label: &Path, archive: &Archive) -> String {
     let sizes = units::shrinkage(archive.size(), archive.compressed_size());
-    format!(
-        "{}: {sizes}, {}",
-        report::path(label),
-        units::counted(archive.segments(), "segment")
-    )
+    format!("{}: {sizes}, {}", report::path(label), units::counted(archive.segments(), "segment"))
 }
 
 pub fn totals_json(path: &Path, archive: &Archive) -> Value {
@@ -79,11 +68,7 @@ pub fn totals_json(path: &Path, archive: &Archive) -> Value {
 }
 
 fn entry_line(entry: &Entry) -> String {
-    let name = if entry.name.is_empty() {
-        "(no name)".into()
-    } else {
-        printable(&entry.name)
-    };
+    let name = if entry.name.is_empty() { "(no name)".into() } else { printable(&entry.name) };
     match &entry.kind {
         EntryKind::Folder => format!("{:>13}  {name}/", "-"),
         EntryKind::Link(to) => format!("{:>13}  {name} -> {}", "-", printable(to)),

@@ -34,23 +34,12 @@ fn render(out: &mut dyn Write) -> io::Result<()> {
     page.render_synopsis_section(out)?;
     page.render_options_section(out)?;
     for command in cli.get_subcommands() {
-        let about = command
-            .get_about()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        writeln!(
-            out,
-            ".SH \"TAGZIP {}\"\n{about}.",
-            command.get_name().to_uppercase()
-        )?;
+        let about = command.get_about().map(ToString::to_string).unwrap_or_default();
+        writeln!(out, ".SH \"TAGZIP {}\"\n{about}.", command.get_name().to_uppercase())?;
         let (page, mut sections) = (Man::new(command.clone()), Vec::new());
         page.render_synopsis_section(&mut sections)?;
         page.render_options_section(&mut sections)?;
-        out.write_all(
-            String::from_utf8_lossy(&sections)
-                .replace("\n.SH ", "\n.SS ")
-                .as_bytes(),
-        )?;
+        out.write_all(String::from_utf8_lossy(&sections).replace("\n.SH ", "\n.SS ").as_bytes())?;
     }
     page.render_extra_section(out)
 }

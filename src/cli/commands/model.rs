@@ -74,10 +74,7 @@ enum Code {
 
 fn parse_segment_size(text: &str) -> Result<u64, String> {
     let size = units::parse_size(text)?;
-    (1..=1 << 30)
-        .contains(&size)
-        .then_some(size)
-        .ok_or_else(|| "must be from 1 byte to 1G".into())
+    (1..=1 << 30).contains(&size).then_some(size).ok_or_else(|| "must be from 1 byte to 1G".into())
 }
 
 impl Model {

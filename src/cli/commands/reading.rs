@@ -21,11 +21,7 @@ impl Reading {
     pub fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
         options.threads = self.threads;
-        options.dictionaries = self
-            .dict
-            .iter()
-            .map(|path| dictionary(path))
-            .collect::<Result<_>>()?;
+        options.dictionaries = self.dict.iter().map(|path| dictionary(path)).collect::<Result<_>>()?;
         Ok(options)
     }
 }

@@ -70,24 +70,14 @@ impl Results {
         };
         out.commit()?;
         for (name, nearest) in archive.unknown_names(&query)? {
-            let nearest: Vec<_> = nearest
-                .iter()
-                .map(|name| format!("`{}`", printable(name)))
-                .collect();
+            let nearest: Vec<_> = nearest.iter().map(|name| format!("`{}`", printable(name))).collect();
             let advice = match nearest.is_empty() {
                 true => "`tagzip stats` shows the paths".into(),
                 false => format!("did you mean {}?", nearest.join(" or ")),
             };
-            report::hint(format!(
-                "the name `{}` occurs nowhere; {advice}",
-                printable(name)
-            ));
+            report::hint(format!("the name `{}` occurs nowhere; {advice}", printable(name)));
         }
-        Ok(if results == 0 {
-            Outcome::NoMatch
-        } else {
-            Outcome::Done
-        })
+        Ok(if results == 0 { Outcome::NoMatch } else { Outcome::Done })
     }
 
     fn refine(&self, mut query: Query) -> Result<Query> {
@@ -110,9 +100,7 @@ impl Results {
             (!self.field.is_empty(), Format::Fields),
             (self.standalone, Format::Standalone),
         ];
-        let format = asked
-            .into_iter()
-            .find_map(|(asked, format)| asked.then_some(format));
+        let format = asked.into_iter().find_map(|(asked, format)| asked.then_some(format));
         let mut output = tagzip::Output::new(format.unwrap_or(usual));
         output.color = report::stdout_color();
         if self.null {

@@ -45,17 +45,9 @@ pub fn run(args: &Args) -> Result<Outcome> {
         input::read_lines(path)?
     } else {
         let pattern = args.pattern.as_ref().and_then(|pattern| pattern.to_str());
-        vec![
-            pattern
-                .ok_or_else(|| Failure::new("the pattern is not UTF-8"))?
-                .to_owned(),
-        ]
+        vec![pattern.ok_or_else(|| Failure::new("the pattern is not UTF-8"))?.to_owned()]
     };
-    let compile = if args.regex {
-        Pattern::regex
-    } else {
-        Pattern::words
-    };
+    let compile = if args.regex { Pattern::regex } else { Pattern::words };
     let mut query = Query::search(compile(&any_of, args.ignore_case)?);
     if let Some(path) = &args.within {
         query = query.within(path)?;
@@ -63,10 +55,6 @@ pub fn run(args: &Args) -> Result<Outcome> {
     if let Some(path) = &args.show {
         query = query.show(path)?;
     }
-    let usual = if args.show.is_some() {
-        Format::Source
-    } else {
-        Format::Snippet
-    };
+    let usual = if args.show.is_some() { Format::Source } else { Format::Snippet };
     args.results.print(query, usual, &archives, &args.reading)
 }

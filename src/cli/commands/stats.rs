@@ -42,11 +42,7 @@ pub fn run(args: &Args) -> Result<()> {
         out.line(to_json(totals_json(&args.archive, &archive), &stats))?;
     } else {
         out.line(totals_line(source.label(), &archive))?;
-        let mut tables = Tables {
-            out: &mut out,
-            all: args.all,
-            color: report::stdout_color(),
-        };
+        let mut tables = Tables { out: &mut out, all: args.all, color: report::stdout_color() };
         tables.space(&stats, archive.compressed_size())?;
         tables.merged(&stats.dictionaries)?;
         tables.paths(&stats)?;
@@ -55,10 +51,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn to_json(mut object: Value, stats: &Stats) -> Value {
-    let paths = stats
-        .paths
-        .iter()
-        .map(|path| json!({ "path": path.path, "count": path.count }));
+    let paths = stats.paths.iter().map(|path| json!({ "path": path.path, "count": path.count }));
     let columns = stats.columns.iter().map(|column| {
         json!({
             "name": column.name,
@@ -94,66 +87,32 @@ struct Tables<'a> {
 impl Tables<'_> {
     fn space(&mut self, stats: &Stats, total: u64) -> Result<()> {
         let columns = stats.columns.iter();
-        let mut rows: Vec<_> = columns
-            .map(|c| {
-                (
-                    printable(&c.name),
-                    c.bytes,
-                    c.packed_bytes,
-                    c.coding.as_str(),
-                )
-            })
-            .collect();
-        rows.push((
-            "(markup)".into(),
-            stats.markup_bytes,
-            stats.structure_bytes,
-            "structure",
-        ));
+        let mut rows: Vec<_> =
+            columns.map(|c| (printable(&c.name), c.bytes, c.packed_bytes, c.coding.as_str())).collect();
+        rows.push(("(markup)".into(), stats.markup_bytes, stats.structure_bytes, "structure"));
         rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
         let (largest, shown) = (rows[0].2, self.shown(20));
         let widths = rows.iter().take(shown).map(|row| row.0.chars().count());
         let width = widths.max().unwrap_or(0).min(NAME_WIDTH);
         let paint = self.style(AnsiColor::Cyan.on_default());
-        let row =
-            |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
-                format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
-            };
+        let row = |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
+            format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
+        };
         let heading = row("tag", "original", "packed", "share", &bar(0, 1), "coding");
         let lines = rows.iter().map(|(name, original, packed, coding)| {
             let bar = format!("{paint}{}{paint:#}", bar(*packed, largest));
-            row(
-                name,
-                &size(*original),
-                &size(*packed),
-                &percent(*packed, total),
-                &bar,
-                &printable(coding),
-            )
+            row(name, &size(*original), &size(*packed), &percent(*packed, total), &bar, &printable(coding))
         });
         self.table(&heading, lines, shown)
     }
 
     fn merged(&mut self, dictionaries: &[DictionaryStats]) -> Result<()> {
-        let mut merged: Vec<_> = dictionaries
-            .iter()
-            .filter(|dictionary| dictionary.columns.len() > 1)
-            .collect();
-        merged.sort_by_key(|dictionary| {
-            (
-                dictionary.segment,
-                std::cmp::Reverse(dictionary.packed_bytes),
-            )
-        });
+        let mut merged: Vec<_> =
+            dictionaries.iter().filter(|dictionary| dictionary.columns.len() > 1).collect();
+        merged.sort_by_key(|dictionary| (dictionary.segment, std::cmp::Reverse(dictionary.packed_bytes)));
         let most_names = self.shown(5);
         let lines = merged.iter().map(|dictionary| {
-            let DictionaryStats {
-                segment,
-                words,
-                phrases,
-                columns,
-                ..
-            } = dictionary;
+            let DictionaryStats { segment, words, phrases, columns, .. } = dictionary;
             let mut names: Vec<_> = columns.iter().take(most_names).map(printable).collect();
             if columns.len() > most_names {
                 names.push(counted(columns.len() - most_names, "other"));
@@ -164,18 +123,11 @@ impl Tables<'_> {
                 names.join(" + ")
             )
         });
-        self.table(
-            "segment    words  phrases     packed  merged dictionary",
-            lines,
-            self.shown(8),
-        )
+        self.table("segment    words  phrases     packed  merged dictionary", lines, self.shown(8))
     }
 
     fn paths(&mut self, stats: &Stats) -> Result<()> {
-        let lines = stats
-            .paths
-            .iter()
-            .map(|path| format!("{:>11}  {}", path.count, printable(&path.path)));
+        let lines = stats.paths.iter().map(|path| format!("{:>11}  {}", path.count, printable(&path.path)));
         self.table("      count  path", lines, self.shown(60))
     }
 
@@ -191,8 +143,7 @@ impl Tables<'_> {
         }
         lines.take(shown).try_for_each(|line| self.out.line(line))?;
         if rows > shown {
-            self.out
-                .line(format!("... and {} more, shown by --all", rows - shown))?;
+            self.out.line(format!("... and {} more, shown by --all", rows - shown))?;
         }
         Ok(())
     }
@@ -210,7 +161,5 @@ impl Tables<'_> {
 fn bar(value: u64, largest: u64) -> String {
     let eighths = value.saturating_mul(8 * BAR_WIDTH).div_ceil(largest.max(1));
     let blocks = [' ', '▏', '▎', '▍', '▌', '▋', '▊', '▉', '█'];
-    (0..BAR_WIDTH)
-        .map(|cell| blocks[eighths.saturating_sub(8 * cell).min(8) as usize])
-        .collect()
+    (0..BAR_WIDTH).map(|cell| blocks[eighths.saturating_sub(8 * cell).min(8) as usize]).collect()
 }

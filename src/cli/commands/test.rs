@@ -50,12 +50,7 @@ fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
 
 /// Reports the first flaw of each file.
 fn all_well_formed(decoder: Decoder<Input>, label: &Path) -> tagzip::Result<bool> {
-    let mut files = Files {
-        decoder,
-        data: Cursor::default(),
-        next: None,
-        ended: false,
-    };
+    let mut files = Files { decoder, data: Cursor::default(), next: None, ended: false };
     let mut all = true;
     while let Some(entry) = files.next_entry()? {
         if matches!(entry.kind, EntryKind::File)
@@ -66,10 +61,7 @@ fn all_well_formed(decoder: Decoder<Input>, label: &Path) -> tagzip::Result<bool
             if !entry.name.is_empty() {
                 place = format!("{place}: {}", report::printable(&entry.name));
             }
-            report::error(format!(
-                "{place}:{}:{}: {}",
-                flaw.line, flaw.column, flaw.cause
-            ));
+            report::error(format!("{place}:{}:{}: {}", flaw.line, flaw.column, flaw.cause));
         }
     }
     Ok(all)

@@ -39,12 +39,8 @@ pub fn run(args: &Args) -> Result<()> {
         false => find_samples(&args.samples)?,
     };
     let target = Target::named(&args.output);
-    let mut output = Output::create(
-        &target,
-        samples.iter().chain(&words),
-        args.force,
-        Attributes::default(),
-    )?;
+    let mut output =
+        Output::create(&target, samples.iter().chain(&words), args.force, Attributes::default())?;
     output.refuse_terminal(args.force)?;
     let mut trainer = Trainer::default();
     if let Some(words) = &words {
@@ -60,11 +56,7 @@ pub fn run(args: &Args) -> Result<()> {
     output.put(dictionary.as_bytes())?;
     let size = units::size(output.written());
     output.commit()?;
-    report::summary(format!(
-        "{}: dictionary {:016x}, {size}",
-        report::path(target.label()),
-        dictionary.id()
-    ));
+    report::summary(format!("{}: dictionary {:016x}, {size}", report::path(target.label()), dictionary.id()));
     Ok(())
 }
 
@@ -73,10 +65,7 @@ fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
     for path in reading::or_stdin(paths) {
         let source = Source::at(path)?;
         if source.metadata.is_dir() {
-            let contents = Listing::of(&[source], false)?
-                .items
-                .into_iter()
-                .map(|item| item.source);
+            let contents = Listing::of(&[source], false)?.items.into_iter().map(|item| item.source);
             samples.extend(contents.filter(|source| source.metadata.is_file()));
         } else {
             samples.push(source);
@@ -87,10 +76,6 @@ fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
 
 fn read(source: &Source) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source
-        .open()?
-        .take(SAMPLE_LIMIT)
-        .read_to_end(&mut bytes)
-        .at(source.label())?;
+    source.open()?.take(SAMPLE_LIMIT).read_to_end(&mut bytes).at(source.label())?;
     Ok(bytes)
 }

@@ -46,9 +46,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let data = input::read_all(&args.file)?;
     out.put(&match args.decode {
-        true => dictionary
-            .untransform(&data, target)
-            .at(input::label(&args.file))?,
+        true => dictionary.untransform(&data, target).at(input::label(&args.file))?,
         false => dictionary.transform(&data, target),
     })?;
     out.commit().map(drop)

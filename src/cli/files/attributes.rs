@@ -18,17 +18,11 @@ impl Attributes {
         let mode = Some(metadata.mode() & 0o7777);
         #[cfg(not(unix))]
         let mode = None;
-        Self {
-            mode,
-            modified: metadata.modified().ok(),
-        }
+        Self { mode, modified: metadata.modified().ok() }
     }
 
     pub fn stored_in(entry: &tagzip::Entry) -> Self {
-        Self {
-            mode: entry.mode,
-            modified: entry.modified,
-        }
+        Self { mode: entry.mode, modified: entry.modified }
     }
 
     /// The mode without setuid, setgid and sticky bits, which an archive is not trusted to set.
@@ -56,9 +50,7 @@ pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
 }
 
 pub fn unchanged(before: &Metadata, now: &Metadata) -> bool {
-    same_file(before, now)
-        && before.len() == now.len()
-        && before.modified().ok() == now.modified().ok()
+    same_file(before, now) && before.len() == now.len() && before.modified().ok() == now.modified().ok()
 }
 
 #[cfg(unix)]

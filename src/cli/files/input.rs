@@ -15,11 +15,7 @@ pub fn is_dash(path: &Path) -> bool {
 
 /// What messages call the input at `path`.
 pub fn label(path: &Path) -> &Path {
-    if is_dash(path) {
-        Path::new("standard input")
-    } else {
-        path
-    }
+    if is_dash(path) { Path::new("standard input") } else { path }
 }
 
 /// A file as it was when the run first saw it.
@@ -36,10 +32,7 @@ impl Source {
             true => super::duplicate(io::stdin()).and_then(|file| file.metadata()),
             false => fs::metadata(path),
         };
-        Ok(Self {
-            path: path.into(),
-            metadata: metadata.at(label(path))?,
-        })
+        Ok(Self { path: path.into(), metadata: metadata.at(label(path))? })
     }
 
     pub fn label(&self) -> &Path {
@@ -70,10 +63,7 @@ impl Source {
     pub fn open_archive(&self) -> Result<Input> {
         let input = self.open()?;
         if input.0.is_terminal() {
-            return Err(Failure::at(
-                self.label(),
-                "is a terminal; name an archive, or pipe one in",
-            ));
+            return Err(Failure::at(self.label(), "is a terminal; name an archive, or pipe one in"));
         }
         Ok(input)
     }
@@ -88,22 +78,15 @@ impl Source {
         }
         // The copy has no name, so it goes away however the process ends.
         let mut copy = tempfile::tempfile().at(&std::env::temp_dir())?;
-        io::copy(&mut input.0, &mut copy)
-            .and_then(|_| copy.rewind())
-            .map_err(|cause| {
-                Failure::at(
-                    self.label(),
-                    format!("cannot copy to a temporary file: {cause}"),
-                )
-            })?;
+        io::copy(&mut input.0, &mut copy).and_then(|_| copy.rewind()).map_err(|cause| {
+            Failure::at(self.label(), format!("cannot copy to a temporary file: {cause}"))
+        })?;
         Ok(Input(copy))
     }
 
     /// Fails if the file behind `input` was written to since the run first saw it.
     pub fn check_unchanged(&self, input: &Input) -> Result<()> {
-        if self.metadata.is_file()
-            && !unchanged(&self.metadata, &input.0.metadata().at(self.label())?)
-        {
+        if self.metadata.is_file() && !unchanged(&self.metadata, &input.0.metadata().at(self.label())?) {
             return Err(Failure::at(self.label(), "changed while it was being read"));
         }
         Ok(())
@@ -121,9 +104,7 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
-            .read(buffer)
-            .inspect(|&bytes| progress::advance(bytes))
+        self.0.read(buffer).inspect(|&bytes| progress::advance(bytes))
     }
 }
 
@@ -135,11 +116,7 @@ impl Seek for Input {
 
 pub fn read_all(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    Source::at(path)?
-        .open()?
-        .0
-        .read_to_end(&mut bytes)
-        .at(label(path))?;
+    Source::at(path)?.open()?.0.read_to_end(&mut bytes).at(label(path))?;
     Ok(bytes)
 }
 
@@ -148,8 +125,5 @@ pub fn read_lines(path: &Path) -> Result<Vec<String>> {
     let text = String::from_utf8(read_all(path)?)
         .map_err(|cause| Failure::at(label(path), format!("is not UTF-8 text: {cause}")))?;
     let lines = text.trim_start_matches('\u{feff}').split(['\r', '\n']);
-    Ok(lines
-        .filter(|line| !line.trim().is_empty())
-        .map(String::from)
-        .collect())
+    Ok(lines.filter(|line| !line.trim().is_empty()).map(String::from).collect())
 }

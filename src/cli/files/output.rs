@@ -34,11 +34,7 @@ pub enum Target {
 
 impl Target {
     pub fn named(path: &Path) -> Self {
-        if is_dash(path) {
-            Self::Stdout
-        } else {
-            Self::Named(path.into())
-        }
+        if is_dash(path) { Self::Stdout } else { Self::Named(path.into()) }
     }
 
     pub fn label(&self) -> &Path {
@@ -51,9 +47,7 @@ impl Target {
     /// What is there now.
     pub fn existing(&self) -> Option<Metadata> {
         match self {
-            Self::Stdout => super::duplicate(io::stdout())
-                .and_then(|file| file.metadata())
-                .ok(),
+            Self::Stdout => super::duplicate(io::stdout()).and_then(|file| file.metadata()).ok(),
             Self::Named(path) => fs::metadata(path).ok(),
             Self::Derived(path) => fs::symlink_metadata(path).ok(),
         }
@@ -63,9 +57,9 @@ impl Target {
     fn is_stdout(&self, existing: Option<&Metadata>) -> bool {
         match (self, existing) {
             (Self::Stdout, _) => true,
-            (Self::Named(path), Some(existing)) if path.is_symlink() => Self::Stdout
-                .existing()
-                .is_some_and(|stdout| same_file(&stdout, existing)),
+            (Self::Named(path), Some(existing)) if path.is_symlink() => {
+                Self::Stdout.existing().is_some_and(|stdout| same_file(&stdout, existing))
+            }
             _ => false,
         }
     }
@@ -96,11 +90,7 @@ struct Pending {
 impl Output {
     pub fn stdout() -> Result<Self> {
         let label = Target::Stdout.label();
-        Ok(Self::new(
-            super::duplicate(io::stdout()).at(label)?,
-            label,
-            None,
-        ))
+        Ok(Self::new(super::duplicate(io::stdout()).at(label)?, label, None))
     }
 
     /// Opens `target`. A new file is never more readable than `like` allows.
@@ -126,11 +116,7 @@ impl Output {
         } else if !force && (!in_place || is_block_device(&existing)) {
             Err(Failure::at(path, EXISTS))
         } else if in_place {
-            Ok(Self::new(
-                File::options().write(true).open(path).at(path)?,
-                path,
-                None,
-            ))
+            Ok(Self::new(File::options().write(true).open(path).at(path)?, path, None))
         } else if matches!(target, Target::Named(_)) && path.is_symlink() {
             Self::beside(&fs::canonicalize(path).at(path)?, force, like)
         } else {
@@ -140,26 +126,12 @@ impl Output {
 
     /// Opens a file that will take the name `target` itself, whatever has that name now.
     pub fn beside(target: &Path, force: bool, like: Attributes) -> Result<Self> {
-        let (file, temporary) =
-            Temporary::file(folder_of(target), like.permissions()).at(target)?;
-        Ok(Self::new(
-            file,
-            target,
-            Some(Pending {
-                temporary,
-                target: target.into(),
-                force,
-            }),
-        ))
+        let (file, temporary) = Temporary::file(folder_of(target), like.permissions()).at(target)?;
+        Ok(Self::new(file, target, Some(Pending { temporary, target: target.into(), force })))
     }
 
     fn new(file: File, label: &Path, pending: Option<Pending>) -> Self {
-        Self {
-            writer: BufWriter::with_capacity(BUFFER, file),
-            label: label.into(),
-            written: 0,
-            pending,
-        }
+        Self { writer: BufWriter::with_capacity(BUFFER, file), label: label.into(), written: 0, pending }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -192,9 +164,7 @@ impl Output {
         if self.pending.is_some() {
             // Some file systems keep neither, and the bytes matter more.
             let file = self.writer.get_ref();
-            let _ = attributes
-                .permissions()
-                .map(|mode| file.set_permissions(mode));
+            let _ = attributes.permissions().map(|mode| file.set_permissions(mode));
             let _ = attributes.modified.map(|time| file.set_modified(time));
         }
         Ok(())
@@ -212,12 +182,7 @@ impl Output {
     /// Flushes and renames, leaving the folder to be synced. Returns the path of a new file.
     pub fn finish(mut self, sync: bool) -> Result<Option<PathBuf>> {
         self.flush().at(&self.label)?;
-        let Some(Pending {
-            temporary,
-            target,
-            force,
-        }) = self.pending
-        else {
+        let Some(Pending { temporary, target, force }) = self.pending else {
             return Ok(None);
         };
         if sync {
@@ -230,19 +195,13 @@ impl Output {
 
     /// Names this output in a write error, which may surface while an input is being blamed.
     fn blame(&self, cause: io::Error) -> io::Error {
-        io::Error::new(
-            cause.kind(),
-            WriteError(format!("{}: {cause}", report::path(&self.label))),
-        )
+        io::Error::new(cause.kind(), WriteError(format!("{}: {cause}", report::path(&self.label))))
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let taken = self
-            .writer
-            .write(bytes)
-            .map_err(|cause| self.blame(cause))?;
+        let taken = self.writer.write(bytes).map_err(|cause| self.blame(cause))?;
         self.written += taken as u64;
         Ok(taken)
     }
@@ -258,11 +217,7 @@ pub fn refuse_inputs<'a>(
     existing: &Metadata,
     inputs: impl IntoIterator<Item = &'a Source>,
 ) -> Result<()> {
-    if existing.is_file()
-        && inputs
-            .into_iter()
-            .any(|input| same_file(&input.metadata, existing))
-    {
+    if existing.is_file() && inputs.into_iter().any(|input| same_file(&input.metadata, existing)) {
         return Err(Failure::at(path, "input and output are the same file"));
     }
     Ok(())
@@ -282,26 +237,20 @@ pub fn create_link(path: &Path, to: &Path, force: bool) -> Result<()> {
 
 fn rename(temporary: Temporary, target: &Path, force: bool) -> Result<()> {
     match temporary.rename(target, force) {
-        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
-            Err(Failure::at(target, EXISTS))
-        }
+        Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => Err(Failure::at(target, EXISTS)),
         renamed => renamed.at(target),
     }
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Makes the names in `folder` survive a crash, where the system lets a folder be synced.
 pub fn sync_folder(folder: &Path) -> Result<()> {
     use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
     match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => {
-            Ok(())
-        }
+        Err(cause) if matches!(cause.kind(), InvalidInput | PermissionDenied | Unsupported) => Ok(()),
         synced => synced.at(folder),
     }
 }
@@ -323,16 +272,9 @@ fn remove(Source { path, metadata }: &Source) -> Result<()> {
     let removed = if metadata.is_dir() {
         fs::remove_dir(path)
     } else if metadata.is_file() || metadata.is_symlink() {
-        let now = if metadata.is_file() {
-            fs::metadata(path)
-        } else {
-            fs::symlink_metadata(path)
-        };
+        let now = if metadata.is_file() { fs::metadata(path) } else { fs::symlink_metadata(path) };
         if now.is_ok_and(|now| !unchanged(metadata, &now)) {
-            return Err(Failure::at(
-                path,
-                "changed after it was read, so it was not removed",
-            ));
+            return Err(Failure::at(path, "changed after it was read, so it was not removed"));
         }
         fs::remove_file(path)
     } else {
@@ -340,12 +282,7 @@ fn remove(Source { path, metadata }: &Source) -> Result<()> {
     };
     match removed {
         // A folder may hold the output, be `.`, or have been named by a link.
-        Err(cause)
-            if matches!(
-                cause.kind(),
-                DirectoryNotEmpty | InvalidInput | NotADirectory | NotFound
-            ) =>
-        {
+        Err(cause) if matches!(cause.kind(), DirectoryNotEmpty | InvalidInput | NotADirectory | NotFound) => {
             Ok(())
         }
         Err(cause) => Err(Failure::at(path, format!("cannot be removed: {cause}"))),

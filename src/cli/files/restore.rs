@@ -49,16 +49,7 @@ impl<'a> Restorer<'a> {
         }
         fs::create_dir_all(root).at(root)?;
         let (folders, taken) = Default::default();
-        Ok(Self {
-            root,
-            archives,
-            force,
-            sync,
-            folders,
-            taken,
-            current: None,
-            complete: true,
-        })
+        Ok(Self { root, archives, force, sync, folders, taken, current: None, complete: true })
     }
 
     /// Ends the file before and begins `entry`. An entry that is refused is reported and skipped.
@@ -70,9 +61,7 @@ impl<'a> Restorer<'a> {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.current
-            .as_mut()
-            .map_or(Ok(()), |(output, _)| output.put(bytes))
+        self.current.as_mut().map_or(Ok(()), |(output, _)| output.put(bytes))
     }
 
     /// Gives the file being written its real name.
@@ -94,25 +83,14 @@ impl<'a> Restorer<'a> {
     pub fn finish(mut self) -> Result<bool> {
         self.end_file()?;
         // Last and deepest first: writing changes a folder's time, and its mode may forbid writing.
-        for (
-            relative,
-            Folder {
-                created,
-                attributes,
-            },
-        ) in self.folders.iter().rev()
-        {
+        for (relative, Folder { created, attributes }) in self.folders.iter().rev() {
             let path = self.root.join(relative);
             if self.sync {
                 output::sync_folder(&path)?;
             }
             if *created || self.force {
-                let _ = attributes
-                    .modified
-                    .map(|time| filetime::set_file_mtime(&path, time.into()));
-                let _ = attributes
-                    .permissions()
-                    .map(|mode| fs::set_permissions(&path, mode));
+                let _ = attributes.modified.map(|time| filetime::set_file_mtime(&path, time.into()));
+                let _ = attributes.permissions().map(|mode| fs::set_permissions(&path, mode));
             }
         }
         if self.sync {
@@ -129,9 +107,7 @@ impl<'a> Restorer<'a> {
         let attributes = Attributes::stored_in(entry);
         if matches!(entry.kind, EntryKind::Folder) {
             self.make_folders(&relative)?;
-            self.folders
-                .entry(relative)
-                .and_modify(|folder| folder.attributes = attributes);
+            self.folders.entry(relative).and_modify(|folder| folder.attributes = attributes);
             return Ok(());
         }
         let path = self.root.join(&relative);
@@ -143,10 +119,7 @@ impl<'a> Restorer<'a> {
         };
         self.make_folders(parent)?;
         if !self.taken.insert(relative) {
-            return Err(Failure::at(
-                &path,
-                "two archived files have this name; only the first is restored",
-            ));
+            return Err(Failure::at(&path, "two archived files have this name; only the first is restored"));
         }
         if self.force
             && let Ok(existing) = fs::symlink_metadata(&path)
@@ -165,12 +138,8 @@ impl<'a> Restorer<'a> {
     }
 
     fn make_folders(&mut self, relative: &Path) -> Result<()> {
-        let known =
-            |folder: &Path| folder.as_os_str().is_empty() || self.folders.contains_key(folder);
-        let unknown: Vec<_> = relative
-            .ancestors()
-            .take_while(|folder| !known(folder))
-            .collect();
+        let known = |folder: &Path| folder.as_os_str().is_empty() || self.folders.contains_key(folder);
+        let unknown: Vec<_> = relative.ancestors().take_while(|folder| !known(folder)).collect();
         for folder in unknown.into_iter().rev() {
             let path = self.root.join(folder);
             let created = match fs::create_dir(&path) {
@@ -183,13 +152,7 @@ impl<'a> Restorer<'a> {
                     "is a symbolic link or a file, so nothing is restored below it",
                 ));
             }
-            self.folders.insert(
-                folder.into(),
-                Folder {
-                    created,
-                    attributes: Attributes::default(),
-                },
-            );
+            self.folders.insert(folder.into(), Folder { created, attributes: Attributes::default() });
         }
         Ok(())
     }
@@ -203,9 +166,6 @@ fn relative_path(entry: &Entry, archive: &Source) -> Result<PathBuf> {
     }
     names::confined(&entry.name).ok_or_else(|| {
         let name = report::printable(&entry.name);
-        Failure::at(
-            archive.label(),
-            format!("{name}: not restored, as the name leads outside the folder"),
-        )
+        Failure::at(archive.label(), format!("{name}: not restored, as the name leads outside the folder"))
     })
 }

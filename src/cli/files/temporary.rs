@@ -45,36 +45,19 @@ impl Temporary {
     }
 
     /// Has `create` make something under an unused name in `folder`.
-    pub fn make<T>(
-        folder: &Path,
-        create: impl FnMut(&Path) -> io::Result<T>,
-    ) -> io::Result<(T, Self)> {
+    pub fn make<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         #[cfg(unix)]
         signals::watch();
         let mut live = live();
         let mut builder = tempfile::Builder::new();
-        let (made, path) = builder
-            .prefix(".tagzip-")
-            .suffix(".tmp")
-            .make_in(folder, create)?
-            .into_parts();
+        let (made, path) = builder.prefix(".tagzip-").suffix(".tmp").make_in(folder, create)?.into_parts();
         live.push(path.to_path_buf());
-        Ok((
-            made,
-            Self {
-                _listed: Listed(path.to_path_buf()),
-                path,
-            },
-        ))
+        Ok((made, Self { _listed: Listed(path.to_path_buf()), path }))
     }
 
     /// Gives the file its real name in one step, which fails if that is taken and not to be replaced.
     pub fn rename(self, target: &Path, replace: bool) -> io::Result<()> {
-        let renamed = if replace {
-            self.path.persist(target)
-        } else {
-            self.path.persist_noclobber(target)
-        };
+        let renamed = if replace { self.path.persist(target) } else { self.path.persist_noclobber(target) };
         renamed.map_err(|failed| failed.error)
     }
 }
@@ -90,9 +73,7 @@ mod signals {
     pub fn watch() {
         static STARTED: Once = Once::new();
         STARTED.call_once(|| {
-            let fatal = [SIGHUP, SIGINT, SIGTERM]
-                .into_iter()
-                .filter(|&signal| !is_ignored(signal));
+            let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
             let Ok(mut signals) = Signals::new(fatal) else {
                 return;
             };

@@ -18,9 +18,7 @@ impl Packing {
         match head {
             [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
             // Text may start with `BZh9`, so a block's magic or the end's must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..]
-                if rest == b"1AY&SY" || rest == b"\x17rE8P\x90" =>
-            {
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] if rest == b"1AY&SY" || rest == b"\x17rE8P\x90" => {
                 Some(Self::Bzip2)
             }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),

@@ -22,9 +22,7 @@ impl Item {
     /// With `unpack`, the name of a packed file loses its suffix.
     pub fn new(source: Source, name: &Path, unpack: bool) -> Self {
         let is_data = !source.metadata.is_dir() && !source.metadata.is_symlink();
-        let inner = (unpack && is_data)
-            .then(|| unpack::inner_name(&source.path))
-            .flatten();
+        let inner = (unpack && is_data).then(|| unpack::inner_name(&source.path)).flatten();
         let name = match inner.as_deref().and_then(Path::file_name) {
             Some(inner) => names::stored(&name.with_file_name(inner)),
             None => names::stored(name),
@@ -37,20 +35,12 @@ impl Item {
         let kind = if metadata.is_dir() {
             EntryKind::Folder
         } else if metadata.is_symlink() {
-            EntryKind::Link(
-                fs::read_link(path)
-                    .at(path)?
-                    .into_os_string()
-                    .into_encoded_bytes(),
-            )
+            EntryKind::Link(fs::read_link(path).at(path)?.into_os_string().into_encoded_bytes())
         } else {
             EntryKind::File
         };
         let mut entry = Entry::new(self.name.clone(), kind);
-        Attributes {
-            mode: entry.mode,
-            modified: entry.modified,
-        } = Attributes::of(metadata);
+        Attributes { mode: entry.mode, modified: entry.modified } = Attributes::of(metadata);
         Ok(entry)
     }
 }
@@ -82,14 +72,8 @@ impl Listing {
             }
         }
         listing.items.sort_unstable_by(|a, b| a.name.cmp(&b.name));
-        listing
-            .items
-            .dedup_by(|a, b| a.name == b.name && a.source.path == b.source.path);
-        if let Some([a, b]) = listing
-            .items
-            .windows(2)
-            .find(|pair| pair[0].name == pair[1].name)
-        {
+        listing.items.dedup_by(|a, b| a.name == b.name && a.source.path == b.source.path);
+        if let Some([a, b]) = listing.items.windows(2).find(|pair| pair[0].name == pair[1].name) {
             let other = report::path(&b.source.path);
             return Err(Failure::at(
                 &a.source.path,
@@ -106,9 +90,7 @@ impl Listing {
             let source = match found {
                 Ok(found) => {
                     let path = found.path().to_owned();
-                    fs::symlink_metadata(&path)
-                        .at(&path)
-                        .map(|metadata| Source { path, metadata })
+                    fs::symlink_metadata(&path).at(&path).map(|metadata| Source { path, metadata })
                 }
                 Err(error) => Err(match (error.path(), error.io_error()) {
                     (Some(path), Some(cause)) => Failure::at(path, cause),
@@ -132,9 +114,7 @@ impl Listing {
         } else {
             self.unstorable = true;
             let path = report::path(&source.path);
-            report::error(format!(
-                "{path}: a socket, FIFO or device cannot be stored in a collection"
-            ));
+            report::error(format!("{path}: a socket, FIFO or device cannot be stored in a collection"));
         }
     }
 }
@@ -143,9 +123,7 @@ fn relative_names(inputs: &[Source]) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for Source { path, .. } in inputs {
         if is_dash(path) {
-            return Err(Failure::new(
-                "standard input has no name, so it cannot be part of a collection",
-            ));
+            return Err(Failure::new("standard input has no name, so it cannot be part of a collection"));
         }
         // A link that is named as an input keeps its own name.
         let absolute = match path.file_name() {
@@ -154,18 +132,8 @@ fn relative_names(inputs: &[Source]) -> Result<Vec<PathBuf>> {
         };
         paths.push(absolute.at(path)?);
     }
-    let holds_all = |folder: &&Path| {
-        paths
-            .iter()
-            .all(|path| path != folder && path.starts_with(folder))
-    };
-    let base = paths
-        .first()
-        .and_then(|first| first.ancestors().find(holds_all));
+    let holds_all = |folder: &&Path| paths.iter().all(|path| path != folder && path.starts_with(folder));
+    let base = paths.first().and_then(|first| first.ancestors().find(holds_all));
     let base = base.ok_or_else(|| Failure::new("no folder holds all the inputs"))?;
-    Ok(paths
-        .iter()
-        .filter_map(|path| path.strip_prefix(base).ok())
-        .map(PathBuf::from)
-        .collect())
+    Ok(paths.iter().filter_map(|path| path.strip_prefix(base).ok()).map(PathBuf::from).collect())
 }

@@ -27,7 +27,13 @@ impl PairCounter {
 
     /// Numbers the pairs that start at `positions`, in `pair_at`. The greater symbol of each
     /// must be among `fresh`, and all occurrences of such a pair must be listed.
-    pub fn count(&mut self, text: &[u32], positions: impl Iterator<Item = u32> + Clone, fresh: std::ops::Range<u32>, pair_at: &mut [u32]) {
+    pub fn count(
+        &mut self,
+        text: &[u32],
+        positions: impl Iterator<Item = u32> + Clone,
+        fresh: std::ops::Range<u32>,
+        pair_at: &mut [u32],
+    ) {
         let split = |at: u32| {
             let (left, right) = (text[at as usize], text[at as usize + 1]);
             ((left.max(right) - fresh.start) as usize, left.min(right) << 1 | u32::from(left < right))
@@ -52,7 +58,8 @@ impl PairCounter {
             for &(at, partner) in group {
                 let (count, pair) = &mut self.partners[partner as usize];
                 if *count != 0 {
-                    let (left, right) = if partner & 1 == 1 { (partner >> 1, symbol) } else { (symbol, partner >> 1) };
+                    let (left, right) =
+                        if partner & 1 == 1 { (partner >> 1, symbol) } else { (symbol, partner >> 1) };
                     *pair = if *count >= self.least { self.pairs.len() as u32 } else { NO_PAIR };
                     self.pairs.extend((*count >= self.least).then_some(Pair { left, right, count: *count }));
                     *count = 0;
@@ -66,7 +73,10 @@ impl PairCounter {
     pub fn count_all(&mut self, text: &[u32], goal: super::Goal) -> Vec<u32> {
         let mut pair_at = vec![NO_PAIR; text.len()];
         let end = goal.end.unwrap_or(super::BREAK);
-        let allowed = text.windows(2).zip(0..).filter(|(pair, _)| pair[0] != end && pair[0].max(pair[1]) != super::BREAK);
+        let allowed = text
+            .windows(2)
+            .zip(0..)
+            .filter(|(pair, _)| pair[0] != end && pair[0].max(pair[1]) != super::BREAK);
         self.count(text, allowed.map(|(_, at)| at), 0..goal.terminals, &mut pair_at);
         self.grouped = Vec::new();
         pair_at

@@ -61,7 +61,8 @@ fn renumber(phrases: &Phrases, text: &mut [u32]) -> Phrases {
     for mut level in levels {
         level.sort_by_cached_key(|&symbol| [0, 1].map(|at| numbers[phrases.parts_of(symbol)[at] as usize]));
         for symbol in level {
-            numbers[symbol as usize] = ordered.push(phrases.parts_of(symbol).iter().map(|&part| numbers[part as usize]));
+            numbers[symbol as usize] =
+                ordered.push(phrases.parts_of(symbol).iter().map(|&part| numbers[part as usize]));
         }
     }
     text.iter_mut().for_each(|symbol| *symbol = *numbers.get(*symbol as usize).unwrap_or(&BREAK));
@@ -76,16 +77,30 @@ mod tests {
     #[test]
     fn phrases_expand_to_the_text_and_shorten_it() {
         cases(20, |rng| {
-            let values: Vec<Vec<u32>> = (0..30).map(|_| (0..3 + rng.below(20)).map(|_| 1 + rng.skewed(500) as u32).chain([0]).collect()).collect();
-            let original: Vec<u32> = (0..400).flat_map(|_| values[rng.skewed(30)].clone()).chain([BREAK]).collect();
+            let values: Vec<Vec<u32>> = (0..30)
+                .map(|_| (0..3 + rng.below(20)).map(|_| 1 + rng.skewed(500) as u32).chain([0]).collect())
+                .collect();
+            let original: Vec<u32> =
+                (0..400).flat_map(|_| values[rng.skewed(30)].clone()).chain([BREAK]).collect();
             for symbols in [Symbols::Pairs, Symbols::Phrases, Symbols::Repeats] {
                 let mut text = original.clone();
-                let phrases = choose(symbols, &mut text, Goal { terminals: 501, end: Some(0), min_freq: 2, price: rng.pick(&[Price::Bits, Price::Bytes]) });
+                let phrases = choose(
+                    symbols,
+                    &mut text,
+                    Goal {
+                        terminals: 501,
+                        end: Some(0),
+                        min_freq: 2,
+                        price: rng.pick(&[Price::Bits, Price::Bytes]),
+                    },
+                );
                 assert!(text.len() < original.len() * 9 / 10, "{symbols:?}");
                 assert!(phrases.iter().all(|parts| !parts[..parts.len() - 1].contains(&0)));
                 let mut expanded = Vec::new();
                 for &symbol in &text {
-                    phrases.expand(symbol, &mut Vec::new(), |symbol| (symbol < 501 || symbol == BREAK).then(|| expanded.push(symbol)).is_some());
+                    phrases.expand(symbol, &mut Vec::new(), |symbol| {
+                        (symbol < 501 || symbol == BREAK).then(|| expanded.push(symbol)).is_some()
+                    });
                 }
                 assert_eq!(expanded, original);
             }

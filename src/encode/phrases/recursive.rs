@@ -42,7 +42,17 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     let mut counter = PairCounter::new(goal.min_freq);
     let pair_at = counter.count_all(text, goal);
     let frequencies = counts(text, goal.terminals as usize);
-    let mut rounds = Rounds { counter, pair_at, chosen: vec![(0, 0)], ranked: Vec::new(), live: Vec::new(), scanned: 0, broken: Vec::new(), phrases: Phrases::none(goal.terminals), frequencies };
+    let mut rounds = Rounds {
+        counter,
+        pair_at,
+        chosen: vec![(0, 0)],
+        ranked: Vec::new(),
+        live: Vec::new(),
+        scanned: 0,
+        broken: Vec::new(),
+        phrases: Phrases::none(goal.terminals),
+        frequencies,
+    };
     let (mut threshold, mut fresh) = (u32::MAX, Vec::new());
     for _ in 0..MOST_ROUNDS {
         let candidates = rounds.select(&mut threshold, text.len(), goal);
@@ -51,7 +61,12 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
         }
         let first = rounds.phrases.symbols() as u32;
         rounds.replace(text, &mut fresh);
-        rounds.counter.count(text, fresh.iter().copied(), first..rounds.phrases.symbols() as u32, &mut rounds.pair_at);
+        rounds.counter.count(
+            text,
+            fresh.iter().copied(),
+            first..rounds.phrases.symbols() as u32,
+            &mut rounds.pair_at,
+        );
     }
     let phrases = rounds.phrases;
     drop((rounds.counter, rounds.pair_at, rounds.chosen));
@@ -80,7 +95,8 @@ impl Rounds {
             let score = log2(pair.count) + log2((16.0 * information.max(0.0)) as u32 + 8);
             self.ranked[number as usize / 64] |= 1 << (number % 64);
             // Scrambled low bits break ties alike in every copy of a long repeat.
-            self.chosen[number as usize].0 = ((score * 256.0) as u32) << 16 | number.wrapping_mul(0x9e37_79b1) >> 16 | 1;
+            self.chosen[number as usize].0 =
+                ((score * 256.0) as u32) << 16 | number.wrapping_mul(0x9e37_79b1) >> 16 | 1;
             candidates += pair.count as usize;
             false
         });
@@ -100,8 +116,11 @@ impl Rounds {
                 to += at - from;
                 let symbol = self.symbol_of(self.pair_at[at]);
                 // A pair that was unique stays so, whatever its symbols become part of.
-                let before = if to > 0 { std::mem::replace(&mut self.pair_at[to - 1], NO_PAIR) } else { NO_PAIR };
-                for (broken, position) in [(before, (to as u32).wrapping_sub(1)), (self.pair_at[at + 1], to as u32)] {
+                let before =
+                    if to > 0 { std::mem::replace(&mut self.pair_at[to - 1], NO_PAIR) } else { NO_PAIR };
+                for (broken, position) in
+                    [(before, (to as u32).wrapping_sub(1)), (self.pair_at[at + 1], to as u32)]
+                {
                     fresh.push(position);
                     fresh.truncate(fresh.len() - usize::from(broken == NO_PAIR));
                     self.broken.push(broken);
@@ -126,7 +145,9 @@ impl Rounds {
         let is_ranked = |pair: u32| self.ranked[pair as usize / 64] >> (pair % 64) & 1;
         // The stretch ends at a pair that is not ranked, so that no choice reaches past it.
         let rest = &self.pair_at[self.pair_at.len().min(from + STRETCH) - 1..];
-        self.scanned = self.pair_at.len() - rest.len() + rest.iter().take_while(|&&pair| is_ranked(pair) == 1).count() + 1;
+        self.scanned = self.pair_at.len() - rest.len()
+            + rest.iter().take_while(|&&pair| is_ranked(pair) == 1).count()
+            + 1;
         sites.clear();
         for (start, pairs) in (from as u32..).step_by(64).zip(self.pair_at[from..self.scanned].chunks(64)) {
             let mut flags = pairs.iter().rev().fold(0, |flags, &pair| flags << 1 | is_ranked(pair));
@@ -135,7 +156,9 @@ impl Rounds {
                 flags &= flags - 1;
             }
         }
-        sites.iter_mut().for_each(|site| site.priority = self.chosen[self.pair_at[site.at as usize] as usize].0);
+        sites
+            .iter_mut()
+            .for_each(|site| site.priority = self.chosen[self.pair_at[site.at as usize] as usize].0);
         // Along rising priorities the last pair wins, and with it every second one before.
         let mut next = Site { at: u32::MAX, priority: 0 };
         let mut next_wins = false;
@@ -162,7 +185,9 @@ impl Rounds {
             let Pair { left, right, count } = self.counter.pairs[pair as usize];
             *symbol = self.phrases.push([left, right]);
             // Near enough, although overlaps will take some of its occurrences.
-            [left, right].into_iter().for_each(|part| self.frequencies[part as usize] = self.frequencies[part as usize].saturating_sub(count).max(2));
+            [left, right].into_iter().for_each(|part| {
+                self.frequencies[part as usize] = self.frequencies[part as usize].saturating_sub(count).max(2)
+            });
             self.frequencies.push(count);
         }
         *symbol

@@ -14,14 +14,21 @@ const LONGEST: u32 = 2048;
 /// The suffixes in order, each with the length that it shares with the one before.
 fn sorted_suffixes(text: &[u32]) -> Option<Vec<(u32, u32)>> {
     let mut dense: Vec<i32> = text.iter().map(|&symbol| symbol.wrapping_add(1) as i32).collect();
-    let order: Vec<i32> = SuffixArrayConstruction::for_text_mut(&mut dense).in_owned_buffer32().single_threaded().run().ok()?.into_vec();
+    let order: Vec<i32> = SuffixArrayConstruction::for_text_mut(&mut dense)
+        .in_owned_buffer32()
+        .single_threaded()
+        .run()
+        .ok()?
+        .into_vec();
     // Kasai's algorithm, through the suffix before each one.
     let mut shared = vec![BREAK; text.len()];
     order.windows(2).for_each(|pair| shared[pair[1] as usize] = pair[0] as u32);
     let mut length = 0usize;
     for (at, slot) in shared.iter_mut().enumerate() {
         length = match text.get(*slot as usize + length..).filter(|_| *slot != BREAK) {
-            Some(before) => length + before.iter().zip(&text[at + length..]).take_while(|(a, b)| a == b).count(),
+            Some(before) => {
+                length + before.iter().zip(&text[at + length..]).take_while(|(a, b)| a == b).count()
+            }
             None => 0,
         };
         *slot = length as u32;
@@ -41,18 +48,32 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     let frequencies = counts(text, goal.terminals as usize);
     let lengths = CodeLengths::new(&frequencies);
     let (mut dropped, mut free) = (vec![false; text.len()], Vec::new());
-    for length in std::iter::successors(Some(LONGEST), |&length| (length > 2).then(|| length - 1 - length / 12)) {
-        let mut groups: Vec<&[(u32, u32)]> = suffixes.chunk_by(|_, next| next.1 >= length).filter(|group| group.len() >= goal.min_freq as usize).collect();
+    for length in
+        std::iter::successors(Some(LONGEST), |&length| (length > 2).then(|| length - 1 - length / 12))
+    {
+        let mut groups: Vec<&[(u32, u32)]> = suffixes
+            .chunk_by(|_, next| next.1 >= length)
+            .filter(|group| group.len() >= goal.min_freq as usize)
+            .collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
         let (span, before) = (length as usize, phrases.len());
         for group in groups {
             // Earlier phrases are at least as long, so one that overlaps covers an end.
             free.clear();
-            free.extend(group.iter().map(|&(at, _)| at as usize).filter(|&at| room[at] >= length && room[at + span - 1] > 0));
+            free.extend(
+                group
+                    .iter()
+                    .map(|&(at, _)| at as usize)
+                    .filter(|&at| room[at] >= length && room[at + span - 1] > 0),
+            );
             free.sort_unstable();
             let mut end = 0;
             free.retain(|&at| (at >= end).then(|| end = at + span).is_some());
-            let Some(words) = free.first().filter(|_| free.len() >= goal.min_freq as usize).map(|&at| &text[at..at + span]) else { continue };
+            let Some(words) =
+                free.first().filter(|_| free.len() >= goal.min_freq as usize).map(|&at| &text[at..at + span])
+            else {
+                continue;
+            };
             if lengths.gain(free.len() as u32, words.iter().map(|&word| frequencies[word as usize])) > 0 {
                 let symbol = phrases.push(words.iter().copied());
                 for &at in &free {

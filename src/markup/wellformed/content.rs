@@ -23,10 +23,7 @@ pub(super) fn explain(error: &Error, source: &str) -> Fault {
     let starts_markup = |c| is_name_start(c) || matches!(c, '/' | '!' | '?');
     let cause = match error {
         Error::IllFormed(IllFormedError::UnclosedReference) => BARE_AMPERSAND.into(),
-        _ if source
-            .strip_prefix('<')
-            .is_some_and(|rest| !rest.starts_with(starts_markup)) =>
-        {
+        _ if source.strip_prefix('<').is_some_and(|rest| !rest.starts_with(starts_markup)) => {
             BARE_LESS_THAN.into()
         }
         Error::IllFormed(cause) => cause.to_string(),
@@ -63,13 +60,7 @@ pub(super) struct Content<'a> {
 
 impl<'a> Content<'a> {
     pub(super) fn document(declarations: &'a mut Declarations) -> Self {
-        Self {
-            declarations,
-            depth: 0,
-            stage: Stage::Start,
-            names: String::new(),
-            open: Vec::new(),
-        }
+        Self { declarations, depth: 0, stage: Stage::Start, names: String::new(), open: Vec::new() }
     }
 
     /// Checks `event`, which is written as `source`.
@@ -94,10 +85,9 @@ impl<'a> Content<'a> {
             }
             Event::DocType(_) => {
                 self.stage = Stage::AfterDoctype;
-                self.declarations
-                    .read_doctype(&mut scanner, |declarations, value| {
-                        Content::document(declarations).attribute_value(value)
-                    })
+                self.declarations.read_doctype(&mut scanner, |declarations, value| {
+                    Content::document(declarations).attribute_value(value)
+                })
             }
             Event::Start(_) | Event::Empty(_) if outside && stage == Stage::RootSeen => {
                 scanner.fail("a second root element")
@@ -106,11 +96,7 @@ impl<'a> Content<'a> {
             Event::End(_) => self.end_tag(scanner),
             Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) if outside => {
                 scanner.space();
-                if scanner.rest.is_empty() {
-                    Ok(())
-                } else {
-                    scanner.fail("text outside the root element")
-                }
+                if scanner.rest.is_empty() { Ok(()) } else { scanner.fail("text outside the root element") }
             }
             Event::Text(_) => match source.find("]]>") {
                 Some(offset) => Err(Fault::new(offset, "`]]>` in text; write it as `]]&gt;`")),
@@ -119,9 +105,7 @@ impl<'a> Content<'a> {
             Event::CData(_) => Ok(()),
             Event::GeneralRef(_) => self.reference(&mut scanner, Place::Content),
             Event::Eof => match self.open.last() {
-                Some(&start) => {
-                    scanner.fail(format!("`<{}>` is never closed", &self.names[start..]))
-                }
+                Some(&start) => scanner.fail(format!("`<{}>` is never closed", &self.names[start..])),
                 None if stage < Stage::RootSeen => scanner.fail("no root element"),
                 None => Ok(()),
             },
@@ -150,9 +134,7 @@ impl<'a> Content<'a> {
         }
         attributes.sort_unstable();
         match attributes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(&[_, (name, offset)]) => {
-                Err(Fault::new(offset, format!("duplicate attribute `{name}`")))
-            }
+            Some(&[_, (name, offset)]) => Err(Fault::new(offset, format!("duplicate attribute `{name}`"))),
             _ => Ok(()),
         }
     }
@@ -165,10 +147,7 @@ impl<'a> Content<'a> {
         };
         let expected = &self.names[start..];
         if name != expected {
-            return Err(Fault::new(
-                0,
-                format!("expected `</{expected}>`, found `</{name}>`"),
-            ));
+            return Err(Fault::new(0, format!("expected `</{expected}>`, found `</{name}>`")));
         }
         self.names.truncate(start);
         scanner.space();
@@ -209,16 +188,8 @@ impl<'a> Content<'a> {
             Some(Entity::Unparsed) => {
                 return Err("is unparsed, and so cannot be referred to".into());
             }
-            Some(Entity::Internal {
-                text,
-                in_content,
-                in_attribute,
-            }) => {
-                match if place == Place::Content {
-                    in_content
-                } else {
-                    in_attribute
-                } {
+            Some(Entity::Internal { text, in_content, in_attribute }) => {
+                match if place == Place::Content { in_content } else { in_attribute } {
                     Progress::Checking => return Err("refers to itself".into()),
                     Progress::Unchecked if self.depth < MAX_ENTITY_DEPTH => text.clone(),
                     Progress::Unchecked | Progress::Checked => return Ok(()),
@@ -226,11 +197,8 @@ impl<'a> Content<'a> {
             }
         };
         self.set_progress(name, place, Progress::Checking);
-        let mut inner = Content {
-            depth: self.depth + 1,
-            stage: Stage::RootSeen,
-            ..Content::document(self.declarations)
-        };
+        let mut inner =
+            Content { depth: self.depth + 1, stage: Stage::RootSeen, ..Content::document(self.declarations) };
         let checked = match place {
             Place::Content => inner.fragment(&text),
             Place::Attribute => inner.attribute_value(Scanner::new(&text)),
@@ -240,17 +208,10 @@ impl<'a> Content<'a> {
     }
 
     fn set_progress(&mut self, name: &str, place: Place, progress: Progress) {
-        if let Some(Entity::Internal {
-            in_content,
-            in_attribute,
-            ..
-        }) = self.declarations.entities.get_mut(name)
+        if let Some(Entity::Internal { in_content, in_attribute, .. }) =
+            self.declarations.entities.get_mut(name)
         {
-            *if place == Place::Content {
-                in_content
-            } else {
-                in_attribute
-            } = progress;
+            *if place == Place::Content { in_content } else { in_attribute } = progress;
         }
     }
 
@@ -262,9 +223,7 @@ impl<'a> Content<'a> {
         loop {
             let start = reader.buffer_position() as usize;
             let event = reader.read_event();
-            let source = text
-                .get(start..reader.buffer_position() as usize)
-                .unwrap_or_default();
+            let source = text.get(start..reader.buffer_position() as usize).unwrap_or_default();
             let event = event.map_err(|error| explain(&error, source))?;
             self.check(&event, source)?;
             if matches!(event, Event::Eof) {

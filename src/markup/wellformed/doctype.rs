@@ -17,11 +17,7 @@ pub(super) struct Declarations {
 }
 
 pub(super) enum Entity {
-    Internal {
-        text: String,
-        in_content: Progress,
-        in_attribute: Progress,
-    },
+    Internal { text: String, in_content: Progress, in_attribute: Progress },
     External,
     Unparsed,
 }
@@ -38,11 +34,7 @@ pub(super) enum Progress {
 type CheckDefault = fn(&mut Declarations, Scanner) -> Checked;
 
 impl Declarations {
-    pub(super) fn read_doctype(
-        &mut self,
-        scanner: &mut Scanner,
-        check_default: CheckDefault,
-    ) -> Checked {
+    pub(super) fn read_doctype(&mut self, scanner: &mut Scanner, check_default: CheckDefault) -> Checked {
         scanner.expect("<!DOCTYPE")?;
         scanner.expect_space()?;
         scanner.name()?;
@@ -94,11 +86,7 @@ impl Declarations {
         scanner.expect_space()?;
         let entity = if !external_id(scanner)? {
             let text = self.replacement_text(scanner.quoted()?)?;
-            Entity::Internal {
-                text,
-                in_content: Progress::Unchecked,
-                in_attribute: Progress::Unchecked,
-            }
+            Entity::Internal { text, in_content: Progress::Unchecked, in_attribute: Progress::Unchecked }
         } else if !parameter && scanner.space() && scanner.eat("NDATA") {
             scanner.expect_space()?;
             scanner.name()?;

@@ -2,9 +2,8 @@
 
 use super::scanner::{Checked, Scanner, is_name_char};
 
-const ATTRIBUTE_TYPES: [&str; 8] = [
-    "CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS",
-];
+const ATTRIBUTE_TYPES: [&str; 8] =
+    ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
 
 pub(super) fn element(scanner: &mut Scanner) -> Checked {
     declared_name(scanner)?;
@@ -12,11 +11,7 @@ pub(super) fn element(scanner: &mut Scanner) -> Checked {
     if !scanner.eat("EMPTY") && !scanner.eat("ANY") {
         scanner.expect("(")?;
         scanner.space();
-        if scanner.eat("#PCDATA") {
-            mixed(scanner)?
-        } else {
-            children(scanner)?
-        }
+        if scanner.eat("#PCDATA") { mixed(scanner)? } else { children(scanner)? }
     }
     end(scanner)
 }
@@ -71,11 +66,7 @@ fn public_id(scanner: &mut Scanner) -> Checked {
     scanner.expect_space()?;
     let mut id = scanner.quoted()?;
     id.take_while(|c| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c));
-    if id.rest.is_empty() {
-        Ok(())
-    } else {
-        id.fail("this character is not allowed in a public identifier")
-    }
+    if id.rest.is_empty() { Ok(()) } else { id.fail("this character is not allowed in a public identifier") }
 }
 
 fn declared_name(scanner: &mut Scanner) -> Checked {
@@ -122,11 +113,7 @@ fn children(scanner: &mut Scanner) -> Checked {
         let Some(separator) = groups.last_mut() else {
             return Ok(());
         };
-        let found = if scanner.rest.starts_with('|') {
-            "|"
-        } else {
-            ","
-        };
+        let found = if scanner.rest.starts_with('|') { "|" } else { "," };
         scanner.expect(separator.get_or_insert(found))?;
     }
 }

@@ -8,10 +8,7 @@ pub(super) struct Fault {
 
 impl Fault {
     pub(super) fn new(offset: usize, cause: impl Into<String>) -> Self {
-        Self {
-            offset,
-            cause: cause.into(),
-        }
+        Self { offset, cause: cause.into() }
     }
 }
 
@@ -54,10 +51,7 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self {
-            rest: text,
-            offset: 0,
-        }
+        Self { rest: text, offset: 0 }
     }
 
     pub(super) fn fail<T>(&self, cause: impl Into<String>) -> Checked<T> {
@@ -83,26 +77,16 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn expect(&mut self, token: &str) -> Checked {
-        if self.eat(token) {
-            Ok(())
-        } else {
-            self.fail(format!("expected `{token}`"))
-        }
+        if self.eat(token) { Ok(()) } else { self.fail(format!("expected `{token}`")) }
     }
 
     /// Skips white space, and says whether there was any.
     pub(super) fn space(&mut self) -> bool {
-        !self
-            .take_while(|c| matches!(c, ' ' | '\t' | '\r' | '\n'))
-            .is_empty()
+        !self.take_while(|c| matches!(c, ' ' | '\t' | '\r' | '\n')).is_empty()
     }
 
     pub(super) fn expect_space(&mut self) -> Checked {
-        if self.space() {
-            Ok(())
-        } else {
-            self.fail("expected white space")
-        }
+        if self.space() { Ok(()) } else { self.fail("expected white space") }
     }
 
     pub(super) fn name(&mut self) -> Checked<&'a str> {
@@ -118,10 +102,7 @@ impl<'a> Scanner<'a> {
         let Some(length) = self.rest.find(end) else {
             return self.fail(format!("no `{end}` closes this"));
         };
-        let inside = Self {
-            offset: self.offset,
-            rest: self.take(length),
-        };
+        let inside = Self { offset: self.offset, rest: self.take(length) };
         self.take(end.len());
         Ok(inside)
     }
@@ -147,9 +128,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn reference(&mut self, version_1_1: bool) -> Checked<Reference<'a>> {
         let start = *self;
         self.expect("&")?;
-        let radix = [("#x", 16), ("#", 10)]
-            .into_iter()
-            .find(|(mark, _)| self.eat(mark));
+        let radix = [("#x", 16), ("#", 10)].into_iter().find(|(mark, _)| self.eat(mark));
         let body = match radix {
             Some((_, radix)) => self.take_while(|c| c.is_digit(radix)),
             None => self.name().unwrap_or_default(),
@@ -160,27 +139,16 @@ impl<'a> Scanner<'a> {
         let Some((mark, radix)) = radix else {
             return Ok(Reference::Entity(body));
         };
-        match u32::from_str_radix(body, radix)
-            .ok()
-            .and_then(char::from_u32)
-        {
-            Some(c) if is_char(c) || version_1_1 && ('\u{1}'..' ').contains(&c) => {
-                Ok(Reference::Char(c))
-            }
-            _ => start.fail(format!(
-                "`&{mark}{body};` is not a character that XML allows"
-            )),
+        match u32::from_str_radix(body, radix).ok().and_then(char::from_u32) {
+            Some(c) if is_char(c) || version_1_1 && ('\u{1}'..' ').contains(&c) => Ok(Reference::Char(c)),
+            _ => start.fail(format!("`&{mark}{body};` is not a character that XML allows")),
         }
     }
 
     pub(super) fn comment(&mut self) -> Checked {
         self.expect("<!--")?;
         self.until("--")?;
-        if self.eat(">") {
-            Ok(())
-        } else {
-            Err(Fault::new(self.offset - 2, "`--` inside a comment"))
-        }
+        if self.eat(">") { Ok(()) } else { Err(Fault::new(self.offset - 2, "`--` inside a comment")) }
     }
 
     pub(super) fn instruction(&mut self) -> Checked {
@@ -204,23 +172,16 @@ impl<'a> Scanner<'a> {
         };
         let is_label = |text: &str| {
             text.starts_with(|c: char| c.is_ascii_alphabetic())
-                && text
-                    .bytes()
-                    .all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b))
+                && text.bytes().all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b))
         };
         let Some(version) = self.setting("version", is_version)? else {
             return self.fail("an XML declaration must start with its version");
         };
         let encoding = self.setting("encoding", is_label)?;
-        let standalone =
-            self.setting("standalone", |text| matches!(text, "yes" | "no"))? == Some("yes");
+        let standalone = self.setting("standalone", |text| matches!(text, "yes" | "no"))? == Some("yes");
         self.space();
         self.expect("?>")?;
-        Ok(XmlDeclaration {
-            version,
-            encoding,
-            standalone,
-        })
+        Ok(XmlDeclaration { version, encoding, standalone })
     }
 
     fn setting(&mut self, name: &str, allowed: impl Fn(&str) -> bool) -> Checked<Option<&'a str>> {
@@ -230,10 +191,6 @@ impl<'a> Scanner<'a> {
         }
         let value = ahead.value_of(name)?;
         *self = ahead;
-        if allowed(value.rest) {
-            Ok(Some(value.rest))
-        } else {
-            value.fail(format!("not a valid `{name}`"))
-        }
+        if allowed(value.rest) { Ok(Some(value.rest)) } else { value.fail(format!("not a valid `{name}`")) }
     }
 }

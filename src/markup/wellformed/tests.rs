@@ -13,12 +13,7 @@ fn well_formed_documents_pass() {
         b"<!DOCTYPE a [<!-- it's --><!ENTITY e '<b>&f;</b>'><!ENTITY f '>'>]><a c='&f;'>&e;&e;</a>",
     ];
     for document in documents {
-        assert_eq!(
-            check_well_formed(*document).unwrap(),
-            None,
-            "{}",
-            document.escape_ascii()
-        );
+        assert_eq!(check_well_formed(*document).unwrap(), None, "{}", document.escape_ascii());
     }
 }
 
@@ -47,48 +42,27 @@ fn flaws_are_placed_and_named() {
         (b"<a><!-- -- --></a>", 1, 9, "`--`"),
         (b" <?xml version='1.0'?><a/>", 1, 2, "very start"),
         (b"<a/><!DOCTYPE a>", 1, 5, "DOCTYPE"),
-        (
-            b"<!DOCTYPE a [<!ENTITY e '&e;'>]>\n<a>&e;</a>",
-            2,
-            4,
-            "itself",
-        ),
-        (
-            b"<!DOCTYPE a [<!ENTITY e '<b>'>]>\n<a>&e;</a>",
-            2,
-            4,
-            "never closed",
-        ),
+        (b"<!DOCTYPE a [<!ENTITY e '&e;'>]>\n<a>&e;</a>", 2, 4, "itself"),
+        (b"<!DOCTYPE a [<!ENTITY e '<b>'>]>\n<a>&e;</a>", 2, 4, "never closed"),
     ];
     for &(document, line, column, cause) in cases {
         let shown = document.escape_ascii();
-        let flaw = check_well_formed(document)
-            .unwrap()
-            .unwrap_or_else(|| panic!("{shown} passed"));
-        assert_eq!(
-            (flaw.line, flaw.column),
-            (line, column),
-            "{shown}: {flaw:?}"
-        );
+        let flaw = check_well_formed(document).unwrap().unwrap_or_else(|| panic!("{shown} passed"));
+        assert_eq!((flaw.line, flaw.column), (line, column), "{shown}: {flaw:?}");
         assert!(flaw.cause.contains(cause), "{shown}: {flaw:?}");
     }
 }
 
 #[test]
 fn positions_hold_across_chunks() {
-    let document = format!(
-        "<a>\n{}<b>日本&</b></a>",
-        "<b c='é'>日本語&amp;</b>\r\n".repeat(70_000)
-    );
+    let document = format!("<a>\n{}<b>日本&</b></a>", "<b c='é'>日本語&amp;</b>\r\n".repeat(70_000));
     let flaw = check_well_formed(document.as_bytes()).unwrap().unwrap();
     assert_eq!((flaw.line, flaw.column), (70_002, 6));
 }
 
 #[test]
 fn nested_entities_are_checked_once_each() {
-    let levels: String = (1..40)
-        .map(|n| format!("<!ENTITY e{n} '&e{0};&e{0};'>", n - 1))
-        .collect();
+    let levels: String = (1..40).map(|n| format!("<!ENTITY e{n} '&e{0};&e{0};'>", n - 1)).collect();
     let document = format!("<!DOCTYPE a [<!ENTITY e0 'x'>{levels}]><a b='&e39;'>&e39;</a>");
     assert_eq!(check_well_formed(document.as_bytes()).unwrap(), None);
 }

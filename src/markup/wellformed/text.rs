@@ -77,11 +77,7 @@ impl<R: Read> Text<R> {
             version_1_1: false,
             text: String::new(),
             dropped: 0,
-            position: Position {
-                line: 1,
-                column: 1,
-                after_cr: false,
-            },
+            position: Position { line: 1, column: 1, after_cr: false },
             kept: 0,
             consumed: 0,
             stop: None,
@@ -97,11 +93,7 @@ impl<R: Read> Text<R> {
         if text.unchecked.starts_with(BYTE_ORDER_MARK) {
             text.stop = Some(Stop::Illegal("a second byte order mark".into()));
         }
-        let head = text
-            .unchecked
-            .utf8_chunks()
-            .next()
-            .map_or("", |chunk| chunk.valid());
+        let head = text.unchecked.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         if let Ok(declaration) = Scanner::new(head).xml_declaration() {
             text.version_1_1 = declaration.version == "1.1";
             if let Some(label) = declaration.encoding.filter(|_| label_counts) {
@@ -109,11 +101,8 @@ impl<R: Read> Text<R> {
                     text.high_bytes = HighBytes::Forbidden;
                 } else if Encoding::for_label(label.as_bytes()) == Some(WINDOWS_1252) {
                     // encoding_rs treats the two as one, but in Latin-1 0x85 is a line end of XML 1.1.
-                    text.high_bytes = if label.ends_with("1252") {
-                        HighBytes::Windows1252
-                    } else {
-                        HighBytes::Latin1
-                    };
+                    text.high_bytes =
+                        if label.ends_with("1252") { HighBytes::Windows1252 } else { HighBytes::Latin1 };
                 }
             }
         }
@@ -127,20 +116,14 @@ impl<R: Read> Text<R> {
 
     /// The current event as it is written, given where it ends.
     pub(super) fn kept_up_to(&self, offset: u64) -> &str {
-        self.text
-            .get(self.kept..self.index(offset))
-            .unwrap_or_default()
+        self.text.get(self.kept..self.index(offset)).unwrap_or_default()
     }
 
     /// A flaw `offset` bytes into the current event.
     pub(super) fn flaw(&self, offset: usize, cause: String) -> Flaw {
         let mut position = self.position;
         position.advance(&self.text.as_bytes()[..self.text.len().min(self.kept + offset)]);
-        Flaw {
-            line: position.line,
-            column: position.column,
-            cause,
-        }
+        Flaw { line: position.line, column: position.column, cause }
     }
 
     /// Why reading stopped.
@@ -159,10 +142,7 @@ impl<R: Read> Text<R> {
     /// Transcodes more input, and returns its original bytes.
     fn read_chunk(&mut self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(CHUNK);
-        self.input
-            .by_ref()
-            .take(CHUNK as u64)
-            .read_to_end(&mut bytes)?;
+        self.input.by_ref().take(CHUNK as u64).read_to_end(&mut bytes)?;
         self.transcoder.push(&bytes, &mut self.unchecked);
         if bytes.len() < CHUNK {
             self.transcoder.finish(&mut self.unchecked);
@@ -184,13 +164,8 @@ impl<R: Read> Text<R> {
         let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
         self.push_legal(valid);
         bytes.drain(..valid.len());
-        if self.stop.is_none()
-            && !bytes.is_empty()
-            && (self.ended || bytes.len() >= char::MAX.len_utf8())
-        {
-            self.stop = Some(Stop::Illegal(
-                "bytes that are not valid in the file's encoding".into(),
-            ));
+        if self.stop.is_none() && !bytes.is_empty() && (self.ended || bytes.len() >= char::MAX.len_utf8()) {
+            self.stop = Some(Stop::Illegal("bytes that are not valid in the file's encoding".into()));
         }
         self.unchecked = bytes;
     }
@@ -204,16 +179,12 @@ impl<R: Read> Text<R> {
         let illegal = text.char_indices().find(|&(_, c)| !legal(c));
         let text = &text[..illegal.map_or(text.len(), |(at, _)| at)];
         if self.version_1_1 {
-            self.text
-                .push_str(&text.replace(['\u{85}', '\u{2028}'], "\n"));
+            self.text.push_str(&text.replace(['\u{85}', '\u{2028}'], "\n"));
         } else {
             self.text.push_str(text);
         }
         if let Some((_, c)) = illegal {
-            self.stop = Some(Stop::Illegal(format!(
-                "the character U+{:04X} is not allowed",
-                u32::from(c)
-            )));
+            self.stop = Some(Stop::Illegal(format!("the character U+{:04X} is not allowed", u32::from(c))));
         }
     }
 }
@@ -233,11 +204,7 @@ impl<R: Read> BufRead for Text<R> {
                 self.dropped += self.kept as u64;
                 self.consumed -= std::mem::take(&mut self.kept);
             }
-            match if self.ended {
-                Ok(Vec::new())
-            } else {
-                self.read_chunk()
-            } {
+            match if self.ended { Ok(Vec::new()) } else { self.read_chunk() } {
                 Ok(_) => self.check_chunk(),
                 Err(error) => self.stop = Some(Stop::Failed(error)),
             }

@@ -23,7 +23,11 @@ fn walk_of(union: &Union) -> Walk {
         return Walk::Repeats;
     }
     // Children of nested elements interleave.
-    if steps.iter().skip_while(|step| !deep(step)).skip(1).all(|step| step.axis == Axis::Attribute) { Walk::InOrder } else { Walk::Distinct }
+    if steps.iter().skip_while(|step| !deep(step)).skip(1).all(|step| step.axis == Axis::Attribute) {
+        Walk::InOrder
+    } else {
+        Walk::Distinct
+    }
 }
 
 impl Evaluator {
@@ -47,13 +51,29 @@ impl Evaluator {
 
     /// As [`Evaluator::any`], for a test that is the same for all contexts below the node that
     /// is `rise` levels up.
-    pub(super) fn any_shared(&mut self, union: &Union, context: Node, rise: usize, test: Visit) -> Result<bool> {
+    pub(super) fn any_shared(
+        &mut self,
+        union: &Union,
+        context: Node,
+        rise: usize,
+        test: Visit,
+    ) -> Result<bool> {
         let key = (union.id, union.rise().min(rise));
-        Ok(self.shared(|this| &mut this.tallies, key, context, |this| this.any(union, context, test).map(usize::from))? > 0)
+        Ok(self.shared(
+            |this| &mut this.tallies,
+            key,
+            context,
+            |this| this.any(union, context, test).map(usize::from),
+        )? > 0)
     }
 
     pub(super) fn count(&mut self, union: &Union, context: Node) -> Result<usize> {
-        self.shared(|this| &mut this.tallies, (union.id, union.rise()), context, |this| this.count_anew(union, context))
+        self.shared(
+            |this| &mut this.tallies,
+            (union.id, union.rise()),
+            context,
+            |this| this.count_anew(union, context),
+        )
     }
 
     fn count_anew(&mut self, union: &Union, context: Node) -> Result<usize> {
@@ -80,7 +100,9 @@ impl Evaluator {
 
     pub fn texts(&mut self, union: &Union, context: Node) -> Result<Vec<String>> {
         let mut texts = Vec::new();
-        self.each(union, context, Walk::InOrder, &mut |this, node| this.document.text(node).map(|found| texts.push(found)).map(|()| true))?;
+        self.each(union, context, Walk::InOrder, &mut |this, node| {
+            this.document.text(node).map(|found| texts.push(found)).map(|()| true)
+        })?;
         Ok(texts)
     }
 
@@ -94,10 +116,13 @@ impl Evaluator {
             let mut nodes = match &path.start {
                 Start::Root => vec![ROOT],
                 Start::Context => vec![context],
-                Start::Group(inner, predicates) => self.nodes(inner, context).and_then(|nodes| self.filter(nodes.to_vec(), predicates))?,
+                Start::Group(inner, predicates) => {
+                    self.nodes(inner, context).and_then(|nodes| self.filter(nodes.to_vec(), predicates))?
+                }
             };
             for step in &path.steps {
-                let (deep, mut covered) = (matches!(step.axis, Axis::Descendant | Axis::DescendantOrSelf), ROOT);
+                let (deep, mut covered) =
+                    (matches!(step.axis, Axis::Descendant | Axis::DescendantOrSelf), ROOT);
                 for node in std::mem::take(&mut nodes) {
                     // What lies below a node that is inside an earlier one has been found already.
                     if deep && node.kind == Kind::Element {
@@ -126,7 +151,9 @@ impl Evaluator {
     /// Follows `steps` depth first. Returns whether it got to the end.
     fn walk(&mut self, steps: &[Step], node: Node, visit: Visit) -> Result<bool> {
         let Some((step, rest)) = steps.split_first() else { return visit(self, node) };
-        let mut reach = |this: &mut Evaluator, node: Node| Ok(!this.passes_predicates(step, step.predicates.len(), node)? || this.walk(rest, node, visit)?);
+        let mut reach = |this: &mut Evaluator, node: Node| {
+            Ok(!this.passes_predicates(step, step.predicates.len(), node)? || this.walk(rest, node, visit)?)
+        };
         match step.axis {
             Axis::Parent if node == ROOT => {}
             Axis::Parent => return self.document.parent(node).and_then(|parent| reach(self, parent)),
@@ -139,7 +166,7 @@ impl Evaluator {
             }
             Axis::Child => {
                 let mut children = self.document.children(node)?;
-                while let Some(child) = children.next(&mut self.document, step.test == Test::Text)? {
+                while let Some(child) = children.next_for(&mut self.document, step)? {
                     if self.passes_test(step, child)? && !reach(self, child)? {
                         return Ok(false);
                     }
@@ -161,7 +188,8 @@ impl Evaluator {
                 }
             }
         } else if node.kind == Kind::Element {
-            let ((mut from, last), texts) = (self.document.content(node)?, matches!(step.test, Test::Node | Test::Text));
+            let ((mut from, last), texts) =
+                (self.document.content(node)?, matches!(step.test, Test::Node | Test::Text));
             while let Some((block, indexes)) = self.document.stretch(&mut from, last)? {
                 let elements = block.view.elements(step);
                 for index in indexes.filter(|&index| texts || elements[block.events[index] as usize]) {
@@ -170,7 +198,10 @@ impl Evaluator {
                         return Ok(false);
                     }
                     // The last event's markup follows the element, or is its end tag.
-                    if elements[block.events[index] as usize] && at != last && !visit(self, at.node(Kind::Element))? {
+                    if elements[block.events[index] as usize]
+                        && at != last
+                        && !visit(self, at.node(Kind::Element))?
+                    {
                         return Ok(false);
                     }
                 }

@@ -32,7 +32,10 @@ pub(super) type Visit<'a> = &'a mut dyn FnMut(&mut Evaluator, Node) -> Result<bo
 enum Among<'a> {
     /// Its siblings that pass a step's test and so many of its predicates; counted only if asked.
     Siblings(&'a Step, usize),
-    List { position: usize, size: usize },
+    List {
+        position: usize,
+        size: usize,
+    },
 }
 
 /// How far the children of one parent have been counted.
@@ -67,7 +70,17 @@ fn remember<K: std::hash::Hash + Eq, V>(memo: &mut HashMap<K, V>, key: K, value:
 impl Evaluator {
     pub fn new(document: Document, groups: Arc<Groups>) -> Evaluator {
         let (selected, progress, sizes, tallies, firsts, absolute_nodes, absolute_texts) = Default::default();
-        Evaluator { document, groups, selected, progress, sizes, tallies, firsts, absolute_nodes, absolute_texts }
+        Evaluator {
+            document,
+            groups,
+            selected,
+            progress,
+            sizes,
+            tallies,
+            firsts,
+            absolute_nodes,
+            absolute_texts,
+        }
     }
 
     /// The nodes that one of the query's own paths starts with, if that is a group.
@@ -93,18 +106,24 @@ impl Evaluator {
         let step = &path.steps[before];
         let anywhere = before == 0 && matches!(path.start, Start::Root);
         let reached = match step.axis {
-            Axis::DescendantOrSelf if matches!(node.kind, Kind::Attribute(_)) => self.matches(path, before, node)?,
+            Axis::DescendantOrSelf if matches!(node.kind, Kind::Attribute(_)) => {
+                self.matches(path, before, node)?
+            }
             Axis::DescendantOrSelf => anywhere || self.within(path, before, node)?,
             Axis::Parent => self.has_matching_child(path, before, node)?,
             _ if !self.passes_test(step, node)? => false,
             Axis::Descendant if anywhere => true,
-            Axis::Descendant => self.document.parent(node).and_then(|parent| self.within(path, before, parent))?,
+            Axis::Descendant => {
+                self.document.parent(node).and_then(|parent| self.within(path, before, parent))?
+            }
             Axis::Attribute => self.matches(path, before, node.at.node(Kind::Element))?,
             Axis::Child => {
                 let key = (step.id, false, self.document.parent(node)?);
                 match self.selected.get(&key) {
                     Some(&known) => known,
-                    None => self.matches(path, before, key.2).inspect(|&found| remember(&mut self.selected, key, found))?,
+                    None => self
+                        .matches(path, before, key.2)
+                        .inspect(|&found| remember(&mut self.selected, key, found))?,
                 }
             }
         };
@@ -144,7 +163,10 @@ impl Evaluator {
             }
         }
         if last.is_none_or(|step| step.axis != Axis::Attribute) {
-            let (mut children, texts) = (self.document.children(node)?, last.is_none_or(|step| matches!(step.test, Test::Node | Test::Text)));
+            let (mut children, texts) = (
+                self.document.children(node)?,
+                last.is_none_or(|step| matches!(step.test, Test::Node | Test::Text)),
+            );
             while !found && let Some(child) = children.next(&mut self.document, texts)? {
                 found = self.matches(path, steps, child)?;
             }
@@ -182,7 +204,10 @@ impl Evaluator {
 
     fn attributes(&mut self, node: Node) -> Result<impl Iterator<Item = Node> + use<>> {
         let count = match node.kind {
-            Kind::Element => self.document.locate(node.at).map(|(block, index)| block.shape(index).attributes.len() as u32)?,
+            Kind::Element => self
+                .document
+                .locate(node.at)
+                .map(|(block, index)| block.shape(index).attributes.len() as u32)?,
             _ => 0,
         };
         Ok((1..=count).map(move |slot| node.at.node(Kind::Attribute(slot))))
@@ -204,4 +229,3 @@ impl Evaluator {
         })
     }
 }
-

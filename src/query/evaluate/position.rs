@@ -4,7 +4,7 @@ use super::{Among, Evaluator, Progress, remember};
 use crate::error::Result;
 use crate::query::tree::{Children, Node, ROOT};
 use crate::query::xpath::value::Value;
-use crate::query::xpath::{Expr, Step, Test};
+use crate::query::xpath::{Expr, Step};
 
 impl Evaluator {
     pub(super) fn passes_predicates(&mut self, step: &Step, count: usize, node: Node) -> Result<bool> {
@@ -43,7 +43,7 @@ impl Evaluator {
     }
 
     fn next_peer(&mut self, children: &mut Children, step: &Step, before: usize) -> Result<Option<Node>> {
-        while let Some(child) = children.next(&mut self.document, step.test == Test::Text)? {
+        while let Some(child) = children.next_for(&mut self.document, step)? {
             if self.passes_test(step, child)? && self.passes_predicates(step, before, child)? {
                 return Ok(Some(child));
             }

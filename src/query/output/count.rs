@@ -30,8 +30,11 @@ impl Collector for Counter {
 impl Archive {
     /// The number of a query's results.
     pub fn count(&self, query: &Query) -> Result<u64> {
-        let (mut counts, mut total) = (Run::start(self, query.clone(), groups::resolve(self, query)?, Counter(0))?, 0);
-        while total < query.limit && let Some(count) = counts.next() {
+        let (mut counts, mut total) =
+            (Run::start(self, query.clone(), groups::resolve(self, query)?, Counter(0))?, 0);
+        while total < query.limit
+            && let Some(count) = counts.next()
+        {
             total += count?;
         }
         Ok(total.min(query.limit))

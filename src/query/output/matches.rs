@@ -83,7 +83,13 @@ struct Gatherer {
 impl Collector for Gatherer {
     type Batch = Vec<Match>;
 
-    fn add(&mut self, evaluator: &mut Evaluator, query: &Query, node: Node, send: &dyn Fn(Vec<Match>) -> Result<()>) -> Result<()> {
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        query: &Query,
+        node: Node,
+        send: &dyn Fn(Vec<Match>) -> Result<()>,
+    ) -> Result<()> {
         let mut source = self.parts.source.then(String::new);
         if let Some(source) = &mut source {
             evaluator.document.each_source(node, &mut |piece| {
@@ -98,7 +104,8 @@ impl Collector for Gatherer {
             Field::One(text) => text.as_slice(),
             Field::Many(texts) => texts,
         });
-        self.bytes += size_of::<Match>() + texts.chain(&source).chain(&text).map(|text| text.len() + size_of::<String>()).sum::<usize>();
+        self.bytes += size_of::<Match>()
+            + texts.chain(&source).chain(&text).map(|text| text.len() + size_of::<String>()).sum::<usize>();
         self.batch.push(Match { source, text, location, fields });
         if self.bytes >= BATCH {
             self.bytes = 0;
@@ -147,7 +154,12 @@ impl Iterator for Matches {
 impl Archive {
     /// A query's results, with the `parts` asked for.
     pub fn matches(&self, query: &Query, parts: &Parts) -> Result<Matches> {
-        let run = Run::start(self, query.clone(), groups::resolve(self, query)?, Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0 })?;
+        let run = Run::start(
+            self,
+            query.clone(),
+            groups::resolve(self, query)?,
+            Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0 },
+        )?;
         Ok(Matches { run: Mutex::new(run), batch: Vec::new().into_iter(), left: query.limit })
     }
 }

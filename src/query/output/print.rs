@@ -1,5 +1,6 @@
 //! Results as text. A result of any size streams out in pieces.
 
+use std::borrow::Cow;
 use std::io::Write;
 
 use super::matches::{self, BATCH, Field};
@@ -62,12 +63,22 @@ struct Printer {
 }
 
 /// The inside of a JSON string. DEL and the C1 controls are escaped too, for terminals' sake.
-fn escape(text: &str) -> String {
+fn escape(text: &str) -> Cow<'_, str> {
+    if !text
+        .bytes()
+        .fold(false, |special, byte| special | matches!(byte, ..0x20 | b'"' | b'\\' | 0x7f | 0xc2))
+    {
+        return text.into();
+    }
     let quoted = serde_json::Value::from(text).to_string();
     let inside = &quoted[1..quoted.len() - 1];
     match inside.contains(char::is_control) {
-        true => inside.chars().map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() }).collect(),
-        false => inside.into(),
+        true => inside
+            .chars()
+            .map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
+            .collect::<String>()
+            .into(),
+        false => inside.to_owned().into(),
     }
 }
 
@@ -80,11 +91,26 @@ fn fields_object(evaluator: &mut Evaluator, query: &Query, node: Node) -> Result
         };
         format!("{}:{value}", string(&field.name))
     };
-    Ok(format!("{{{}}}", query.fields.iter().zip(matches::fields(evaluator, query, node)?).map(member).collect::<Vec<_>>().join(",")))
+    Ok(format!(
+        "{{{}}}",
+        query
+            .fields
+            .iter()
+            .zip(matches::fields(evaluator, query, node)?)
+            .map(member)
+            .collect::<Vec<_>>()
+            .join(",")
+    ))
 }
 
 impl Printer {
-    fn print(&mut self, evaluator: &mut Evaluator, query: &Query, node: Node, send: &dyn Fn(Chunk) -> Result<()>) -> Result<()> {
+    fn print(
+        &mut self,
+        evaluator: &mut Evaluator,
+        query: &Query,
+        node: Node,
+        send: &dyn Fn(Chunk) -> Result<()>,
+    ) -> Result<()> {
         let mut write = |text: &str| {
             // Sent before it grows, so that a short result is never split over chunks.
             if self.chunk.bytes.len() >= 2 * BATCH {
@@ -95,14 +121,25 @@ impl Printer {
         };
         match self.output.format {
             Format::Source => evaluator.document.each_source(node, &mut write),
-            Format::Text => evaluator.document.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { write(text) } else { Ok(()) }),
-            Format::Snippet => write(&snippet::line(&mut evaluator.document, query.matcher(), node, self.output.color)?),
+            Format::Text => evaluator.document.each_piece(node, &mut |piece| {
+                if let Piece::Text(text) = piece { write(text) } else { Ok(()) }
+            }),
+            Format::Snippet => {
+                write(&snippet::line(&mut evaluator.document, query.matcher(), node, self.output.color)?)
+            }
             Format::Fields => write(&fields_object(evaluator, query, node)?),
             Format::Standalone => standalone::write(&mut evaluator.document, node, &mut write),
             Format::Json => {
                 let place = matches::location(evaluator, node)?;
-                write(&format!("{{\"file\":\"{}\",\"path\":\"{}\",\"offset\":{},\"text\":\"", escape(&place.file), escape(&place.path), place.offset))?;
-                evaluator.document.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { write(&escape(text)) } else { Ok(()) })?;
+                write(&format!(
+                    "{{\"file\":\"{}\",\"path\":\"{}\",\"offset\":{},\"text\":\"",
+                    escape(&place.file),
+                    escape(&place.path),
+                    place.offset
+                ))?;
+                evaluator.document.each_piece(node, &mut |piece| {
+                    if let Piece::Text(text) = piece { write(&escape(text)) } else { Ok(()) }
+                })?;
                 write("\"}")
             }
         }
@@ -112,9 +149,19 @@ impl Printer {
 impl Collector for Printer {
     type Batch = Chunk;
 
-    fn add(&mut self, evaluator: &mut Evaluator, query: &Query, node: Node, send: &dyn Fn(Chunk) -> Result<()>) -> Result<()> {
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        query: &Query,
+        node: Node,
+        send: &dyn Fn(Chunk) -> Result<()>,
+    ) -> Result<()> {
         self.print(evaluator, query, node, send)?;
-        self.chunk.bytes.push(if self.output.format == Format::Standalone { b'\n' } else { self.output.terminator });
+        self.chunk.bytes.push(if self.output.format == Format::Standalone {
+            b'\n'
+        } else {
+            self.output.terminator
+        });
         self.chunk.ends.push(self.chunk.bytes.len());
         if self.chunk.bytes.len() >= BATCH { send(std::mem::take(&mut self.chunk)) } else { Ok(()) }
     }
@@ -130,10 +177,13 @@ impl Archive {
     /// Prints a query's results in document order, and returns how many there were.
     pub fn print(&self, query: &Query, output: &Output, out: &mut dyn Write) -> Result<u64> {
         let printer = Printer { output: output.clone(), chunk: Chunk::default() };
-        let (mut chunks, mut count) = (Run::start(self, query.clone(), groups::resolve(self, query)?, printer)?, 0);
+        let (mut chunks, mut count) =
+            (Run::start(self, query.clone(), groups::resolve(self, query)?, printer)?, 0);
         let (head, foot) = if output.format == Format::Standalone { standalone::WRAPPER } else { ("", "") };
         out.write_all(head.as_bytes()).map_err(Error::Output)?;
-        while count < query.limit && let Some(Chunk { bytes, ends }) = chunks.next().transpose()? {
+        while count < query.limit
+            && let Some(Chunk { bytes, ends }) = chunks.next().transpose()?
+        {
             let last = usize::try_from(query.limit - count - 1).ok().and_then(|index| ends.get(index));
             out.write_all(&bytes[..last.copied().unwrap_or(bytes.len())]).map_err(Error::Output)?;
             count = query.limit.min(count + ends.len() as u64);

@@ -32,8 +32,15 @@ fn clipped(text: &str, most: usize) -> String {
     shown.into_iter().chain(more.then_some('…')).collect()
 }
 
-pub(super) fn line(document: &mut Document, matcher: Option<&Matcher>, node: Node, color: bool) -> Result<String> {
-    let paint = |style: &str, text: String| if color && !text.is_empty() { format!("\x1b[{style}m{text}\x1b[0m") } else { text };
+pub(super) fn line(
+    document: &mut Document,
+    matcher: Option<&Matcher>,
+    node: Node,
+    color: bool,
+) -> Result<String> {
+    let paint = |style: &str, text: String| {
+        if color && !text.is_empty() { format!("\x1b[{style}m{text}\x1b[0m") } else { text }
+    };
     let whole = document.text_with_tags(node)?;
     let found = matcher.and_then(|matcher| matcher.find(&whole.text, &whole.tags)).unwrap_or(0..0);
     let (before, more) = tame(whole.text[..found.start].trim_start().chars().rev(), AROUND);

@@ -13,7 +13,8 @@ use crate::query::tree::{Block, Document, Kind, Node};
 use crate::query::xpath::is_namespace_declaration;
 use crate::structure::template::Role;
 
-pub(super) const WRAPPER: (&str, &str) = ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<results>\n", "</results>\n");
+pub(super) const WRAPPER: (&str, &str) =
+    ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<results>\n", "</results>\n");
 
 fn escaped(text: &str, attribute: bool) -> String {
     let mut out = String::with_capacity(text.len());
@@ -32,7 +33,10 @@ fn escaped(text: &str, attribute: bool) -> String {
 fn legal(name: &str) -> String {
     let part = |part: &str| {
         let start = (!part.starts_with(|c| c != ':' && is_name_start(c))).then_some('_');
-        start.into_iter().chain(part.chars().map(|c| if c != ':' && is_name_char(c) { c } else { '_' })).collect::<String>()
+        start
+            .into_iter()
+            .chain(part.chars().map(|c| if c != ':' && is_name_char(c) { c } else { '_' }))
+            .collect::<String>()
     };
     match name.split_once(':') {
         Some((prefix, local)) if !prefix.is_empty() => format!("{}:{}", part(prefix), part(local)),
@@ -40,12 +44,20 @@ fn legal(name: &str) -> String {
     }
 }
 
-fn attributes(document: &mut Document, block: &Block, index: usize, only_namespaces: bool) -> Result<Vec<(String, String)>> {
+fn attributes(
+    document: &mut Document,
+    block: &Block,
+    index: usize,
+    only_namespaces: bool,
+) -> Result<Vec<(String, String)>> {
     let shape = block.shape(index);
-    let slots = (1..=shape.attributes.len()).filter(|&slot| !only_namespaces || is_namespace_declaration(shape.slot_name(slot)));
+    let slots = (1..=shape.attributes.len())
+        .filter(|&slot| !only_namespaces || is_namespace_declaration(shape.slot_name(slot)));
     let attribute = |slot| {
         let mut value = String::new();
-        document.slot_text(block, index, slot, &mut value).map(|()| (legal(&to_utf8(shape.slot_name(slot))), value))
+        document
+            .slot_text(block, index, slot, &mut value)
+            .map(|()| (legal(&to_utf8(shape.slot_name(slot))), value))
     };
     slots.map(attribute).collect()
 }
@@ -60,14 +72,28 @@ struct Open {
 impl Open {
     fn start_tag(&mut self, name: String, mut attributes: Vec<(String, String)>) -> String {
         let mut seen = HashSet::new();
-        attributes.retain(|(name, value)| !(name.starts_with("xmlns:") && value.is_empty()) && seen.insert(name.clone()));
+        attributes.retain(|(name, value)| {
+            !(name.starts_with("xmlns:") && value.is_empty()) && seen.insert(name.clone())
+        });
         let declared = attributes.iter().filter_map(|(name, _)| name.strip_prefix("xmlns:"));
-        let mut own: Vec<String> = declared.filter(|prefix| self.prefixes.insert((*prefix).into())).map(Into::into).collect();
-        let used = attributes.iter().map(|(name, _)| name).chain([&name]).filter_map(|name| Some(name.split_once(':')?.0));
-        let missing: Vec<String> = used.filter(|prefix| !matches!(*prefix, "xml" | "xmlns") && self.prefixes.insert((*prefix).into())).map(Into::into).collect();
-        attributes.extend(missing.iter().map(|prefix| (format!("xmlns:{prefix}"), format!("urn:undeclared:{}", prefix.escape_default()))));
+        let mut own: Vec<String> =
+            declared.filter(|prefix| self.prefixes.insert((*prefix).into())).map(Into::into).collect();
+        let used = attributes
+            .iter()
+            .map(|(name, _)| name)
+            .chain([&name])
+            .filter_map(|name| Some(name.split_once(':')?.0));
+        let missing: Vec<String> = used
+            .filter(|prefix| !matches!(*prefix, "xml" | "xmlns") && self.prefixes.insert((*prefix).into()))
+            .map(Into::into)
+            .collect();
+        attributes.extend(missing.iter().map(|prefix| {
+            (format!("xmlns:{prefix}"), format!("urn:undeclared:{}", prefix.escape_default()))
+        }));
         own.extend(missing);
-        let tag = attributes.iter().fold(format!("<{name}"), |tag, (name, value)| tag + &format!(" {name}=\"{}\"", escaped(value, true)));
+        let tag = attributes.iter().fold(format!("<{name}"), |tag, (name, value)| {
+            tag + &format!(" {name}=\"{}\"", escaped(value, true))
+        });
         self.elements.push((name, own));
         tag
     }
@@ -79,12 +105,20 @@ impl Open {
     }
 }
 
-pub(super) fn write(document: &mut Document, node: Node, out: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
+pub(super) fn write(
+    document: &mut Document,
+    node: Node,
+    out: &mut dyn FnMut(&str) -> Result<()>,
+) -> Result<()> {
     match node.kind {
         Kind::Root => return document.each_top(|document, top| write(document, top, out)),
         Kind::Text => return out(&format!("<text>{}</text>", escaped(&document.text(node)?, false))),
         Kind::Attribute(_) => {
-            return out(&format!("<attribute name=\"{}\">{}</attribute>", escaped(&document.name(node)?, true), escaped(&document.text(node)?, false)));
+            return out(&format!(
+                "<attribute name=\"{}\">{}</attribute>",
+                escaped(&document.name(node)?, true),
+                escaped(&document.text(node)?, false)
+            ));
         }
         Kind::Element => {}
     }
@@ -93,7 +127,8 @@ pub(super) fn write(document: &mut Document, node: Node, out: &mut dyn FnMut(&st
         let (block, index) = document.locate(ancestor.at)?;
         inherited.extend(attributes(document, &block, index, true)?);
     }
-    let (mut from, last, mut open, mut text) = (node.at, document.end(node.at)?, Open::default(), String::new());
+    let (mut from, last, mut open, mut text) =
+        (node.at, document.end(node.at)?, Open::default(), String::new());
     while let Some((block, indexes)) = document.stretch(&mut from, last)? {
         for index in indexes {
             let (brief, at) = (block.brief(index), block.at(index));

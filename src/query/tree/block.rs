@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use globset::GlobSet;
-use hashbrown::HashMap;
 
 use super::content::Ruler;
 use super::{Kind, Node, Position, ROOT};
@@ -13,7 +12,7 @@ use crate::archive::render::SegmentReader;
 use crate::archive::segment::Segment;
 use crate::error::{Result, damaged, ensure};
 use crate::markup::text::to_utf8;
-use crate::query::xpath::{Id, Step};
+use crate::query::xpath::Step;
 use crate::structure::outline::Frame;
 use crate::structure::part::Part;
 use crate::structure::template::{Role, Shape, Slot, Template};
@@ -44,8 +43,8 @@ pub(in crate::query) struct View {
     pub(super) has_empty_entity: bool,
     pub(super) reader: RefCell<SegmentReader>,
     pub(super) ruler: RefCell<Ruler>,
-    /// For a step: which templates start an element that passes its test.
-    accepted: RefCell<HashMap<Id, Rc<[bool]>>>,
+    /// By a step's id: which templates start an element that passes its test.
+    accepted: RefCell<Vec<Option<Rc<[bool]>>>>,
     /// For each part: its first event and the offset of its text.
     starts: OnceCell<Vec<(u32, u32)>>,
 }
@@ -67,15 +66,28 @@ impl View {
         } else {
             for part in segment.parts()? {
                 let name = to_utf8(&part.entry.name);
-                if files.is_none_or(|files| files.is_match(&*name) || name.rsplit('/').next().is_some_and(|base| files.is_match(base))) {
+                if files.is_none_or(|files| {
+                    files.is_match(&*name) || name.rsplit('/').next().is_some_and(|base| files.is_match(base))
+                }) {
                     part.check_limits()?;
                     visible.push(first..first + part.events);
                 }
                 first += part.events;
             }
         }
-        let has_empty_entity = segment.scopes.0.iter().any(|(_, entities)| entities.0.values().any(String::is_empty));
-        Ok(View { number, has_empty_entity, reader: RefCell::new(SegmentReader::new(&segment)), segment, briefs, visible, ruler: Default::default(), accepted: Default::default(), starts: OnceCell::new() })
+        let has_empty_entity =
+            segment.scopes.0.iter().any(|(_, entities)| entities.0.values().any(String::is_empty));
+        Ok(View {
+            number,
+            has_empty_entity,
+            reader: RefCell::new(SegmentReader::new(&segment)),
+            segment,
+            briefs,
+            visible,
+            ruler: Default::default(),
+            accepted: Default::default(),
+            starts: OnceCell::new(),
+        })
     }
 
     pub fn at(&self, event: u32) -> Position {
@@ -83,40 +95,66 @@ impl View {
     }
 
     pub fn is_visible(&self, event: u32) -> bool {
-        self.visible.get(self.visible.partition_point(|range| range.end <= event)).is_some_and(|range| range.contains(&event))
+        self.visible
+            .get(self.visible.partition_point(|range| range.end <= event))
+            .is_some_and(|range| range.contains(&event))
     }
 
     /// Which of the segment's names pass a step's test.
     pub fn names(&self, step: &Step) -> Vec<bool> {
-        self.segment.tables.names.iter().map(|name| !name.bytes.is_empty() && step.test.accepts(&name.bytes, name.html)).collect()
+        self.segment
+            .tables
+            .names
+            .iter()
+            .map(|name| !name.bytes.is_empty() && step.test.accepts(&name.bytes, name.html))
+            .collect()
     }
 
     /// Which templates start an element that passes a step's test.
     pub fn elements(&self, step: &Step) -> Rc<[bool]> {
         let compute = || {
             let (names, tables) = (self.names(step), &self.segment.tables);
-            tables.templates.iter().map(|template| template.step.role.is_element() && names[tables.shape(template).name as usize]).collect()
+            tables
+                .templates
+                .iter()
+                .map(|template| {
+                    template.step.role.is_element() && names[tables.shape(template).name as usize]
+                })
+                .collect()
         };
-        self.accepted.borrow_mut().entry(step.id).or_insert_with(compute).clone()
+        let mut accepted = self.accepted.borrow_mut();
+        if accepted.len() <= step.id {
+            accepted.resize(step.id + 1, None);
+        }
+        accepted[step.id].get_or_insert_with(compute).clone()
     }
 
     /// Whether the attribute in a slot of a shape passes a step's test.
     pub fn accepts_attribute(&self, step: &Step, shape: &Shape, slot: usize) -> bool {
-        step.test.accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
+        step.test
+            .accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
     }
 
     /// The element that a checkpoint's frame stands for.
     pub fn node_of(&self, frame: &Frame) -> Result<Node> {
-        let segment = self.number.checked_sub(frame.opened.segments_back).ok_or_else(|| damaged("an element starts before the first segment"))?;
+        let segment = self
+            .number
+            .checked_sub(frame.opened.segments_back)
+            .ok_or_else(|| damaged("an element starts before the first segment"))?;
         Ok(Position { segment, event: frame.opened.event }.node(Kind::Element))
     }
 
     /// The part that holds an event, and the offset of that part's text.
     pub fn part(&self, event: u32) -> Result<(&Part, u32)> {
         let parts = self.segment.parts()?;
-        let start = |sum: &mut (u32, u32), part: &Part| Some(std::mem::replace(sum, (sum.0 + part.events, sum.1 + part.text_length)));
+        let start = |sum: &mut (u32, u32), part: &Part| {
+            Some(std::mem::replace(sum, (sum.0 + part.events, sum.1 + part.text_length)))
+        };
         let starts = self.starts.get_or_init(|| parts.iter().scan((0, 0), start).collect());
-        let index = starts.partition_point(|&(first, _)| first <= event).checked_sub(1).ok_or_else(|| damaged("a segment has no files"))?;
+        let index = starts
+            .partition_point(|&(first, _)| first <= event)
+            .checked_sub(1)
+            .ok_or_else(|| damaged("a segment has no files"))?;
         Ok((&parts[index], starts[index].1))
     }
 }
@@ -154,7 +192,16 @@ impl Block {
         let mut events = Vec::new();
         view.reader.borrow_mut().events(&view.segment, number, &mut events)?;
         let first = view.segment.outline.checkpoints[number].event;
-        Ok(Block { view, number, first, events, nesting: OnceCell::new(), cursor: Default::default(), wide: Default::default(), offsets: OnceCell::new() })
+        Ok(Block {
+            view,
+            number,
+            first,
+            events,
+            nesting: OnceCell::new(),
+            cursor: Default::default(),
+            wide: Default::default(),
+            offsets: OnceCell::new(),
+        })
     }
 
     #[inline]
@@ -193,17 +240,22 @@ impl Block {
     fn nest(&self) -> Result<Nesting> {
         let (outline, length) = (&self.view.segment.outline, self.events.len());
         let floor = outline.checkpoints[self.number].floor;
-        let open = outline.open_at(self.number).take_while(|frame| frame.depth >= floor).map(|frame| self.view.node_of(frame));
+        let open = outline
+            .open_at(self.number)
+            .take_while(|frame| frame.depth >= floor)
+            .map(|frame| self.view.node_of(frame));
         let mut outer = open.chain((floor == 0).then_some(Ok(ROOT))).collect::<Result<Vec<Node>>>()?;
         outer.reverse();
         let mut stack: Vec<u32> = (length as u32..).take(outer.len()).collect();
         stack.resize(outer.len() + length + 1, 0);
         // The last place takes the writes of events that close nothing, which saves a branch.
-        let (mut ends, mut top, spare) = (vec![ELSEWHERE; length + outer.len() + 1], outer.len() - 1, (length + outer.len()) as u32);
+        let (mut ends, mut top, spare) =
+            (vec![ELSEWHERE; length + outer.len() + 1], outer.len() - 1, (length + outer.len()) as u32);
         let mut around = vec![(0, 0); length];
         for ((index, &event), around) in (0u32..).zip(&self.events).zip(&mut around) {
             let Brief { closes, role, .. } = self.view.briefs[event as usize];
-            let below = top.checked_sub(closes as usize).ok_or_else(|| damaged("an event closes too much"))?;
+            let below =
+                top.checked_sub(closes as usize).ok_or_else(|| damaged("an event closes too much"))?;
             ends[std::hint::select_unpredictable(closes > 0, stack[top], spare) as usize] = index;
             if closes > 1 {
                 stack[below + 1..top].iter().for_each(|&element| ends[element as usize] = index);
@@ -226,7 +278,10 @@ impl Block {
         }
         let (column, passed) = if slot < WIDE {
             let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
-            (columns[earlier], columns[..earlier].iter().filter(|&&other| other == columns[earlier]).count() as u32)
+            (
+                columns[earlier],
+                columns[..earlier].iter().filter(|&&other| other == columns[earlier]).count() as u32,
+            )
         } else {
             self.wide_slot(index, slot)
         };
@@ -261,9 +316,14 @@ impl Block {
             };
             // A tag may send any number of values to one column.
             passed.resize(if columns.len() > 1 { self.view.segment.columns.len() } else { 0 }, 0u32);
-            let earlier = passed.get_mut(usize::from(column)).map_or(0, |passed| std::mem::replace(passed, *passed + 1));
+            let earlier = passed
+                .get_mut(usize::from(column))
+                .map_or(0, |passed| std::mem::replace(passed, *passed + 1));
             let number = self.used_before(index, column.into()).wrapping_add(earlier);
-            take(self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?, Some(position));
+            take(
+                self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?,
+                Some(position),
+            );
         }
         take(&shape.bytes[copied..], None);
         Ok(())
@@ -275,7 +335,10 @@ impl Block {
         let (segment, length) = (&self.view.segment, self.events.len());
         if used.is_empty() || at.abs_diff(index) > index.min(length - index) + segment.columns.len() {
             let from_end = length - index < index;
-            *used = (0..segment.columns.len()).map(|column| segment.outline.used(column)[self.number + usize::from(from_end)]).chain([0]).collect();
+            *used = (0..segment.columns.len())
+                .map(|column| segment.outline.used(column)[self.number + usize::from(from_end)])
+                .chain([0])
+                .collect();
             *at = if from_end { length } else { 0 };
         }
         let (passed, change) = if *at <= index { (*at..index, 1) } else { (index..*at, u32::MAX) };

@@ -45,7 +45,8 @@ impl Block {
     /// The offset in the segment's text where a node starts.
     fn offset(&self, index: usize, kind: Kind) -> Result<u32> {
         if self.offsets.get().is_none() {
-            let (mut offsets, mut offset) = (Vec::new(), self.view.segment.outline.checkpoints[self.number].offset);
+            let (mut offsets, mut offset) =
+                (Vec::new(), self.view.segment.outline.checkpoints[self.number].offset);
             for index in 0..self.events.len() {
                 offsets.push(offset);
                 self.pieces(index, |bytes, _| offset = offset.saturating_add(bytes.len() as u32))?;
@@ -60,7 +61,13 @@ impl Block {
             _ => (0, 0),
         };
         let mut offset = self.offsets.get().map_or(0, |offsets| offsets[index] as usize) + own;
-        self.pieces(index, |bytes, slot| offset += if slot.is_some_and(|slot| slot < slots && shape.slot(slot).is_cut()) { bytes.len() } else { 0 })?;
+        self.pieces(index, |bytes, slot| {
+            offset += if slot.is_some_and(|slot| slot < slots && shape.slot(slot).is_cut()) {
+                bytes.len()
+            } else {
+                0
+            }
+        })?;
         Ok(offset as u32)
     }
 }
@@ -69,13 +76,18 @@ impl Document {
     /// Appends the text in a slot of an event.
     #[inline]
     pub fn slot_text(&mut self, block: &Block, index: usize, slot: usize, out: &mut String) -> Result<()> {
-        let (reading, entities) = (block.shape(index).slot_reading(slot), block.view.segment.scopes.at(block.at(index).event));
+        let (reading, entities) =
+            (block.shape(index).slot_reading(slot), block.view.segment.scopes.at(block.at(index).event));
         block.value(index, slot, |bytes| self.decoder.decode(bytes, reading, entities, out))?
     }
 
     /// The first and the last event whose leads are an element's or a text node's.
     pub fn content(&mut self, node: Node) -> Result<(Position, Position)> {
-        Ok(if node.kind == Kind::Text { (node.at, self.text_end(node.at)?) } else { (node.at.next(), self.end(node.at)?) })
+        Ok(if node.kind == Kind::Text {
+            (node.at, self.text_end(node.at)?)
+        } else {
+            (node.at.next(), self.end(node.at)?)
+        })
     }
 
     /// Calls `take` with each top-level element.
@@ -157,7 +169,11 @@ impl Document {
         match node.kind {
             Kind::Root => return self.each_top(|document, top| document.each_source(top, take)),
             Kind::Element => {}
-            _ => return self.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { take(text) } else { Ok(()) }),
+            _ => {
+                return self.each_piece(node, &mut |piece| {
+                    if let Piece::Text(text) = piece { take(text) } else { Ok(()) }
+                });
+            }
         }
         let (mut from, last) = (node.at, self.end(node.at)?);
         let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;
@@ -167,12 +183,21 @@ impl Document {
                 block.view.reader.borrow_mut().render(&block.view.segment, block.number, &mut source)?;
             } else {
                 for index in indexes {
-                    let (first, closing) = (block.at(index) == node.at, block.at(index) == last && last != node.at);
+                    let (first, closing) =
+                        (block.at(index) == node.at, block.at(index) == last && last != node.at);
                     // The last event's markup is the element's only if it is its own end tag.
-                    let markup = !closing || block.brief(index).role == Role::Close && block.depth_at_markup(index)? == depth;
+                    let markup = !closing
+                        || block.brief(index).role == Role::Close && block.depth_at_markup(index)? == depth;
                     match (first, markup) {
-                        (true, _) if block.shape(index).lead.is_cut() && block.template(index).columns.len() == 1 => source.push(&block.shape(index).bytes),
-                        (_, true) => block.pieces(index, |bytes, slot| source.push(if first && slot == Some(0) { &[] } else { bytes }))?,
+                        (true, _)
+                            if block.shape(index).lead.is_cut()
+                                && block.template(index).columns.len() == 1 =>
+                        {
+                            source.push(&block.shape(index).bytes)
+                        }
+                        (_, true) => block.pieces(index, |bytes, slot| {
+                            source.push(if first && slot == Some(0) { &[] } else { bytes })
+                        })?,
                         (_, false) => block.value(index, 0, |bytes| source.push(bytes))?,
                     }
                 }
@@ -253,7 +278,11 @@ impl Ruler {
                 }
             };
             let (first, end) = (checkpoints[number].offset, text.end.min(checkpoints[number + 1].offset));
-            self.length += original(part, &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize]).len() as u64;
+            self.length += original(
+                part,
+                &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize],
+            )
+            .len() as u64;
             (self.measured.end, self.block) = (end, Some((number, rendered)));
         }
         Ok(self.length)

@@ -77,7 +77,14 @@ pub(super) struct Document {
 
 impl Document {
     pub fn new(archive: Archive, files: Option<GlobSet>, cancelled: Arc<AtomicBool>) -> Document {
-        Document { archive, files, cancelled, views: Vec::new(), blocks: Vec::new(), decoder: TextDecoder::default() }
+        Document {
+            archive,
+            files,
+            cancelled,
+            views: Vec::new(),
+            blocks: Vec::new(),
+            decoder: TextDecoder::default(),
+        }
     }
 
     pub fn segments(&self) -> u32 {
@@ -90,7 +97,11 @@ impl Document {
 
     /// Fails once nobody waits for the answer.
     pub fn check_wanted(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Io(std::io::ErrorKind::Interrupted.into())) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Error::Io(std::io::ErrorKind::Interrupted.into()))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn view(&mut self, segment: u32) -> Result<Rc<View>> {
@@ -100,18 +111,23 @@ impl Document {
         self.check_wanted()?;
         ensure(segment < self.segments(), "an element runs past the last segment")?;
         let length = |view: &Rc<View>| u64::from(view.segment.outline.end().offset);
-        while self.views.len() >= SMALL_SEGMENTS.0 || self.views.len() >= SEGMENTS && self.views.iter().map(length).sum::<u64>() > SMALL_SEGMENTS.1 {
+        while self.views.len() >= SMALL_SEGMENTS.0
+            || self.views.len() >= SEGMENTS && self.views.iter().map(length).sum::<u64>() > SMALL_SEGMENTS.1
+        {
             let dropped = self.views.pop().map(|view| view.number);
             self.blocks.retain(|block| Some(block.view.number) != dropped);
         }
-        let view = self.archive.segments[segment as usize].labelled(|stored| View::new(segment, stored.open()?, self.files.as_ref()))?;
+        let view = self.archive.segments[segment as usize]
+            .labelled(|stored| View::new(segment, stored.open()?, self.files.as_ref()))?;
         self.views.insert(0, Rc::new(view));
         Ok(self.views[0].clone())
     }
 
     /// Forgets a segment that is done with, if it is large.
     pub fn release(&mut self, segment: u32) {
-        self.views.retain(|view| view.number != segment || u64::from(view.segment.outline.end().offset) < SMALL_SEGMENTS.1);
+        self.views.retain(|view| {
+            view.number != segment || u64::from(view.segment.outline.end().offset) < SMALL_SEGMENTS.1
+        });
         self.blocks.retain(|block| block.view.number != segment);
         self.decoder = TextDecoder::default();
     }

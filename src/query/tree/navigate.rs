@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::block::ELSEWHERE;
 use super::{Block, Document, Kind, Node, Position, ROOT};
 use crate::error::{Result, damaged, ensure};
+use crate::query::xpath::{Step, Test};
 use crate::structure::template::Role;
 
 impl Block {
@@ -58,6 +59,33 @@ enum Next {
 }
 
 impl Children {
+    /// The next child that may pass a step's test. Elements that cannot are skipped in a tight loop.
+    pub fn next_for(&mut self, document: &mut Document, step: &Step) -> Result<Option<Node>> {
+        if let Next::Lead(at) | Next::Markup(at) | Next::After(at) = self.next
+            && step.test != Test::Text
+            && let Some(at) = document.existing(at)?
+        {
+            let (block, mut index) = document.locate(at)?;
+            let (nesting, wanted) = (block.nesting()?, block.view.elements(step));
+            let mut after = matches!(self.next, Next::After(_));
+            loop {
+                if !after && (nesting.around[index].1 < self.depth || wanted[block.events[index] as usize]) {
+                    break;
+                }
+                let next = if block.brief(index).role == Role::Open {
+                    nesting.ends[index] as usize
+                } else {
+                    index + 1
+                };
+                if next >= block.events.len() {
+                    break;
+                }
+                (index, after, self.next) = (next, false, Next::Markup(block.at(next)));
+            }
+        }
+        self.next(document, step.test == Test::Text)
+    }
+
     /// The next element or, with `texts`, element or text node.
     pub fn next(&mut self, document: &mut Document, texts: bool) -> Result<Option<Node>> {
         loop {
@@ -66,13 +94,16 @@ impl Children {
                 Next::Attribute(at, slot) => {
                     let (block, index) = document.locate(at)?;
                     self.next = Next::Attribute(at, slot + 1);
-                    return Ok((slot as usize <= block.shape(index).attributes.len()).then_some(at.node(Kind::Attribute(slot))));
+                    return Ok((slot as usize <= block.shape(index).attributes.len())
+                        .then_some(at.node(Kind::Attribute(slot))));
                 }
                 Next::After(element) => self.next = Next::Markup(document.end(element)?),
                 Next::Lead(at) => {
                     let at = document.existing(at)?;
                     self.next = at.map_or(Next::Done, Next::Markup);
-                    if let Some(at) = at.filter(|_| texts) && document.starts_text(at)? {
+                    if let Some(at) = at.filter(|_| texts)
+                        && document.starts_text(at)?
+                    {
                         return Ok(Some(at.node(Kind::Text)));
                     }
                 }
@@ -100,7 +131,9 @@ impl Document {
             Kind::Root => return Ok(ROOT),
             Kind::Attribute(_) => node.at.node(Kind::Element),
             Kind::Text => self.locate(node.at).and_then(|(block, index)| block.around_lead(index))?,
-            Kind::Element => self.locate(node.at).and_then(|(block, index)| block.element(block.nesting()?.around[index].0))?,
+            Kind::Element => self
+                .locate(node.at)
+                .and_then(|(block, index)| block.element(block.nesting()?.around[index].0))?,
         };
         ensure(parent < node, "an element starts after its content").map(|()| parent)
     }
@@ -139,16 +172,29 @@ impl Document {
 
     /// The event that closes what is open at `depth` where a block starts, unless it is in a
     /// segment after `last`.
-    pub fn closing(&mut self, depth: u32, segment: u32, mut from: usize, last: u32) -> Result<Option<Position>> {
+    pub fn closing(
+        &mut self,
+        depth: u32,
+        segment: u32,
+        mut from: usize,
+        last: u32,
+    ) -> Result<Option<Position>> {
         for segment in segment..=last {
             let view = self.view(segment)?;
             let outline = &view.segment.outline;
-            if let Some(checkpoint) = outline.checkpoints[from..outline.blocks()].iter().find(|checkpoint| checkpoint.floor < depth) {
+            if let Some(checkpoint) =
+                outline.checkpoints[from..outline.blocks()].iter().find(|checkpoint| checkpoint.floor < depth)
+            {
                 let block = self.locate(view.at(checkpoint.event))?.0;
                 let nesting = block.nesting()?;
-                let outer = Some((depth - nesting.floor) as usize).filter(|&outer| outer < nesting.outer.len());
-                let end = outer.map(|outer| nesting.ends[block.events.len() + outer]).filter(|&end| end != ELSEWHERE);
-                return end.map(|end| Some(block.at(end as usize))).ok_or_else(|| damaged("an element does not end where its checkpoint says"));
+                let outer =
+                    Some((depth - nesting.floor) as usize).filter(|&outer| outer < nesting.outer.len());
+                let end = outer
+                    .map(|outer| nesting.ends[block.events.len() + outer])
+                    .filter(|&end| end != ELSEWHERE);
+                return end
+                    .map(|end| Some(block.at(end as usize)))
+                    .ok_or_else(|| damaged("an element does not end where its checkpoint says"));
             }
             from = 0;
         }
@@ -160,7 +206,11 @@ impl Document {
             Kind::Root => Ok(Children { depth: 0, next: Next::Lead(ROOT.at) }),
             Kind::Element => {
                 let (block, index) = self.locate(node.at)?;
-                let next = if block.brief(index).role == Role::Open { Next::Lead(node.at.next()) } else { Next::Done };
+                let next = if block.brief(index).role == Role::Open {
+                    Next::Lead(node.at.next())
+                } else {
+                    Next::Done
+                };
                 Ok(Children { depth: block.depth_at_markup(index)? + 1, next })
             }
             _ => Ok(Children { depth: 0, next: Next::Done }),
@@ -208,7 +258,10 @@ impl Document {
     /// Whether an event's lead is the start of a text node.
     pub fn starts_text(&mut self, mut at: Position) -> Result<bool> {
         let (block, index) = self.locate(at)?;
-        if !block.brief(index).has_text || block.depth_at_lead(index)? == 0 || !self.has_characters(&block, index)? {
+        if !block.brief(index).has_text
+            || block.depth_at_lead(index)? == 0
+            || !self.has_characters(&block, index)?
+        {
             return Ok(false);
         }
         while let Some(before) = self.previous(at)? {
@@ -238,10 +291,18 @@ impl Document {
 
     /// The next stretch of the events from `from` up to and with `last` that lies in one block.
     /// Moves `from` past it.
-    pub fn stretch(&mut self, from: &mut Position, last: Position) -> Result<Option<(Rc<Block>, Range<usize>)>> {
-        let Some(at) = (if *from <= last { self.existing(*from)? } else { None }).filter(|at| *at <= last) else { return Ok(None) };
+    pub fn stretch(
+        &mut self,
+        from: &mut Position,
+        last: Position,
+    ) -> Result<Option<(Rc<Block>, Range<usize>)>> {
+        let Some(at) = (if *from <= last { self.existing(*from)? } else { None }).filter(|at| *at <= last)
+        else {
+            return Ok(None);
+        };
         let (block, index) = self.locate(at)?;
-        let end = if block.holds(last) { (last.event - block.first) as usize + 1 } else { block.events.len() };
+        let end =
+            if block.holds(last) { (last.event - block.first) as usize + 1 } else { block.events.len() };
         *from = block.at(end);
         Ok(Some((block, index..end)))
     }

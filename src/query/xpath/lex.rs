@@ -13,7 +13,10 @@ pub(super) enum Token<'a> {
     End,
 }
 
-const SYMBOLS: [&str; 21] = ["//", "::", "..", "!=", "<=", ">=", "/", ".", "*", "@", "|", "[", "]", "(", ")", ",", "=", "<", ">", "+", "-"];
+const SYMBOLS: [&str; 21] = [
+    "//", "::", "..", "!=", "<=", ">=", "/", ".", "*", "@", "|", "[", "]", "(", ")", ",", "=", "<", ">", "+",
+    "-",
+];
 
 /// An error that shows the query with a caret under byte `at`.
 pub(super) fn error_at(source: &str, at: usize, cause: &str) -> Error {
@@ -26,10 +29,13 @@ pub(super) fn error_at(source: &str, at: usize, cause: &str) -> Error {
 }
 
 fn name_length(text: &str) -> usize {
-    let part = |text: &str| match text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_' || !c.is_ascii()) {
-        true => text.find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"_-.".contains(c)).unwrap_or(text.len()),
-        false => 0,
-    };
+    let part =
+        |text: &str| match text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_' || !c.is_ascii()) {
+            true => text
+                .find(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && !"_-.".contains(c))
+                .unwrap_or(text.len()),
+            false => 0,
+        };
     let mut length = part(text);
     while let Some(rest) = text[length..].strip_prefix(':').filter(|_| length > 0) {
         match part(rest) {
@@ -49,14 +55,23 @@ pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
         let (token, length) = match *rest.as_bytes() {
             [] => (Token::End, 0),
             [quote @ (b'"' | b'\''), ..] => {
-                let length = rest[1..].find(char::from(quote)).ok_or_else(|| error_at(source, at, "this string has no closing quote"))?;
+                let length = rest[1..]
+                    .find(char::from(quote))
+                    .ok_or_else(|| error_at(source, at, "this string has no closing quote"))?;
                 (Token::Text(&rest[1..][..length]), length + 2)
             }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
-                (Token::Number(rest[..length].parse().map_err(|_| error_at(source, at, "this is not a number"))?), length)
+                (
+                    Token::Number(
+                        rest[..length].parse().map_err(|_| error_at(source, at, "this is not a number"))?,
+                    ),
+                    length,
+                )
             }
-            [b'$', ..] => (Token::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..])),
+            [b'$', ..] => {
+                (Token::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..]))
+            }
             _ => match (name_length(rest), SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol))) {
                 (0, Some(symbol)) => (Token::Symbol(symbol), symbol.len()),
                 (0, None) => return Err(error_at(source, at, "this character has no meaning in XPath")),

@@ -78,7 +78,11 @@ impl Test {
             Test::Node | Test::Any => true,
             Test::Text => false,
             Test::Prefix(prefix) => colon().is_some_and(|colon| same(&name[..=colon], prefix)),
-            Test::Name(wanted) => same(name, wanted) || name.len() > wanted.len() && colon().is_some_and(|colon| same(&name[colon + 1..], wanted)),
+            Test::Name(wanted) => {
+                same(name, wanted)
+                    || name.len() > wanted.len()
+                        && colon().is_some_and(|colon| same(&name[colon + 1..], wanted))
+            }
         }
     }
 
@@ -156,7 +160,9 @@ impl Expr {
         match self {
             Expr::Nodes(union) | Expr::Count(union) | Expr::Key(union, _) => union.each_step(visit),
             Expr::NormalizeSpace(inner) | Expr::Not(inner) => inner.each_step(visit),
-            Expr::Contains(pair) | Expr::StartsWith(pair) | Expr::Compare(_, pair) => pair.iter().for_each(|side| side.each_step(visit)),
+            Expr::Contains(pair) | Expr::StartsWith(pair) | Expr::Compare(_, pair) => {
+                pair.iter().for_each(|side| side.each_step(visit))
+            }
             Expr::And(all) | Expr::Or(all) => all.iter().for_each(|each| each.each_step(visit)),
             Expr::Literal(_) | Expr::Position | Expr::Last => {}
         }

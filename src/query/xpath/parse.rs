@@ -11,8 +11,12 @@ use crate::error::{Error, Result};
 use crate::limits;
 
 const EQUALITIES: [(&str, Comparison); 2] = [("=", Comparison::Equal), ("!=", Comparison::Unequal)];
-const ORDERINGS: [(&str, Comparison); 4] =
-    [("<", Comparison::Less), ("<=", Comparison::LessOrEqual), (">", Comparison::Greater), (">=", Comparison::GreaterOrEqual)];
+const ORDERINGS: [(&str, Comparison); 4] = [
+    ("<", Comparison::Less),
+    ("<=", Comparison::LessOrEqual),
+    (">", Comparison::Greater),
+    (">=", Comparison::GreaterOrEqual),
+];
 const KEY_USE: &str = "$key needs a list of keys, and stands only in a predicate as `path = $key`";
 
 pub(in crate::query) struct Dialect<'a> {
@@ -34,14 +38,25 @@ struct Parser<'a> {
 }
 
 pub(in crate::query) fn parse<'a>(source: &'a str, dialect: Dialect<'a>) -> Result<Union> {
-    let mut parser = Parser { source, tokens: lex(source)?, at: 0, dialect, depth: 0, steps: 0, used_keys: false };
+    let mut parser =
+        Parser { source, tokens: lex(source)?, at: 0, dialect, depth: 0, steps: 0, used_keys: false };
     let expr = parser.or()?;
     match expr {
         _ if parser.peek() != Token::End => Err(parser.unexpected("the end of the XPath")),
-        _ if parser.dialect.keys.is_some() && !parser.used_keys => Err(error_at(source, 0, "keys were given, but no predicate says `path = $key`")),
+        _ if parser.dialect.keys.is_some() && !parser.used_keys => {
+            Err(error_at(source, 0, "keys were given, but no predicate says `path = $key`"))
+        }
         Expr::Nodes(union) => Ok(union),
-        Expr::Count(_) => Err(error_at(source, 0, "count() is supported only in a predicate; ask for a count of the path instead")),
-        _ => Err(error_at(source, 0, "an XPath must select nodes: put comparisons and functions in a predicate")),
+        Expr::Count(_) => Err(error_at(
+            source,
+            0,
+            "count() is supported only in a predicate; ask for a count of the path instead",
+        )),
+        _ => Err(error_at(
+            source,
+            0,
+            "an XPath must select nodes: put comparisons and functions in a predicate",
+        )),
     }
 }
 
@@ -66,7 +81,9 @@ impl<'a> Parser<'a> {
 
     fn unexpected(&self, wanted: &str) -> Error {
         self.error(&match self.peek() {
-            Token::Symbol(operator @ ("+" | "-" | "*")) | Token::Name(operator @ ("div" | "mod")) => format!("arithmetic (`{operator}`) is not supported"),
+            Token::Symbol(operator @ ("+" | "-" | "*")) | Token::Name(operator @ ("div" | "mod")) => {
+                format!("arithmetic (`{operator}`) is not supported")
+            }
             Token::Variable("key") => KEY_USE.into(),
             Token::Variable(name) => format!("variables (`${name}`) are not supported"),
             Token::End => format!("the XPath ends where {wanted} should follow"),
@@ -85,7 +102,11 @@ impl<'a> Parser<'a> {
 
     fn deeper(&mut self) -> Result<()> {
         self.depth += 1;
-        if self.depth > limits::XPATH_DEPTH { Err(Error::Limit(format!("an XPath's depth is limited to {} levels", limits::XPATH_DEPTH))) } else { Ok(()) }
+        if self.depth > limits::XPATH_DEPTH {
+            Err(Error::Limit(format!("an XPath's depth is limited to {} levels", limits::XPATH_DEPTH)))
+        } else {
+            Ok(())
+        }
     }
 
     fn or(&mut self) -> Result<Expr> {
@@ -96,7 +117,12 @@ impl<'a> Parser<'a> {
         expr
     }
 
-    fn joined(&mut self, word: &str, join: fn(Vec<Expr>) -> Expr, operand: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+    fn joined(
+        &mut self,
+        word: &str,
+        join: fn(Vec<Expr>) -> Expr,
+        operand: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
         let first = operand(self)?;
         if self.peek() != Token::Name(word) {
             return Ok(first);
@@ -117,7 +143,13 @@ impl<'a> Parser<'a> {
         let left = match (left, &self.dialect.keys) {
             (left, _) if !key_first && !key_last => left,
             (Expr::Nodes(union), Some(keys)) => Expr::Key(union, keys.clone()),
-            _ => return Err(error_at(self.source, self.tokens[if key_first { start } else { self.at - 1 }].1, KEY_USE)),
+            _ => {
+                return Err(error_at(
+                    self.source,
+                    self.tokens[if key_first { start } else { self.at - 1 }].1,
+                    KEY_USE,
+                ));
+            }
         };
         self.used_keys |= key_first || key_last;
         self.compared(left, &EQUALITIES, Parser::ordering)
@@ -128,9 +160,16 @@ impl<'a> Parser<'a> {
         self.compared(left, &ORDERINGS, Parser::operand)
     }
 
-    fn compared(&mut self, mut left: Expr, operators: &[(&'static str, Comparison)], operand: fn(&mut Self) -> Result<Expr>) -> Result<Expr> {
+    fn compared(
+        &mut self,
+        mut left: Expr,
+        operators: &[(&'static str, Comparison)],
+        operand: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Expr> {
         let depth = self.depth;
-        while let Some(&(_, comparison)) = operators.iter().find(|(symbol, _)| self.eat(Token::Symbol(symbol))) {
+        while let Some(&(_, comparison)) =
+            operators.iter().find(|(symbol, _)| self.eat(Token::Symbol(symbol)))
+        {
             self.deeper()?;
             left = Expr::Compare(comparison, Box::new([left, operand(self)?]));
         }
@@ -175,7 +214,10 @@ impl<'a> Parser<'a> {
             ("not", Some(inner), None, _) => Expr::Not(Box::new(inner)),
             ("count", Some(Expr::Nodes(union)), None, _) => Expr::Count(union),
             ("normalize-space", inner, None, _) => {
-                let context = Expr::Nodes(Union { id: self.id(), paths: vec![Path { start: Start::Context, steps: Vec::new() }] });
+                let context = Expr::Nodes(Union {
+                    id: self.id(),
+                    paths: vec![Path { start: Start::Context, steps: Vec::new() }],
+                });
                 Expr::NormalizeSpace(Box::new(inner.unwrap_or(context)))
             }
             ("contains", Some(left), Some(right), None) => Expr::Contains(Box::new([left, right])),
@@ -210,7 +252,8 @@ impl<'a> Parser<'a> {
                 _ => return Err(self.error("only a path can have a predicate or a step after it")),
             }
         } else if matches!(self.peek(), Token::Symbol("/" | "//")) {
-            let alone = self.peek() == Token::Symbol("/") && !matches!(self.ahead(1), Token::Name(_) | Token::Symbol("*" | "@" | "." | ".."));
+            let alone = self.peek() == Token::Symbol("/")
+                && !matches!(self.ahead(1), Token::Name(_) | Token::Symbol("*" | "@" | "." | ".."));
             self.at += usize::from(alone);
             Start::Root
         } else {
@@ -243,23 +286,39 @@ impl<'a> Parser<'a> {
         }
         let deep = deep | steps.pop_if(|last| last.axis == Axis::DescendantOrSelf).is_some();
         if deep && !matches!(step, Some((Axis::Child, ..))) {
-            steps.push(Step { id: self.id(), axis: Axis::DescendantOrSelf, test: Test::Node, predicates: Vec::new() });
+            steps.push(Step {
+                id: self.id(),
+                axis: Axis::DescendantOrSelf,
+                test: Test::Node,
+                predicates: Vec::new(),
+            });
         }
         if let Some((axis, test, predicates)) = step {
-            steps.push(Step { id: self.id(), axis: if deep && axis == Axis::Child { Axis::Descendant } else { axis }, test, predicates });
+            steps.push(Step {
+                id: self.id(),
+                axis: if deep && axis == Axis::Child { Axis::Descendant } else { axis },
+                test,
+                predicates,
+            });
         }
         Ok(())
     }
 
     fn test(&mut self) -> Result<Test> {
         let test = match (self.peek(), self.ahead(1)) {
-            (Token::Name(axis), Token::Symbol("::")) => return Err(self.error(&format!("the axis {axis}:: is not supported"))),
+            (Token::Name(axis), Token::Symbol("::")) => {
+                return Err(self.error(&format!("the axis {axis}:: is not supported")));
+            }
             (Token::Name("text"), Token::Symbol("(")) => {
                 self.at += 2;
                 return self.expect(")").map(|()| Test::Text);
             }
-            (Token::Name(name), Token::Symbol("(")) => return Err(self.error(&format!("{name}() is not supported as a step"))),
-            (Token::Name(name), _) => name.strip_suffix('*').map_or_else(|| Test::Name(name.into()), |prefix| Test::Prefix(prefix.into())),
+            (Token::Name(name), Token::Symbol("(")) => {
+                return Err(self.error(&format!("{name}() is not supported as a step")));
+            }
+            (Token::Name(name), _) => name
+                .strip_suffix('*')
+                .map_or_else(|| Test::Name(name.into()), |prefix| Test::Prefix(prefix.into())),
             (Token::Symbol("*"), _) => Test::Any,
             _ => return Err(self.unexpected("a name")),
         };
@@ -268,7 +327,8 @@ impl<'a> Parser<'a> {
     }
 
     fn predicates(&mut self) -> Result<Vec<Expr>> {
-        let (anywhere, depth, mut predicates) = (std::mem::take(&mut self.dialect.anywhere), self.depth, Vec::new());
+        let (anywhere, depth, mut predicates) =
+            (std::mem::take(&mut self.dialect.anywhere), self.depth, Vec::new());
         while self.eat(Token::Symbol("[")) {
             predicates.push(self.or()?);
             self.expect("]")?;

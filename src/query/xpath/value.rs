@@ -42,7 +42,8 @@ impl Value {
 /// XPath 1.0 knows no plus sign and no exponent.
 fn number(text: &str) -> f64 {
     let text = text.trim_matches(SPACE);
-    let plain = text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+    let plain =
+        text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
     if plain { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
 }
 
@@ -84,14 +85,17 @@ impl Comparison {
             texts.dedup();
             return texts.into_iter().map(Value::Text).collect();
         }
-        let extreme = if matches!(self, Comparison::Less | Comparison::LessOrEqual) { f64::max } else { f64::min };
+        let extreme =
+            if matches!(self, Comparison::Less | Comparison::LessOrEqual) { f64::max } else { f64::min };
         texts.iter().map(|text| number(text)).reduce(extreme).map(Value::Number).into_iter().collect()
     }
 
     /// Whether it holds for any of `right`: one value, or what [`Comparison::deciding`] gave.
     pub fn of_any(self, left: &str, right: &[Value]) -> bool {
         match right {
-            [_, _, ..] if self == Comparison::Equal => right.binary_search_by(|right| (*right.text()).cmp(left)).is_ok(),
+            [_, _, ..] if self == Comparison::Equal => {
+                right.binary_search_by(|right| (*right.text()).cmp(left)).is_ok()
+            }
             _ => right.iter().any(|right| self.of_text(left, right)),
         }
     }
@@ -99,7 +103,9 @@ impl Comparison {
     pub fn of_text(self, left: &str, right: &Value) -> bool {
         match right {
             Value::Text(right) if self.is_equality() => (left == right) == (self == Comparison::Equal),
-            Value::Boolean(right) if self.is_equality() => (left.is_empty() != *right) == (self == Comparison::Equal),
+            Value::Boolean(right) if self.is_equality() => {
+                (left.is_empty() != *right) == (self == Comparison::Equal)
+            }
             _ => self.of_numbers(number(left), right.number()),
         }
     }
@@ -107,7 +113,9 @@ impl Comparison {
     pub fn of(self, left: &Value, right: &Value) -> bool {
         match (left, right) {
             (Value::Text(left), _) => self.of_text(left, right),
-            (Value::Boolean(_), _) | (_, Value::Boolean(_)) if self.is_equality() => (left.boolean() == right.boolean()) == (self == Comparison::Equal),
+            (Value::Boolean(_), _) | (_, Value::Boolean(_)) if self.is_equality() => {
+                (left.boolean() == right.boolean()) == (self == Comparison::Equal)
+            }
             _ => self.of_numbers(left.number(), right.number()),
         }
     }

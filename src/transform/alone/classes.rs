@@ -29,11 +29,7 @@ pub(super) fn assign(words: usize, classes: usize, pairs: &[(Neighbour, u16)]) -
         let profiles = profiles(words, pairs, (round > 0).then_some(&assigned));
         for step in 0..STEPS {
             // The most frequent words seed one class each.
-            let members = if round + step == 0 {
-                classes.min(words)
-            } else {
-                words
-            };
+            let members = if round + step == 0 { classes.min(words) } else { words };
             let costs = costs(&profiles[..members], &assigned);
             for (class, profile) in assigned.iter_mut().zip(&profiles) {
                 *class = cheapest(profile, &costs, classes);
@@ -58,8 +54,7 @@ fn profiles(words: usize, pairs: &[(Neighbour, u16)], assigned: Option<&Vec<u8>>
         let count = &mut counts[usize::from(word)][feature];
         *count = count.saturating_add(1);
     }
-    let sparse =
-        |counts: [u16; FEATURES]| (0..).zip(counts).filter(|&(_, count)| count > 0).collect();
+    let sparse = |counts: [u16; FEATURES]| (0..).zip(counts).filter(|&(_, count)| count > 0).collect();
     counts.into_iter().map(sparse).collect()
 }
 
@@ -74,9 +69,7 @@ fn costs(profiles: &[Profile], assigned: &[u8]) -> Vec<[u16; LANES]> {
             totals[usize::from(class)] += 16 * u64::from(count);
         }
     }
-    let row = |counts: [u64; LANES]| {
-        std::array::from_fn(|class| log2(totals[class]) - log2(counts[class]))
-    };
+    let row = |counts: [u64; LANES]| std::array::from_fn(|class| log2(totals[class]) - log2(counts[class]));
     counts.into_iter().map(row).collect()
 }
 

@@ -1,19 +1,14 @@
 //! Reads the self-contained variant, learning its words on the way.
 
-use super::{
-    CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS,
-};
+use super::{CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS};
 use crate::transform::spaced::{self, WordReader};
 use crate::transform::syntax::{Input, RECENT, SPELLED};
 use crate::transform::word::Word;
 
 /// Appends the text to `out`. Gives up once that is longer than `limit`.
 pub(in crate::transform) fn decode(input: Input, out: &mut Vec<u8>, limit: usize) -> Option<()> {
-    let words = Learned {
-        singles: [None; SINGLES],
-        classes: [const { Vec::new() }; CLASSES],
-        recent: Recent::new(),
-    };
+    let words =
+        Learned { singles: [None; SINGLES], classes: [const { Vec::new() }; CLASSES], recent: Recent::new() };
     spaced::decode(input, out, limit, words)
 }
 

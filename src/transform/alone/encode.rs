@@ -7,9 +7,7 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::classes::{self, Neighbour};
-use super::{
-    CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS,
-};
+use super::{CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS};
 use crate::transform::spaced::{self, Spaces};
 use crate::transform::syntax::{RECENT, SPELLED};
 use crate::transform::word::Word;
@@ -62,54 +60,31 @@ impl Draft {
         let (mut skeleton, mut words) = (Vec::new(), Vec::<(Word, u32)>::new());
         let mut gaps = Vec::with_capacity(text.len() / 5);
         let (mut indices, hasher) = (HashTable::<u32>::new(), RandomState::default());
-        spaced::encode(
-            text,
-            Spaces::After,
-            &mut skeleton,
-            |letters, starts_value, skeleton| {
-                let at = skeleton.len();
-                let Some(word) = letters.word() else {
-                    skeleton.push(SPELLED);
-                    skeleton.extend(letters.lowercase());
-                    return gaps.push(Gap {
-                        at,
-                        word: Gap::FILLED,
-                        starts_value,
-                    });
-                };
-                let hash = hasher.hash_one(word);
-                let found = indices
-                    .find(hash, |&index| words[index as usize].0 == word)
-                    .copied();
-                let index = found.unwrap_or_else(|| {
-                    let index = words.len() as u32;
-                    words.push((word, 0));
-                    indices.insert_unique(hash, index, |&index| {
-                        hasher.hash_one(words[index as usize].0)
-                    });
-                    index
-                });
-                let count = &mut words[index as usize].1;
-                *count = count.saturating_add(1);
-                gaps.push(Gap {
-                    at,
-                    word: index,
-                    starts_value,
-                });
-            },
-        );
-        Self {
-            skeleton,
-            gaps,
-            words,
-        }
+        spaced::encode(text, Spaces::After, &mut skeleton, |letters, starts_value, skeleton| {
+            let at = skeleton.len();
+            let Some(word) = letters.word() else {
+                skeleton.push(SPELLED);
+                skeleton.extend(letters.lowercase());
+                return gaps.push(Gap { at, word: Gap::FILLED, starts_value });
+            };
+            let hash = hasher.hash_one(word);
+            let found = indices.find(hash, |&index| words[index as usize].0 == word).copied();
+            let index = found.unwrap_or_else(|| {
+                let index = words.len() as u32;
+                words.push((word, 0));
+                indices.insert_unique(hash, index, |&index| hasher.hash_one(words[index as usize].0));
+                index
+            });
+            let count = &mut words[index as usize].1;
+            *count = count.saturating_add(1);
+            gaps.push(Gap { at, word: index, starts_value });
+        });
+        Self { skeleton, gaps, words }
     }
 
     fn choose_codes(&self) -> Vec<Code> {
         let count = |index: usize| self.words[index].1;
-        let mut ranked: Vec<_> = (0..self.words.len())
-            .filter(|&index| count(index) >= FEWEST_USES)
-            .collect();
+        let mut ranked: Vec<_> = (0..self.words.len()).filter(|&index| count(index) >= FEWEST_USES).collect();
         ranked.sort_by_key(|&index| Reverse(count(index)));
         ranked.truncate(CLASSES * CLASS_CAPACITY);
         let (singles, others) = ranked.split_at(SINGLES.min(ranked.len()));
@@ -139,18 +114,10 @@ impl Draft {
         let mut pairs = Vec::new();
         let (mut before, mut start) = (Neighbour::Fixed(0), 0);
         for gap in &self.gaps {
-            let role = roles
-                .get(gap.word as usize)
-                .copied()
-                .unwrap_or(Neighbour::Fixed(SPELLED));
+            let role = roles.get(gap.word as usize).copied().unwrap_or(Neighbour::Fixed(SPELLED));
             if let Neighbour::Word(rank) = role {
-                let mark = self.skeleton[start..gap.at]
-                    .iter()
-                    .rfind(|&&byte| byte != b' ');
-                pairs.push((
-                    mark.map_or(before, |&byte| Neighbour::Fixed(byte.min(0x7f))),
-                    rank,
-                ));
+                let mark = self.skeleton[start..gap.at].iter().rfind(|&&byte| byte != b' ');
+                pairs.push((mark.map_or(before, |&byte| Neighbour::Fixed(byte.min(0x7f))), rank));
             }
             (before, start) = (role, gap.at);
         }

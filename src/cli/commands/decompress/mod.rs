@@ -49,11 +49,7 @@ pub fn run(args: &Args) -> Result<()> {
     let together = args.writing.output.is_some() || args.is_partial();
     for paths in paths.chunks(if together { paths.len() } else { 1 }) {
         let archives: Result<Vec<_>> = paths.iter().map(|path| Source::at(path)).collect();
-        let restore = if args.is_partial() {
-            part::restore
-        } else {
-            whole::restore
-        };
+        let restore = if args.is_partial() { part::restore } else { whole::restore };
         carry_on(archives.and_then(|archives| restore(args, &archives, &options)))?;
     }
     if args.writing.rm && !args.removes() {

@@ -17,10 +17,7 @@ use crate::report;
 
 pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result<()> {
     let label = sources[0].label();
-    let archives: Result<Vec<_>> = sources
-        .iter()
-        .map(|source| reading::archive(source, options))
-        .collect();
+    let archives: Result<Vec<_>> = sources.iter().map(|source| reading::archive(source, options)).collect();
     let archive = Archive::join(archives?)?;
     let (mut span, mut attributes) = match &args.file {
         Some(name) => find(&archive, name, label)?,
@@ -29,9 +26,7 @@ pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result
     if let Some(range) = &args.range {
         let size = span.end - span.start;
         if range.start > size {
-            report::hint(format!(
-                "the range starts past the end, which is at byte {size}"
-            ));
+            report::hint(format!("the range starts past the end, which is at byte {size}"));
         }
         span = span.start + range.start.min(size)..span.start + range.end.min(size);
         attributes.modified = None;
@@ -43,10 +38,7 @@ pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result
 }
 
 fn target(args: &Args) -> Result<Target> {
-    let base_name = args
-        .file
-        .as_ref()
-        .and_then(|name| Path::new(name).file_name());
+    let base_name = args.file.as_ref().and_then(|name| Path::new(name).file_name());
     Ok(match (&args.writing.output, base_name) {
         (Some(folder), Some(name)) if names::means_folder(folder) => {
             std::fs::create_dir_all(folder).at(folder)?;
@@ -69,10 +61,7 @@ fn find(archive: &Archive, name: &OsStr, label: &Path) -> Result<(Range<u64>, At
             if !matches!(entry.kind, EntryKind::File) {
                 return Err(refuse("is a folder or a link, not a file"));
             }
-            if found
-                .replace((start..end, Attributes::stored_in(&entry)))
-                .is_some()
-            {
+            if found.replace((start..end, Attributes::stored_in(&entry))).is_some() {
                 return Err(refuse("several archived files have this name"));
             }
         }

@@ -23,12 +23,9 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
     let first = open(&archives[0])?;
     let target = target(args, &archives[0])?;
     let into_folder = is_folder(&target, first.is_collection());
-    let decoders = archives
-        .iter()
-        .zip(std::iter::once(Ok(first)).chain(archives[1..].iter().map(open)));
+    let decoders = archives.iter().zip(std::iter::once(Ok(first)).chain(archives[1..].iter().map(open)));
     let stored = if into_folder {
-        let mut restorer =
-            Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
+        let mut restorer = Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
         for (source, decoder) in decoders {
             let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
             if carry_on(restored)?.is_none() {
@@ -45,9 +42,7 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
     };
     match stored {
         Some(stored) if args.removes() => output::remove_sources(archives, stored),
-        None if args.removes() => {
-            report::hint("--rm removed nothing, as not every entry was restored")
-        }
+        None if args.removes() => report::hint("--rm removed nothing, as not every entry was restored"),
         _ => {}
     }
     Ok(())
@@ -57,10 +52,7 @@ fn target(args: &Args, archive: &Source) -> Result<Target> {
     let derived = || names::without_extension(&archive.path).map(Target::Derived);
     let target = args.writing.target(&archive.path).or_else(derived);
     target.ok_or_else(|| {
-        Failure::at(
-            &archive.path,
-            "does not end in .tagz; name the output with -o, or use -c",
-        )
+        Failure::at(&archive.path, "does not end in .tagz; name the output with -o, or use -c")
     })
 }
 
@@ -69,9 +61,7 @@ fn is_folder(target: &Target, collection: bool) -> bool {
         Target::Stdout => false,
         Target::Derived(_) => collection,
         Target::Named(path) => {
-            let is_device = target
-                .existing()
-                .is_some_and(|found| !found.is_file() && !found.is_dir());
+            let is_device = target.existing().is_some_and(|found| !found.is_file() && !found.is_dir());
             names::means_folder(path) || collection && !is_device
         }
     }
@@ -121,20 +111,10 @@ impl Stream {
     fn create(target: &Target, archives: &[Source], force: bool) -> Result<Self> {
         // Until an entry says otherwise, the output is as private as its archive.
         let Source { path, metadata } = &archives[0];
-        let mode = Attributes::of(metadata)
-            .mode
-            .filter(|_| metadata.is_file() && !is_dash(path));
-        let like = Attributes {
-            mode: mode.map(|mode| mode & 0o666),
-            modified: None,
-        };
+        let mode = Attributes::of(metadata).mode.filter(|_| metadata.is_file() && !is_dash(path));
+        let like = Attributes { mode: mode.map(|mode| mode & 0o666), modified: None };
         let output = Output::create(target, archives, force, like)?;
-        Ok(Self {
-            output,
-            entries: 0,
-            attributes: Attributes::default(),
-            only_files: true,
-        })
+        Ok(Self { output, entries: 0, attributes: Attributes::default(), only_files: true })
     }
 
     fn append(&mut self, mut decoder: Decoder<Input>, source: &Source) -> Result<()> {
@@ -167,10 +147,7 @@ fn report_loss(loss: &Loss, source: &Source) {
     let start = loss.start;
     let what = match loss.length {
         Some(0) => format!("no bytes are lost by damage near byte {start}"),
-        Some(length) => format!(
-            "lost {length} bytes, from {start} up to {}",
-            start.saturating_add(length)
-        ),
+        Some(length) => format!("lost {length} bytes, from {start} up to {}", start.saturating_add(length)),
         None => format!("lost an unknown number of bytes, from {start}"),
     };
     let mut message = format!("{}: {what}: {}", report::path(source.label()), loss.cause);
