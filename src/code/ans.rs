@@ -47,7 +47,7 @@ impl Model {
         }
         let (context_of, counts) = cluster(&followers, alphabet);
         let total = followers.iter().sum::<u32>() / counts.len() as u32;
-        let log_size = (total / 4).max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
+        let log_size = (total / 8).max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
         let weights = counts.iter().map(|row| row.iter().map(|&count| weight_of(count)).collect()).collect();
         Model { log_size, context_of, weights }
     }
@@ -176,7 +176,7 @@ fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Vec<u32>>) {
         let nearest = contexts.iter().map(added).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
         // The margin also stands for the time that a reader takes to build a table.
         let alone = entropy(row.iter().copied())
-            + (5 * present.len() + 2 * used + 64) as f64
+            + (5 * present.len() + 2 * used + 160) as f64
             + f64::from(total) / 32.0;
         let context = match nearest {
             Some((context, bits)) if bits <= alone || contexts.len() == USUAL_CONTEXTS => context,

@@ -11,7 +11,7 @@ use crate::options::{Level, Options};
 use crate::structure::parser::Span;
 use crate::wire::{Put, zigzag};
 
-const PAGE: usize = 8192;
+const PAGE: usize = 4096;
 /// Values that pay for a shape.
 const USES: u32 = 6;
 const NONE: u32 = u32::MAX;
@@ -217,7 +217,7 @@ fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
     sink.put(NUMBERS.into());
     sink.put_len(shapes.len());
     shapes.iter().for_each(|shape| shape.write(&mut sink));
-    let pages = coded.chunks(if options.level == Level::Best { 16 * PAGE } else { PAGE });
+    let pages = coded.chunks(if options.level == Level::Best { 32 * PAGE } else { PAGE });
     sink.put_len(pages.len());
     let mut others = 0;
     for page in pages {

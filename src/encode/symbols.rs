@@ -18,8 +18,8 @@ use crate::options::{Code, Level, Options, Symbols};
 use crate::wire::Put;
 
 /// Items in a page of a column's indexes, and of the structure.
-pub(super) const COLUMN_PAGE: usize = 16 << 10;
-pub(super) const STRUCTURE_PAGE: usize = 64 << 10;
+pub(super) const COLUMN_PAGE: usize = 6 << 10;
+pub(super) const STRUCTURE_PAGE: usize = 32 << 10;
 const RULE_PAGE: usize = 60_000;
 /// So few symbols are predicted better by the one before than by repeats.
 const FEW_SYMBOLS: usize = 64;
@@ -227,7 +227,7 @@ pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink
     let usual = Method::of(options);
     let page = match options.level {
         _ if options.names_coding() => page,
-        Level::Fast => 2 * page,
+        Level::Fast => 4 * page,
         Level::Default => page,
         Level::Best => 4 << 20,
     };

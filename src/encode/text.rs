@@ -17,7 +17,7 @@ use crate::structure::parser::Span;
 use crate::wire::Put;
 
 /// Tokens in a page, which ends with a value.
-const PAGE: usize = 24 << 10;
+const PAGE: usize = 12 << 10;
 const SAMPLE: usize = 48 << 10;
 
 /// Values that are to be coded as text.
@@ -217,7 +217,7 @@ fn lexicon(
     );
     let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
     // zstd starts each page knowing nothing, where the entropy coder's model is shared.
-    let page = if options.level == Level::Fast { 2 * PAGE } else { PAGE };
+    let page = if options.level == Level::Fast { 4 * PAGE } else { PAGE };
     for Counted { tokens, words, .. } in group {
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
         let (mut rest, mut pages) = (&tokens[..], Vec::new());

@@ -6,8 +6,8 @@ use super::template::{NameId, Role, Slot, Tables};
 use crate::limits;
 
 /// A block ends after this many events or bytes.
-const BLOCK_EVENTS: usize = 8192;
-const BLOCK_BYTES: usize = 512 << 10;
+const BLOCK_EVENTS: usize = 4096;
+const BLOCK_BYTES: usize = 256 << 10;
 
 /// A column's values, copied side by side so that later passes stay in the cache.
 #[derive(Clone, Default)]
@@ -94,7 +94,7 @@ pub(crate) fn route(
             }
         })
         .collect();
-    let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 4));
+    let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 8));
     let mut columns = vec![RawColumn::default(); tables.columns.len()];
     let mut outline = OutlineWriter::new(&parsed.open, columns.len());
     let (mut values, mut offset, mut shallowest) = (&parsed.values[..], 0, usize::MAX);
