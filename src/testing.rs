@@ -1,4 +1,15 @@
-//! Seeded randomness for unit tests.
+//! What unit tests share.
+
+use crate::code::page::{Directory, Sink, Source, Store};
+
+/// Reads what was written to a sink.
+pub(crate) fn read_back<T>(sink: Sink, read: impl FnOnce(&mut Directory, Store) -> T) -> T {
+    let mut directory = Directory::new(&sink.directory, sink.body.len(), 4096);
+    read(
+        &mut directory,
+        Store { source: Source::Memory(sink.body).into(), body: 0, primers: Default::default(), limit: 4096 },
+    )
+}
 
 pub(crate) struct Rng(u64);
 

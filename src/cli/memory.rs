@@ -52,9 +52,11 @@ unsafe impl GlobalAlloc for HugePages {
 
 /// Makes freed memory wait for the next page or segment, instead of going back to the kernel.
 pub fn keep_freed() {
-    for (option, bytes) in
-        [(libc::M_MMAP_THRESHOLD, 4 << 20), (libc::M_TRIM_THRESHOLD, 32 << 20), (libc::M_TOP_PAD, AHEAD as i32)]
-    {
+    for (option, bytes) in [
+        (libc::M_MMAP_THRESHOLD, 4 << 20),
+        (libc::M_TRIM_THRESHOLD, 32 << 20),
+        (libc::M_TOP_PAD, AHEAD as i32),
+    ] {
         // SAFETY: `mallopt` takes two integers, and no other thread is running yet.
         unsafe { libc::mallopt(option, bytes) };
     }

@@ -23,18 +23,6 @@ pub(crate) fn best_stoppers(counts: &[u32]) -> u8 {
     (1..=254).rev().min_by_key(bytes).unwrap_or(ETDC)
 }
 
-/// A rank's code, with its first byte lowest; and its length, which is at most 4 unless the
-/// alphabet is vast. A longer code has length 0 here.
-fn short_code(rank: u32, stoppers: u8) -> (u32, u8) {
-    let mut code = [0; 4];
-    let mut length = 0;
-    each_byte_backwards(rank, stoppers, |byte| {
-        code.rotate_right(1);
-        (code[0], length) = (byte, length + 1);
-    });
-    (u32::from_le_bytes(code), if length <= 4 { length as u8 } else { 0 })
-}
-
 fn each_byte_backwards(rank: u32, stoppers: u8, mut take: impl FnMut(u8)) {
     let (s, c) = (u32::from(stoppers), 256 - u32::from(stoppers));
     take((rank % s) as u8);
@@ -46,26 +34,35 @@ fn each_byte_backwards(rank: u32, stoppers: u8, mut take: impl FnMut(u8)) {
 }
 
 /// The codes of some symbols, worked out once.
-pub(crate) struct Codes<'a> {
-    rank_of: &'a [u32],
-    stoppers: u8,
+pub(crate) struct Codes {
+    pub stoppers: u8,
+    /// A code with its first byte lowest, and its length. For the rare code above four bytes:
+    /// its rank, and 0.
     short: Vec<(u32, u8)>,
 }
 
-impl<'a> Codes<'a> {
-    pub fn new(rank_of: &'a [u32], stoppers: u8) -> Self {
-        Codes { rank_of, stoppers, short: rank_of.iter().map(|&rank| short_code(rank, stoppers)).collect() }
+impl Codes {
+    pub fn new(rank_of: &[u32], stoppers: u8) -> Codes {
+        let short = |&rank: &u32| {
+            let (mut code, mut length) = (0u32, 0usize);
+            each_byte_backwards(rank, stoppers, |byte| {
+                (code, length) = (code << 8 | u32::from(byte), length + 1)
+            });
+            if length <= 4 { (code, length as u8) } else { (rank, 0) }
+        };
+        Codes { stoppers, short: rank_of.iter().map(short).collect() }
     }
 
     pub fn encode(&self, symbols: &[u32]) -> Vec<u8> {
+        // Looked up ahead of use, so that the cache misses overlap.
         let codes: Vec<(u32, u8)> = symbols.iter().map(|&symbol| self.short[symbol as usize]).collect();
         let mut out = Vec::with_capacity(2 * symbols.len());
-        for (&(code, length), &symbol) in codes.iter().zip(symbols) {
+        for (code, length) in codes {
             let start = out.len();
             out.extend_from_slice(&code.to_le_bytes());
             out.truncate(start + usize::from(length));
             if length == 0 {
-                each_byte_backwards(self.rank_of[symbol as usize], self.stoppers, |byte| out.push(byte));
+                each_byte_backwards(code, self.stoppers, |byte| out.push(byte));
                 out[start..].reverse();
             }
         }

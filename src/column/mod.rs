@@ -211,3 +211,31 @@ fn running(directory: &mut Directory, count: usize) -> Result<Vec<u32>> {
     let mut total = 0;
     (0..count).map(|_| directory.more(total).inspect(|&sum| total = sum)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::pack;
+    use crate::code::page::Sink;
+    use crate::testing::read_back;
+
+    /// Reads an empty column, and after it an empty link to each of `sources`.
+    fn links(sources: &[u8]) -> Result<Columns> {
+        let (mut sink, empty) = (Sink::default(), [TEXTS, 0, 0, 0]);
+        sink.directory.extend([0, 1, 0, 1 + sources.len() as u8].iter().chain(&empty));
+        for &source in sources {
+            sink.directory.extend([COPY, source, 0, 0]);
+            sink.page(&pack::stored(&[]));
+            sink.directory.extend([0, 128, 0].iter().chain(&empty));
+        }
+        read_back(sink, Columns::read)
+    }
+
+    #[test]
+    fn links_that_form_a_cycle_are_refused() {
+        assert_eq!(links(&[0, 0]).unwrap().len(), 3);
+        for cycle in [&[1][..], &[2, 1]] {
+            assert!(links(cycle).err().unwrap().to_string().contains("cycle"));
+        }
+    }
+}

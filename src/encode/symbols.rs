@@ -37,7 +37,7 @@ pub(super) struct Method {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Second {
     None,
-    Zstd(i32),
+    Zstd,
     Ppm(u8),
 }
 
@@ -52,14 +52,14 @@ impl Method {
                 Symbols::Phrases
             }),
             code: options.code.or((fast || !options.entropy).then_some(Code::Scdc)),
-            second: if options.entropy { Second::Zstd(if fast { 3 } else { 5 }) } else { Second::None },
+            second: if options.entropy { Second::Zstd } else { Second::None },
         }
     }
 
     fn pack(self, bytes: &[u8]) -> Vec<u8> {
         let squeezed = match self.second {
             Second::None => None,
-            Second::Zstd(level) => Some(pack::zstd(bytes, level, Primer::default())),
+            Second::Zstd => Some(pack::zstd(bytes, 3, Primer::default())),
             Second::Ppm(order) => Some(pack::ppm(bytes, order, Primer::default())),
         };
         shortest([pack::stored(bytes)].into_iter().chain(squeezed))
@@ -94,7 +94,7 @@ struct Coder {
     class_of: Vec<u8>,
     rank_of: Vec<u32>,
     ranking: Ranking,
-    stoppers: u8,
+    dense: dense::Codes,
     /// Beside each symbol of the text; empty if none is a repeat.
     distances: Vec<u16>,
 }
@@ -103,8 +103,12 @@ impl Coder {
     fn new(text: &[u32], phrases: &Phrases, mut kinds: Vec<u8>, method: Method) -> Coder {
         let (mut counts, mut distances) = (phrases::counts(text, phrases.symbols()), Vec::new());
         let (class_of, stoppers) = match method.code {
-            Some(Code::Huffman) => (classes::for_huffman(&counts), 0),
-            Some(code) => classes::for_dense(&counts, (code == Code::Etdc).then_some(dense::ETDC)),
+            Some(Code::Huffman) => (classes::for_huffman(&counts), None),
+            Some(code) => {
+                let (class_of, stoppers) =
+                    classes::for_dense(&counts, (code == Code::Etdc).then_some(dense::ETDC));
+                (class_of, Some(stoppers))
+            }
             None => {
                 if counts.iter().filter(|&&count| count > 0).count() > FEW_SYMBOLS {
                     distances = classes::distances(text, &mut counts);
@@ -115,47 +119,62 @@ impl Coder {
                 for parts in phrases.iter().take(if kinds.is_empty() { 0 } else { usize::MAX }) {
                     kinds.push(kinds[parts[0] as usize] & 15 | kinds[parts[parts.len() - 1] as usize] & !15);
                 }
-                (classes::for_ranked(&counts, &kinds), 0)
+                (classes::for_ranked(&counts, &kinds), None)
             }
         };
         let (ranking, mut rank_of) = (Ranking::new(&class_of), vec![0; class_of.len()]);
         ranking.by_rank.iter().zip(0..).for_each(|(&symbol, rank)| rank_of[symbol as usize] = rank);
-        Coder { method, class_of, rank_of, ranking, stoppers, distances }
+        let by_rank = || ranking.by_rank.iter().map(|&symbol| counts[symbol as usize]).collect::<Vec<_>>();
+        let dense = dense::Codes::new(&rank_of, stoppers.unwrap_or_else(|| dense::best_stoppers(&by_rank())));
+        Coder { method, class_of, rank_of, ranking, dense, distances }
     }
 
-    fn stream(&self, codes: &dense::Codes, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
-        let mut sink = Sink::default();
-        let ranks =
-            |page: &Range<usize>| text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
-        let coded: Vec<Vec<u8>> = match self.method.code {
+    /// Writes one stream, whose `pages` of `text` hold so many `units` each.
+    fn stream(&self, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
+        let dense = |page: &Range<usize>| self.method.pack(&self.dense.encode(&text[page.clone()]));
+        let listed = |mut sink: Sink, coded: Vec<Vec<u8>>| {
+            sink.put_len(pages.len());
+            for ((page, &units), bytes) in pages.iter().zip(units).zip(coded) {
+                sink.put_u32(units);
+                sink.put_len(page.len());
+                sink.page(&bytes);
+            }
+            sink
+        };
+        let headed = |head: &[u8]| Sink { directory: head.to_vec(), body: Vec::new() };
+        let all_dense =
+            || listed(headed(&[DENSE, self.dense.stoppers]), pages.par_iter().map(dense).collect());
+        match self.method.code {
             Some(Code::Huffman) => {
-                sink.put(HUFFMAN.into());
                 let code = Huffman::new(&self.ranking.sizes).expect("the lengths are a Huffman tree's");
-                pages.par_iter().map(|page| self.method.pack(&code.encode(ranks(page)))).collect()
+                let ranks = |page: &Range<usize>| {
+                    text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize])
+                };
+                listed(
+                    headed(&[HUFFMAN]),
+                    pages.par_iter().map(|page| self.method.pack(&code.encode(ranks(page)))).collect(),
+                )
             }
-            Some(_) => {
-                sink.directory.extend([DENSE, self.stoppers]);
-                pages.par_iter().map(|page| self.method.pack(&codes.encode(&text[page.clone()]))).collect()
-            }
+            Some(_) => all_dense(),
             None => {
                 let drafts: Vec<Draft> =
                     pages.par_iter().map(|page| self.draft(text, page.clone())).collect();
                 let (model, mut stored) =
                     (ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..])), Vec::new());
                 model.write(&mut stored);
-                sink.put(RANKED.into());
-                sink.page(&stored);
-                let encoder = ans::Encoder::new(&model);
-                drafts.into_par_iter().map(|draft| draft.finish(&encoder)).collect()
+                let (encoder, mut head) = (ans::Encoder::new(&model), headed(&[RANKED]));
+                head.page(&stored);
+                let coded: Vec<Vec<u8>> =
+                    drafts.into_par_iter().map(|draft| draft.finish(&encoder)).collect();
+                // One page tells whether zstd, which needs no model, can do better.
+                let middle = pages.len() / 2;
+                let close = pages
+                    .get(middle)
+                    .is_none_or(|page| dense(page).len() <= coded[middle].len() + stored.len() / pages.len());
+                let ranked = listed(head, coded);
+                close.then(all_dense).filter(|dense| dense.size() <= ranked.size()).unwrap_or(ranked)
             }
-        };
-        sink.put_len(pages.len());
-        for ((page, &units), bytes) in pages.iter().zip(units).zip(coded) {
-            sink.put_u32(units);
-            sink.put_len(page.len());
-            sink.page(&bytes);
         }
-        sink
     }
 
     fn draft(&self, text: &[u32], page: Range<usize>) -> Draft {
@@ -193,14 +212,13 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     tails.chunks(RULE_PAGE).for_each(|page| symbols.extend(page.iter().chain(&[BREAK])));
     let coder = Coder::new(&symbols, &phrases, kinds, method);
 
-    let codes = dense::Codes::new(if coder.stoppers > 0 { &coder.rank_of } else { &[] }, coder.stoppers);
     let mut start = 0;
     let breaks = symbols.iter().enumerate().filter(|(_, symbol)| **symbol == BREAK);
     let mut pages = breaks.map(|(at, _)| std::mem::replace(&mut start, at + 1)..at);
     let paged: Vec<(Vec<Range<usize>>, &Vec<u32>)> =
         streams.iter().map(|units| (pages.by_ref().take(units.len()).collect(), units)).collect();
     let mut streams: Vec<Sink> =
-        paged.par_iter().map(|(pages, units)| coder.stream(&codes, &symbols, pages, units)).collect();
+        paged.par_iter().map(|(pages, units)| coder.stream(&symbols, pages, units)).collect();
 
     let mut codebook = Sink::default();
     codebook.put_u32(terminals);
@@ -246,7 +264,7 @@ pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink
     let attempt = |method| encode(text.clone(), method, options);
     let best = match options.level {
         _ if options.names_coding() => attempt(usual),
-        Level::Fast => attempt(dense(Second::Zstd(3))),
+        Level::Fast => attempt(dense(Second::Zstd)),
         level => {
             let phrased = attempt(usual);
             // Below a bit an item, the item before it alone cannot compete with phrases.

@@ -139,3 +139,46 @@ impl Codebook {
         Ok((ranking, phrases))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::code::page::Sink;
+    use crate::code::{dense, pack};
+    use crate::model::sequence::Sequence;
+    use crate::model::stream::DENSE;
+    use crate::testing::read_back;
+    use crate::wire::Put;
+
+    fn stream(units: usize, ranks: &[u8], sink: &mut Sink) {
+        sink.directory.extend([DENSE, dense::ETDC, 1]);
+        sink.put_len(units);
+        sink.put_len(ranks.len());
+        sink.page(&pack::stored(ranks));
+    }
+
+    /// Reads a sequence of one terminal and these pairs, whose one symbol is the last pair.
+    fn expand(pairs: &[[u8; 2]], items: usize) -> Result<Vec<u32>> {
+        let (mut sink, mut heads, mut first) = (Sink::default(), Vec::new(), 0);
+        sink.put(1);
+        sink.put_len(pairs.len());
+        sink.page(&pack::stored(&vec![0; 1 + pairs.len()]));
+        let steps = pairs.iter().map(|pair| u64::from(pair[0] - std::mem::replace(&mut first, pair[0])));
+        integers::write(steps, pack::stored, &mut heads);
+        integers::write(pairs.iter().map(|_| 0), pack::stored, &mut heads);
+        sink.page(&heads);
+        stream(pairs.len(), &pairs.iter().map(|pair| pair[1]).collect::<Vec<_>>(), &mut sink);
+        stream(items, &[pairs.len() as u8], &mut sink);
+        read_back(sink, |directory, store| Sequence::read(directory)?.page(0, &store))
+    }
+
+    #[test]
+    fn phrases_that_never_end_are_refused() {
+        assert_eq!(expand(&[[0, 0], [1, 1]], 4).unwrap(), [0; 4]);
+        for cycle in [&[[1, 0]][..], &[[0, 1]], &[[0, 2], [0, 1]]] {
+            assert!(expand(cycle, 4).unwrap_err().to_string().contains("refers to itself"));
+        }
+        let doubling: Vec<[u8; 2]> = (0..60).map(|symbol| [symbol; 2]).collect();
+        assert!(expand(&doubling, 4).unwrap_err().to_string().contains("expands past"));
+    }
+}
