@@ -80,7 +80,7 @@ pub(super) fn limit(text_length: usize) -> usize {
 }
 
 pub(crate) enum Events {
-    Coded(Sequence),
+    Coded(Box<Sequence>),
     Plain(Vec<u32>),
 }
 
@@ -126,7 +126,7 @@ impl Segment {
             tables,
             outline,
             scopes,
-            events: Events::Coded(events),
+            events: Events::Coded(Box::new(events)),
             columns,
             over_limit,
             length: header.length,

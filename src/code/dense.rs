@@ -70,6 +70,12 @@ impl Codes {
     }
 }
 
+/// Where the code of a rank occurs. A code starts after a stopper, so nothing need be decoded.
+pub(crate) fn occurrences(bytes: &[u8], stoppers: u8, rank: u32) -> Vec<usize> {
+    let code = Codes::new(&[rank], stoppers).encode(&[0]);
+    memchr::memmem::find_iter(bytes, &code).filter(|&at| at == 0 || bytes[at - 1] < stoppers).collect()
+}
+
 pub(crate) fn decode(bytes: &[u8], stoppers: u8, count: usize) -> Result<Vec<u32>> {
     ensure(count <= bytes.len(), "a page has too few codes")?;
     let (s, c) = (u32::from(stoppers), 256 - u32::from(stoppers));

@@ -19,7 +19,7 @@ pub(crate) struct Hints<'a> {
     /// Words that a value must hold, with the bits of those that are required.
     pub needles: Option<(&'a Needles, u8)>,
     pub reach: Reach,
-    /// Those words are all that it takes to pass.
+    /// An anchor among those words is all that it takes to pass.
     pub sufficient: bool,
     /// The text that a value must have.
     pub exact: Option<&'a str>,
@@ -77,6 +77,13 @@ impl Selector<'_> {
         let (mut hits, mut candidates, mut value) = (Vec::new(), Vec::new(), Values::new(store.limit));
         let Some(marks) = &self.marked.0[&(number, reach)] else { return Ok(hits) };
         for number in 0..stream.paging.pages() {
+            let first = stream.paging.range(number).start;
+            if self.hints.sufficient
+                && let Some(values) = marks.find_anchors(stream, number, store)?
+            {
+                hits.extend(values.into_iter().map(|index| first + index as u32));
+                continue;
+            }
             let page = lexicon.page(stream, number, store)?;
             marks.scan(&page.ranks, &page.starts, required, reach.split, |index| candidates.push(index));
             for index in candidates.drain(..) {
@@ -85,7 +92,7 @@ impl Selector<'_> {
                     || lexicon
                         .write(&page.ranks, &page.starts[index..index + 2], store, &mut value)
                         .map(|()| (self.test)(value.get(0)))?;
-                hits.extend(passes.then_some(stream.paging.range(number).start + index as u32));
+                hits.extend(passes.then_some(first + index as u32));
             }
         }
         Ok(hits)

@@ -234,12 +234,15 @@ impl<'a> Survey<'a> {
     }
 }
 
-/// For each context its column or its only value, and for each column its context.
+/// A column's context, unless it is the overflow of rare ones; and how its values are read.
+type Owner<'a> = (Option<Context<'a>>, Reading);
+
+/// For each context its column or its only value, and for each column its owner.
 fn assign<'a>(
     contexts: &[Context<'a>],
     tallies: &[Tally],
     may_inline: bool,
-) -> (Vec<Result<u16, Span>>, Vec<Option<Context<'a>>>, Vec<Reading>) {
+) -> (Vec<Result<u16, Span>>, Vec<Owner<'a>>) {
     let constant = |tally: &Tally| {
         tally
             .constant
@@ -268,8 +271,7 @@ fn assign<'a>(
         columns.of(((size >= least).then_some(context), context.reading)) as u16
     };
     let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
-    let (contexts, readings) = columns.into_list().into_iter().unzip();
-    (groups.into_iter().map(|group| group.map(|group| column_of[group])).collect(), contexts, readings)
+    (groups.into_iter().map(|group| group.map(|group| column_of[group])).collect(), columns.into_list())
 }
 
 fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
@@ -299,7 +301,7 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let mut events =
         survey.run(parsed, &inlined, options.contexts.unwrap_or(Contexts::Parent) == Contexts::Parent);
     drop(inlined);
-    let (targets, contexts, readings) = assign(&survey.contexts.into_list(), &survey.tallies, may_inline);
+    let (targets, owners) = assign(&survey.contexts.into_list(), &survey.tallies, may_inline);
 
     let (mut shapes, mut templates) = (Numbering::default(), Numbering::default());
     let mut template = |sketch: &Sketch| {
@@ -324,7 +326,7 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     events.iter_mut().for_each(|event| *event = template_of[*event as usize]);
     let (templates, origins): (Vec<_>, Vec<_>) = templates.into_iter().map(|(_, template)| template).unzip();
 
-    let columns = readings.into_iter().map(|reading| ColumnTraits { reading, touches: false }).collect();
+    let columns = owners.iter().map(|&(_, reading)| ColumnTraits { reading, touches: false }).collect();
     let mut tables = Tables {
         names: parsed.names.clone(),
         elements: vec![0; parsed.names.len()],
@@ -335,6 +337,6 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     };
     let routed = route(parsed, &events, &origins, &mut tables, &|tokens| options.pack_tokens(tokens));
     let flavours = survey.flavours.into_list();
-    let labels = contexts.into_iter().map(|context| label(context, parsed, &flavours)).collect();
+    let labels = owners.into_iter().map(|(context, _)| label(context, parsed, &flavours)).collect();
     Layout { tables, events, columns: routed.columns, labels, outline: routed.outline }
 }

@@ -3,9 +3,11 @@
 use hashbrown::HashMap;
 
 use super::lexicon::{Lexicon, Loaded};
+use super::stream::Stream;
 use super::vocabulary::{END, Section, Vocabulary};
+use crate::code::dense;
 use crate::code::page::Store;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::markup::doctype::Entities;
 use crate::markup::text::{Reading, Reference, TextDecoder, predefined, reference};
 use crate::markup::words;
@@ -20,6 +22,9 @@ const SPLIT: u8 = 1 << 5;
 const TAIL: u8 = 1 << 6;
 /// The symbol is the end of a value, and nothing more.
 const IS_END: u8 = 1 << 7;
+
+/// So many codes are found sooner one by one than by decoding all.
+const FEW: usize = 8;
 
 /// Words to look for.
 pub(crate) struct Needles {
@@ -135,7 +140,15 @@ impl Needles {
         for parts in phrases.iter() {
             marks.push(parts.iter().fold(0, |mark, &part| join(mark, marks[part as usize])));
         }
-        Ok(Some(Marks(ranking.by_rank.iter().map(|&symbol| marks[symbol as usize]).collect())))
+        let by_rank: Vec<u8> = ranking.by_rank.iter().map(|&symbol| marks[symbol as usize]).collect();
+        let with =
+            |bit: u8| (0..).zip(&by_rank).filter(move |(_, mark)| **mark & bit != 0).map(|(rank, _)| rank);
+        let few = || Some((with(IS_END).next()?, with(ANCHOR).take(FEW + 1).collect::<Vec<u32>>()));
+        let codes = (phrases.len() == 0 && !reach.split)
+            .then(few)
+            .flatten()
+            .filter(|(_, anchors)| anchors.len() <= FEW);
+        Ok(Some(Marks { by_rank, codes }))
     }
 }
 
@@ -182,23 +195,41 @@ fn join(before: u8, mark: u8) -> u8 {
     before & !TAIL | mark & !IS_END | split
 }
 
-/// What each symbol of a dictionary holds, by rank.
-pub(crate) struct Marks(Vec<u8>);
+/// What each symbol of a dictionary holds.
+pub(crate) struct Marks {
+    by_rank: Vec<u8>,
+    /// The ranks of the end of a value and of the anchors, if no other symbol matters.
+    codes: Option<(u32, Vec<u32>)>,
+}
 
 impl Marks {
+    /// The values of a page that hold an anchor, if its bytes can be searched for their codes.
+    pub fn find_anchors(&self, stream: &Stream, page: usize, store: &Store) -> Result<Option<Vec<usize>>> {
+        let Some((end, anchors)) = &self.codes else { return Ok(None) };
+        let Some((bytes, stoppers)) = stream.dense_page(page, store)? else { return Ok(None) };
+        let ends = dense::occurrences(&bytes, stoppers, *end);
+        let found = anchors.iter().flat_map(|&anchor| dense::occurrences(&bytes, stoppers, anchor));
+        let mut values: Vec<usize> = found.map(|at| ends.partition_point(|&end| end < at)).collect();
+        values.sort_unstable();
+        values.dedup();
+        let sound = ends.len() == stream.paging.range(page).len() && values.last() < Some(&ends.len());
+        ensure(sound, "a page has the wrong number of values").map(|()| Some(values))
+    }
+
     /// Reports each value of a page that holds the `required` words or, if words may be
     /// `split`, ends inside an anchor.
     pub fn scan(&self, ranks: &[u32], starts: &[u32], required: u8, split: bool, mut hit: impl FnMut(usize)) {
         let telling = if split { ANCHOR | TAIL | SPLIT } else { ANCHOR };
         let (mut from, mut value) = (0, 0);
-        while let Some(skipped) = ranks[from..].iter().position(|&rank| self.0[rank as usize] & telling != 0)
+        while let Some(skipped) =
+            ranks[from..].iter().position(|&rank| self.by_rank[rank as usize] & telling != 0)
         {
             value +=
                 starts[value + 1..].iter().take_while(|&&start| start as usize <= from + skipped).count();
             from = starts[value + 1] as usize;
             let mark = ranks[starts[value] as usize..from]
                 .iter()
-                .fold(0, |mark, &rank| join(mark, self.0[rank as usize]));
+                .fold(0, |mark, &rank| join(mark, self.by_rank[rank as usize]));
             if mark & required == required || split && mark & SPLIT != 0 {
                 hit(value);
             }

@@ -115,6 +115,12 @@ impl Stream {
         ensure(count > 0 && !beyond, "a code stands for no symbol").map(|()| ranks)
     }
 
+    /// A page's bytes and the number of stoppers, if the code is a usable dense one.
+    pub fn dense_page(&self, page: usize, store: &Store) -> Result<Option<(Vec<u8>, u8)>> {
+        let Code::Dense { stoppers: stoppers @ 1..=254 } = self.code else { return Ok(None) };
+        Ok(Some((store.unpack(&self.pages[page].1)?, stoppers)))
+    }
+
     /// How it is coded, for people.
     pub fn describe(&self, store: &Store) -> Result<String> {
         let code = match self.code {
