@@ -13,6 +13,8 @@ use crate::structure::template::NameId;
 /// An attribute with more distinct values than this is data.
 const DISTINCT: usize = 1024;
 pub(super) const LONGEST: usize = 96;
+/// A tag with more attributes than this is a list, and they all share one context.
+pub(super) const WIDE: usize = 1024;
 /// Uses that pay for a template.
 const USES: u32 = 8;
 /// The bits that inlined values may add to a tag.
@@ -76,7 +78,10 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
         .map(|shape| {
             shape
                 .cuts()
-                .map(|slot| (slot > 0).then(|| census_of(shape.name, shape.slot_name(slot))))
+                .map(|slot| {
+                    (slot > 0 && shape.attributes.len() <= WIDE)
+                        .then(|| census_of(shape.name, shape.slot_name(slot)))
+                })
                 .collect()
         })
         .collect();

@@ -5,6 +5,7 @@ use std::hash::Hash;
 use hashbrown::HashMap;
 
 use super::inline;
+use super::tokens::is_binary;
 use crate::code::bits::log2;
 use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
@@ -106,7 +107,9 @@ impl Tally {
         };
         let length = [0, 0, 1, 2, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 6, 7][value.len().min(16)];
         self.kinds[8 * usize::from(FIRST[usize::from(*value.first().unwrap_or(&0))]) + length] += 1;
-        (self.count, self.bytes) = (self.count + 1, self.bytes + value.len() + 1);
+        // Binary data has tags only by chance, and gains nothing from a column for each.
+        let binary = value.first_chunk::<128>().is_some_and(|head| is_binary(head));
+        (self.count, self.bytes) = (self.count + 1, self.bytes + if binary { 0 } else { value.len() + 1 });
     }
 
     fn absorb(&mut self, other: &Tally) {
@@ -221,7 +224,7 @@ impl<'a> Survey<'a> {
         let around = self.places[around as usize];
         let context = |slot| Context {
             place: if slot == 0 { around } else { own },
-            attribute: shape.slot_name(slot),
+            attribute: if shape.attributes.len() > inline::WIDE { &[] } else { shape.slot_name(slot) },
             reading: shape.slot_reading(slot),
         };
         let values = slots()

@@ -6,7 +6,7 @@ use super::groups;
 use super::merge::{Prices, merge};
 use super::phrases::BREAK;
 use super::symbols::{self, Method, Text};
-use super::tokens::{Tokenised, Words, tokenise};
+use super::tokens::{Tokenised, Words, is_binary, tokenise};
 use super::vocabulary::Sorted;
 use crate::code::page::Sink;
 use crate::column::{TEXTS, WORDS};
@@ -50,9 +50,7 @@ impl Leaf<'_> {
             ..*span
         };
         let sample: Vec<Span> = self.values.iter().step_by(every).map(clip).collect();
-        let bytes: usize = sample.iter().map(|span| span.length as usize).sum();
-        let control =
-            sample.iter().flat_map(|span| span.of(text)).filter(|byte| matches!(byte, ..9 | 14..32)).count();
+        let bytes: Vec<u8> = sample.iter().flat_map(|span| span.of(text)).copied().collect();
         let Tokenised { words, counts, .. } = tokenise(&sample, text, self.references);
         let mixed = |word: &[u8]| {
             word.len() >= 4 && word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic)
@@ -63,7 +61,7 @@ impl Leaf<'_> {
             .filter(|((word, _), count)| *count == 1 && mixed(word))
             .map(|((word, _), _)| word.len())
             .sum();
-        3 * noise > 2 * bytes || 16 * control > bytes
+        3 * noise > 2 * bytes.len() || is_binary(&bytes)
     }
 }
 

@@ -26,6 +26,11 @@ static BYTES: [u8; 256] = {
     table
 };
 
+/// Whether control characters are as common in `bytes` as in binary data.
+pub(super) fn is_binary(bytes: &[u8]) -> bool {
+    20 * bytes.iter().filter(|byte| matches!(byte, ..9 | 14..32)).count() > bytes.len()
+}
+
 /// The class and length of the character or reference that `bytes` start with.
 fn unit(bytes: &[u8], references: bool) -> (Class, usize) {
     if bytes[0] != b'&' {

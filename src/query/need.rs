@@ -179,10 +179,14 @@ fn of_union<'a>(
             }
             _ => last,
         };
-        let own = check()
-            .filter(|check| is_named(last.step) && !(check.passes)(""))
-            .map(|check| Need::Text { step: last.step, owner: last.owner, check });
-        all(own.into_iter().chain(contexts.flat_map(of_predicates)).collect())
+        let (Context { step, owner }, mut needs) = (last, Vec::new());
+        if let Some(check) = check().filter(|check| is_named(step) && !(check.passes)("")) {
+            // Text that is spread over several values still holds its words.
+            let words = check.exact.and_then(|text| Pattern::words(&[text], false).ok());
+            needs.push(Need::Text { step, owner, check });
+            needs.extend(words.map(|words| Need::Match { step: Some(step), owner, pattern: words.0 }));
+        }
+        all(needs.into_iter().chain(contexts.flat_map(of_predicates)).collect())
     };
     union.paths.iter().map(of_one).collect::<Option<_>>().map(Need::Any)
 }

@@ -87,6 +87,11 @@ impl Builder {
         self.stack.len()
     }
 
+    /// The distinct steps of the segment so far.
+    pub fn steps(&self) -> usize {
+        self.steps.len()
+    }
+
     /// Hands over the segment so far, and starts the next.
     pub fn take(&mut self, scout: &Scout) -> Parsed {
         let mut done = std::mem::take(&mut self.parsed);

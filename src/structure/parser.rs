@@ -20,6 +20,9 @@ const STEP: usize = 256 << 10;
 const LEAD: (usize, usize) = (1024, 256 << 10);
 /// Each event and value counts as at least this many bytes, which bounds a segment's memory.
 const ITEM: usize = 6;
+/// So does each distinct step, beyond the number that any real vocabulary of tags stays within.
+const STEP_COST: usize = 512;
+const FREE_STEPS: usize = 1 << 16;
 
 pub(crate) struct Parser {
     /// Segments that are done.
@@ -135,7 +138,9 @@ impl Parser {
     #[inline]
     fn size(&self) -> usize {
         let parsed = &self.builder.parsed;
-        (self.built - self.start).max(ITEM * (parsed.events.len() + parsed.values.len())) + self.extra
+        let items = ITEM * (parsed.events.len() + parsed.values.len());
+        (self.built - self.start).max(items).max(self.builder.steps().saturating_sub(FREE_STEPS) * STEP_COST)
+            + self.extra
     }
 
     fn advance(&mut self, complete: bool) {
