@@ -71,7 +71,8 @@ pub fn parse() -> Result<Command> {
     Ok(cli.habits.into_command())
 }
 
-/// Fails if `word` is no file but is close to the name of a subcommand.
+/// Fails if `word` is no file and was probably meant as a subcommand. Otherwise `tagzip info a.tagz`
+/// would go on to compress the archive.
 fn refuse_mistyped(word: &Path) -> Result<()> {
     let Some(typed) = word.to_str() else {
         return Ok(());
@@ -79,15 +80,20 @@ fn refuse_mistyped(word: &Path) -> Result<()> {
     if !typed.bytes().all(|byte| byte.is_ascii_alphabetic()) || word.symlink_metadata().is_ok() {
         return Ok(());
     }
+    if typed == "help" || <Command as clap::Subcommand>::has_subcommand(typed) {
+        return Ok(());
+    }
+    let leads = std::env::args_os().nth(1).is_some_and(|first| first == typed);
     let cli = Cli::command();
     let nearest = cli
         .get_subcommands()
         .map(|command| (strsim::jaro(typed, command.get_name()), command.get_name()))
         .max_by(|a, b| a.0.total_cmp(&b.0));
     match nearest {
-        Some((likeness, name)) if likeness > 0.75 && name != typed => {
+        Some((likeness, name)) if likeness > 0.75 => {
             Err(Failure::at(word, format!("no such file or subcommand; did you mean `tagzip {name}`?")))
         }
+        _ if leads => Err(Failure::at(word, "no such file or subcommand; `tagzip -h` lists the subcommands")),
         _ => Ok(()),
     }
 }

@@ -33,9 +33,19 @@ impl From<Error> for Failure {
             Error::Output(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             // The cause is a `WriteError`, which has the name.
             Error::Output(cause) => Self::new(cause),
-            _ => Self::new(error),
+            _ => Self::new(with_advice(&error)),
         }
     }
+}
+
+/// Adds the next step, which the library cannot give: it knows no commands.
+fn with_advice(error: &Error) -> String {
+    let advice = match error.cause() {
+        Error::Damaged(_) => "\n  `tagzip decompress --salvage` restores what is intact",
+        Error::Dictionary(_) => "\n  give it with --dict; `tagzip list FILE` shows a dictionary's hash",
+        _ => "",
+    };
+    format!("{error}{advice}")
 }
 
 /// A failed write, with the output's name. It tells [`At`] not to blame the input being copied.
@@ -56,7 +66,7 @@ impl<T, E: Into<Error>> At<T> for std::result::Result<T, E> {
                 Error::Output(cause).into()
             }
             Error::Io(cause) => Failure::at(path, cause),
-            cause => Failure::at(path, cause),
+            cause => Failure::at(path, with_advice(&cause)),
         })
     }
 }

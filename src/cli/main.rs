@@ -13,6 +13,7 @@ mod memory;
 mod progress;
 mod report;
 mod units;
+mod width;
 
 use std::process::ExitCode;
 

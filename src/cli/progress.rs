@@ -10,6 +10,7 @@ use crate::report;
 
 const WITH_TOTAL: &str = "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}";
 const WITHOUT_TOTAL: &str = "{msg} {spinner} {bytes} {bytes_per_sec}";
+const FINISHING: &str = "{msg} {spinner} {bytes} read, finishing";
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
@@ -34,6 +35,13 @@ impl Progress {
             *bar() = Some(new);
         }
         Self(())
+    }
+
+    /// Reading runs whole segments ahead of compressing, so a full bar would seem to hang.
+    pub fn finishing(&self) {
+        if let Some(bar) = &*bar() {
+            bar.set_style(ProgressStyle::with_template(FINISHING).expect("a valid template"));
+        }
     }
 }
 

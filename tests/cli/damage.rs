@@ -16,6 +16,7 @@ fn damage_leaves_no_output_and_keeps_the_archive() {
     s.write("a.xml", records(9000));
     damage(&s, "a.xml");
     s.fails("test bad.tagz", "bad.tagz");
+    s.fails("test bad.tagz", "--salvage");
     s.fails("decompress --rm bad.tagz", "bad.tagz");
     let whole = s.ok("compress -c a.xml");
     s.write("cut.tagz", &whole[..whole.len() - 1]);

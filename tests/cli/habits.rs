@@ -38,6 +38,7 @@ fn a_mistyped_subcommand_gets_a_suggestion_unless_it_is_a_file() {
     s.fails("compres plants.xml", "`tagzip compress`");
     s.fails("serach oil p.tagz --count", "`tagzip search`");
     s.fails("-q compress plants.xml", "options after");
+    s.fails("info plants.xml", "no such file or subcommand");
     assert!(!s.has("plants.xml.tagz"));
     s.write("compres", "<a/>");
     s.ok("compres");

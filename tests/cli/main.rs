@@ -2,6 +2,8 @@
 
 mod archives;
 mod damage;
+mod dictionaries;
+mod encodings;
 #[cfg(unix)]
 mod folders;
 mod habits;
@@ -9,6 +11,8 @@ mod habits;
 mod hostile;
 mod json;
 mod queries;
+#[cfg(unix)]
+mod readme;
 #[cfg(unix)]
 mod safety;
 mod sandbox;

@@ -40,6 +40,9 @@ fn exit_statuses() {
     s.run("search zeppelin --count p.tagz").code(1).stdout("0\n").stderr("");
     says(s.run("extract plannt p.tagz").code(1), "did you mean `plant`");
     says(s.run("extract name|plannt p.tagz").success(), "plannt");
+    says(s.run("extract plant --file *.html p.tagz").code(1), "--file matches no file");
+    s.run("search zeppelin --file *.xml p.tagz").code(1).stderr("");
+    s.fails("extract p.tagz plant", "archives come after");
     s.fails("extract plant[ p.tagz", "^");
     s.fails("extract plant p.tagz missing.tagz", "missing.tagz");
     s.fails("extract plant --json --count p.tagz", "cannot be used with");

@@ -94,6 +94,7 @@ impl Job<'_> {
             encoder.start(&Item::new(source.clone(), name, self.args.unpack).entry()?)?;
         }
         let original = self.copy(source, input, &mut encoder)?;
+        progress.finishing();
         encoder.finish()?;
         let packed = output.written();
         let stored = output.commit()?;
@@ -125,6 +126,7 @@ impl Job<'_> {
                 original += self.copy(source, input, &mut encoder)?;
             }
         }
+        progress.finishing();
         encoder.finish()?;
         let replaces =
             !matches!(target, Target::Stdout) && target.existing().is_some_and(|old| old.is_file());

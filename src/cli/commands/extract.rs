@@ -1,10 +1,11 @@
 //! `tagzip extract`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Query};
 
-use super::{Outcome, reading::Reading, results::Results};
+use super::results::{Results, check_order};
+use super::{Outcome, reading::Reading};
 use crate::failure::Result;
 use crate::files::input;
 
@@ -25,6 +26,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {
+    check_order(Path::new(&args.xpath), "XPath");
     let query = match &args.keys {
         Some(path) => Query::extract_keys(&args.xpath, input::read_lines(path)?)?,
         None => Query::extract(&args.xpath)?,

@@ -4,18 +4,21 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use serde_json::{Value, json};
-use tagzip::{Archive, Entry, EntryKind, ReadOptions};
+use tagzip::{Archive, Dictionary, Entry, EntryKind, ReadOptions};
 
 use super::reading::{self, Reading};
 use crate::failure::{At, Result, carry_on};
-use crate::files::input::Source;
+use crate::files::input::{Source, is_dash};
 use crate::files::output::Output;
 use crate::report::{self, printable};
 use crate::units;
 
+/// A larger file is not worth reading whole to learn that it is no dictionary.
+const LARGEST_DICTIONARY: u64 = 65 << 20;
+
 #[derive(clap::Args)]
 pub struct Args {
-    /// Archives; none, or `-`, is standard input
+    /// Archives, or dictionaries to show the hash of; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
     pub archives: Vec<PathBuf>,
     /// Print a line of JSON for each archive, with modes and times
@@ -35,7 +38,16 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
     let source = Source::at(path)?;
-    let archive = reading::archive(&source, options)?;
+    let archive = reading::archive(&source, options);
+    if archive.is_err()
+        && !as_json
+        && let Some(dictionary) = dictionary_in(&source)
+    {
+        let mut out = Output::stdout()?;
+        out.line(format!("{}: dictionary with hash {:016x}", report::path(path), dictionary.id()))?;
+        return out.commit().map(drop);
+    }
+    let archive = archive?;
     let entries = archive.entries().at(source.label())?;
     let mut out = Output::stdout()?;
     if as_json {
@@ -51,6 +63,13 @@ fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
         out.line(format!("{}, {}", totals_line(source.label(), &archive), units::counted(files, "file")))?;
     }
     out.commit().map(drop)
+}
+
+fn dictionary_in(source: &Source) -> Option<Dictionary> {
+    if is_dash(&source.path) || source.size()? > LARGEST_DICTIONARY {
+        return None;
+    }
+    reading::dictionary(&source.path).ok()
 }
 
 pub fn totals_line(label: &Path, archive: &Archive) -> String {

@@ -41,5 +41,9 @@ fn render(out: &mut dyn Write) -> io::Result<()> {
         page.render_options_section(&mut sections)?;
         out.write_all(String::from_utf8_lossy(&sections).replace("\n.SH ", "\n.SS ").as_bytes())?;
     }
-    page.render_extra_section(out)
+    let mut extra = Vec::new();
+    page.render_extra_section(&mut extra)?;
+    // The examples are aligned with spaces, which filling would undo.
+    let examples = String::from_utf8_lossy(&extra).replace(".SH EXTRA\nExamples:", ".SH EXAMPLES\n.nf");
+    out.write_all(examples.as_bytes())
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Archive, Dictionary, ReadOptions};
 
-use crate::failure::{At, Result};
+use crate::failure::{At, Failure, Result};
 use crate::files::input::{self, Source};
 
 #[derive(clap::Args)]
@@ -27,7 +27,8 @@ impl Reading {
 }
 
 pub fn dictionary(path: &Path) -> Result<Dictionary> {
-    Dictionary::from_bytes(&input::read_all(path)?).at(path)
+    // Not `at`, whose advice is for an archive that lacks its dictionary.
+    Dictionary::from_bytes(&input::read_all(path)?).map_err(|cause| Failure::at(path, cause))
 }
 
 /// Opens an archive for random access.

@@ -1,6 +1,6 @@
 //! What `extract` and `search` share: the output options, and running a query.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tagzip::{Archive, Format, Query};
 
@@ -77,6 +77,12 @@ impl Results {
             };
             report::hint(format!("the name `{}` occurs nowhere; {advice}", printable(name)));
         }
+        if results == 0 && !self.file.is_empty() {
+            let any_element = self.in_files(Query::extract("/*")?)?.limit(1);
+            if archive.count(&any_element)? == 0 {
+                report::hint("--file matches no file with markup; `tagzip list` shows the names");
+            }
+        }
         Ok(if results == 0 { Outcome::NoMatch } else { Outcome::Done })
     }
 
@@ -84,13 +90,18 @@ impl Results {
         for (name, xpath) in &self.field {
             query = query.field(name, xpath)?;
         }
-        for glob in &self.file {
-            query = query.files(glob)?;
-        }
+        query = self.in_files(query)?;
         Ok(match self.max_count {
             Some(most) => query.limit(most),
             None => query,
         })
+    }
+
+    fn in_files(&self, mut query: Query) -> Result<Query> {
+        for glob in &self.file {
+            query = query.files(glob)?;
+        }
+        Ok(query)
     }
 
     fn output(&self, usual: Format) -> tagzip::Output {
@@ -107,6 +118,13 @@ impl Results {
             output.terminator = 0;
         }
         output
+    }
+}
+
+/// Gives a hint if an archive stands where the XPath or the pattern should.
+pub fn check_order(first: &Path, what: &str) {
+    if first.extension().is_some_and(|extension| extension == "tagz") && first.is_file() {
+        report::hint(format!("`{}` is taken as the {what}; archives come after it", report::path(first)));
     }
 }
 

@@ -1,11 +1,12 @@
 //! `tagzip search`.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Pattern, Query};
 
-use super::{Outcome, reading::Reading, results::Results};
+use super::results::{Results, check_order};
+use super::{Outcome, reading::Reading};
 use crate::failure::{Failure, Result};
 use crate::files::input;
 
@@ -45,7 +46,9 @@ pub fn run(args: &Args) -> Result<Outcome> {
         input::read_lines(path)?
     } else {
         let pattern = args.pattern.as_ref().and_then(|pattern| pattern.to_str());
-        vec![pattern.ok_or_else(|| Failure::new("the pattern is not UTF-8"))?.to_owned()]
+        let pattern = pattern.ok_or_else(|| Failure::new("the pattern is not UTF-8"))?;
+        check_order(Path::new(pattern), "pattern");
+        vec![pattern.to_owned()]
     };
     let compile = if args.regex { Pattern::regex } else { Pattern::words };
     let mut query = Query::search(compile(&any_of, args.ignore_case)?);

@@ -13,10 +13,16 @@ use crate::files::input::Source;
 use crate::files::output::Output;
 use crate::report::{self, printable};
 use crate::units::{counted, percent, size};
+use crate::width::{self, head, tail};
 
 const BAR_WIDTH: u64 = 16;
-/// Longer names stick out instead of widening every row.
+/// Longer names are cut, or stick out, instead of widening every row.
 const NAME_WIDTH: usize = 40;
+/// The sizes and the share, with the spaces around them.
+const FIGURES_WIDTH: usize = 31;
+/// Enough for the usual codings.
+const CODING_WIDTH: usize = 21;
+const ROOM_FOR_BARS: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -26,7 +32,7 @@ pub struct Args {
     /// Print everything as one JSON object
     #[arg(long)]
     json: bool,
-    /// Show every row, not only the first of each table
+    /// Show every row of each table, and cut nothing to fit the terminal
     #[arg(short, long)]
     all: bool,
     #[command(flatten)]
@@ -42,7 +48,8 @@ pub fn run(args: &Args) -> Result<()> {
         out.line(to_json(totals_json(&args.archive, &archive), &stats))?;
     } else {
         out.line(totals_line(source.label(), &archive))?;
-        let mut tables = Tables { out: &mut out, all: args.all, color: report::stdout_color() };
+        let room = width::of_stdout().filter(|_| !args.all).unwrap_or(usize::MAX);
+        let mut tables = Tables { out: &mut out, all: args.all, color: report::stdout_color(), room };
         tables.space(&stats, archive.compressed_size())?;
         tables.merged(&stats.dictionaries)?;
         tables.paths(&stats)?;
@@ -82,6 +89,8 @@ struct Tables<'a> {
     out: &'a mut Output,
     all: bool,
     color: bool,
+    /// The most characters on a line; `usize::MAX` if nothing is to be cut.
+    room: usize,
 }
 
 impl Tables<'_> {
@@ -89,14 +98,22 @@ impl Tables<'_> {
         let columns = stats.columns.iter();
         let mut rows: Vec<_> =
             columns.map(|c| (printable(&c.name), c.bytes, c.packed_bytes, c.coding.as_str())).collect();
-        rows.push(("(markup)".into(), stats.markup_bytes, stats.structure_bytes, "structure"));
+        if stats.markup_bytes > 0 || stats.structure_bytes > 0 || rows.is_empty() {
+            rows.push(("(markup)".into(), stats.markup_bytes, stats.structure_bytes, "structure"));
+        }
         rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
         let (largest, shown) = (rows[0].2, self.shown(20));
-        let widths = rows.iter().take(shown).map(|row| row.0.chars().count());
-        let width = widths.max().unwrap_or(0).min(NAME_WIDTH);
+        let with_bars = self.room >= ROOM_FOR_BARS;
+        let figures = FIGURES_WIDTH + if with_bars { BAR_WIDTH as usize + 2 } else { 0 };
+        let room = self.room.saturating_sub(figures);
+        let longest = rows.iter().take(shown).map(|row| row.0.chars().count()).max().unwrap_or(0);
+        let width = longest.min(room.saturating_sub(CODING_WIDTH).clamp(12, NAME_WIDTH));
+        let name_room = if self.room == usize::MAX { usize::MAX } else { width };
         let paint = self.style(AnsiColor::Cyan.on_default());
         let row = |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
-            format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
+            let (name, coding) = (tail(name, name_room), head(coding, room.saturating_sub(width)));
+            let bar = if with_bars { format!("{bar}  ") } else { String::new() };
+            format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}{coding}")
         };
         let heading = row("tag", "original", "packed", "share", &bar(0, 1), "coding");
         let lines = rows.iter().map(|(name, original, packed, coding)| {
@@ -110,24 +127,23 @@ impl Tables<'_> {
         let mut merged: Vec<_> =
             dictionaries.iter().filter(|dictionary| dictionary.columns.len() > 1).collect();
         merged.sort_by_key(|dictionary| (dictionary.segment, std::cmp::Reverse(dictionary.packed_bytes)));
-        let most_names = self.shown(5);
+        let (most_names, room) = (self.shown(5), self.room);
         let lines = merged.iter().map(|dictionary| {
             let DictionaryStats { segment, words, phrases, columns, .. } = dictionary;
             let mut names: Vec<_> = columns.iter().take(most_names).map(printable).collect();
             if columns.len() > most_names {
                 names.push(counted(columns.len() - most_names, "other"));
             }
-            format!(
-                "{segment:>7} {words:>8} {phrases:>8} {:>10}  {}",
-                size(dictionary.packed_bytes),
-                names.join(" + ")
-            )
+            let (packed, names) = (size(dictionary.packed_bytes), names.join(" + "));
+            head(&format!("{segment:>7} {words:>8} {phrases:>8} {packed:>10}  {names}"), room)
         });
         self.table("segment    words  phrases     packed  merged dictionary", lines, self.shown(8))
     }
 
     fn paths(&mut self, stats: &Stats) -> Result<()> {
-        let lines = stats.paths.iter().map(|path| format!("{:>11}  {}", path.count, printable(&path.path)));
+        let room = self.room.saturating_sub(13);
+        let paths = stats.paths.iter();
+        let lines = paths.map(|path| format!("{:>11}  {}", path.count, tail(&printable(&path.path), room)));
         self.table("      count  path", lines, self.shown(60))
     }
 

@@ -10,6 +10,7 @@ use crate::failure::{At, Result};
 use crate::files::attributes::Attributes;
 use crate::files::input::Source;
 use crate::files::output::{Output, Target};
+use crate::files::unpack;
 use crate::files::walk::Listing;
 use crate::{report, units};
 
@@ -74,8 +75,15 @@ fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
     Ok(samples)
 }
 
+/// Packed samples are always unpacked: their own bytes would teach nothing.
 fn read(source: &Source) -> Result<Vec<u8>> {
+    let label = source.label();
+    let (packing, input) = unpack::sniff(source.open()?).at(label)?;
+    let reader: Box<dyn Read> = match packing {
+        Some(packing) => packing.reader(input).at(label)?,
+        None => Box::new(input),
+    };
     let mut bytes = Vec::new();
-    source.open()?.take(SAMPLE_LIMIT).read_to_end(&mut bytes).at(source.label())?;
+    reader.take(SAMPLE_LIMIT).read_to_end(&mut bytes).at(label)?;
     Ok(bytes)
 }

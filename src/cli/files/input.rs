@@ -122,8 +122,12 @@ pub fn read_all(path: &Path) -> Result<Vec<u8>> {
 
 /// The lines of a list of keys or patterns, without a byte order mark, line ends or blank lines.
 pub fn read_lines(path: &Path) -> Result<Vec<String>> {
-    let text = String::from_utf8(read_all(path)?)
-        .map_err(|cause| Failure::at(label(path), format!("is not UTF-8 text: {cause}")))?;
-    let lines = text.trim_start_matches('\u{feff}').split(['\r', '\n']);
+    let bytes = read_all(path)?;
+    // Windows PowerShell's `>` writes UTF-16 with a mark.
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    let text = encoding
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .ok_or_else(|| Failure::at(label(path), format!("is not {} text", encoding.name())))?;
+    let lines = text.split(['\r', '\n']);
     Ok(lines.filter(|line| !line.trim().is_empty()).map(String::from).collect())
 }

@@ -154,5 +154,8 @@ fn report_loss(loss: &Loss, source: &Source) {
     for name in loss.files.iter().filter(|name| !name.is_empty()) {
         message += &format!("\n  lost in whole or part: {}", report::printable(name));
     }
+    if loss.length.is_none() {
+        message += "\n  any files that followed are lost too, and their names with them";
+    }
     report::error(message);
 }
