@@ -40,6 +40,8 @@ pub struct Loss {
     pub length: Option<u64>,
     /// The names known to have lost bytes.
     pub files: Vec<Vec<u8>>,
+    /// Whether those are all. The list of a collection's names may itself be lost.
+    pub all_named: bool,
     /// What was wrong.
     pub cause: String,
 }
@@ -166,7 +168,13 @@ impl<R: Read> Decoder<R> {
             // Checksums held, yet the segment does not decode: what is left of it is lost.
             (Err(Error::Damaged(cause)), Some(salvage)) => {
                 let length = Some(self.walk.end.saturating_sub(self.position));
-                salvage.loss = Some(Loss { start: self.position, length, files: Vec::new(), cause });
+                salvage.loss = Some(Loss {
+                    start: self.position,
+                    length,
+                    files: Vec::new(),
+                    all_named: !self.collection,
+                    cause,
+                });
                 (self.restorer, self.unfinished) = (None, false);
                 Ok(Some(Advance::Lost))
             }

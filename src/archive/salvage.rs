@@ -51,7 +51,8 @@ impl Survey {
         };
         files.dedup();
         let cause = self.cause.take().unwrap_or_else(|| "it is cut short or a segment is missing".into());
-        self.steps.push_back(Step::Lost(Loss { start, length, files, cause }));
+        let all_named = length == Some(0) || self.collection == Some(false);
+        self.steps.push_back(Step::Lost(Loss { start, length, files, all_named, cause }));
     }
 
     /// Ends the member being followed, whose end frame was not found.
@@ -126,7 +127,7 @@ impl Survey {
             .filter_map(|step| if let Step::Lost(loss) = step { Some(loss) } else { None })
             .collect::<VecDeque<_>>();
         losses.retain(|loss| loss.length > Some(0));
-        losses.iter_mut().for_each(|loss| loss.files.clear());
+        losses.iter_mut().for_each(|loss| (loss.files, loss.all_named) = (Vec::new(), true));
         while let (Ok(name), Ok(size)) = (wire.bytes(), wire.number()) {
             let start = end;
             end = start.saturating_add(size);

@@ -154,18 +154,43 @@ impl Census {
         );
     }
 
+    /// One codec has packed all tags together, so each gets a share by its original size.
+    fn count_whole(&mut self, segment: &Segment, size: u64) -> Result<()> {
+        let (tables, length) = (&segment.tables, u64::from(segment.outline.end().offset));
+        let (mut reader, mut events) = (SegmentReader::new(segment), Vec::new());
+        (0..segment.outline.blocks()).try_for_each(|block| reader.events(segment, block, &mut events))?;
+        let (mut used, mut tags) = (vec![0; segment.columns.len()], BTreeMap::<String, (u64, u64)>::new());
+        for template in events.iter().map(|&event| &tables.templates[event as usize]) {
+            let (shape, name) =
+                (tables.shape(template), |name: u32| to_utf8(&tables.names[name as usize].bytes));
+            for (slot, column) in shape.cuts().zip(template.columns.iter().map(|&column| usize::from(column)))
+            {
+                let label = match (slot, name(template.step.within)) {
+                    (0, outside) if outside.is_empty() => "(outside elements)".into(),
+                    (0, tag) => tag.into(),
+                    _ => format!("{}/@{}", name(shape.name), to_utf8(shape.slot_name(slot))),
+                };
+                let (values, bytes) = tags.entry(label).or_default();
+                (*values, *bytes) =
+                    (*values + 1, *bytes + reader.value(segment, column, used[column])?.len() as u64);
+                used[column] += 1;
+            }
+        }
+        let (mut markup, mut structure) = (length, size);
+        for (name, (values, bytes)) in tags {
+            let packed_bytes = size * bytes / length;
+            (markup, structure) = (markup - bytes, structure - packed_bytes);
+            self.add(ColumnStats { name, values, bytes, packed_bytes, coding: "small, packed whole".into() });
+        }
+        self.stats.markup_bytes += markup;
+        self.stats.structure_bytes += structure;
+        Ok(())
+    }
+
     fn count_bytes(&mut self, number: usize, stored: &Stored, segment: &Segment) -> Result<()> {
         let (all, size) = (&segment.columns, stored.header.size as u64);
         if stored.header.kind == Kind::Whole {
-            let values = all.columns.iter().map(|(column, _)| u64::from(column.count)).sum();
-            self.add(ColumnStats {
-                name: "(small files)".into(),
-                values,
-                bytes: stored.header.length,
-                packed_bytes: size,
-                coding: "whole, under one codec".into(),
-            });
-            return Ok(());
+            return self.count_whole(segment, size);
         }
         let labels = Wire(&segment.unpack_list(&segment.labels)?)
             .list(|wire| Ok((to_utf8(wire.bytes()?).into_owned(), u64::from(wire.u32()?))))?;

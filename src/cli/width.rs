@@ -1,17 +1,8 @@
 //! Fitting lines to the terminal.
 
 /// The width of the terminal on standard output, if there is one.
-#[cfg(unix)]
 pub fn of_stdout() -> Option<usize> {
-    let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
-    // SAFETY: this request writes one `winsize` through the pointer, and nothing else.
-    let status = unsafe { libc::ioctl(libc::STDOUT_FILENO, libc::TIOCGWINSZ, &raw mut size) };
-    (status == 0 && size.ws_col > 0).then_some(usize::from(size.ws_col))
-}
-
-#[cfg(not(unix))]
-pub fn of_stdout() -> Option<usize> {
-    None
+    terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into())
 }
 
 /// `text` in at most `room` characters, cut at its end.

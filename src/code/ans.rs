@@ -47,7 +47,10 @@ impl Model {
         }
         let (context_of, counts) = cluster(&followers, alphabet);
         let total = followers.iter().sum::<u32>() / counts.len() as u32;
-        let log_size = (total / 8).max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
+        // A table is kept small beside what it codes, since a reader must build it, but never so
+        // small that its tokens cannot be told apart.
+        let states = (total / 8).max(total.min(16 * alphabet as u32));
+        let log_size = states.max(1).ilog2().clamp(alphabet.ilog2() + 1, 11).max(5);
         let weights = counts.iter().map(|row| row.iter().map(|&count| weight_of(count)).collect()).collect();
         Model { log_size, context_of, weights }
     }

@@ -190,7 +190,10 @@ impl Columns {
             }
             Kind::Texts { group, .. } => {
                 shared.push(Shared::Group(*group));
-                self.groups[*group].0.describe(&self.store)?.into()
+                format!("text, {}", self.groups[*group].0.describe(&self.store)?)
+            }
+            Kind::Numbers(_, others) if others.count > column.count / 16 => {
+                format!("numbers and {}", inner(others)?)
             }
             Kind::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
             Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),

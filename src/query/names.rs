@@ -60,8 +60,10 @@ impl Archive {
 fn nearest(name: &str, known: &BTreeSet<String>) -> Vec<String> {
     let plain =
         |name: &str| name.trim_start_matches('@').chars().take(200).collect::<String>().to_lowercase();
-    let mut scored: Vec<(f64, &String)> =
-        known.iter().map(|other| (strsim::jaro_winkler(&plain(name), &plain(other)), other)).collect();
+    // Case and `@` only break ties.
+    let score =
+        |other: &str| strsim::jaro_winkler(&plain(name), &plain(other)) + strsim::jaro(name, other) / 100.0;
+    let mut scored: Vec<(f64, &String)> = known.iter().map(|other| (score(other), other)).collect();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     let best = scored.first().map_or(0.0, |(score, _)| *score);
     scored

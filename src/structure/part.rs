@@ -125,6 +125,8 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
         if flags >= 2 * TAG_TOO_LONG {
             return Err(crate::error::unknown("file flags", flags));
         }
+        let sound = flags & (FOLDER | LINK) != FOLDER | LINK && (modelled || flags < CONTINUED);
+        ensure(sound, "a file's flags contradict each other")?;
         if flags & (FOLDER | LINK) != 0 {
             part.entry.kind =
                 if flags & LINK != 0 { EntryKind::Link(wire.bytes()?.to_vec()) } else { EntryKind::Folder };
@@ -137,7 +139,7 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
         if flags & CONTINUED != 0 {
             part.continues_at = Some(wire.number()?);
             ensure(
-                index == 0 && modelled && part.continues_at < Some(1 << 62),
+                index == 0 && part.continues_at < Some(1 << 62),
                 "a file continues in the middle of a segment",
             )?;
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, unknown};
 use crate::markup::text::Reading;
 use crate::wire::{Put, Wire};
 
@@ -256,11 +256,12 @@ impl Tables {
         let elements =
             (0..names.len()).map(|name| if name == 0 { Ok(0) } else { wire.u32() }).collect::<Result<_>>()?;
         let shallowest = wire.u32()?;
-        let columns: Vec<_> = wire
-            .bytes()?
-            .iter()
-            .map(|byte| ColumnTraits { reading: READINGS[usize::from(byte & 3)], touches: byte & 4 != 0 })
-            .collect();
+        let columns = wire.list(|wire| match wire.byte()? {
+            byte @ ..8 => {
+                Ok(ColumnTraits { reading: READINGS[usize::from(byte & 3)], touches: byte & 4 != 0 })
+            }
+            other => Err(unknown("column traits", other)),
+        })?;
         ensure(columns.len() <= crate::limits::COLUMNS, "too many columns")?;
         let shape_names = wire.list(|wire| wire.index(names.len()))?;
         let shapes =

@@ -20,6 +20,9 @@ fn tame(characters: impl Iterator<Item = char>, most: usize) -> (Vec<char>, bool
             _ => character,
         };
         if character != ' ' && shown.len() >= most {
+            // A word is not cut in two, unless it is all there is.
+            let space = shown.iter().rposition(|&character| character == ' ').filter(|&at| 2 * at > most);
+            shown.truncate(space.map_or(shown.len(), |at| at + 1));
             return (shown, true);
         }
         shown.extend((character != ' ' || shown.last() != Some(&' ')).then_some(character));

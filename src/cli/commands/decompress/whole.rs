@@ -156,6 +156,8 @@ fn report_loss(loss: &Loss, source: &Source) {
     }
     if loss.length.is_none() {
         message += "\n  any files that followed are lost too, and their names with them";
+    } else if !loss.all_named {
+        message += "\n  other files may be lost in that range: the list of names is damaged too";
     }
     report::error(message);
 }
