@@ -56,7 +56,8 @@ def panel(title: str, points: Sequence[Point], speeds: Sequence[float]) -> list[
 def draw(points: Sequence[Point]) -> str:
     return "\n".join(
         [
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {2 * PANEL_WIDTH} {HEIGHT}" font-family="sans-serif" font-size="12">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {2 * PANEL_WIDTH} {HEIGHT}"'
+            ' font-family="sans-serif" font-size="12">',
             '<rect width="100%" height="100%" fill="white"/>',
             *panel("Compressing", points, [point.pack_speed for point in points]),
             f'<g transform="translate({PANEL_WIDTH})">',

@@ -63,7 +63,12 @@ def codecs(tagzip: Path) -> list[Codec]:
         Codec("xz -9", ["xz", "-9c", "-T1"], ["xz", "-dc", "-T1"]),
         Codec("bzip2 -9", ["bzip2", "-9c"], ["bzip2", "-dc"]),
         Codec("bzip3 -b64", ["bzip3", "-ec", "-b64"], ["bzip3", "-dc"]),
-        Codec("7-Zip PPMd", ["7z", "a", "-mmt=1", "-m0=PPMd:o=16:mem=1g"], ["7z", "x", "-so"], names_archive=True),
+        Codec(
+            "7-Zip PPMd",
+            ["7z", "a", "-mmt=1", "-m0=PPMd:o=16:mem=1g"],
+            ["7z", "x", "-so"],
+            names_archive=True,
+        ),
     ]
     for peer in peers:
         if not shutil.which(peer.pack[0]):
@@ -133,11 +138,24 @@ def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 def report(sources: Sequence[Path], results: dict[str, list[Result]]) -> list[Point]:
     points = [
-        Point(name, *(geometric_mean(getattr(r, field) for r in row) for field in ("percent", "pack_speed", "unpack_speed")))
+        Point(
+            name,
+            *(
+                geometric_mean(getattr(r, field) for r in row)
+                for field in ("percent", "pack_speed", "unpack_speed")
+            ),
+        )
         for name, row in results.items()
     ]
     table(
-        ["Geometric mean", "Size, %", "Compress, MB/s", "Decompress, MB/s", "Peak MiB, compress", "Peak MiB, decompress"],
+        [
+            "Geometric mean",
+            "Size, %",
+            "Compress, MB/s",
+            "Decompress, MB/s",
+            "Peak MiB, compress",
+            "Peak MiB, decompress",
+        ],
         [
             [
                 point.name,
@@ -150,8 +168,15 @@ def report(sources: Sequence[Path], results: dict[str, list[Result]]) -> list[Po
             for point, row in zip(points, results.values(), strict=True)
         ],
     )
-    for title, field, style in (("Size, %", "percent", ".2f"), ("Compress, MB/s", "pack_speed", ".1f"), ("Decompress, MB/s", "unpack_speed", ".0f")):
-        rows = [[name, *(format(getattr(result, field), style) for result in row)] for name, row in results.items()]
+    for title, field, style in (
+        ("Size, %", "percent", ".2f"),
+        ("Compress, MB/s", "pack_speed", ".1f"),
+        ("Decompress, MB/s", "unpack_speed", ".0f"),
+    ):
+        rows = [
+            [name, *(format(getattr(result, field), style) for result in row)]
+            for name, row in results.items()
+        ]
         table([title, *(source.name for source in sources)], rows)
     return points
 
@@ -163,12 +188,20 @@ def queries(options: argparse.Namespace, scratch: Path) -> None:
     run([options.tagzip, "compress", "-c", source], archive)
 
     def milliseconds(command: Command) -> str:
-        return f"{1000 * best(lambda: run(command, answer, (0, 1)), 4 * options.runs).wall:.1f}" if shutil.which(command[0]) else "-"
+        return (
+            f"{1000 * best(lambda: run(command, answer, (0, 1)), 4 * options.runs).wall:.1f}"
+            if shutil.which(command[0])
+            else "-"
+        )
 
     cases = [(["extract", xpath], ["-F", text], xpath) for xpath, text in options.extract]
     cases += [(["search", word, "--in", path], ["-w", word], None) for word, path in options.search]
     for ours, ripgrep, xpath in cases:
-        cells = [milliseconds([options.tagzip, *ours, archive]), milliseconds(["rg", "-c", *ripgrep, source]), "-"]
+        cells = [
+            milliseconds([options.tagzip, *ours, archive]),
+            milliseconds(["rg", "-c", *ripgrep, source]),
+            "-",
+        ]
         run([options.tagzip, *ours, "--count", archive], answer, (0, 1))
         count = int(answer.read_text())
         if xpath and shutil.which("xmllint"):
@@ -185,8 +218,22 @@ def main() -> None:
     parser.add_argument("--tagzip", type=Path, default=Path("target/release/tagzip"))
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--svg", type=Path, help="draw size against speed in this file")
-    parser.add_argument("--extract", nargs=2, action="append", default=[], metavar=("XPATH", "TEXT"), help="on the largest file, time an XPath, and ripgrep finding TEXT")
-    parser.add_argument("--search", nargs=2, action="append", default=[], metavar=("WORD", "PATH"), help="on the largest file, time a search within PATH")
+    parser.add_argument(
+        "--extract",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("XPATH", "TEXT"),
+        help="on the largest file, time an XPath, and ripgrep finding TEXT",
+    )
+    parser.add_argument(
+        "--search",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("WORD", "PATH"),
+        help="on the largest file, time a search within PATH",
+    )
     options = parser.parse_args()
     for path in (options.tagzip, *options.inputs):
         if not path.exists():

@@ -40,7 +40,11 @@ pub fn reading() -> ReadOptions {
 pub fn document() -> Vec<u8> {
     let record = |n: usize| {
         let (kind, bed) = (["holly", "thrift", "campion"][n % 3], n * n * 7 % 23);
-        let note = if n % 9 == 0 { "<note>sea <b>h</b>olly &e;<![CDATA[ by the sea ]]></note>" } else { "" };
+        let note = if n.is_multiple_of(9) {
+            "<note>sea <b>h</b>olly &e;<![CDATA[ by the sea ]]></note>"
+        } else {
+            ""
+        };
         format!(
             "<p id='{}' kind='{kind}' bed='bed {bed}x'><ref>{0}</ref><by>by the sea {}</by>{note}</p>\n",
             n * n * n % 9973,

@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use regex::Regex;
+
 use super::evaluate::{Evaluator, Visit};
 use super::hits::Hits;
 use super::need::Need;
 use super::pattern::{Matcher, Words};
-use super::tree::{Document, Kind, Node, NodeText, Position};
+use super::tree::{Document, Kind, Node, NodeText, Position, ROOT};
 use super::xpath::is_namespace_declaration;
 use crate::error::Result;
 use crate::markup::words::{Class, class};
@@ -140,12 +142,37 @@ pub(super) fn each(
     Ok(true)
 }
 
-/// Whether a node's text has a match that none of its children holds by itself.
-pub(super) fn holds_regex(document: &mut Document, node: Node, regex: &regex::Regex) -> Result<bool> {
-    let NodeText { text, children, .. } = document.text_with_tags(node)?;
-    Ok(regex.find_iter(&text).any(|found| {
-        children
-            .get(children.partition_point(|child| child.end < found.end()))
-            .is_none_or(|child| child.start > found.start())
-    }))
+/// Tests nodes in document order for a match that none of their children holds by itself.
+pub(super) struct RegexHolders<'a> {
+    regex: &'a Regex,
+    /// A match in part of a text is a match in all of it, as the expression has no anchor.
+    hereditary: bool,
+    /// The elements before this one lie in an element without a match.
+    barren: Node,
+}
+
+impl<'a> RegexHolders<'a> {
+    pub fn new(regex: &'a Regex) -> Self {
+        let anchors = ["^", "$", r"\b", r"\B", r"\A", r"\z", r"\<", r"\>"];
+        RegexHolders {
+            regex,
+            hereditary: !anchors.iter().any(|anchor| regex.as_str().contains(anchor)),
+            barren: ROOT,
+        }
+    }
+
+    pub fn holds(&mut self, document: &mut Document, node: Node) -> Result<bool> {
+        if node.kind == Kind::Element && node < self.barren {
+            return Ok(false);
+        }
+        let NodeText { text, children, .. } = document.text_with_tags(node)?;
+        let mut matches = self.regex.find_iter(&text).peekable();
+        if self.hereditary && node.kind == Kind::Element && matches.peek().is_none() {
+            self.barren = document.end(node.at)?.node(Kind::Element);
+        }
+        Ok(matches.any(|found| {
+            let child = children.get(children.partition_point(|child| child.end < found.end()));
+            child.is_none_or(|child| child.start > found.start())
+        }))
+    }
 }

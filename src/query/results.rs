@@ -114,27 +114,25 @@ impl<'a> Results<'a> {
                 .free_words()
                 .map_or(Ok(true), |words| holders::each(evaluator, segment, &pattern.0, words, visit));
         };
+        if let (Target::Holders(_), Matcher::Regex(regex)) = (&self.query.target, &*pattern.0) {
+            let mut holders = holders::RegexHolders::new(regex);
+            return selection.each(evaluator, segment, &mut |evaluator, node| {
+                Ok(!holders.holds(&mut evaluator.document, node)? || visit(evaluator, node)?)
+            });
+        }
         selection.each(evaluator, segment, &mut |evaluator, node| {
-            let holds = match (&self.query.target, &*pattern.0) {
-                (Target::Holders(_), Matcher::Regex(regex)) => {
-                    holders::holds_regex(&mut evaluator.document, node, regex)?
-                }
-                (_, matcher) => {
-                    let mut holds = false;
-                    let mut test = |document: &mut Document, node| {
-                        document
-                            .text_with_tags(node)
-                            .map(|text| holds |= matcher.find(&text.text, &text.tags).is_some())
-                    };
-                    // No match crosses top-level elements.
-                    if node == ROOT {
-                        evaluator.document.each_top(test)
-                    } else {
-                        test(&mut evaluator.document, node)
-                    }?;
-                    holds
-                }
+            let mut holds = false;
+            let mut test = |document: &mut Document, node| {
+                document
+                    .text_with_tags(node)
+                    .map(|text| holds |= pattern.0.find(&text.text, &text.tags).is_some())
             };
+            // No match crosses top-level elements.
+            if node == ROOT {
+                evaluator.document.each_top(test)
+            } else {
+                test(&mut evaluator.document, node)
+            }?;
             Ok(!holds || visit(evaluator, node)?)
         })
     }

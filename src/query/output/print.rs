@@ -9,7 +9,7 @@ use crate::archive::index::Archive;
 use crate::error::{Error, Result};
 use crate::query::evaluate::Evaluator;
 use crate::query::run::{Collector, Run};
-use crate::query::tree::{Node, Piece};
+use crate::query::tree::Node;
 use crate::query::{Query, groups};
 
 /// What is printed for each result.
@@ -121,9 +121,7 @@ impl Printer {
         };
         match self.output.format {
             Format::Source => evaluator.document.each_source(node, &mut write),
-            Format::Text => evaluator.document.each_piece(node, &mut |piece| {
-                if let Piece::Text(text) = piece { write(text) } else { Ok(()) }
-            }),
+            Format::Text => evaluator.document.each_text(node, &mut write),
             Format::Snippet => {
                 write(&snippet::line(&mut evaluator.document, query.matcher(), node, self.output.color)?)
             }
@@ -137,9 +135,7 @@ impl Printer {
                     escape(&place.path),
                     place.offset
                 ))?;
-                evaluator.document.each_piece(node, &mut |piece| {
-                    if let Piece::Text(text) = piece { write(&escape(text)) } else { Ok(()) }
-                })?;
+                evaluator.document.each_text(node, &mut |text| write(&escape(text)))?;
                 write("\"}")
             }
         }

@@ -11,7 +11,7 @@ use crate::structure::part::Part;
 use crate::structure::template::Role;
 
 /// What a walk over a node's text meets.
-pub(in crate::query) enum Piece<'a> {
+enum Piece<'a> {
     Text(&'a str),
     /// A tag, and then the depth within the node.
     Tag(u32),
@@ -100,7 +100,7 @@ impl Document {
     }
 
     /// Walks over a node's text, so that it need never be in memory whole.
-    pub fn each_piece(&mut self, node: Node, take: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+    fn each_piece(&mut self, node: Node, take: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
         let mut text = String::new();
         match node.kind {
             Kind::Root => return self.each_top(|document, top| document.each_piece(top, take)),
@@ -134,13 +134,16 @@ impl Document {
         Ok(())
     }
 
+    /// As [`Document::each_piece`], without the tags.
+    pub fn each_text(&mut self, node: Node, take: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
+        self.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { take(text) } else { Ok(()) })
+    }
+
     /// XPath's string value.
     pub fn text(&mut self, node: Node) -> Result<String> {
         let mut whole = String::new();
-        self.each_piece(node, &mut |piece| {
-            if let Piece::Text(text) = piece {
-                whole.push_str(text);
-            }
+        self.each_text(node, &mut |text| {
+            whole.push_str(text);
             Ok(())
         })?;
         Ok(whole)
@@ -169,11 +172,7 @@ impl Document {
         match node.kind {
             Kind::Root => return self.each_top(|document, top| document.each_source(top, take)),
             Kind::Element => {}
-            _ => {
-                return self.each_piece(node, &mut |piece| {
-                    if let Piece::Text(text) = piece { take(text) } else { Ok(()) }
-                });
-            }
+            _ => return self.each_text(node, take),
         }
         let (mut from, last) = (node.at, self.end(node.at)?);
         let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;

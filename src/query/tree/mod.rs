@@ -9,7 +9,7 @@ mod content;
 mod navigate;
 
 pub(super) use block::{Block, View};
-pub(super) use content::{NodeText, Piece};
+pub(super) use content::NodeText;
 pub(super) use navigate::Children;
 
 use std::rc::Rc;
