@@ -1,7 +1,7 @@
 """Compares tagzip with other compressors, ripgrep and xmllint, and prints Markdown tables.
 
 Every compressor runs on one thread, and every round trip is proved by a hash. Speeds are
-megabytes of input a second of CPU time, the best of several runs.
+megabytes of input a second of CPU time, the best of several runs. Peak memory comes from GNU time.
 """
 
 import argparse
@@ -22,13 +22,14 @@ from chart import Point, draw
 Command = Sequence[str | Path]
 # A run this slow is not repeated: noise matters less, and the whole would take hours.
 SLOW_SECONDS = 1.0
+GNU_TIME = shutil.which("gtime") or shutil.which("time")
 
 
 @dataclass(frozen=True)
 class Cost:
     wall: float
     cpu: float
-    mebibytes: float
+    mebibytes: float = 0
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,13 @@ def run(command: Command, output: Path, allowed: Sequence[int] = (0,)) -> Cost:
     child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode not in allowed:
         sys.exit(f"{' '.join(map(str, command))} exited with {child.returncode}")
-    mebibytes = usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
-    return Cost(wall, max(usage.ru_utime + usage.ru_stime, 1e-4), mebibytes)
+    return Cost(wall, max(usage.ru_utime + usage.ru_stime, 1e-4))
+
+
+def weigh(command: Command, output: Path, scratch: Path) -> Cost:
+    """Adds peak memory. A direct child's own figure would start at this script's size."""
+    cost = run([str(GNU_TIME), "-f", "%M", "-o", scratch / "peak", *command], output)
+    return Cost(cost.wall, cost.cpu, int((scratch / "peak").read_text()) / 1024)
 
 
 def best(once: Callable[[], Cost], runs: int, first: Cost | None = None) -> Cost:
@@ -117,11 +123,11 @@ def measure(codec: Codec, source: Path, flat: Path, scratch: Path, runs: int) ->
     def pack() -> Cost:
         archive.unlink(missing_ok=True)
         if codec.names_archive:
-            return run([*codec.pack, archive, flat], nowhere)
-        return run([*codec.pack, source if codec.ours else flat], archive)
+            return weigh([*codec.pack, archive, flat], nowhere, scratch)
+        return weigh([*codec.pack, source if codec.ours else flat], archive, scratch)
 
     packing = best(pack, runs)
-    proof = run([*codec.unpack, archive], back)
+    proof = weigh([*codec.unpack, archive], back, scratch)
     if digest(back) != digest(flat):
         sys.exit(f"{codec.name} did not give {source} back")
     unpacking = best(lambda: run([*codec.unpack, archive], nowhere), runs, proof)
@@ -235,6 +241,8 @@ def main() -> None:
         help="on the largest file, time a search within PATH",
     )
     options = parser.parse_args()
+    if not GNU_TIME:
+        parser.error("GNU time is needed to measure memory")
     for path in (options.tagzip, *options.inputs):
         if not path.exists():
             parser.error(f"{path} does not exist")
