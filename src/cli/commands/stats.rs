@@ -15,14 +15,12 @@ use crate::report::{self, printable};
 use crate::units::{counted, percent, size};
 use crate::width::{self, head, tail};
 
-const BAR_WIDTH: u64 = 16;
 /// Longer names are cut, or stick out, instead of widening every row.
 const NAME_WIDTH: usize = 40;
-/// The sizes and the share, with the spaces around them.
-const FIGURES_WIDTH: usize = 31;
-/// Enough for the usual codings.
-const CODING_WIDTH: usize = 21;
-const ROOM_FOR_BARS: usize = 100;
+/// The sizes and the share, with the spaces around them and the bar.
+const FIGURES_WIDTH: usize = 33;
+/// A narrower terminal gets shorter bars and codings, which leaves room for the names.
+const WIDE: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -103,21 +101,19 @@ impl Tables<'_> {
         }
         rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
         let (largest, shown) = (rows[0].2, self.shown(20));
-        let with_bars = self.room >= ROOM_FOR_BARS;
-        let figures = FIGURES_WIDTH + if with_bars { BAR_WIDTH as usize + 2 } else { 0 };
-        let room = self.room.saturating_sub(figures);
+        let (bar_width, coding_width) = if self.room >= WIDE { (16, 21) } else { (7, 12) };
+        let room = self.room.saturating_sub(FIGURES_WIDTH + bar_width);
         let longest = rows.iter().take(shown).map(|row| row.0.chars().count()).max().unwrap_or(0);
-        let width = longest.min(room.saturating_sub(CODING_WIDTH).clamp(12, NAME_WIDTH));
+        let width = longest.min(room.saturating_sub(coding_width).clamp(12, NAME_WIDTH));
         let name_room = if self.room == usize::MAX { usize::MAX } else { width };
         let paint = self.style(AnsiColor::Cyan.on_default());
         let row = |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
             let (name, coding) = (tail(name, name_room), head(coding, room.saturating_sub(width)));
-            let bar = if with_bars { format!("{bar}  ") } else { String::new() };
-            format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}{coding}")
+            format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
         };
-        let heading = row("tag", "original", "packed", "share", &bar(0, 1), "coding");
+        let heading = row("tag", "original", "packed", "share", &bar(0, 1, bar_width), "coding");
         let lines = rows.iter().map(|(name, original, packed, coding)| {
-            let bar = format!("{paint}{}{paint:#}", bar(*packed, largest));
+            let bar = format!("{paint}{}{paint:#}", bar(*packed, largest, bar_width));
             row(name, &size(*original), &size(*packed), &percent(*packed, total), &bar, &printable(coding))
         });
         self.table(&heading, lines, shown)
@@ -144,7 +140,7 @@ impl Tables<'_> {
         let room = self.room.saturating_sub(13);
         let paths = stats.paths.iter();
         let lines = paths.map(|path| format!("{:>11}  {}", path.count, tail(&printable(&path.path), room)));
-        self.table("      count  path", lines, self.shown(60))
+        self.table("      count  path", lines, self.shown(20))
     }
 
     fn table(
@@ -174,8 +170,9 @@ impl Tables<'_> {
 }
 
 /// A bar in eighths of a character, padded to its full width.
-fn bar(value: u64, largest: u64) -> String {
-    let eighths = value.saturating_mul(8 * BAR_WIDTH).div_ceil(largest.max(1));
+fn bar(value: u64, largest: u64, width: usize) -> String {
+    let width = width as u64;
+    let eighths = value.saturating_mul(8 * width).div_ceil(largest.max(1));
     let blocks = [' ', '▏', '▎', '▍', '▌', '▋', '▊', '▉', '█'];
-    (0..BAR_WIDTH).map(|cell| blocks[eighths.saturating_sub(8 * cell).min(8) as usize]).collect()
+    (0..width).map(|cell| blocks[eighths.saturating_sub(8 * cell).min(8) as usize]).collect()
 }
