@@ -1,4 +1,4 @@
-"""Each job would never end, and the signal comes from a thread, which runs only if the GIL is free."""
+"""Each job would run for hours, and the signal comes from a thread, which runs only if the GIL is free."""
 
 import subprocess
 import sys
@@ -12,7 +12,8 @@ import io, os, signal, sys, threading, tagzip
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 archive = tagzip.Archive(sys.argv[1])
-endless = "a[count(../a[count(../a[count(../a[count(../a) > 0]) > 0]) > 0]) < 0]"
+# A join between siblings is quadratic, and this one has no result to stop at.
+endless = "a[@x = ../a/@y]"
 
 class Endless:
     member = tagzip.compress(b"")
@@ -48,7 +49,8 @@ except KeyboardInterrupt:
 )
 def test_ctrl_c_stops(job, tmp_path):
     path = tmp_path / "a.tagz"
-    path.write_bytes(tagzip.compress(b"<r>" + b"<a/>" * 2000 + b"</r>"))
+    siblings = b"".join(b'<a x="%d" y="-%d"/>' % (n, n) for n in range(1, 200_001))
+    path.write_bytes(tagzip.compress(b"<r>" + siblings + b"</r>"))
     command = [sys.executable, "-c", PROGRAM.format(job=job), path]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=tmp_path)
-    assert (done.stdout, done.stderr, done.returncode) == ("stopped, then 2000\n", "", 0)
+    assert (done.stdout, done.stderr, done.returncode) == ("stopped, then 200000\n", "", 0)
