@@ -1,8 +1,8 @@
 //! Merges dictionaries greedily by estimated saving (structural contexts paper, Algorithm 2).
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
-use hashbrown::HashMap;
 use priority_queue::PriorityQueue;
 
 use crate::code::bits::n_log_n;
@@ -19,84 +19,157 @@ pub(super) struct Prices {
     pub dictionary: f64,
 }
 
+#[derive(Default)]
 struct Group {
+    /// Empty once it has joined another.
     members: Vec<usize>,
-    /// In a fixed order, so that sums are the same on every run.
-    words: Vec<(u32, u32)>,
-    places: HashMap<u32, u32>,
+    /// Those of its words that other dictionaries have too. The rest only add to the total.
+    shared: Vec<u32>,
     total: u32,
     /// The total when its pairs were last queued.
     queued: u32,
 }
 
-impl Group {
-    fn absorb(&mut self, members: &[usize], words: &[(u32, u32)]) {
-        self.members.extend(members);
-        for &(word, count) in words {
-            let place = *self.places.entry(word).or_insert(self.words.len() as u32) as usize;
-            self.words.extend((place == self.words.len()).then_some((word, 0)));
-            self.words[place].1 += count;
-            self.total += count;
-        }
-    }
+/// The groups, and an index from each word to those that have it. A saving depends only on
+/// shared words and two totals, so the index gives all of a group's savings in one pass.
+struct Groups<'a> {
+    list: Vec<Group>,
+    /// For each word: its range in `uses`, which shrinks as groups merge.
+    ranges: Vec<Range<u32>>,
+    /// A group and its count of the word, in order of group.
+    uses: Vec<(u32, u32)>,
+    lengths: &'a [u32],
+    prices: Prices,
 }
 
-/// Only shared words and the two totals matter, so this walks the smaller vocabulary.
-fn saving(a: &Group, b: &Group, lengths: &[u32], prices: Prices) -> i64 {
-    let (small, large) = if a.words.len() <= b.words.len() { (a, b) } else { (b, a) };
-    let mixing = |a: u32, b: u32| n_log_n(a + b) - n_log_n(a) - n_log_n(b);
-    let shared = small.words.iter().filter_map(|&(word, count)| {
-        let other = large.words[*large.places.get(&word)? as usize].1;
-        Some(mixing(count, other) + prices.word + prices.byte * f64::from(lengths[word as usize]))
-    });
-    (shared.sum::<f64>() - mixing(a.total, b.total) + prices.dictionary) as i64
+fn mixing(a: u32, b: u32) -> f64 {
+    n_log_n(a + b) - n_log_n(a) - n_log_n(b)
+}
+
+impl<'a> Groups<'a> {
+    fn new(dictionaries: &[&[(u32, u32)]], lengths: &'a [u32], prices: Prices) -> Self {
+        let mut order: Vec<usize> = (0..dictionaries.len()).collect();
+        order.sort_by_key(|&index| Reverse(dictionaries[index].len()));
+        let mut room = vec![0; lengths.len()];
+        dictionaries.iter().copied().flatten().for_each(|&(word, _)| room[word as usize] += 1);
+        let mut end = 0;
+        let range = |room: &u32| {
+            end += room;
+            end - room..end - room
+        };
+        let mut ranges: Vec<Range<u32>> = room.iter().map(range).collect();
+        let (mut list, mut uses) = (Vec::<Group>::new(), vec![(0, 0); end as usize]);
+        for index in order {
+            list.extend((list.len() < MOST).then(Group::default));
+            let number = list.len() as u32 - 1;
+            let group = &mut list[number as usize];
+            group.members.push(index);
+            for &(word, count) in dictionaries[index] {
+                let range = &mut ranges[word as usize];
+                group.total += count;
+                if range.start < range.end && uses[range.end as usize - 1].0 == number {
+                    uses[range.end as usize - 1].1 += count;
+                } else {
+                    uses[range.end as usize] = (number, count);
+                    range.end += 1;
+                    group.shared.extend((room[word as usize] > 1).then_some(word));
+                }
+            }
+        }
+        Groups { list, ranges, uses, lengths, prices }
+    }
+
+    /// By group: the bits saved by merging `one` with it, or 0 if it is not among `others`.
+    fn savings(&self, one: usize, others: Range<usize>) -> Vec<i64> {
+        let mut sums = vec![self.prices.dictionary; self.list.len()];
+        for &word in &self.list[one].shared {
+            let Range { start, end } = self.ranges[word as usize];
+            let uses = &self.uses[start as usize..end as usize];
+            let place = |group: usize| uses.partition_point(|&(user, _)| (user as usize) < group);
+            let own = uses[place(one)].1;
+            let stored = self.prices.word + self.prices.byte * f64::from(self.lengths[word as usize]);
+            let fixed = stored - n_log_n(own);
+            for &(other, count) in &uses[place(others.start)..place(others.end)] {
+                sums[other as usize] += n_log_n(own + count) - n_log_n(count) + fixed;
+            }
+        }
+        let total = self.list[one].total;
+        (sums.into_iter().zip(&self.list).enumerate())
+            .map(
+                |(number, (sum, other))| {
+                    if others.contains(&number) { (sum - mixing(total, other.total)) as i64 } else { 0 }
+                },
+            )
+            .collect()
+    }
+
+    fn saving(&self, mut pair: [usize; 2]) -> i64 {
+        pair.sort_by_key(|&group| self.list[group].shared.len());
+        self.savings(pair[0], pair[1]..pair[1] + 1)[pair[1]]
+    }
+
+    /// Moves `small` into `large`, which has the lower number.
+    fn join(&mut self, large: usize, small: usize) {
+        let Group { members, shared, total, .. } = std::mem::take(&mut self.list[small]);
+        let group = &mut self.list[large];
+        group.members.extend(members);
+        group.total += total;
+        for word in shared {
+            let range = &mut self.ranges[word as usize];
+            let uses = &mut self.uses[range.start as usize..range.end as usize];
+            let [to, from] =
+                [large, small].map(|group| uses.partition_point(|&(user, _)| (user as usize) < group));
+            if uses[to].0 as usize == large {
+                uses[to].1 += uses[from].1;
+                uses[from..].rotate_left(1);
+                range.end -= 1;
+            } else {
+                uses[from].0 = large as u32;
+                uses[to..=from].rotate_right(1);
+                group.shared.push(word);
+            }
+        }
+    }
 }
 
 /// Groups `dictionaries`, each a list of words with their counts. `lengths` are the words'.
 pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Prices) -> Vec<Vec<usize>> {
-    let mut order: Vec<usize> = (0..dictionaries.len()).collect();
-    order.sort_by_key(|&index| Reverse(dictionaries[index].len()));
-    let mut groups: Vec<Option<Group>> = Vec::new();
-    for index in order {
-        if groups.len() < MOST {
-            let places = HashMap::with_capacity(dictionaries[index].len());
-            groups.push(Some(Group { members: Vec::new(), words: Vec::new(), places, total: 0, queued: 0 }));
+    let (mut groups, mut queue) = (Groups::new(dictionaries, lengths, prices), PriorityQueue::new());
+    let enqueue = |queue: &mut PriorityQueue<_, _>, groups: &mut Groups, one: usize, others: Range<usize>| {
+        let savings = groups.savings(one, others.clone());
+        for other in others.filter(|&other| other != one && !groups.list[other].members.is_empty()) {
+            let pair = (one.min(other), one.max(other));
+            // The pair is part of the priority, because ties would pop in random order.
+            if savings[other] > 0 {
+                queue.push(pair, (savings[other], Reverse(pair)));
+            } else {
+                queue.remove(&pair);
+            }
         }
-        groups.last_mut().into_iter().flatten().for_each(|group| group.absorb(&[index], dictionaries[index]));
-    }
-    // The pair is part of the priority, because ties would pop in random order.
-    let rate = |groups: &[Option<Group>], pair: (usize, usize)| {
-        Some((saving(groups[pair.0].as_ref()?, groups[pair.1].as_ref()?, lengths, prices), Reverse(pair)))
+        groups.list[one].queued = groups.list[one].total;
     };
-    let mut queue = PriorityQueue::new();
-    let enqueue = |queue: &mut PriorityQueue<_, _>,
-                   groups: &mut [Option<Group>],
-                   one: usize,
-                   others: std::ops::Range<usize>| {
-        for pair in others.filter(|&other| other != one).map(|other| (one.min(other), one.max(other))) {
-            rate(groups, pair).and_then(|priority| queue.push(pair, priority));
-        }
-        groups[one].iter_mut().for_each(|group| group.queued = group.total);
-    };
-    let count = groups.len();
+    let count = groups.list.len();
     (0..count).for_each(|one| enqueue(&mut queue, &mut groups, one, 0..one));
-    while let Some((pair, (1.., _))) = queue.pop() {
+    while let Some(((large, small), _)) = queue.pop() {
+        let gone = [large, small].iter().any(|&group| groups.list[group].members.is_empty());
         // A group that grew only a little keeps its old savings, so check the one about to be used.
-        if rate(&groups, pair).is_none_or(|(saving, _)| saving <= 0) {
+        if gone || groups.saving([large, small]) <= 0 {
             continue;
         }
-        let (Some(small), Some(large)) = (groups[pair.1].take(), &mut groups[pair.0]) else { continue };
-        large.absorb(&small.members, &small.words);
-        if large.total > large.queued + large.queued / 4 {
-            enqueue(&mut queue, &mut groups, pair.0, 0..count);
+        groups.join(large, small);
+        let Group { total, queued, .. } = groups.list[large];
+        if total > queued + queued / 4 {
+            enqueue(&mut queue, &mut groups, large, 0..count);
         }
     }
-    groups.into_iter().flatten().map(|group| group.members).collect()
+    groups.list.into_iter().map(|group| group.members).filter(|members| !members.is_empty()).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::code::bits::entropy;
+    use crate::testing::cases;
 
     #[test]
     fn only_alike_dictionaries_merge() {
@@ -106,5 +179,36 @@ mod tests {
             merge(&[&words(0..100), &words(200..300), &words(2..99)], &[6; 300], prices),
             [vec![0, 2], vec![1]]
         );
+    }
+
+    #[test]
+    fn the_index_gives_the_savings_of_the_merged_counts() {
+        cases(50, |random| {
+            let dictionary = |_| {
+                let counts = (0..40).map(|word| (word, random.below(5) as u32));
+                counts.filter(|&(_, count)| count > 1).collect::<Vec<_>>()
+            };
+            let dictionaries: Vec<_> = (0..MOST + 5).map(dictionary).collect();
+            let prices = Prices { word: 8.0, byte: 3.0, dictionary: 200.0 };
+            let lists: Vec<_> = dictionaries.iter().map(Vec::as_slice).collect();
+            let mut groups = Groups::new(&lists, &[6; 40], prices);
+            for (large, small) in [(3, 9), (1, 3), (2, MOST - 2), (1, 7)] {
+                groups.join(large, small);
+            }
+            let counts = |group: usize| {
+                let mut counts = [0; 40];
+                let words = groups.list[group].members.iter().flat_map(|&member| lists[member]);
+                words.for_each(|&(word, count)| counts[word as usize] += count);
+                counts
+            };
+            let bits = |counts: [u32; 40]| {
+                entropy(counts) + 26.0 * counts.iter().filter(|&&count| count > 0).count() as f64 + 200.0
+            };
+            for other in [0, 2, 4, MOST - 1] {
+                let (a, b) = (counts(1), counts(other));
+                let expected = bits(a) + bits(b) - bits(std::array::from_fn(|word| a[word] + b[word]));
+                assert!((groups.savings(1, 0..MOST)[other] as f64 - expected).abs() < 1.01);
+            }
+        });
     }
 }
