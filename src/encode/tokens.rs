@@ -62,11 +62,22 @@ fn letters(word: u64) -> usize {
     (!letter & (128 * ONES)).trailing_zeros() as usize / 8
 }
 
-/// The class and end of the token at `start`.
+/// The number of ASCII letters and digits that `bytes` start with, up to 16.
 #[inline(always)]
-fn token(value: &[u8], start: usize, references: bool) -> (Class, usize) {
+fn leading_letters(bytes: &[u8; 16]) -> usize {
+    let [first, second] =
+        [0, 8].map(|from| letters(u64::from_le_bytes(std::array::from_fn(|byte| bytes[from + byte]))));
+    first + (second & (first / 8).wrapping_neg())
+}
+
+/// The class and end of the token at `start`. `padded` is `value` and whatever follows it.
+#[inline(always)]
+fn token(value: &[u8], padded: &[u8], start: usize, references: bool) -> (Class, usize) {
     let (kind, mut at) = match BYTES[usize::from(value[start])] {
-        LETTER => (Class::Letter, start + 1),
+        LETTER => {
+            let run = padded[start..].first_chunk().map_or(1, leading_letters);
+            (Class::Letter, value.len().min(start + run))
+        }
         SEPARATOR => (Class::Separator, start + 1),
         _ => match unit(&value[start..], references) {
             (Class::Ideograph, length) => return (Class::Ideograph, start + length),
@@ -129,18 +140,7 @@ pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) ->
         let (value, rest) = (span.of(text), &text[span.start as usize..]);
         let mut at = 0;
         while at < value.len() {
-            // Most tokens are a short ASCII word with a space and another word after it.
-            while let Some(ahead) = value[at..].first_chunk::<18>() {
-                let [first, second] = [0, 8]
-                    .map(|from| letters(u64::from_le_bytes(std::array::from_fn(|byte| ahead[from + byte]))));
-                let length = first + (second & (first / 8).wrapping_neg());
-                if length == 0 || ahead[length] != b' ' || BYTES[usize::from(ahead[length + 1])] != LETTER {
-                    break;
-                }
-                tokens.push(words.number(&rest[at..], length, Class::Letter));
-                at += length + 1;
-            }
-            let (kind, end) = token(value, at, references);
+            let (kind, end) = token(value, rest, at, references);
             tokens.push(words.number(&rest[at..], end - at, kind));
             at = end;
             // One space between two words is implied.

@@ -86,7 +86,21 @@ pub(crate) fn built_in(name: &[u8]) -> Option<&'static str> {
 }
 
 /// The character that `bytes` start with, and its length. What is not UTF-8 is Windows-1252.
+#[inline]
 pub(crate) fn first_char(bytes: &[u8]) -> (char, usize) {
+    let low = |byte: u8| u32::from(byte & 0x3f);
+    // The common lengths, without a call to the validator.
+    let (code, width) = match *bytes {
+        [a @ 0xc2..=0xdf, b @ 0x80..=0xbf, ..] => (low(a) << 6 | low(b), 2),
+        [a @ 0xe0..=0xef, b @ 0x80..=0xbf, c @ 0x80..=0xbf, ..] if (a, b) >= (0xe0, 0xa0) => {
+            (low(a & 15) << 12 | low(b) << 6 | low(c), 3)
+        }
+        _ => return first_char_validated(bytes),
+    };
+    char::from_u32(code).map_or_else(|| first_char_validated(bytes), |character| (character, width))
+}
+
+fn first_char_validated(bytes: &[u8]) -> (char, usize) {
     let width = (bytes[0].leading_ones() as usize).clamp(1, bytes.len());
     match std::str::from_utf8(&bytes[..width]).ok().and_then(|text| text.chars().next()) {
         Some(character) => (character, width),
@@ -225,6 +239,15 @@ mod tests {
         let (entities, mut out) =
             (Entities::declared_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()), String::new());
         TextDecoder::default().decode(bytes, reading, &entities, &mut out).map(|()| out)
+    }
+
+    #[test]
+    fn the_quick_decoding_of_a_character_agrees_with_the_validator() {
+        for [a, b] in (0..=u16::MAX).map(u16::to_be_bytes) {
+            for bytes in [&[a, b][..], &[a, b, 0x7f], &[a, b, 0x80], &[a, b, 0xbf, 0x80], &[a, b, 0xc0]] {
+                assert_eq!(first_char(bytes), first_char_validated(bytes), "{bytes:x?}");
+            }
+        }
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! The word rule, shared by the tokeniser and by search.
 
+use std::sync::OnceLock;
+
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +22,18 @@ pub(crate) fn class(character: char) -> Class {
     }
 }
 
+/// Searching the Unicode tables is slow, so each block of characters that occurs is looked up once.
 fn wide_class(character: char) -> Class {
+    const BLOCK: u32 = 128;
+    static BLOCKS: [OnceLock<Box<[Class]>>; 1024] = [const { OnceLock::new() }; 1024];
+    let (block, place) = (u32::from(character) / BLOCK, u32::from(character) % BLOCK);
+    let classes = || (block * BLOCK..(block + 1) * BLOCK).filter_map(char::from_u32).map(look_up).collect();
+    BLOCKS
+        .get(block as usize)
+        .map_or_else(|| look_up(character), |known| known.get_or_init(classes)[place as usize])
+}
+
+fn look_up(character: char) -> Class {
     use GeneralCategoryGroup::{Letter, Mark, Number};
     match u32::from(character) {
         // The commonest blocks, ahead of the table's binary search.
@@ -65,6 +78,11 @@ pub(crate) fn split(text: &str) -> impl Iterator<Item = &str> {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn remembered_classes_are_those_of_the_tables() {
+        assert!(('\u{80}'..=char::MAX).all(|c| super::class(c) == super::look_up(c)));
+    }
+
     #[test]
     fn words_follow_the_script() {
         let words: Vec<_> = super::split("l’e\u{301}te\u{301}—CO₂ 東京x_y").collect();
