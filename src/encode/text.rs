@@ -18,7 +18,8 @@ use crate::wire::Put;
 
 /// Tokens in a page, which ends with a value.
 const PAGE: usize = 12 << 10;
-const SAMPLE: usize = 48 << 10;
+/// Bytes of a column that are examined for noise. The small sample clears most columns.
+const SAMPLES: [usize; 2] = [2 << 10, 48 << 10];
 
 /// Values that are to be coded as text.
 pub(super) struct Leaf<'a> {
@@ -39,14 +40,17 @@ pub(super) struct CodedText {
 impl Leaf<'_> {
     /// Whether its words are hashes, base64 or binary noise, which a dictionary only makes larger.
     fn is_opaque(&self) -> bool {
-        let text = self.text;
         let total: usize = self.values.iter().map(|span| span.length as usize).sum();
-        if total < 2048 {
-            return false;
-        }
-        let every = 1 + total / SAMPLE;
+        total >= SAMPLES[0]
+            && SAMPLES.into_iter().zip([2, 1]).all(|(size, slack)| self.is_noise(total, size, slack))
+    }
+
+    /// Judges by about `size` of its `total` bytes, and asks for `slack` times less evidence.
+    fn is_noise(&self, total: usize, size: usize, slack: usize) -> bool {
+        // Long values are clipped, so that the first one does not speak for all.
+        let (text, every) = (self.text, (1 + total / size).min(self.values.len().div_ceil(16)));
         let clip = |span: &Span| Span {
-            length: span.length.min((SAMPLE / self.values.len().div_ceil(every)).max(256) as u32),
+            length: span.length.min((size / self.values.len().div_ceil(every)).max(256) as u32),
             ..*span
         };
         let sample: Vec<Span> = self.values.iter().step_by(every).map(clip).collect();
@@ -61,7 +65,7 @@ impl Leaf<'_> {
             .filter(|((word, _), count)| *count == 1 && mixed(word))
             .map(|((word, _), _)| word.len())
             .sum();
-        3 * noise > 2 * bytes.len() || is_binary(&bytes)
+        3 * slack * noise > 2 * bytes.len() || is_binary(&bytes)
     }
 }
 

@@ -91,11 +91,14 @@ impl Transcoder {
     }
 
     pub fn push(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
-        if self.decided && self.charset.is_none() {
-            out.extend_from_slice(bytes);
-        } else {
-            self.pending.extend_from_slice(bytes);
-            self.drain(false, out);
+        // The head usually shows that nothing needs converting, which spares the rest a copy.
+        for bytes in <[_; 2]>::from(bytes.split_at(if self.decided { 0 } else { bytes.len().min(HEAD) })) {
+            if self.decided && self.charset.is_none() {
+                out.extend_from_slice(bytes);
+            } else if !bytes.is_empty() {
+                self.pending.extend_from_slice(bytes);
+                self.drain(false, out);
+            }
         }
     }
 
