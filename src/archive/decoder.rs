@@ -132,7 +132,8 @@ impl<R: Read> Decoder<R> {
         }
     }
 
-    /// Whether the archive, or the first of those joined, holds a collection rather than one file.
+    /// Whether the archive holds a collection rather than one file. Among joined archives, this
+    /// becomes true when reading reaches the first collection.
     pub fn is_collection(&self) -> bool {
         self.collection
     }
@@ -223,6 +224,7 @@ impl<R: Read> Decoder<R> {
     /// Reads the pending header's payload, to restore all of it or what follows an offset.
     fn open(&mut self, offset: Option<usize>) -> Result<()> {
         let Some(header) = self.header.clone() else { return Ok(()) };
+        self.collection |= header.collection;
         let payload = header.read_payload(&mut self.input)?;
         if header.kind == Kind::End {
             self.header = None;

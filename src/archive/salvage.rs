@@ -75,7 +75,7 @@ impl Survey {
         payload: Option<Vec<u8>>,
         dictionaries: &[Dictionary],
     ) -> Result<()> {
-        self.collection.get_or_insert(header.collection);
+        *self.collection.get_or_insert_default() |= header.collection;
         if self.expected.is_some_and(|(number, start)| header.number < number || header.start < start) {
             self.abandon();
         }

@@ -14,29 +14,41 @@ use crate::report;
 /// Where salvaged bytes go in a folder when their file's name is lost.
 const ORPHAN: &str = "tagzip-salvaged";
 
-/// Restores `archives` to one place. The first decides whether that is a file or a folder.
+/// Restores `archives` to one place, which is a folder if any of them holds a collection.
 pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Result<()> {
     let open = |source: &Source| match args.salvage {
         true => Decoder::salvage(source.open_seekable()?, options).at(source.label()),
         false => Decoder::new(source.open_archive()?, options).at(source.label()),
     };
+    let decoders = |first| archives.iter().zip(std::iter::once(first).chain(archives[1..].iter().map(open)));
     let first = open(&archives[0])?;
     let target = target(args, &archives[0])?;
-    let into_folder = is_folder(&target, first.is_collection());
-    let decoders = archives.iter().zip(std::iter::once(Ok(first)).chain(archives[1..].iter().map(open)));
-    let stored = if into_folder {
+    let into_folder = |first| {
         let mut restorer = Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
-        for (source, decoder) in decoders {
+        for (source, decoder) in decoders(first) {
             let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
             if carry_on(restored)?.is_none() {
                 restorer.abandon_file();
             }
         }
-        restorer.finish()?.then_some(Stored::OnDisk)
-    } else {
+        restorer.finish().map(|whole| whole.then_some(Stored::OnDisk))
+    };
+    let stored = 'restore: {
+        if is_folder(&target, first.is_collection()) {
+            break 'restore into_folder(Ok(first))?;
+        }
         let mut stream = Stream::create(&target, archives, args.writing.force)?;
-        for (source, decoder) in decoders {
-            stream.append(decoder?, source)?;
+        for (source, decoder) in decoders(Ok(first)) {
+            if stream.append(decoder?, source, is_folder(&target, true))? {
+                continue;
+            }
+            // A collection follows a single file, so all starts again as a folder.
+            drop(stream);
+            if archives.iter().any(|archive| is_dash(&archive.path) || archive.size().is_none()) {
+                let advice = "a collection follows a single file; restore them with `-o FOLDER/`, or use -c";
+                return Err(Failure::at(source.label(), advice));
+            }
+            break 'restore into_folder(open(&archives[0]))?;
         }
         stream.commit()?
     };
@@ -117,7 +129,8 @@ impl Stream {
         Ok(Self { output, entries: 0, attributes: Attributes::default(), only_files: true })
     }
 
-    fn append(&mut self, mut decoder: Decoder<Input>, source: &Source) -> Result<()> {
+    /// Returns false, at once, if it meets a collection and only `single` files are wanted.
+    fn append(&mut self, mut decoder: Decoder<Input>, source: &Source, single: bool) -> Result<bool> {
         let _progress = (!self.output.is_terminal()).then(|| source.progress());
         while let Some(piece) = decoder.next_piece().at(source.label())? {
             match piece {
@@ -130,8 +143,11 @@ impl Stream {
                 Piece::Lost(loss) => report_loss(loss, source),
                 _ => {}
             }
+            if single && decoder.is_collection() {
+                return Ok(false);
+            }
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Returns `None` if the archives hold more than the output does.
