@@ -148,10 +148,12 @@ impl Restorer {
         }
         let text = &self.buffers[self.current].1.as_slice()[self.given.end..];
         let text = &text[..text.len().min(self.left)];
+        let part = &self.parts[self.begun - 1];
+        let start = u64::from(part.text_length) - self.left as u64;
         (self.given, self.left) = (self.given.end..self.given.end + text.len(), self.left - text.len());
-        if let Some(charset) = self.part().charset {
+        if let Some(charset) = part.charset {
             self.converted.clear();
-            charset.restore(text, &mut self.converted);
+            charset.restore(text, start, &part.patches, &mut self.converted);
             self.skip_bytes -= self.converted.drain(..self.skip_bytes.min(self.converted.len())).len();
         }
         if let Some((mut hasher, expected)) = self.hash.take() {

@@ -11,7 +11,7 @@ use super::template::{NO_NAME, Shape, Slot};
 use crate::entry::Entry;
 use crate::limits;
 use crate::markup::doctype::Entities;
-use crate::markup::encoding::Transcoder;
+use crate::markup::encoding::{Patch, Transcoder};
 use crate::markup::text::Reading;
 
 /// Input is lexed in steps of this many bytes, while they are still in the cache.
@@ -123,7 +123,11 @@ impl Parser {
         let (mut part, from, first_event) = self.part.take()?;
         let text = &self.text[self.start + from..self.built];
         part.charset = self.transcoder.charset();
-        (part.text_length, part.length) = (text.len() as u32, original(&part, text).len() as u32);
+        let (start, patches) = (self.offset() - text.len() as u64, self.patches());
+        part.patches = self.transcoder.patches.drain(..patches).collect();
+        part.patches.iter_mut().for_each(|patch| patch.at -= start);
+        self.extra += patches * size_of::<Patch>();
+        (part.text_length, part.length) = (text.len() as u32, part.original(text, 0).len() as u32);
         part.events = (self.builder.parsed.events.len() - first_event) as u32;
         (part.too_deep, part.tag_too_long) = (self.builder.too_deep, self.scout.long_tag < self.offset());
         self.builder.parsed.parts.push(part);
@@ -135,12 +139,20 @@ impl Parser {
         self.scout.offset - (self.lexed - self.built) as u64
     }
 
+    /// How many of the transcoder's patches lie in the events so far.
+    #[inline]
+    fn patches(&self) -> usize {
+        let patches = &self.transcoder.patches;
+        if patches.is_empty() { 0 } else { patches.partition_point(|patch| patch.at < self.offset()) }
+    }
+
     #[inline]
     fn size(&self) -> usize {
         let parsed = &self.builder.parsed;
         let items = ITEM * (parsed.events.len() + parsed.values.len());
         (self.built - self.start).max(items).max(self.builder.steps().saturating_sub(FREE_STEPS) * STEP_COST)
             + self.extra
+            + self.patches() * size_of::<Patch>()
     }
 
     fn advance(&mut self, complete: bool) {
@@ -238,15 +250,6 @@ impl Parser {
     }
 }
 
-/// The original bytes of some of a part's text.
-pub(crate) fn original<'a>(part: &Part, text: &'a [u8]) -> Cow<'a, [u8]> {
-    part.charset.map_or(text.into(), |charset| {
-        let mut bytes = Vec::new();
-        charset.restore(text, &mut bytes);
-        bytes.into()
-    })
-}
-
 impl Parsed {
     /// The bytes that the segment stands for.
     pub fn original(&self) -> Cow<'_, [u8]> {
@@ -255,10 +258,9 @@ impl Parsed {
         }
         let (mut text, mut bytes) = (&self.text[..], Vec::new());
         for part in &self.parts {
-            bytes.extend_from_slice(&original(
-                part,
-                text.split_off(..part.text_length as usize).unwrap_or_default(),
-            ));
+            bytes.extend_from_slice(
+                &part.original(text.split_off(..part.text_length as usize).unwrap_or_default(), 0),
+            );
         }
         bytes.into()
     }

@@ -1,5 +1,6 @@
 //! Parts: what a segment holds of each file, and the entities in force there.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -7,7 +8,7 @@ use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result, damaged, ensure};
 use crate::limits;
 use crate::markup::doctype::Entities;
-use crate::markup::encoding::Charset;
+use crate::markup::encoding::{Charset, Patch};
 use crate::wire::{Put, Wire, unzigzag, zigzag};
 
 const FOLDER: u32 = 1;
@@ -25,6 +26,8 @@ pub(crate) struct Part {
     /// Of the part's first byte in its file, if an earlier segment holds the file's start.
     pub continues_at: Option<u64>,
     pub charset: Option<Charset>,
+    /// By their offsets in the part's text.
+    pub patches: Vec<Patch>,
     /// In original bytes, and after conversion.
     pub length: u32,
     pub text_length: u32,
@@ -40,12 +43,22 @@ impl Part {
             entry,
             continues_at,
             charset: None,
+            patches: Vec::new(),
             length: 0,
             text_length: 0,
             events: 0,
             too_deep: false,
             tag_too_long: false,
         }
+    }
+
+    /// The original bytes of the `text` that lies at `start` in the part's text.
+    pub fn original<'a>(&self, text: &'a [u8], start: u32) -> Cow<'a, [u8]> {
+        self.charset.map_or(text.into(), |charset| {
+            let mut bytes = Vec::new();
+            charset.restore(text, start.into(), &self.patches, &mut bytes);
+            bytes.into()
+        })
     }
 
     /// Refuses a query whose answer a limit would make wrong.
@@ -110,6 +123,12 @@ pub(crate) fn write_parts(parts: &[Part], modelled: bool, out: &mut Vec<u8>) {
         if let Some(charset) = part.charset.filter(|_| modelled) {
             out.put_bytes(charset.name().as_bytes());
             out.put_u32(part.text_length);
+            out.put_len(part.patches.len());
+            let mut next = 0;
+            for patch in &part.patches {
+                out.put(patch.at - std::mem::replace(&mut next, patch.at + 1));
+                out.put_bytes(patch.bytes());
+            }
         }
     }
     parts.iter().for_each(|part| out.put_u32(part.length));
@@ -150,6 +169,13 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
                     .ok_or_else(|| Error::TooNew(format!("encoding {}", name.escape_ascii())))?,
             );
             part.text_length = wire.u32()?;
+            let mut next = 0;
+            part.patches = wire.list(|wire| {
+                let at = next + u64::from(wire.u32()?);
+                next = at + 1;
+                let patch = Patch::new(at, wire.bytes()?).filter(|_| at < part.text_length.into());
+                patch.ok_or_else(|| damaged("a patch does not fit its text"))
+            })?;
         }
         (part.too_deep, part.tag_too_long) = (flags & TOO_DEEP != 0, flags & TAG_TOO_LONG != 0);
     }

@@ -74,6 +74,37 @@ fn joined_archives_are_concatenated_or_restored_by_name() {
 }
 
 #[test]
+fn a_collection_after_a_single_file_still_becomes_a_folder() {
+    let s = Sandbox::new();
+    s.write("a.xml", "<a/>");
+    s.write("in/b.xml", "<b/>");
+    s.ok("compress a.xml in");
+    let joined = [s.read("a.xml.tagz"), s.read("in.tagz")].concat();
+    s.write("joined.tagz", &joined);
+    s.ok("decompress joined.tagz");
+    s.ok("decompress a.xml.tagz in.tagz -o both");
+    assert_eq!([s.names("joined"), s.names("both")], [["a.xml", "b.xml"]; 2]);
+    assert_eq!(s.read("joined/b.xml"), b"<b/>");
+    assert_eq!(s.pipe("decompress", &joined), b"<a/><b/>");
+    let piped = assert_cmd::Command::from_std(s.command("decompress -o piped")).write_stdin(joined).assert();
+    crate::sandbox::says(piped, "-o FOLDER/");
+    assert!(!s.has("piped"));
+}
+
+#[test]
+fn well_formedness_knows_valid_bytes_from_invalid_in_a_legacy_encoding() {
+    let s = Sandbox::new();
+    let prolog = &b"<?xml version='1.0' encoding='EUC-JP'?>\n"[..];
+    s.write("good.xml", [prolog, b"<a>M\x8f\xab\xe4ller</a>"].concat());
+    s.write("bad.xml", [prolog, b"<a>\x8f\xab\xe4\xb6\xb6\xff</a>"].concat());
+    s.ok("compress good.xml bad.xml");
+    s.ok("test --well-formed good.xml.tagz");
+    s.run("test --well-formed bad.xml.tagz").code(2).stderr(
+        "tagzip: error: bad.xml.tagz: bad.xml:2:6: bytes that are not valid in the file's encoding\n",
+    );
+}
+
+#[test]
 fn commands_that_seek_take_a_pipe() {
     let s = Sandbox::with_plants();
     let archive = s.read("p.tagz");

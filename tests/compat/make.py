@@ -255,13 +255,17 @@ def make(maker: Maker) -> None:
     text = notes(11, 12, extra="café 水車 \U0001f33e")
     add("utf-16le", text, model, ("\ufeff" + text).encode("utf-16-le"))
     add("utf-16be", text, model, ("\ufeff" + text).encode("utf-16-be"))
-    # The last comment holds a byte that is not Shift_JIS, which is stored as an escape.
+    # The last comment holds a byte that is not Shift_JIS, which needs a patch.
     text = notes(12, 12, extra="水車は川のそばでゆっくり回る")
     prolog = b'<?xml version="1.0" encoding="Shift_JIS"?>\n'
     add("shift-jis", text, model, prolog + text.encode("shift_jis") + b"<!-- \xff -->\n")
     # This encoding has state, which its encoder must carry in the same way.
     prolog = b'<?xml version="1.0" encoding="ISO-2022-JP"?>\n'
     add("iso-2022-jp", text, model, prolog + text.encode("iso2022_jp"))
+    # The standard's encoder lacks these Latin letters, so each is a patch.
+    text = notes(14, 12, extra="Mühle 水車 café")
+    prolog = b'<?xml version="1.0" encoding="EUC-JP"?>\n'
+    add("patches", text, f"{model} --segment-size 1K", prolog + text.encode("euc_jp"))
 
     # Past the limit on depth, a file restores but queries refuse it.
     deep = b"<a>" * 250_010 + b"</a>" * 250_010

@@ -61,6 +61,40 @@ fn answers_offsets_and_ranges_hold_in_every_encoding() {
 }
 
 #[test]
+fn characters_that_an_encoder_spells_otherwise_are_read_and_come_back() {
+    let spellings: [(&str, &[u8], &str); 8] = [
+        ("EUC-JP", b"M\x8f\xab\xe4ller", "Müller"),
+        ("Shift_JIS", b"\xee\xe0\x8b\xb4\xfb\xfc", "髙橋髙"),
+        ("Big5", b"\x88\x62a\x9d\xef", "Ê\u{304}a嘅"),
+        ("GBK", b"5\x805", "5€5"),
+        ("ISO-2022-JP", b"\x1b$@<7<B\x1b(J", "七実"),
+        ("ISO-2022-JP", b"\x1b(I1\x1b(J\\5\x1b(B", "ｱ¥5"),
+        ("Shift_JIS", b"\x8b\xb4\x8b\xb4\xffa", "橋橋\u{fffd}a"),
+        ("ISO-2022-JP", b"\x1b$B<7<B<7<B\x1b(B\x0ea", "七実七実\u{fffd}a"),
+    ];
+    cases(3, |random| {
+        for (label, spelt, word) in spellings {
+            let (mut bytes, mut offsets) =
+                (format!("<?xml version='1.0' encoding='{label}'?><d>").into_bytes(), Vec::new());
+            for _ in 0..random.pick(&[3, 40, 2500]) {
+                bytes.extend(spelt);
+                offsets.push(bytes.len() as u64);
+                bytes.extend([b"<p>", spelt, b"</p>"].concat());
+            }
+            bytes.extend(b"</d>");
+            let options =
+                any_options(random, if offsets.len() > 40 { &[9000, WHOLE] } else { &[1, 64, WHOLE] });
+            let archives = [open(check_round_trip(random, &bytes, &options))];
+            let found = agreed(&archives, &extract("p"));
+            let found_offsets = found.iter().map(|found| found.location.as_ref().unwrap().offset);
+            assert_eq!(Vec::from_iter(found_offsets), offsets, "{label} {word}");
+            assert_eq!(texts(&archives, &extract("p")), vec![word; offsets.len()]);
+            assert_eq!(archives[0].count(&search(word).within("p").unwrap()).unwrap(), offsets.len() as u64);
+        }
+    });
+}
+
+#[test]
 fn stray_bytes_in_any_encoding_come_back() {
     cases(10, |random| {
         for (label, word) in SAMPLES {

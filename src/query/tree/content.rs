@@ -6,7 +6,6 @@ use super::{Block, Document, Kind, Node, Position, View};
 use crate::error::Result;
 use crate::markup::text::to_utf8;
 use crate::model::values::Buffer;
-use crate::structure::parser::original;
 use crate::structure::part::Part;
 use crate::structure::template::Role;
 
@@ -277,11 +276,8 @@ impl Ruler {
                 }
             };
             let (first, end) = (checkpoints[number].offset, text.end.min(checkpoints[number + 1].offset));
-            self.length += original(
-                part,
-                &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize],
-            )
-            .len() as u64;
+            let piece = &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize];
+            self.length += part.original(piece, self.measured.end - text.start).len() as u64;
             (self.measured.end, self.block) = (end, Some((number, rendered)));
         }
         Ok(self.length)
