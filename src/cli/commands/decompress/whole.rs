@@ -16,41 +16,12 @@ const ORPHAN: &str = "tagzip-salvaged";
 
 /// Restores `archives` to one place, which is a folder if any of them holds a collection.
 pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Result<()> {
-    let open = |source: &Source| match args.salvage {
-        true => Decoder::salvage(source.open_seekable()?, options).at(source.label()),
-        false => Decoder::new(source.open_archive()?, options).at(source.label()),
-    };
-    let decoders = |first| archives.iter().zip(std::iter::once(first).chain(archives[1..].iter().map(open)));
-    let first = open(&archives[0])?;
+    let job = Job { args, archives, options };
+    let first = job.open(&archives[0])?;
     let target = target(args, &archives[0])?;
-    let into_folder = |first| {
-        let mut restorer = Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
-        for (source, decoder) in decoders(first) {
-            let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
-            if carry_on(restored)?.is_none() {
-                restorer.abandon_file();
-            }
-        }
-        restorer.finish().map(|whole| whole.then_some(Stored::OnDisk))
-    };
-    let stored = 'restore: {
-        if is_folder(&target, first.is_collection()) {
-            break 'restore into_folder(Ok(first))?;
-        }
-        let mut stream = Stream::create(&target, archives, args.writing.force)?;
-        for (source, decoder) in decoders(Ok(first)) {
-            if stream.append(decoder?, source, is_folder(&target, true))? {
-                continue;
-            }
-            // A collection follows a single file, so all starts again as a folder.
-            drop(stream);
-            if archives.iter().any(|archive| is_dash(&archive.path) || archive.size().is_none()) {
-                let advice = "a collection follows a single file; restore them with `-o FOLDER/`, or use -c";
-                return Err(Failure::at(source.label(), advice));
-            }
-            break 'restore into_folder(open(&archives[0]))?;
-        }
-        stream.commit()?
+    let stored = match is_folder(&target, first.is_collection()) {
+        true => job.fill_folder(Ok(first), &target)?,
+        false => job.fill_stream(first, &target)?,
     };
     match stored {
         Some(stored) if args.removes() => output::remove_sources(archives, stored),
@@ -58,6 +29,61 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
         _ => {}
     }
     Ok(())
+}
+
+struct Job<'a> {
+    args: &'a Args,
+    archives: &'a [Source],
+    options: &'a ReadOptions,
+}
+
+type Opened = Result<Decoder<Input>>;
+
+impl Job<'_> {
+    fn open(&self, source: &Source) -> Opened {
+        match self.args.salvage {
+            true => Decoder::salvage(source.open_seekable()?, self.options).at(source.label()),
+            false => Decoder::new(source.open_archive()?, self.options).at(source.label()),
+        }
+    }
+
+    fn decoders(&self, first: Opened) -> impl Iterator<Item = (&Source, Opened)> {
+        let rest = self.archives[1..].iter().map(|source| self.open(source));
+        self.archives.iter().zip(std::iter::once(first).chain(rest))
+    }
+
+    fn fill_folder(&self, first: Opened, target: &Target) -> Result<Option<Stored>> {
+        let Job { args, archives, .. } = self;
+        let mut restorer = Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
+        for (source, decoder) in self.decoders(first) {
+            let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
+            if carry_on(restored)?.is_none() {
+                restorer.abandon_file();
+            }
+        }
+        Ok(restorer.finish()?.then_some(Stored::OnDisk))
+    }
+
+    fn fill_stream(&self, first: Decoder<Input>, target: &Target) -> Result<Option<Stored>> {
+        let mut stream = Stream::create(target, self.archives, self.args.writing.force)?;
+        let single = is_folder(target, true);
+        for (source, decoder) in self.decoders(Ok(first)) {
+            if !stream.append(decoder?, source, single)? {
+                drop(stream);
+                return self.restart_as_folder(source, target);
+            }
+        }
+        stream.commit()
+    }
+
+    /// For when `source` turns out to hold a collection after a single file.
+    fn restart_as_folder(&self, source: &Source, target: &Target) -> Result<Option<Stored>> {
+        if self.archives.iter().any(|archive| is_dash(&archive.path) || archive.size().is_none()) {
+            let advice = "a collection follows a single file; restore them with `-o FOLDER/`, or use -c";
+            return Err(Failure::at(source.label(), advice));
+        }
+        self.fill_folder(self.open(&self.archives[0]), target)
+    }
 }
 
 fn target(args: &Args, archive: &Source) -> Result<Target> {
