@@ -11,7 +11,7 @@ use super::template::{NO_NAME, Shape, Slot};
 use crate::entry::Entry;
 use crate::limits;
 use crate::markup::doctype::Entities;
-use crate::markup::encoding::{Patch, Transcoder};
+use crate::markup::encoding::Transcoder;
 use crate::markup::text::Reading;
 
 /// Input is lexed in steps of this many bytes, while they are still in the cache.
@@ -23,6 +23,8 @@ const ITEM: usize = 6;
 /// So does each distinct step, beyond the number that any real vocabulary of tags stays within.
 const STEP_COST: usize = 512;
 const FREE_STEPS: usize = 1 << 16;
+/// And each patch. Not its `size_of`, because cuts must be the same on every platform.
+const PATCH_COST: usize = 24;
 
 pub(crate) struct Parser {
     /// Segments that are done.
@@ -126,7 +128,7 @@ impl Parser {
         let (start, patches) = (self.offset() - text.len() as u64, self.patches());
         part.patches = self.transcoder.patches.drain(..patches).collect();
         part.patches.iter_mut().for_each(|patch| patch.at -= start);
-        self.extra += patches * size_of::<Patch>();
+        self.extra += patches * PATCH_COST;
         (part.text_length, part.length) = (text.len() as u32, part.original(text, 0).len() as u32);
         part.events = (self.builder.parsed.events.len() - first_event) as u32;
         (part.too_deep, part.tag_too_long) = (self.builder.too_deep, self.scout.long_tag < self.offset());
@@ -152,7 +154,7 @@ impl Parser {
         let items = ITEM * (parsed.events.len() + parsed.values.len());
         (self.built - self.start).max(items).max(self.builder.steps().saturating_sub(FREE_STEPS) * STEP_COST)
             + self.extra
-            + self.patches() * size_of::<Patch>()
+            + self.patches() * PATCH_COST
     }
 
     fn advance(&mut self, complete: bool) {
