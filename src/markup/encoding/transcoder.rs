@@ -21,8 +21,8 @@ pub(crate) struct Transcoder {
     /// The character that each pair of bytes starts with, and its length, if it needs no patch;
     /// filled as pairs are met.
     known: Vec<Option<(char, u8)>>,
-    /// The length of the converted text so far.
-    length: u64,
+    /// The length of the text so far, if the file is converted.
+    pub length: u64,
     /// By their offsets in the file's text, for the caller to take.
     pub patches: VecDeque<Patch>,
     /// The offset of the first character that stands for invalid bytes.

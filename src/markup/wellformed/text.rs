@@ -15,8 +15,6 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 pub(super) struct Text<R> {
     input: R,
     transcoder: Transcoder,
-    /// The length of all that the transcoder has given.
-    transcoded: u64,
     ended: bool,
     /// Transcoded, but not yet checked.
     unchecked: Vec<u8>,
@@ -73,7 +71,6 @@ impl<R: Read> Text<R> {
         let mut text = Self {
             input,
             transcoder: Transcoder::default(),
-            transcoded: 0,
             ended: false,
             unchecked: Vec::new(),
             high_bytes: HighBytes::Utf8,
@@ -146,7 +143,6 @@ impl<R: Read> Text<R> {
     fn read_chunk(&mut self) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(CHUNK);
         self.input.by_ref().take(CHUNK as u64).read_to_end(&mut bytes)?;
-        let before = self.unchecked.len();
         self.transcoder.push(&bytes, &mut self.unchecked);
         if bytes.len() < CHUNK {
             self.transcoder.finish(&mut self.unchecked);
@@ -154,9 +150,8 @@ impl<R: Read> Text<R> {
         }
         self.transcoder.patches.clear();
         // Invalid bytes are marked by one that is never UTF-8, so that the check stops there.
-        self.transcoded += (self.unchecked.len() - before) as u64;
         if let Some(at) = self.transcoder.first_invalid.take() {
-            let at = self.unchecked.len() - (self.transcoded - at) as usize;
+            let at = self.unchecked.len() - (self.transcoder.length - at) as usize;
             self.unchecked[at] = 0xff;
         }
         Ok(bytes)
