@@ -6,9 +6,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::cache::Cache;
 use super::frame::{Kind, LONGEST_HEADER, SIGNATURE_LENGTH, Walk};
 use super::restore::{Item, Restorer};
-use super::segment::Stored;
+use super::segment::{Segment, Stored};
 use crate::code::page::Source;
 use crate::entry::Entry;
 use crate::error::{Error, Result, ensure};
@@ -38,6 +39,7 @@ impl Located {
 pub struct Archive {
     pub(crate) segments: Arc<[Located]>,
     pub(crate) threads: usize,
+    opened: Arc<Cache<Segment>>,
     collection: bool,
     compressed_size: u64,
 }
@@ -83,6 +85,7 @@ impl Archive {
         Ok(Archive {
             segments: segments.into(),
             threads: options.threads,
+            opened: Arc::default(),
             collection,
             compressed_size: length,
         })
@@ -103,7 +106,13 @@ impl Archive {
             (size, joined.collection) = (size + archive.size(), true);
             joined.compressed_size += archive.compressed_size;
         }
-        Ok(Archive { segments: segments.into(), ..joined })
+        Ok(Archive { segments: segments.into(), opened: Arc::default(), ..joined })
+    }
+
+    /// A segment, opened once for all threads and queries while it is in the cache.
+    pub(crate) fn segment(&self, number: usize) -> Result<Arc<Segment>> {
+        let located = &self.segments[number];
+        self.opened.get(number, located.stored.header.length, || located.labelled(Stored::open))
     }
 
     /// Whether it holds a collection, or several archives, rather than one file.

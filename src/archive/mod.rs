@@ -4,6 +4,7 @@
 //! into files. The [`decoder`] streams frames, with [`salvage`] to get past damage, and the
 //! [`index`] finds them for random access.
 
+mod cache;
 pub(crate) mod decoder;
 pub(crate) mod frame;
 pub(crate) mod index;
