@@ -34,6 +34,7 @@ mod markup;
 mod model;
 mod options;
 mod query;
+mod source;
 mod structure;
 #[cfg(test)]
 mod testing;
@@ -51,4 +52,5 @@ pub use error::{Error, Result};
 pub use markup::wellformed::{Flaw, check_well_formed};
 pub use options::{Code, Contexts, Level, Options, ReadOptions, Symbols};
 pub use query::{Field, Format, Location, Match, Matches, Output, Parts, Pattern, Query};
+pub use source::{ReadRanges, Reads};
 pub use transform::Target;

@@ -1,13 +1,14 @@
 //! What unit tests share.
 
-use crate::code::page::{Directory, Sink, Source, Store};
+use crate::code::page::{Directory, Sink, Store};
+use crate::source::Source;
 
 /// Reads what was written to a sink.
 pub(crate) fn read_back<T>(sink: Sink, read: impl FnOnce(&mut Directory, Store) -> T) -> T {
     let mut directory = Directory::new(&sink.directory, sink.body.len(), 4096);
     read(
         &mut directory,
-        Store { source: Source::Memory(sink.body).into(), body: 0, primers: Default::default(), limit: 4096 },
+        Store { source: Source::new(sink.body).into(), body: 0, primers: Default::default(), limit: 4096 },
     )
 }
 

@@ -10,10 +10,10 @@ use super::frame::{Header, Kind, Walk};
 use super::restore::{Item, Restorer};
 use super::salvage::{self, Step};
 use super::segment::Stored;
-use crate::code::page::Source;
 use crate::entry::Entry;
 use crate::error::{Error, Result, damaged, ensure};
 use crate::options::{ReadOptions, thread_count};
+use crate::source::Source;
 
 /// A segment shorter than this is not worth waking threads for.
 const PARALLEL: u64 = 512 << 10;
@@ -238,7 +238,7 @@ impl<R: Read> Decoder<R> {
         };
         let restorer = self.restorer.insert(Restorer::new(&Stored::new(
             header,
-            Arc::new(Source::Memory(payload)),
+            Arc::new(Source::new(payload)),
             0,
             &self.options.dictionaries,
         ))?);

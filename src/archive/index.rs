@@ -10,10 +10,10 @@ use super::cache::Cache;
 use super::frame::{Kind, LONGEST_HEADER, SIGNATURE_LENGTH, Walk};
 use super::restore::{Item, Restorer};
 use super::segment::{Segment, Stored};
-use crate::code::page::Source;
 use crate::entry::Entry;
 use crate::error::{Error, Result, ensure};
 use crate::options::ReadOptions;
+use crate::source::{ReadRanges, Reads, Source};
 
 /// A segment among those of one or more archives.
 #[derive(Clone)]
@@ -40,6 +40,7 @@ pub struct Archive {
     pub(crate) segments: Arc<[Located]>,
     pub(crate) threads: usize,
     opened: Arc<Cache<Segment>>,
+    sources: Arc<[Arc<Source>]>,
     collection: bool,
     compressed_size: u64,
 }
@@ -53,13 +54,22 @@ impl Archive {
 
     /// Reads an open file, which errors call `label`.
     pub fn from_file(file: File, label: impl AsRef<Path>, options: &ReadOptions) -> Result<Archive> {
-        Archive::new(Source::File(file), Some(label.as_ref().into()), options)
+        Archive::from_ranges(file, label, options)
+    }
+
+    /// Reads from anything that gives ranges of bytes, which errors call `label`.
+    pub fn from_ranges(
+        ranges: impl ReadRanges + 'static,
+        label: impl AsRef<Path>,
+        options: &ReadOptions,
+    ) -> Result<Archive> {
+        Archive::new(Source::new(ranges), Some(label.as_ref().into()), options)
             .map_err(|error| error.in_file(Some(label.as_ref())))
     }
 
     /// Reads an archive in memory.
     pub fn from_bytes(bytes: Vec<u8>, options: &ReadOptions) -> Result<Archive> {
-        Archive::new(Source::Memory(bytes), None, options)
+        Archive::new(Source::new(bytes), None, options)
     }
 
     fn new(source: Source, label: Option<Arc<Path>>, options: &ReadOptions) -> Result<Archive> {
@@ -86,6 +96,7 @@ impl Archive {
             segments: segments.into(),
             threads: options.threads,
             opened: Arc::default(),
+            sources: Arc::new([source]),
             collection,
             compressed_size: length,
         })
@@ -96,7 +107,9 @@ impl Archive {
         let mut archives = archives.into_iter();
         let mut joined = archives.next().ok_or_else(|| Error::Invalid("no archive was given".into()))?;
         let (mut segments, mut size) = (joined.segments.to_vec(), joined.size());
+        let mut sources = joined.sources.to_vec();
         for archive in archives {
+            sources.extend_from_slice(&archive.sources);
             segments.extend(
                 archive
                     .segments
@@ -106,7 +119,7 @@ impl Archive {
             (size, joined.collection) = (size + archive.size(), true);
             joined.compressed_size += archive.compressed_size;
         }
-        Ok(Archive { segments: segments.into(), opened: Arc::default(), ..joined })
+        Ok(Archive { segments: segments.into(), sources: sources.into(), opened: Arc::default(), ..joined })
     }
 
     /// A segment, opened once for all threads and queries while it is in the cache.
@@ -128,6 +141,11 @@ impl Archive {
     /// The bytes that the archive itself takes.
     pub fn compressed_size(&self) -> u64 {
         self.compressed_size
+    }
+
+    /// What it and its clones have read since it was opened.
+    pub fn reads(&self) -> Reads {
+        self.sources.iter().fold(Reads::default(), |sum, source| sum.plus(source.reads()))
     }
 
     /// The number of its segments, by which [`Query::segments`](crate::Query::segments) divides work.

@@ -10,10 +10,10 @@ use super::decoder::Loss;
 use super::frame::{Header, Kind, MAGIC, MARKER, SIGNATURE_LENGTH, check_signature, read_up_to};
 use super::segment::Stored;
 use crate::code::pack;
-use crate::code::page::Source;
 use crate::dictionary::Dictionary;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::source::Source;
 use crate::wire::Wire;
 
 pub(super) enum Step {
@@ -88,16 +88,13 @@ impl Survey {
         };
         let (listing, parts) = match header.kind {
             Kind::End => (payload, Vec::new()),
-            _ => {
-                match Stored::new(header.clone(), Arc::new(Source::Memory(payload)), 0, dictionaries).parts()
-                {
-                    Err(Error::Damaged(cause)) => {
-                        self.cause.get_or_insert(cause);
-                        return Ok(());
-                    }
-                    parts => (Vec::new(), parts?),
+            _ => match Stored::new(header.clone(), Arc::new(Source::new(payload)), 0, dictionaries).parts() {
+                Err(Error::Damaged(cause)) => {
+                    self.cause.get_or_insert(cause);
+                    return Ok(());
                 }
-            }
+                parts => (Vec::new(), parts?),
+            },
         };
         if self.cause.is_some() || (header.number, header.start) != (number, start) {
             self.lose(

@@ -1,0 +1,59 @@
+//! The library's way to an archive's bytes.
+
+use std::borrow::Cow;
+use std::io;
+use std::ops::Range;
+use std::panic::AssertUnwindSafe;
+
+use super::ranges::ReadRanges;
+use super::reads::{Counters, Reads};
+use crate::error::{Result, ensure};
+
+/// One archive's bytes, and the count of what was read of them.
+pub(crate) struct Source {
+    // The bytes never change, so a panic cannot leave them half written.
+    ranges: AssertUnwindSafe<Box<dyn ReadRanges>>,
+    counters: Counters,
+}
+
+impl Source {
+    pub fn new(ranges: impl ReadRanges + 'static) -> Source {
+        Source { ranges: AssertUnwindSafe(Box::new(ranges)), counters: Counters::default() }
+    }
+
+    pub fn len(&self) -> io::Result<u64> {
+        self.ranges.size()
+    }
+
+    /// Whether each read that was not announced may cost a round trip.
+    pub fn is_distant(&self) -> bool {
+        self.ranges.is_distant()
+    }
+
+    pub fn reads(&self) -> Reads {
+        self.counters.get()
+    }
+
+    /// Exactly `length` bytes. The caller has checked that so many may be allocated.
+    pub fn read(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
+        let bytes = self.ranges.read_range(offset..offset.saturating_add(length as u64))?;
+        self.counters.count_request(bytes.len());
+        ensure(bytes.len() == length, "it is cut short")?;
+        Ok(bytes)
+    }
+
+    /// As [`Source::read`], and counted as a page.
+    pub fn read_page(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
+        self.counters.count_page();
+        self.read(offset, length)
+    }
+
+    /// Announces ranges that are about to be read, so that a distant source gives them in one
+    /// round trip. It changes no result. For a local source `ranges` is not even iterated.
+    pub fn prefetch(&self, ranges: impl IntoIterator<Item = Range<u64>>) -> Result<()> {
+        if self.is_distant() {
+            drop(ranges);
+        }
+        Ok(())
+    }
+}
