@@ -29,6 +29,7 @@ mod dictionary;
 mod encode;
 mod entry;
 mod error;
+mod json;
 mod limits;
 mod markup;
 mod model;

@@ -289,7 +289,8 @@ fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8
         label += &format!("[@{}='{}']", to_utf8(name), to_utf8(value));
     }
     match reading {
-        Reading::Attribute => format!("{label}/@{}", to_utf8(attribute)),
+        Reading::Key => format!("{label}/name()"),
+        Reading::Attribute | Reading::HtmlAttribute => format!("{label}/@{}", to_utf8(attribute)),
         Reading::Hidden => format!("{label}/comment()"),
         _ if label.is_empty() => "(outside elements)".into(),
         _ => label,

@@ -6,8 +6,9 @@
 
 use memchr::{memchr, memchr2, memmem, memrchr};
 
+use super::reference::{LONGEST_REFERENCE, reference};
 use super::tag::{self, Attribute, Form, Miss, Rules, Tag, is_name_start};
-use super::text::{LONGEST_REFERENCE, Reading, reference};
+use super::text::Reading;
 use super::{doctype, html, is_space};
 use crate::limits;
 

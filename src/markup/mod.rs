@@ -7,6 +7,7 @@ pub(crate) mod doctype;
 pub(crate) mod encoding;
 pub(crate) mod html;
 pub(crate) mod lexer;
+mod reference;
 pub(crate) mod tag;
 pub(crate) mod text;
 pub(crate) mod wellformed;

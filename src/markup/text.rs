@@ -1,17 +1,14 @@
 //! From the bytes of a value to its text: references, line ends and stray bytes.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
-
-use hashbrown::HashMap;
 
 use super::doctype::Entities;
-use super::tag::is_name_byte;
+pub(crate) use super::reference::{Reference, built_in, predefined, reference};
+use super::reference::{html_reference, windows_1252};
+use super::words::{Class, class};
 use crate::error::{Error, Result};
+use crate::json::escape;
 use crate::limits;
-
-/// The longest reference that is recognised, in bytes.
-pub(crate) const LONGEST_REFERENCE: usize = 128;
 
 /// How the bytes of a value are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,65 +21,78 @@ pub(crate) enum Reading {
     Hidden,
     /// As `Text`, and literal tabs and line ends become spaces.
     Attribute,
+    /// As `Text`, with HTML's references.
+    Html,
+    /// As `Attribute`, with HTML's references.
+    HtmlAttribute,
+    /// White space at either end of an SGML element that is never closed. It is no part of that
+    /// element's text, but it is of its ancestors'.
+    Padding,
+    /// A JSON value: escapes are decoded, and line ends stay as they are.
+    Json,
+    /// As `Json`, but the key that names its element: neither text nor an attribute.
+    Key,
 }
 
-pub(crate) enum Reference<'a> {
-    Character(char),
-    Named(&'a [u8]),
-}
-
-/// The reference that `bytes` start with, and its length.
-pub(crate) fn reference(bytes: &[u8]) -> Option<(Reference<'_>, usize)> {
-    if bytes.get(1) == Some(&b'#') {
-        let (mut code, mut length) = numeric(bytes)?;
-        if (0xd800..0xdc00).contains(&code) {
-            let (low, more) = numeric(&bytes[length..]).filter(|(low, _)| (0xdc00..0xe000).contains(low))?;
-            (code, length) = (0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00), length + more);
-        }
-        return Some((Reference::Character(char::from_u32(code).filter(|&c| c != '\0')?), length));
+impl Reading {
+    /// Whether such a value is text of the element that holds it.
+    pub fn is_text(self) -> bool {
+        matches!(self, Reading::Text | Reading::Raw | Reading::Html | Reading::Json)
     }
-    let end = bytes.iter().take(LONGEST_REFERENCE).skip(1).position(|&byte| !is_name_byte(byte))? + 1;
-    (end > 1 && bytes[end] == b';').then(|| (Reference::Named(&bytes[1..end]), end + 1))
-}
 
-fn numeric(bytes: &[u8]) -> Option<(u32, usize)> {
-    let (radix, start) = match bytes {
-        [b'&', b'#', b'x' | b'X', ..] => (16, 3),
-        [b'&', b'#', ..] => (10, 2),
-        _ => return None,
-    };
-    let mut code = 0u32;
-    for (at, &byte) in bytes.iter().enumerate().take(LONGEST_REFERENCE).skip(start) {
-        if byte == b';' && at > start {
-            return Some((code, at + 1));
-        }
-        code = code.checked_mul(radix)?.checked_add(char::from(byte).to_digit(radix)?)?;
+    pub fn is_attribute(self) -> bool {
+        matches!(self, Reading::Attribute | Reading::HtmlAttribute)
     }
-    None
+
+    /// The byte with which a character may be spelt as several, if there is one.
+    pub fn escape(self) -> Option<u8> {
+        match self {
+            Reading::Raw | Reading::Padding => None,
+            Reading::Json | Reading::Key => Some(b'\\'),
+            _ => Some(b'&'),
+        }
+    }
+
+    /// The reference or escape that `bytes` start with, given that they start with [`Reading::escape`].
+    fn reference(self, bytes: &[u8]) -> Option<(Reference<'_>, usize)> {
+        match self {
+            Reading::Json | Reading::Key => {
+                escape::read(bytes).map(|(character, length)| (Reference::Character(character), length))
+            }
+            Reading::Html | Reading::HtmlAttribute => html_reference(bytes, self.is_attribute()),
+            _ => reference(bytes),
+        }
+    }
+
+    /// The class and length of the character, reference or escape that `bytes` start with.
+    /// `bytes` must end where the value does.
+    #[inline]
+    pub fn unit(self, bytes: &[u8]) -> (Class, usize) {
+        if Some(bytes[0]) != self.escape() {
+            let (character, length) = first_char(bytes);
+            return (class(character), length);
+        }
+        match self.reference(bytes) {
+            Some((Reference::Character(character), length)) => (class(character), length),
+            Some((Reference::Named(name), length)) => match built_in(name) {
+                Some(text) if text.chars().all(|character| class(character) == Class::Separator) => {
+                    (Class::Separator, length)
+                }
+                // An unknown entity may stand for letters.
+                _ => (Class::Letter, length),
+            },
+            None => (Class::Separator, 1),
+        }
+    }
 }
 
-/// The text of one of XML's five entities.
-pub(crate) fn predefined(name: &[u8]) -> Option<&'static str> {
-    Some(match name {
-        b"lt" => "<",
-        b"gt" => ">",
-        b"amp" => "&",
-        b"quot" => "\"",
-        b"apos" => "'",
-        _ => return None,
-    })
-}
-
-/// The text of an entity that needs no declaration.
-pub(crate) fn built_in(name: &[u8]) -> Option<&'static str> {
-    // Not quick-xml's table, which has a quarter of the names wrong, Greek letters among them.
-    static HTML: LazyLock<HashMap<&[u8], &str>> = LazyLock::new(|| {
-        let named = |entity: &entities::Entity| {
-            Some((entity.entity[1..].strip_suffix(';')?.as_bytes(), entity.characters))
-        };
-        entities::ENTITIES.iter().filter_map(named).collect()
-    });
-    predefined(name).or_else(|| HTML.get(name).copied())
+/// Appends the text of a vocabulary's word that is no separator, whatever column it came from.
+///
+/// Only JSON puts a backslash in such a word. What HTML reads as letters and XML does not, XML
+/// never leaves inside a word; and what XML does leave there, HTML reads alike.
+pub(crate) fn decode_word(bytes: &[u8], out: &mut String) -> Result<()> {
+    let reading = if bytes.contains(&b'\\') { Reading::Json } else { Reading::Html };
+    TextDecoder::default().decode(bytes, reading, &Entities::default(), out)
 }
 
 /// The character that `bytes` start with, and its length. What is not UTF-8 is Windows-1252.
@@ -104,23 +114,21 @@ fn first_char_validated(bytes: &[u8]) -> (char, usize) {
     let width = (bytes[0].leading_ones() as usize).clamp(1, bytes.len());
     match std::str::from_utf8(&bytes[..width]).ok().and_then(|text| text.chars().next()) {
         Some(character) => (character, width),
-        None => (windows_1252(&bytes[..1]).chars().next().unwrap_or('?'), 1),
+        None => (windows_1252(bytes[0]), 1),
     }
-}
-
-fn windows_1252(bytes: &[u8]) -> Cow<'_, str> {
-    encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0
 }
 
 /// `bytes` as UTF-8, with whatever is not UTF-8 read as Windows-1252.
 pub(crate) fn to_utf8(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
-        bytes
-            .utf8_chunks()
-            .flat_map(|chunk| [chunk.valid().into(), windows_1252(chunk.invalid())])
-            .collect::<String>()
-            .into()
-    })
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return text.into();
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(windows_1252));
+    }
+    text.into()
 }
 
 /// Decodes values, and keeps count of what large entities have added to them.
@@ -140,8 +148,10 @@ impl TextDecoder {
         entities: &Entities,
         out: &mut String,
     ) -> Result<()> {
-        if reading != Reading::Hidden {
-            self.expand(&to_utf8(bytes), reading, entities, 0, out)?;
+        match reading {
+            Reading::Hidden => {}
+            Reading::Json | Reading::Key => escape::decode(&to_utf8(bytes), out),
+            _ => _ = self.expand(&to_utf8(bytes), reading, entities, 0, out)?,
         }
         Ok(())
     }
@@ -155,13 +165,13 @@ impl TextDecoder {
         depth: usize,
         out: &mut String,
     ) -> Result<bool> {
-        let attribute = reading == Reading::Attribute;
+        let attribute = reading.is_attribute();
         loop {
             let special = match reading {
-                Reading::Attribute => {
+                Reading::Attribute | Reading::HtmlAttribute => {
                     text.bytes().position(|byte| matches!(byte, b'&' | b'\r' | b'\n' | b'\t'))
                 }
-                Reading::Text => memchr::memchr2(b'&', b'\r', text.as_bytes()),
+                Reading::Text | Reading::Html => memchr::memchr2(b'&', b'\r', text.as_bytes()),
                 _ => memchr::memchr(b'\r', text.as_bytes()),
             };
             let Some(at) = special else {
@@ -181,7 +191,7 @@ impl TextDecoder {
                 } else {
                     '\r'
                 });
-            } else if let Some((found, whole)) = reference(text.as_bytes()) {
+            } else if let Some((found, whole)) = reading.reference(text.as_bytes()) {
                 length = whole;
                 match found {
                     Reference::Character(character) => out.push(character),
@@ -257,6 +267,14 @@ mod tests {
         assert_eq!(decoded.unwrap(), "&lt; üA😀 &#55357; &nope; R&D “\n");
         assert_eq!(text("", b"a\r\n\tb&#10;", Reading::Attribute).unwrap(), "a  b\n");
         assert_eq!(text("", b"&amp;\r", Reading::Raw).unwrap(), "&amp;\n");
+    }
+
+    #[test]
+    fn html_has_references_of_its_own() {
+        let source = b"&#146;&#x9C &copy 1 &copy=2 &notin; &notice &eacute";
+        assert_eq!(text("", source, Reading::Html).unwrap(), "’œ © 1 ©=2 ∉ ¬ice é");
+        assert_eq!(text("", source, Reading::HtmlAttribute).unwrap(), "’œ © 1 &copy=2 ∉ &notice é");
+        assert_eq!(text("", b"&#146;&copy 1", Reading::Text).unwrap(), "\u{92}&copy 1");
     }
 
     #[test]

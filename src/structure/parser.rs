@@ -115,6 +115,7 @@ impl Parser {
                 lead: Slot::Literal(0..0),
                 name: NO_NAME,
                 attributes: Vec::new(),
+                attribute_reading: Reading::Attribute,
             };
             self.builder.end_file(&nothing, &self.scout);
             self.end_part();

@@ -301,15 +301,12 @@ impl Scout {
         let name = match &token.markup {
             Markup::Tag(tag) => {
                 let (name, html) = (&markup[tag.name.clone()], self.lexer.html);
-                self.number(Name {
-                    bytes: if html { name.to_ascii_lowercase() } else { name.to_vec() },
-                    html,
-                })
+                self.number(Name::of_tag(name, html))
             }
             _ => NO_NAME,
         };
         let reading = if token.lead == 0 { Reading::Text } else { token.reading };
-        Shape { bytes: kept, reading, lead, name, attributes }
+        Shape { bytes: kept, reading, lead, name, attributes, attribute_reading: Reading::Attribute }
     }
 
     fn number(&mut self, name: Name) -> u32 {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Result, ensure, unknown};
+use crate::json;
 use crate::markup::text::Reading;
 use crate::wire::{Put, Wire};
 
@@ -10,13 +11,64 @@ use crate::wire::{Put, Wire};
 pub(crate) type NameId = u32;
 /// The name of what is outside every element, and of markup that is no tag.
 pub(crate) const NO_NAME: NameId = 0;
-pub(crate) const READINGS: [Reading; 4] = [Reading::Text, Reading::Raw, Reading::Hidden, Reading::Attribute];
+/// In the order of their numbers in an archive.
+pub(crate) const READINGS: [Reading; 9] = [
+    Reading::Text,
+    Reading::Raw,
+    Reading::Hidden,
+    Reading::Attribute,
+    Reading::Html,
+    Reading::HtmlAttribute,
+    Reading::Padding,
+    Reading::Json,
+    Reading::Key,
+];
+/// Ends the columns' traits if the tables have more than the first four readings, or JSON's names.
+/// A reader that knows neither then stops at an unknown trait, before it meets them.
+const EXTENDED: u8 = 0x80;
+/// In a column's traits.
+const TOUCHES: u8 = 4;
+/// Added to the number of a name's JSON type.
+const KEYED: u8 = 8;
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Name {
     /// In lower case if `html`.
     pub bytes: Vec<u8>,
     pub html: bool,
+    /// The type of its elements, if they are JSON values. A key has a name for each of its types.
+    pub json: Option<json::Type>,
+    keyed: bool,
+}
+
+impl Name {
+    pub fn of_tag(spelt: &[u8], html: bool) -> Name {
+        let bytes = if html { spelt.to_ascii_lowercase() } else { spelt.to_vec() };
+        Name { bytes, html, json: None, keyed: false }
+    }
+
+    /// Whether this stands for JSON keys that seldom repeat. It then has no bytes, and each of its
+    /// elements has its real name in [`Shape::KEY`], which may be any name at all.
+    pub fn is_keyed(&self) -> bool {
+        self.keyed
+    }
+
+    fn json_byte(&self) -> u8 {
+        self.json.map_or(0, |kind| 1 + kind as u8 + if self.keyed { KEYED } else { 0 })
+    }
+
+    fn set_json(&mut self, byte: u8) -> Result<()> {
+        if byte > 0 {
+            let kind = json::Type::ALL.get(usize::from((byte - 1) & !KEYED));
+            self.json = Some(*kind.ok_or_else(|| unknown("kind of name", byte))?);
+            self.keyed = (byte - 1) & KEYED != 0;
+        }
+        Ok(())
+    }
+}
+
+fn reading(number: u8) -> Result<Reading> {
+    READINGS.get(usize::from(number)).copied().ok_or_else(|| unknown("reading", number))
 }
 
 /// Where a value is: in the shape's bytes, or cut out of them at an offset.
@@ -65,10 +117,15 @@ pub(crate) struct Shape {
     pub lead: Slot,
     /// Of a start tag.
     pub name: NameId,
+    /// The slots after the lead. With [`Reading::Key`] there is one, and it is no attribute.
     pub attributes: Vec<Attribute>,
+    pub attribute_reading: Reading,
 }
 
 impl Shape {
+    /// The slot that holds the key of an element whose name [is keyed](Name::is_keyed).
+    pub const KEY: usize = 1;
+
     /// The lead, then each attribute's value.
     pub fn slots(&self) -> impl Iterator<Item = &Slot> {
         [&self.lead].into_iter().chain(self.attributes.iter().map(|attribute| &attribute.value))
@@ -84,7 +141,7 @@ impl Shape {
     }
 
     pub fn slot_reading(&self, position: usize) -> Reading {
-        if position == 0 { self.reading } else { Reading::Attribute }
+        if position == 0 { self.reading } else { self.attribute_reading }
     }
 
     /// The name of the attribute in a slot; empty for the lead.
@@ -94,7 +151,7 @@ impl Shape {
 
     /// Whether its lead adds to the text of the element around it.
     pub fn has_text(&self) -> bool {
-        self.reading != Reading::Hidden && self.lead != Slot::Literal(0..0)
+        self.reading.is_text() && self.lead != Slot::Literal(0..0)
     }
 
     /// The same shape with some values put back: one choice for each cut.
@@ -118,9 +175,16 @@ impl Shape {
         Shape { bytes, lead, attributes, ..*self }
     }
 
+    /// The lead's reading, and 16 times the other slots' unless that is the usual one.
+    fn readings_byte(&self) -> u8 {
+        let others =
+            if self.attribute_reading == Reading::Attribute { 0 } else { self.attribute_reading as u8 };
+        self.reading as u8 | others << 4
+    }
+
     fn write(&self, out: &mut Vec<u8>) {
         out.put_bytes(&self.bytes);
-        out.push(self.reading as u8);
+        out.push(self.readings_byte());
         self.lead.write(out);
         out.put_len(self.attributes.len());
         let mut at = self.lead.range().end;
@@ -135,7 +199,9 @@ impl Shape {
 
     fn read(wire: &mut Wire, name: NameId) -> Result<Shape> {
         let bytes = wire.bytes()?.to_vec();
-        let reading = READINGS[wire.up_to(2)?];
+        let readings = wire.byte()?;
+        let attribute_reading = if readings < 16 { Reading::Attribute } else { reading(readings >> 4)? };
+        let reading = reading(readings & 15)?;
         let lead = Slot::read(wire, 0, bytes.len())?;
         let mut at = lead.range().end;
         let attributes = wire.list(|wire| {
@@ -145,7 +211,7 @@ impl Shape {
             at = value.range().end;
             Ok(Attribute { name, value })
         })?;
-        Ok(Shape { bytes, reading, lead, name, attributes })
+        Ok(Shape { bytes, reading, lead, name, attributes, attribute_reading })
     }
 }
 
@@ -197,6 +263,18 @@ pub(crate) struct ColumnTraits {
     pub touches: bool,
 }
 
+impl ColumnTraits {
+    /// The reading's number lies on both sides of the bit for touching.
+    fn to_byte(self) -> u8 {
+        let reading = self.reading as u8;
+        reading & 3 | (reading >> 2) << 3 | if self.touches { TOUCHES } else { 0 }
+    }
+
+    fn from_byte(byte: u8) -> Result<ColumnTraits> {
+        Ok(ColumnTraits { reading: reading(byte & 3 | (byte >> 3) << 2)?, touches: byte & TOUCHES != 0 })
+    }
+}
+
 /// The tables that give a segment's events their meaning.
 pub(crate) struct Tables {
     pub names: Vec<Name>,
@@ -224,13 +302,16 @@ impl Tables {
         }
         self.elements[1..].iter().for_each(|&count| out.put_u32(count));
         out.put_u32(self.shallowest);
-        out.put_bytes(
-            &self
-                .columns
-                .iter()
-                .map(|column| column.reading as u8 | u8::from(column.touches) << 2)
-                .collect::<Vec<_>>(),
-        );
+        let mut traits: Vec<u8> = self.columns.iter().map(|column| column.to_byte()).collect();
+        let extended = self.names.iter().any(|name| name.json.is_some())
+            || self.shapes.iter().any(|shape| shape.readings_byte() > Reading::Hidden as u8);
+        if extended {
+            traits.push(EXTENDED);
+        }
+        out.put_bytes(&traits);
+        if extended {
+            out.extend(self.names[1..].iter().map(Name::json_byte));
+        }
         out.put_len(self.shapes.len());
         self.shapes.iter().for_each(|shape| out.put_u32(shape.name));
         self.shapes.iter().for_each(|shape| shape.write(out));
@@ -250,18 +331,20 @@ impl Tables {
     pub fn read(wire: &mut Wire) -> Result<Tables> {
         let mut names = wire.list(|wire| {
             let header = wire.u32()? as usize;
-            Ok(Name { bytes: wire.take(header / 2)?.to_vec(), html: header % 2 == 1 })
+            Ok(Name { bytes: wire.take(header / 2)?.to_vec(), html: header % 2 == 1, ..Name::default() })
         })?;
         names.insert(0, Name::default());
         let elements =
             (0..names.len()).map(|name| if name == 0 { Ok(0) } else { wire.u32() }).collect::<Result<_>>()?;
         let shallowest = wire.u32()?;
-        let columns = wire.list(|wire| match wire.byte()? {
-            byte @ ..8 => {
-                Ok(ColumnTraits { reading: READINGS[usize::from(byte & 3)], touches: byte & 4 != 0 })
+        let mut traits = wire.bytes()?;
+        if let [before @ .., EXTENDED] = traits {
+            traits = before;
+            for name in &mut names[1..] {
+                name.set_json(wire.byte()?)?;
             }
-            other => Err(unknown("column traits", other)),
-        })?;
+        }
+        let columns = traits.iter().copied().map(ColumnTraits::from_byte).collect::<Result<Vec<_>>>()?;
         ensure(columns.len() <= crate::limits::COLUMNS, "too many columns")?;
         let shape_names = wire.list(|wire| wire.index(names.len()))?;
         let shapes =
