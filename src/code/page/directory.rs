@@ -41,6 +41,18 @@ impl<'a> Directory<'a> {
         (0..self.wire.count()?).map(|_| item(self)).collect()
     }
 
+    /// The next trailing field and its tag. A reader skips the fields whose tags it does not know.
+    pub fn field(&mut self) -> Result<Option<(u64, Directory<'a>)>> {
+        if self.wire.0.is_empty() {
+            return Ok(None);
+        }
+        let tag = self.wire.number()?;
+        let offset = self.offset;
+        self.offset += self.wire.up_to(self.body - offset)?;
+        let bytes = self.wire.bytes()?;
+        Ok(Some((tag, Directory { offset, ..Directory::new(bytes, self.offset, self.limit) })))
+    }
+
     /// Reads one item, and tells how many bytes of directory and body it takes.
     pub fn measured<T>(&mut self, item: impl FnOnce(&mut Self) -> Result<T>) -> Result<(T, u64)> {
         let consumed = |this: &Self| (this.offset + this.length - this.wire.0.len()) as u64;

@@ -26,6 +26,14 @@ impl Sink {
         self.body.extend_from_slice(&other.body);
     }
 
+    /// Appends a trailing field, with its size so that a reader can skip it and its pages.
+    pub fn field(&mut self, tag: u64, content: &Sink) {
+        self.put(tag);
+        self.put_len(content.body.len());
+        self.put_bytes(&content.directory);
+        self.body.extend_from_slice(&content.body);
+    }
+
     pub fn size(&self) -> usize {
         self.directory.len() + self.body.len()
     }
