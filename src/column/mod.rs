@@ -20,12 +20,37 @@ use crate::model::values::Values;
 use numbers::Numbers;
 use texts::Texts;
 
-pub(crate) const WORDS: u8 = 0;
-pub(crate) const TEXTS: u8 = 1;
-pub(crate) const NUMBERS: u8 = 2;
-pub(crate) const TABLE: u8 = 3;
-pub(crate) const COPY: u8 = 4;
-pub(crate) const MAP: u8 = 5;
+/// How a column is coded: the number that starts its description.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coding {
+    Words = 0,
+    Texts = 1,
+    Numbers = 2,
+    Table = 3,
+    Copy = 4,
+    Map = 5,
+}
+
+impl Coding {
+    fn read(directory: &mut Directory) -> Result<Coding> {
+        Ok(match directory.byte()? {
+            0 => Coding::Words,
+            1 => Coding::Texts,
+            2 => Coding::Numbers,
+            3 => Coding::Table,
+            4 => Coding::Copy,
+            5 => Coding::Map,
+            other => return Err(unknown("column coding", other)),
+        })
+    }
+}
+
+impl From<Coding> for u64 {
+    fn from(coding: Coding) -> u64 {
+        coding as u64
+    }
+}
+
 /// A link holds a table, which holds numbers, which hold words.
 const DEEPEST: usize = 4;
 
@@ -133,23 +158,23 @@ impl Columns {
         let entries = |directory: &mut Directory| {
             Ok::<_, crate::Error>(Entries { column: inner(directory)?, all: Lazy::default() })
         };
-        let (count, kind) = match directory.byte()? {
-            WORDS => {
-                let (lexicon, stream) =
-                    (directory.index(self.lexicons.len())? as usize, Stream::read(directory)?);
+        let (count, kind) = match Coding::read(directory)? {
+            Coding::Words => {
+                let lexicon = directory.index(self.lexicons.len())? as usize;
+                let stream = Stream::read(directory)?;
                 (stream.paging.units(), Kind::Words { lexicon, stream })
             }
-            TEXTS => {
+            Coding::Texts => {
                 let group = directory.index(self.groups.len())? as usize;
                 let units = self.groups[group].0.paging.units() as usize;
                 let first = directory.up_to(units)?;
                 (directory.up_to(units - first)? as u32, Kind::Texts { group, first: first as u32 })
             }
-            NUMBERS => {
+            Coding::Numbers => {
                 let numbers = Numbers::read(directory)?;
                 (numbers.paging.units(), Kind::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
             }
-            TABLE => {
+            Coding::Table => {
                 let indexes = Sequence::read(directory)?;
                 let used = running(directory, indexes.paging().pages())?;
                 (
@@ -157,17 +182,16 @@ impl Columns {
                     Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used })),
                 )
             }
-            COPY | MAP if depth > 0 => return Err(damaged("a link lies inside a column")),
-            kind @ (COPY | MAP) => {
-                let (source, steps) =
-                    (directory.index(limits::COLUMNS)? as usize, Sequence::read(directory)?);
+            Coding::Copy | Coding::Map if depth > 0 => return Err(damaged("a link lies inside a column")),
+            coding @ (Coding::Copy | Coding::Map) => {
+                let source = directory.index(limits::COLUMNS)? as usize;
+                let steps = Sequence::read(directory)?;
                 let pages = steps.paging().pages();
                 let before = running(directory, pages)?.into_iter().zip(running(directory, pages)?).collect();
                 let misses = inner(directory)?;
-                let map = if kind == MAP { Some(entries(directory)?) } else { None };
+                let map = if coding == Coding::Map { Some(entries(directory)?) } else { None };
                 (steps.paging().units(), Kind::Link(Box::new(Link { source, map, misses, steps, before })))
             }
-            other => return Err(unknown("column coding", other)),
         };
         Ok(Column { count, kind })
     }
@@ -224,10 +248,10 @@ mod tests {
 
     /// Reads an empty column, and after it an empty link to each of `sources`.
     fn links(sources: &[u8]) -> Result<Columns> {
-        let (mut sink, empty) = (Sink::default(), [TEXTS, 0, 0, 0]);
+        let (mut sink, empty) = (Sink::default(), [Coding::Texts as u8, 0, 0, 0]);
         sink.directory.extend([0, 1, 0, 1 + sources.len() as u8].iter().chain(&empty));
         for &source in sources {
-            sink.directory.extend([COPY, source, 0, 0]);
+            sink.directory.extend([Coding::Copy as u8, source, 0, 0]);
             sink.page(&pack::stored(&[]));
             sink.directory.extend([0, 128, 0].iter().chain(&empty));
         }

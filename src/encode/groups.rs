@@ -2,63 +2,118 @@
 
 use rayon::prelude::*;
 
-use super::effort::shortest;
+use super::packer::shorter;
+use super::settings::OpaqueCoder;
 use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::column::texts::{COUNTED, TERMINATED};
-use crate::options::{Level, Options};
 use crate::wire::Put;
 
-const PAGE: usize = 64 << 10;
+/// Noise gains little from a longer page, and a reader unpacks a whole page for one value.
+const OPAQUE_PAGE: usize = 64 << 10;
 /// As much as one PPM model can learn within the format's cap on memory.
 const PPM_PAGE: usize = 24 << 20;
 const PPM_ORDER: u8 = 16;
+/// The entropy coder is slower to read than zstd, so it must save one part in so many.
+const ANS_MARGIN: usize = 64;
+/// The word transform's codes mean nothing to a primer, so it is used only on text that is so
+/// many times longer than the primer.
+const TRANSFORM_OVER_PRIMER: usize = 8;
 
-fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
-    let mut bytes = Vec::with_capacity(values.iter().map(|value| value.len() + 1).sum());
-    let counted = values.iter().any(|value| memchr::memchr(0, value).is_some());
-    values.iter().filter(|_| counted).for_each(|value| bytes.put_len(value.len()));
-    for value in values {
-        bytes.extend_from_slice(value);
-        bytes.extend((!counted).then_some(0));
-    }
-    (if counted { COUNTED } else { TERMINATED }, bytes)
+/// How the pages of a group are packed.
+#[derive(Clone, Copy)]
+pub(super) enum GroupCoder<'a> {
+    Opaque(OpaqueCoder),
+    Ppm(Primer<'a>),
 }
 
-fn pack_opaque(bytes: &[u8], options: &Options) -> Vec<u8> {
-    let zstd = pack::zstd(bytes, if options.level == Level::Fast { 1 } else { 3 }, Primer::default());
-    let ans = (options.level != Level::Fast && zstd.len() < bytes.len()).then(|| pack::ans(bytes));
-    // The entropy coder is the slower to read, so it must win clearly.
-    let ans = ans.filter(|ans| ans.len() + ans.len() / 64 < zstd.len());
-    shortest([pack::stored(bytes), zstd].into_iter().chain(ans))
+impl GroupCoder<'_> {
+    /// The bytes after which a page ends, in a group of `total` bytes.
+    fn page_size(self, total: usize) -> usize {
+        match self {
+            GroupCoder::Opaque(_) => OPAQUE_PAGE,
+            // Equal pages, because a short last one would have too little to learn from.
+            GroupCoder::Ppm(_) => total.div_ceil(total.div_ceil(PPM_PAGE).max(1)),
+        }
+    }
+
+    fn pack(self, bytes: &[u8]) -> Vec<u8> {
+        match self {
+            GroupCoder::Opaque(coder) => pack_opaque(bytes, coder),
+            GroupCoder::Ppm(primer) => pack_ppm(bytes, primer),
+        }
+    }
+}
+
+/// A page's layout, and its values in that layout.
+fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
+    let mut bytes = Vec::with_capacity(values.iter().map(|value| value.len() + 1).sum());
+    if values.iter().any(|value| memchr::memchr(0, value).is_some()) {
+        for value in values {
+            bytes.put_len(value.len());
+        }
+        for value in values {
+            bytes.extend_from_slice(value);
+        }
+        return (COUNTED, bytes);
+    }
+    for value in values {
+        bytes.extend_from_slice(value);
+        bytes.push(0);
+    }
+    (TERMINATED, bytes)
+}
+
+fn pack_opaque(bytes: &[u8], coder: OpaqueCoder) -> Vec<u8> {
+    let mut packed = pack::zstd(bytes, coder.zstd_level, Primer::default());
+    if coder.ans && packed.len() < bytes.len() {
+        let ans = pack::ans(bytes);
+        if ans.len() + ans.len() / ANS_MARGIN < packed.len() {
+            packed = ans;
+        }
+    }
+    shorter(pack::stored(bytes), packed)
 }
 
 fn pack_ppm(bytes: &[u8], primer: Primer) -> Vec<u8> {
-    // The transform's codes mean nothing to a primer, so it must have much more to gain than that.
-    let packed = match bytes.len() >= 8 * primer.bytes.len() && crate::transform::suits(bytes) {
-        true => pack::transformed(bytes, |coded| pack::ppm(coded, PPM_ORDER, Primer::default())),
-        false => pack::ppm(bytes, PPM_ORDER, primer),
+    let transform =
+        bytes.len() >= TRANSFORM_OVER_PRIMER * primer.bytes.len() && crate::transform::suits(bytes);
+    let packed = if transform {
+        pack::transformed(bytes, |coded| pack::ppm(coded, PPM_ORDER, Primer::default()))
+    } else {
+        pack::ppm(bytes, PPM_ORDER, primer)
     };
-    shortest([pack::stored(bytes), packed])
+    shorter(pack::stored(bytes), packed)
 }
 
-/// Writes a group of `values`, under PPM if there is a `primer` for that, even an empty one.
-pub(super) fn write(values: &[&[u8]], primer: Option<Primer>, options: &Options) -> Sink {
-    let total: usize = values.iter().map(|value| value.len() + 1).sum();
-    let target = if primer.is_some() { total.div_ceil(total.div_ceil(PPM_PAGE).max(1)) } else { PAGE };
+/// Cuts `values` into pages, each ending with the value that fills `size` bytes.
+fn paginate<'a>(values: &'a [&'a [u8]], size: usize) -> Vec<&'a [&'a [u8]]> {
+    let mut pages = Vec::new();
+    let mut start = 0;
     let mut filled = 0;
-    let ends_page = |value: &&[u8]| {
+    for (index, value) in values.iter().enumerate() {
         filled += value.len() + 1;
-        (filled >= target).then(|| filled = 0).is_some()
-    };
-    let pages: Vec<&[&[u8]]> = values.split_inclusive(ends_page).collect();
+        if filled >= size || index + 1 == values.len() {
+            pages.push(&values[start..=index]);
+            start = index + 1;
+            filled = 0;
+        }
+    }
+    pages
+}
+
+/// Writes a group of `values`.
+pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> Sink {
+    let total = values.iter().map(|value| value.len() + 1).sum();
+    let pages = paginate(values, coder.page_size(total));
     let pack = |page: &&[&[u8]]| {
         let (layout, bytes) = join(page);
-        (layout, primer.map_or_else(|| pack_opaque(&bytes, options), |primer| pack_ppm(&bytes, primer)))
+        (layout, coder.pack(&bytes))
     };
+    let packs: Vec<_> = pages.par_iter().map(pack).collect();
     let mut sink = Sink::default();
     sink.put_len(pages.len());
-    for (page, (layout, packed)) in pages.iter().zip(pages.par_iter().map(pack).collect::<Vec<_>>()) {
+    for (page, (layout, packed)) in pages.iter().zip(packs) {
         sink.put_len(page.len());
         sink.put(layout.into());
         sink.page(&packed);

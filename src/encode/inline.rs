@@ -12,6 +12,7 @@ use crate::structure::template::NameId;
 
 /// An attribute with more distinct values than this is data.
 const DISTINCT: usize = 1024;
+/// A longer value is data, however often it occurs.
 pub(super) const LONGEST: usize = 96;
 /// A tag with more attributes than this is a list, and they all share one context.
 pub(super) const WIDE: usize = 1024;
@@ -19,6 +20,10 @@ pub(super) const WIDE: usize = 1024;
 const USES: u32 = 8;
 /// The bits that inlined values may add to a tag.
 const BUDGET: f64 = 6.0;
+/// The share of uses that must go to values with a template, or the rest would still need a column.
+const FREQUENT_SHARE: f64 = 0.9;
+/// Numbers are inlined only when they are nearly constant: below so many bits each.
+const NUMBER_BITS: f64 = 0.5;
 
 #[derive(Default)]
 struct Census<'a> {
@@ -56,8 +61,8 @@ impl<'a> Census<'a> {
         let bits = entropy(self.counts.iter().copied()) / f64::from(total);
         // Numbers have better predictors than the structure: their own past.
         let suits = self.counts.len() <= DISTINCT
-            && f64::from(frequent) >= 0.9 * f64::from(total)
-            && (self.has_words || bits < 0.5);
+            && f64::from(frequent) >= FREQUENT_SHARE * f64::from(total)
+            && (self.has_words || bits < NUMBER_BITS);
         suits.then_some(bits)
     }
 }
@@ -92,7 +97,9 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
         for &census in by_step[step as usize] {
             if let Some(census) = census {
                 chosen[at] = censuses[census].count(parsed.values[at], &parsed.text);
-                attributes.extend((chosen[at] > 0).then_some((at as u32, census as u32)));
+                if chosen[at] > 0 {
+                    attributes.push((at as u32, census as u32));
+                }
             }
             at += 1;
         }

@@ -16,7 +16,16 @@ use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Role, Step, Tabl
 
 /// A context with fewer bytes than this is not worth a column.
 const RARE: usize = 1000;
+/// Six kinds of first byte, times eight of length.
 const KINDS: usize = 48;
+/// Fewer uses of a context's only value cannot pay for a template that holds it.
+const CONSTANT_USES: u32 = 4;
+/// The first bytes of a value that tell whether it is binary. Shorter values count as text.
+const BINARY_HEAD: usize = 128;
+/// What a column of its own must save, in bits: for its models, and for each value, which then
+/// shares no words or phrases with its neighbours.
+const COLUMN_BITS: f64 = 300.0;
+const VALUE_BITS: f64 = 0.15;
 
 pub(super) struct Layout {
     pub tables: Tables,
@@ -108,12 +117,16 @@ impl Tally {
         let length = [0, 0, 1, 2, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 6, 7][value.len().min(16)];
         self.kinds[8 * usize::from(FIRST[usize::from(*value.first().unwrap_or(&0))]) + length] += 1;
         // Binary data has tags only by chance, and gains nothing from a column for each.
-        let binary = value.first_chunk::<128>().is_some_and(|head| is_binary(head));
-        (self.count, self.bytes) = (self.count + 1, self.bytes + if binary { 0 } else { value.len() + 1 });
+        let binary = value.first_chunk::<BINARY_HEAD>().is_some_and(|head| is_binary(head));
+        self.count += 1;
+        if !binary {
+            self.bytes += value.len() + 1;
+        }
     }
 
     fn absorb(&mut self, other: &Tally) {
-        (self.count, self.bytes) = (self.count + other.count, self.bytes + other.bytes);
+        self.count += other.count;
+        self.bytes += other.bytes;
         self.kinds.iter_mut().zip(other.kinds).for_each(|(sum, count)| *sum += count);
     }
 
@@ -123,7 +136,25 @@ impl Tally {
         let bits: f64 = (self.kinds.iter().zip(all.kinds))
             .map(|(&own, among)| f64::from(own) * (surprise(among, all.count) - surprise(own, self.count)))
             .sum();
-        self.bytes >= RARE && bits > 300.0 + 0.15 * f64::from(self.count)
+        self.bytes >= RARE && bits > COLUMN_BITS + VALUE_BITS * f64::from(self.count)
+    }
+}
+
+/// Where a value goes.
+#[derive(Clone, Copy)]
+enum Goes<T> {
+    /// To a context, a group of contexts or a column.
+    To(T),
+    /// Into its template.
+    Inline(Span),
+}
+
+impl<T> Goes<T> {
+    fn then<U>(self, next: impl FnOnce(T) -> Goes<U>) -> Goes<U> {
+        match self {
+            Goes::To(target) => next(target),
+            Goes::Inline(span) => Goes::Inline(span),
+        }
     }
 }
 
@@ -131,7 +162,7 @@ impl Tally {
 struct Sketch {
     step: u32,
     /// For each value of the shape: its context, or the value itself.
-    values: Vec<Result<u32, Span>>,
+    values: Vec<Goes<u32>>,
     /// The place of the element that it opens.
     opens: Option<u32>,
 }
@@ -149,7 +180,9 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn place(&mut self, place: Place) -> u32 {
         let number = self.place_numbers.of(place);
-        self.places.extend((number as usize == self.places.len()).then_some(place));
+        if number as usize == self.places.len() {
+            self.places.push(place);
+        }
         number
     }
 
@@ -195,7 +228,9 @@ impl<'a> Survey<'a> {
             *latest = Some((key, sketch));
             let Sketch { values: contexts, opens, .. } = &self.sketches[sketch as usize];
             for (context, &span) in contexts.iter().zip(values) {
-                context.iter().for_each(|&context| self.tallies[context as usize].add(span, &parsed.text));
+                if let Goes::To(context) = *context {
+                    self.tallies[context as usize].add(span, &parsed.text);
+                }
             }
             stack.extend(*opens);
             sketch
@@ -228,7 +263,11 @@ impl<'a> Survey<'a> {
             reading: shape.slot_reading(slot),
         };
         let values = slots()
-            .map(|(slot, span, held)| if held { Err(span) } else { Ok(self.contexts.of(context(slot))) })
+            .map(
+                |(slot, span, held)| {
+                    if held { Goes::Inline(span) } else { Goes::To(self.contexts.of(context(slot))) }
+                },
+            )
             .collect();
         self.tallies.resize(self.contexts.0.len(), Tally::EMPTY);
         let opens = (step.role == Role::Open).then(|| self.place(own));
@@ -245,11 +284,11 @@ fn assign<'a>(
     contexts: &[Context<'a>],
     tallies: &[Tally],
     may_inline: bool,
-) -> (Vec<Result<u16, Span>>, Vec<Owner<'a>>) {
+) -> (Vec<Goes<u16>>, Vec<Owner<'a>>) {
     let constant = |tally: &Tally| {
-        tally
-            .constant
-            .filter(|span| may_inline && tally.count >= 4 && span.length as usize <= inline::LONGEST)
+        tally.constant.filter(|span| {
+            may_inline && tally.count >= CONSTANT_USES && span.length as usize <= inline::LONGEST
+        })
     };
     let mut families = HashMap::new();
     for (context, tally) in contexts.iter().zip(tallies).filter(|(_, tally)| constant(tally).is_none()) {
@@ -257,15 +296,17 @@ fn assign<'a>(
     }
     let (mut numbering, mut sizes) = (Numbering::default(), Vec::new());
     let mut group = |(context, tally): (&Context<'a>, &Tally)| {
-        constant(tally).map_or(Ok(()), Err)?;
+        if let Some(span) = constant(tally) {
+            return Goes::Inline(span);
+        }
         let family = context.without_flavour();
         let group =
             numbering.of(if tally.stands_out(&families[&family]) { *context } else { family }) as usize;
         sizes.resize(sizes.len().max(group + 1), 0);
         sizes[group] += tally.bytes;
-        Ok(group)
+        Goes::To(group)
     };
-    let groups: Vec<Result<usize, Span>> = contexts.iter().zip(tallies).map(&mut group).collect();
+    let groups: Vec<Goes<usize>> = contexts.iter().zip(tallies).map(&mut group).collect();
     let mut largest = sizes.clone();
     largest.sort_unstable_by(|a, b| b.cmp(a));
     let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(RARE);
@@ -274,7 +315,10 @@ fn assign<'a>(
         columns.of(((size >= least).then_some(context), context.reading)) as u16
     };
     let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
-    (groups.into_iter().map(|group| group.map(|group| column_of[group])).collect(), columns.into_list())
+    (
+        groups.into_iter().map(|group| group.then(|group| Goes::To(column_of[group]))).collect(),
+        columns.into_list(),
+    )
 }
 
 fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
@@ -310,15 +354,19 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let (mut shapes, mut templates) = (Numbering::default(), Numbering::default());
     let mut template = |sketch: &Sketch| {
         let step = parsed.steps[sketch.step as usize];
-        let targets: Vec<_> =
-            sketch.values.iter().map(|value| value.and_then(|context| targets[context as usize])).collect();
-        let held: Vec<_> =
-            targets.iter().map(|target| target.err().map(|span| span.of(&parsed.text))).collect();
+        let mut held = Vec::new();
+        let mut columns = Vec::new();
+        for value in &sketch.values {
+            match value.then(|context| targets[context as usize]) {
+                Goes::To(column) => {
+                    held.push(None);
+                    columns.push(column);
+                }
+                Goes::Inline(span) => held.push(Some(span.of(&parsed.text))),
+            }
+        }
         let shape = shapes.of(parsed.shapes[step.shape as usize].filled(&held));
-        templates.of((
-            Template { step: Step { shape, ..step }, columns: targets.into_iter().flatten().collect() },
-            step.shape,
-        ))
+        templates.of((Template { step: Step { shape, ..step }, columns }, step.shape))
     };
     let template_of: Vec<u32> = survey.sketches.iter().map(&mut template).collect();
     // In order of shape, so that the directory can give shapes as small steps.

@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::plan::{Distinct, Plan, plan, plan_inner, write_increments};
-use super::symbols;
+use super::sequence;
 use crate::code::bits::entropy;
 use crate::code::page::Sink;
-use crate::column::{COPY, MAP};
+use crate::column::Coding;
 use crate::options::Options;
 use crate::structure::parser::Span;
 use crate::structure::route::RawColumn;
@@ -168,9 +168,9 @@ impl Finder<'_> {
 
     fn plan(&self, link: Candidate, options: &Options) -> Plan {
         let (Prediction { steps, misses, map }, mut sink) = (self.predict(link), Sink::default());
-        sink.put(if link.mapped { MAP } else { COPY }.into());
+        sink.put(if link.mapped { Coding::Map } else { Coding::Copy }.into());
         sink.put_len(link.source);
-        let page = symbols::write_sequence(&steps, symbols::COLUMN_PAGE, options, &mut sink);
+        let page = sequence::write(&steps, sequence::COLUMN_PAGE, options, &mut sink);
         write_increments(
             steps.chunks(page).map(|page| page.iter().filter(|&&step| step == 0).count()),
             &mut sink,

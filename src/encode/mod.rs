@@ -3,6 +3,7 @@
 //! [`layout`] gives values their columns, [`plan`] and [`links`] choose how each column is coded,
 //! and [`text`] codes what is left as text, in dictionaries that [`merge`] has grouped.
 //! [`segment`] runs these in order, and [`writer`] streams segments through threads.
+//! [`settings`] is the table of what each level does.
 
 mod classes;
 mod effort;
@@ -13,9 +14,13 @@ mod layout;
 mod links;
 mod merge;
 mod numbers;
+mod opaque;
+mod packer;
 mod phrases;
 mod plan;
 mod segment;
+mod sequence;
+mod settings;
 mod symbols;
 mod text;
 mod tokens;

@@ -5,13 +5,21 @@ use hashbrown::HashMap;
 use crate::code::bits::entropy;
 use crate::code::integers;
 use crate::code::page::Sink;
-use crate::column::NUMBERS;
+use crate::column::Coding;
 use crate::column::numbers::{Field, LONGEST, MOST_FIELDS, MOST_SHAPES, Shape, Step};
-use crate::options::{Level, Options};
+use crate::options::Options;
 use crate::structure::parser::Span;
 use crate::wire::{Put, zigzag};
 
-const PAGE: usize = 4096;
+/// Fewer values cannot pay for shapes and a page's header.
+const FEWEST_VALUES: usize = 16;
+/// Values that tell whether a column is worth classifying in full.
+const SAMPLE: usize = 256;
+/// Steps are chosen on stretches of neighbours, which add up to about [`STEP_SAMPLE`] values.
+const STRETCH: usize = 1024;
+const STEP_SAMPLE: usize = 16 << 10;
+/// The most digits that always fit 64 bits.
+const MOST_DIGITS: usize = 19;
 /// Values that pay for a shape.
 const USES: u32 = 6;
 const NONE: u32 = u32::MAX;
@@ -29,16 +37,22 @@ struct Run {
 #[inline]
 fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()> {
     skeleton.clear();
-    let (first, mut at) = (runs.len(), 0);
-    (value.len() <= LONGEST).then_some(())?;
+    if value.len() > LONGEST {
+        return None;
+    }
+    let first = runs.len();
+    let mut at = 0;
     while let Some(&byte) = value.get(at) {
         if byte.is_ascii_digit() {
-            let (start, mut number) = (at, 0u64);
+            let start = at;
+            let mut number = 0u64;
             while let Some(digit) = value.get(at).filter(|byte| byte.is_ascii_digit()) {
                 number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
                 at += 1;
             }
-            (at - start <= 19).then_some(())?;
+            if at - start > MOST_DIGITS {
+                return None;
+            }
             runs.push(Run {
                 value: number,
                 digits: (at - start) as u8,
@@ -46,14 +60,16 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
             });
             skeleton.push(b'0');
         } else {
-            (byte >= b' ' && byte != b'&').then_some(())?;
+            if byte < b' ' || byte == b'&' {
+                return None;
+            }
             skeleton.push(byte);
             at += 1;
         }
     }
-    ((1..=MOST_FIELDS).contains(&(runs.len() - first))
-        && (skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok()))
-    .then_some(())
+    let fits = (1..=MOST_FIELDS).contains(&(runs.len() - first));
+    let is_text = skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok();
+    if fits && is_text { Some(()) } else { None }
 }
 
 /// Values that share a skeleton and a way of padding.
@@ -98,7 +114,9 @@ fn classify(
     families: &mut Vec<Family>,
     runs: &mut Vec<Run>,
 ) -> Vec<(u32, u32)> {
-    let (mut numbers, mut skeleton, mut latest) = (HashMap::<Vec<u8>, u32>::new(), Vec::new(), NONE);
+    let mut numbers = HashMap::<Vec<u8>, u32>::new();
+    let mut skeleton = Vec::new();
+    let mut latest = NONE;
     let mut family_of = |span: &Span| {
         let first = runs.len();
         if split(span.of(text), &mut skeleton, runs).is_none() {
@@ -145,7 +163,7 @@ fn difference(step: Step, latest: u64, integer: u64) -> u64 {
 /// Gives each shape the step under which its integers take the fewest bits.
 fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
     let mut tallies = vec![(0, [([0u32; 256], 0u64); 3]); shapes.len()];
-    for &(shape, integer) in coded.chunks(PAGE / 4).step_by(1 + coded.len() / (4 * PAGE)).flatten() {
+    for &(shape, integer) in coded.chunks(STRETCH).step_by(1 + coded.len() / STEP_SAMPLE).flatten() {
         let Some((latest, tallies)) = tallies.get_mut(usize::from(shape)) else { continue };
         for (step, (tokens, bits)) in Step::ALL.into_iter().zip(tallies) {
             let (token, low) = integers::token(difference(step, *latest, integer));
@@ -163,22 +181,22 @@ fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
     }
 }
 
+/// Whether at least half of a sample are numbers that share their family with another.
+fn looks_numeric(values: &[Span], text: &[u8]) -> bool {
+    let sample: Vec<Span> = values.iter().copied().step_by(1 + values.len() / SAMPLE).collect();
+    let mut families = Vec::new();
+    classify(&sample, text, &mut families, &mut Vec::new());
+    let shared: u32 = families.iter().map(|family| family.count).filter(|&count| count > 1).sum();
+    2 * shared as usize >= sample.len()
+}
+
 /// The coded numbers and the values left over, if most values are numbers.
 pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<(Sink, Vec<Span>)> {
-    let (mut families, mut runs) = (Vec::new(), Vec::new());
-    let sample: Vec<Span> = values.iter().copied().step_by(1 + values.len() / 256).collect();
-    classify(&sample, text, &mut families, &mut runs);
-    if values.len() < 16
-        || 2 * families
-            .iter()
-            .filter(|family| family.count > 1)
-            .map(|family| family.count as usize)
-            .sum::<usize>()
-            < sample.len()
-    {
+    if values.len() < FEWEST_VALUES || !looks_numeric(values, text) {
         return None;
     }
-    (families, runs) = Default::default();
+    let mut families = Vec::new();
+    let mut runs = Vec::new();
     let members = classify(values, text, &mut families, &mut runs);
     let mut chosen: Vec<(usize, Shape)> =
         families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
@@ -214,10 +232,10 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
 
 fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
     let mut sink = Sink::default();
-    sink.put(NUMBERS.into());
+    sink.put(Coding::Numbers.into());
     sink.put_len(shapes.len());
     shapes.iter().for_each(|shape| shape.write(&mut sink));
-    let pages = coded.chunks(if options.level == Level::Best { 32 * PAGE } else { PAGE });
+    let pages = coded.chunks(options.settings().number_page);
     sink.put_len(pages.len());
     let mut others = 0;
     for page in pages {
@@ -227,7 +245,8 @@ fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
         sink.put_len(std::mem::replace(&mut others, page.len() - shaped().count()));
         sink.put(least);
         sink.put(shaped().map(|&(_, integer)| integer - least).max().unwrap_or(0));
-        let (mut bytes, mut latest) = (Vec::new(), [0; 256]);
+        let mut bytes = Vec::new();
+        let mut latest = [0; 256];
         let numbers: Vec<u8> = page.iter().map(|&(shape, _)| shape).collect();
         bytes.put_bytes(&if numbers.iter().all(|&shape| shape == 0) {
             Vec::new()

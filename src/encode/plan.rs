@@ -1,17 +1,39 @@
 //! Chooses how one column is coded: as numbers, as a table of its distinct values, or as text.
 
 use super::intern::Interner;
-use super::{numbers, symbols};
+use super::settings::RepeatedNumbers;
+use super::{numbers, sequence};
 use crate::code::page::Sink;
-use crate::column::TABLE;
-use crate::options::{Level, Options};
+use crate::column::Coding;
+use crate::options::Options;
 use crate::structure::parser::Span;
 use crate::wire::Put;
+
+/// Fewer values cannot pay for a table's codebook.
+const FEWEST_FOR_TABLE: usize = 32;
+/// With a smaller share of its bytes in repeated values, a column's indexes cost more than they save.
+const LEAST_REPEATED: f64 = 0.1;
+/// Under [`RepeatedNumbers::ByShare`], numbers become a table from this share on.
+const MOSTLY_REPEATED: f64 = 0.5;
+/// A table that takes at most a byte for so many values leaves nothing to gain.
+const VALUES_PER_BYTE_OF_TINY_TABLE: usize = 16;
+/// A table can be a map's source and is tested once an entry, so numbers must save one part in so many.
+const TABLE_MARGIN: usize = 32;
 
 /// A stretch of a column's description. Text is coded last, when dictionaries have merged.
 pub(super) enum Piece {
     Coded(Sink),
     Text(Vec<Span>),
+}
+
+impl Piece {
+    /// Its size in bytes. Text typically shrinks to two fifths, and a value's end costs two letters.
+    fn estimate(&self) -> usize {
+        match self {
+            Piece::Coded(sink) => sink.size(),
+            Piece::Text(values) => values.iter().map(|span| span.length as usize + 2).sum::<usize>() * 2 / 5,
+        }
+    }
 }
 
 /// A column's description, in the order of the directory.
@@ -29,23 +51,20 @@ impl Plan {
 
     /// Its size in bytes, with text at a typical ratio.
     pub fn estimate(&self) -> usize {
-        let size = |piece: &Piece| match piece {
-            Piece::Coded(sink) => sink.size(),
-            Piece::Text(values) => values.iter().map(|span| span.length as usize + 2).sum::<usize>() * 2 / 5,
-        };
-        self.0.iter().map(size).sum()
+        self.0.iter().map(Piece::estimate).sum()
     }
 
     /// The bytes of its first piece, which for a table are those of its indexes.
     pub fn head_size(&self) -> usize {
-        match &self.0[0] {
-            Piece::Coded(sink) => sink.size(),
-            Piece::Text(_) => self.estimate(),
-        }
+        self.0[0].estimate()
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(&self.0[0], Piece::Coded(sink) if sink.directory[0] == TABLE)
+        matches!(&self.0[0], Piece::Coded(sink) if sink.directory[0] == Coding::Table as u8)
+    }
+
+    fn is_text(&self) -> bool {
+        matches!(self.0[0], Piece::Text(_))
     }
 }
 
@@ -57,16 +76,20 @@ pub(super) struct Distinct {
 
 impl Distinct {
     pub fn new(values: &[Span], text: &[u8]) -> Distinct {
-        let (mut known, mut entries) = (Interner::default(), Vec::new());
-        let number = |&span: &Span| {
+        let mut known = Interner::default();
+        let mut entries = Vec::new();
+        let mut numbers = Vec::with_capacity(values.len());
+        for &span in values {
             let number = known.number(&text[span.start as usize..], span.length as usize, 0);
-            entries.extend((number as usize == entries.len()).then_some(span));
-            number
-        };
-        let numbers = values.iter().map(number).collect();
+            if number as usize == entries.len() {
+                entries.push(span);
+            }
+            numbers.push(number);
+        }
         Distinct { entries, numbers }
     }
 
+    /// The head of a table: index 0 for each first use, and the entry's number plus one after that.
     fn encode(&self, options: &Options) -> Sink {
         let mut used = 0;
         let index = |&number: &u32| {
@@ -76,8 +99,8 @@ impl Distinct {
         };
         let indexes: Vec<u32> = self.numbers.iter().map(index).collect();
         let mut sink = Sink::default();
-        sink.put(TABLE.into());
-        let page = symbols::write_sequence(&indexes, symbols::COLUMN_PAGE, options, &mut sink);
+        sink.put(Coding::Table.into());
+        let page = sequence::write(&indexes, sequence::COLUMN_PAGE, options, &mut sink);
         write_increments(
             indexes.chunks(page).map(|page| page.iter().filter(|&&index| index == 0).count()),
             &mut sink,
@@ -88,38 +111,47 @@ impl Distinct {
 
 /// For each page, writes what the page before it added to a running total.
 pub(super) fn write_increments(by_page: impl Iterator<Item = usize>, sink: &mut Sink) {
-    by_page.fold(0, |before, added| {
+    let mut before = 0;
+    for added in by_page {
         sink.put_len(before);
-        added
-    });
+        before = added;
+    }
+}
+
+fn as_numbers(values: &[Span], text: &[u8], options: &Options) -> Option<Plan> {
+    let (sink, others) = numbers::encode(values, text, options)?;
+    Some(Plan::text(&others).after(sink))
 }
 
 fn without_table(values: &[Span], text: &[u8], options: &Options) -> Plan {
-    numbers::encode(values, text, options)
-        .map_or_else(|| Plan::text(values), |(sink, others)| Plan::text(&others).after(sink))
+    as_numbers(values, text, options).unwrap_or_else(|| Plan::text(values))
 }
 
 pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &Options) -> Plan {
     let bytes = |values: &[Span]| values.iter().map(|span| span.length as usize + 1).sum::<usize>();
     let repeated = 1.0 - bytes(&distinct.entries) as f64 / bytes(values).max(1) as f64;
-    if values.len() < 32 || repeated < 0.1 {
+    if values.len() < FEWEST_FOR_TABLE || repeated < LEAST_REPEATED {
         return without_table(values, text, options);
     }
-    // Coding numbers both ways is too slow for `--fast`, which goes by the share of repeats.
-    let fast = options.level == Level::Fast;
-    if fast
-        && repeated < 0.5
-        && let Some((sink, others)) = numbers::encode(values, text, options)
+    let choice = options.settings().repeated_numbers;
+    if choice == RepeatedNumbers::ByShare
+        && repeated < MOSTLY_REPEATED
+        && let Some(numbers) = as_numbers(values, text, options)
     {
-        return Plan::text(&others).after(sink);
+        return numbers;
     }
     let entries = without_table(&distinct.entries, text, options);
-    let numeric = entries.0.len() > 1;
+    let numeric = !entries.is_text();
     let table = entries.after(distinct.encode(options));
     // A table of numbers loses the steps between them, unless it is tiny to begin with.
-    let direct = (numeric && !fast && 16 * table.estimate() > values.len())
-        .then(|| without_table(values, text, options));
-    direct.filter(|direct| direct.estimate() + direct.estimate() / 32 < table.estimate()).unwrap_or(table)
+    let tiny = VALUES_PER_BYTE_OF_TINY_TABLE * table.estimate() <= values.len();
+    if numeric && choice == RepeatedNumbers::ByTrial && !tiny {
+        let direct = without_table(values, text, options);
+        if direct.estimate() + direct.estimate() / TABLE_MARGIN < table.estimate() {
+            return direct;
+        }
+    }
+    table
 }
 
 /// Plans values that are part of another column.

@@ -2,27 +2,40 @@
 
 use rayon::prelude::*;
 
-use super::effort::shortest;
 use super::layout::{Layout, lay_out};
 use super::links::{self, Planned};
+use super::packer::{Packer, smallest};
 use super::plan::{Piece, Plan};
 use super::text::{self, Leaf};
-use super::{symbols, train};
+use super::{sequence, train};
 use crate::archive::frame::{Header, Kind};
-use crate::code::pack::{self, Primer};
+use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::limits;
 use crate::markup::text::Reading;
-use crate::options::{Level, Options};
+use crate::options::Options;
 use crate::structure::parser::Parsed;
 use crate::structure::part::write_parts;
 use crate::structure::route::RawColumn;
 use crate::wire::{Put, hash, seal};
 
-/// Up to this size, directories and dictionaries cost more than they save.
-pub(super) const SMALL: usize = 96 << 10;
-/// Up to this size, `--best` tries one PPM model as well.
-const SMALL_FOR_BEST: usize = 1 << 20;
+pub(super) use super::settings::SMALL;
+
+/// Converted text packs better than its original, so it is modelled from this size on.
+const SMALL_IF_CONVERTED: usize = SMALL / 8;
+
+/// A segment in one of its two forms.
+struct Coded {
+    kind: Kind,
+    directory: Vec<u8>,
+    body: Vec<u8>,
+}
+
+impl Coded {
+    fn size(&self) -> usize {
+        self.directory.len() + self.body.len()
+    }
+}
 
 /// A frame, without its place in the archive.
 pub(super) fn encode(mut parsed: Parsed, options: &Options) -> (Header, Vec<u8>) {
@@ -30,35 +43,43 @@ pub(super) fn encode(mut parsed: Parsed, options: &Options) -> (Header, Vec<u8>)
         let original = parsed.original();
         (hash(&original), original.len())
     };
+    let Coded { kind, directory, body } = smaller_form(&mut parsed, length, options);
+    let payload = [&directory[..], &body].concat();
+    let header = Header {
+        unfinished: !parsed.complete,
+        length: length as u64,
+        directory: directory.len(),
+        hash,
+        dictionary: options.dictionary.as_ref().map(|dictionary| dictionary.id()),
+        ..Header::new(kind, &payload)
+    };
+    (header, payload)
+}
+
+/// Codes a segment of `length` original bytes in the forms that may win.
+fn smaller_form(parsed: &mut Parsed, length: usize, options: &Options) -> Coded {
+    let settings = options.settings();
     let may_be_whole = parsed.complete
         && parsed.parts[0].continues_at.is_none()
         && !options.names_model()
         && length <= limits::WHOLE;
-    // Converted text packs better than its original, so it is modelled sooner.
-    let small = may_be_whole
-        && length <= SMALL
-        && (length <= SMALL / 8 || parsed.parts.iter().all(|part| part.charset.is_none()));
-    let modelled = (!small).then(|| (Kind::Modelled, modelled(&mut parsed, options)));
-    let worth_trying = length <= if options.level == Level::Best { SMALL_FOR_BEST } else { SMALL };
-    let grew = modelled.as_ref().is_some_and(|(_, (directory, body))| directory.len() + body.len() > length);
-    let whole = (may_be_whole && (worth_trying || grew))
-        .then(|| (Kind::Whole, whole(&parsed, worth_trying, options)));
-    let smallest =
-        modelled.into_iter().chain(whole).min_by_key(|(_, (directory, body))| directory.len() + body.len());
-    let (kind, (directory, body)) = smallest.expect("a segment that is not modelled is whole");
-    let payload = [&directory[..], &body].concat();
-    let dictionary = options.dictionary.as_ref().map(|dictionary| dictionary.id());
-    (
-        Header {
-            unfinished: !parsed.complete,
-            length: length as u64,
-            directory: directory.len(),
-            hash,
-            dictionary,
-            ..Header::new(kind, &payload)
-        },
-        payload,
-    )
+    if !may_be_whole {
+        return modelled(parsed, options);
+    }
+    let converted = parsed.parts.iter().any(|part| part.charset.is_some());
+    if length <= if converted { SMALL_IF_CONVERTED } else { SMALL } {
+        return whole(parsed, settings.whole, options);
+    }
+    let modelled = modelled(parsed, options);
+    let whole = if length <= settings.whole_up_to {
+        whole(parsed, settings.whole, options)
+    } else if modelled.size() > length {
+        // What grew under the model is noise, which is stored.
+        whole(parsed, &[], options)
+    } else {
+        return modelled;
+    };
+    if whole.size() < modelled.size() { whole } else { modelled }
 }
 
 fn packed_parts(parsed: &Parsed, modelled: bool, options: &Options) -> Vec<u8> {
@@ -68,25 +89,19 @@ fn packed_parts(parsed: &Parsed, modelled: bool, options: &Options) -> Vec<u8> {
 }
 
 /// The list of files, and the pack of their bytes.
-fn whole(parsed: &Parsed, small: bool, options: &Options) -> (Vec<u8>, Vec<u8>) {
-    let (bytes, primer) = (parsed.original(), options.primer(train::DOCUMENTS));
-    let mut packs = vec![pack::stored(&bytes)];
-    if small {
-        packs.push(pack::zstd(&bytes, if options.level == Level::Fast { 6 } else { 17 }, primer));
-        match options.level {
-            Level::Fast => {}
-            // Priming PPM takes a reader many times as long as the data does.
-            Level::Default => packs.push(pack::ppm(&bytes, 8, Primer::default())),
-            Level::Best => packs.extend([6, 16].map(|order| pack::ppm(&bytes, order, primer))),
-        }
+fn whole(parsed: &Parsed, packers: &[Packer], options: &Options) -> Coded {
+    Coded {
+        kind: Kind::Whole,
+        directory: packed_parts(parsed, false, options),
+        body: smallest(&parsed.original(), packers, options.primer(train::DOCUMENTS)),
     }
-    (packed_parts(parsed, false, options), shortest(packs))
 }
 
-/// The directory and the body.
-fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
+fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
     let Layout { tables, events, columns, labels, outline } = lay_out(parsed, options);
-    (parsed.events, parsed.values) = Default::default();
+    // The layout has taken their place, and they are large.
+    parsed.events = Vec::new();
+    parsed.values = Vec::new();
     let mut sink = Sink::default();
     tables.write(&mut sink.directory);
     parsed.scopes.write(&mut sink.directory);
@@ -103,12 +118,12 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> (Vec<u8>, Vec<u8>) {
     sink.page(&outline);
 
     let references: Vec<bool> = tables.columns.iter().map(|column| column.reading != Reading::Raw).collect();
-    let structure = || symbols::write_sequence(&{ events }, symbols::STRUCTURE_PAGE, options, &mut sink);
+    let structure = || sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
     let (coded, _) = rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
     sink.append(&coded);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
     seal(&mut directory);
-    (directory, sink.body)
+    Coded { kind: Kind::Modelled, directory, body: sink.body }
 }
 
 fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
@@ -117,7 +132,7 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
     }
     let mut columns: Vec<Planned> =
         columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
-    if options.level != Level::Fast {
+    if options.settings().links {
         links::link(&mut columns, options);
     }
     columns.into_iter().map(|column| column.plan).collect()
@@ -139,10 +154,13 @@ fn write_columns(columns: &[RawColumn], labels: &[String], references: &[bool], 
             }
         }
     }
-    let (coded, mut sink) = (text::encode(&leaves, options), Sink::default());
+    let coded = text::encode(&leaves, options);
+    let mut sink = Sink::default();
     for list in [coded.lexicons, coded.groups] {
         sink.put_len(list.len());
-        list.iter().for_each(|item| sink.append(item));
+        for item in &list {
+            sink.append(item);
+        }
     }
     sink.put_len(plans.len());
     let mut leaves = coded.leaves.into_iter();

@@ -5,69 +5,69 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::classes;
-use super::effort::shortest;
+use super::packer::{Packer, smallest};
 use super::phrases::{self, BREAK, Goal, Price};
+use super::settings::SymbolCode;
 use crate::code::huffman::Huffman;
-use crate::code::pack::{self, Primer};
+use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::code::ranked::{DISTANCES, Draft};
 use crate::code::{ans, dense, integers};
 use crate::model::codebook::{Phrases, Ranking};
 use crate::model::stream::{DENSE, HUFFMAN, RANKED};
-use crate::options::{Code, Level, Options, Symbols};
+use crate::options::{Code, Options, Symbols};
 use crate::wire::Put;
 
-/// Items in a page of a column's indexes, and of the structure.
-pub(super) const COLUMN_PAGE: usize = 6 << 10;
-pub(super) const STRUCTURE_PAGE: usize = 32 << 10;
+/// Parts of phrases in a page. They are read together, so the page only bounds a repeat's distance.
 const RULE_PAGE: usize = 60_000;
 /// So few symbols are predicted better by the one before than by repeats.
 const FEW_SYMBOLS: usize = 64;
 /// So short a text cannot pay for classes by kind.
 const SHORT_TEXT: usize = 30_000;
+/// A phrase that occurs once saves nothing.
+const USUAL_MIN_FREQ: u32 = 2;
+/// zstd's higher levels find little more in codes, which have few long repeats left.
+const SECOND_STAGE: Packer = Packer::Zstd(3);
 
-/// How symbols are coded. `None` is the entropy coder.
+/// How symbols are chosen and coded.
 #[derive(Clone, Copy)]
 pub(super) struct Method {
     pub symbols: Symbols,
-    pub code: Option<Code>,
-    pub second: Second,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Second {
-    None,
-    Zstd,
-    Ppm(u8),
+    pub code: SymbolCode,
+    /// What packs a page of dense or Huffman codes.
+    pub second: Option<Packer>,
 }
 
 impl Method {
     /// What the options ask for, or else the level's usual choice.
     pub fn of(options: &Options) -> Method {
-        let fast = options.level == Level::Fast;
-        Method {
-            symbols: options.symbols.unwrap_or(if fast && options.min_freq.is_none() {
-                Symbols::Words
-            } else {
-                Symbols::Phrases
-            }),
-            code: options.code.or((fast || !options.entropy).then_some(Code::Scdc)),
-            second: if options.entropy { Second::Zstd } else { Second::None },
-        }
+        let settings = options.settings();
+        let symbols = match (options.symbols, options.min_freq) {
+            (Some(symbols), _) => symbols,
+            (None, Some(_)) => Symbols::Phrases,
+            (None, None) => settings.symbols,
+        };
+        let code = match options.code {
+            Some(code) => SymbolCode::Named(code),
+            None if options.entropy => settings.code,
+            None => SymbolCode::Named(Code::Scdc),
+        };
+        Method { symbols, code, second: options.entropy.then_some(SECOND_STAGE) }
     }
 
     fn pack(self, bytes: &[u8]) -> Vec<u8> {
-        let squeezed = match self.second {
-            Second::None => None,
-            Second::Zstd => Some(pack::zstd(bytes, 3, Primer::default())),
-            Second::Ppm(order) => Some(pack::ppm(bytes, order, Primer::default())),
-        };
-        shortest([pack::stored(bytes)].into_iter().chain(squeezed))
+        smallest(bytes, self.second.as_slice(), Primer::default())
+    }
+
+    fn price(self) -> Price {
+        match self.code {
+            SymbolCode::Named(Code::Etdc | Code::Scdc) => Price::Bytes,
+            SymbolCode::Named(Code::Huffman) | SymbolCode::Ranked => Price::Bits,
+        }
     }
 }
 
 /// The terminals of some streams, with a [`BREAK`] after each page.
-#[derive(Clone)]
 pub(super) struct Text {
     pub symbols: Vec<u32>,
     pub terminals: u32,
@@ -84,12 +84,36 @@ pub(super) struct Coded {
 }
 
 impl Coded {
-    fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.codebook.size() + self.streams.iter().map(Sink::size).sum::<usize>()
     }
 }
 
-struct Coder {
+/// The pages of one stream: where each lies in the text, and how many units it holds.
+struct Pages<'a> {
+    ranges: Vec<Range<usize>>,
+    units: &'a [u32],
+}
+
+impl Pages<'_> {
+    /// Lists the `coded` pages after a stream's `head`.
+    fn list(&self, mut head: Sink, coded: Vec<Vec<u8>>) -> Sink {
+        head.put_len(self.ranges.len());
+        for ((range, &units), bytes) in self.ranges.iter().zip(self.units).zip(coded) {
+            head.put_u32(units);
+            head.put_len(range.len());
+            head.page(&bytes);
+        }
+        head
+    }
+}
+
+fn head(bytes: &[u8]) -> Sink {
+    Sink { directory: bytes.to_vec(), body: Vec::new() }
+}
+
+struct Coder<'a> {
+    text: &'a [u32],
     method: Method,
     class_of: Vec<u8>,
     rank_of: Vec<u32>,
@@ -99,186 +123,170 @@ struct Coder {
     distances: Vec<u16>,
 }
 
-impl Coder {
-    fn new(text: &[u32], phrases: &Phrases, mut kinds: Vec<u8>, method: Method) -> Coder {
-        let (mut counts, mut distances) = (phrases::counts(text, phrases.symbols()), Vec::new());
-        let (class_of, stoppers) = match method.code {
-            Some(Code::Huffman) => (classes::for_huffman(&counts), None),
-            Some(code) => {
-                let (class_of, stoppers) =
+/// The kinds of all symbols: a phrase starts as its first part does, and ends as its last.
+fn with_phrase_kinds(mut kinds: Vec<u8>, phrases: &Phrases) -> Vec<u8> {
+    for parts in phrases.iter() {
+        let start = kinds[parts[0] as usize] & 0x0f;
+        let end = kinds[parts[parts.len() - 1] as usize] & 0xf0;
+        kinds.push(start | end);
+    }
+    kinds
+}
+
+impl<'a> Coder<'a> {
+    fn new(text: &'a [u32], phrases: &Phrases, kinds: Vec<u8>, method: Method) -> Self {
+        let mut counts = phrases::counts(text, phrases.symbols());
+        let mut distances = Vec::new();
+        let mut stoppers = None;
+        let class_of = match method.code {
+            SymbolCode::Named(Code::Huffman) => classes::for_huffman(&counts),
+            SymbolCode::Named(code @ (Code::Etdc | Code::Scdc)) => {
+                let (class_of, chosen) =
                     classes::for_dense(&counts, (code == Code::Etdc).then_some(dense::ETDC));
-                (class_of, Some(stoppers))
+                stoppers = Some(chosen);
+                class_of
             }
-            None => {
+            SymbolCode::Ranked => {
                 if counts.iter().filter(|&&count| count > 0).count() > FEW_SYMBOLS {
                     distances = classes::distances(text, &mut counts);
                 }
-                if text.len() < SHORT_TEXT {
-                    kinds.clear();
+                if kinds.is_empty() || text.len() < SHORT_TEXT {
+                    classes::for_ranked(&counts, &[])
+                } else {
+                    classes::for_ranked(&counts, &with_phrase_kinds(kinds, phrases))
                 }
-                for parts in phrases.iter().take(if kinds.is_empty() { 0 } else { usize::MAX }) {
-                    kinds.push(kinds[parts[0] as usize] & 15 | kinds[parts[parts.len() - 1] as usize] & !15);
-                }
-                (classes::for_ranked(&counts, &kinds), None)
             }
         };
-        let (ranking, mut rank_of) = (Ranking::new(&class_of), vec![0; class_of.len()]);
-        ranking.by_rank.iter().zip(0..).for_each(|(&symbol, rank)| rank_of[symbol as usize] = rank);
-        let by_rank = || ranking.by_rank.iter().map(|&symbol| counts[symbol as usize]).collect::<Vec<_>>();
-        let dense = dense::Codes::new(&rank_of, stoppers.unwrap_or_else(|| dense::best_stoppers(&by_rank())));
-        Coder { method, class_of, rank_of, ranking, dense, distances }
+        let ranking = Ranking::new(&class_of);
+        let mut rank_of = vec![0; class_of.len()];
+        for (&symbol, rank) in ranking.by_rank.iter().zip(0..) {
+            rank_of[symbol as usize] = rank;
+        }
+        let stoppers = stoppers.unwrap_or_else(|| {
+            let by_rank: Vec<u32> = ranking.by_rank.iter().map(|&symbol| counts[symbol as usize]).collect();
+            dense::best_stoppers(&by_rank)
+        });
+        let dense = dense::Codes::new(&rank_of, stoppers);
+        Coder { text, method, class_of, rank_of, ranking, dense, distances }
     }
 
-    /// Writes one stream, whose `pages` of `text` hold so many `units` each.
-    fn stream(&self, text: &[u32], pages: &[Range<usize>], units: &[u32]) -> Sink {
-        let dense = |page: &Range<usize>| self.method.pack(&self.dense.encode(&text[page.clone()]));
-        let listed = |mut sink: Sink, coded: Vec<Vec<u8>>| {
-            sink.put_len(pages.len());
-            for ((page, &units), bytes) in pages.iter().zip(units).zip(coded) {
-                sink.put_u32(units);
-                sink.put_len(page.len());
-                sink.page(&bytes);
-            }
-            sink
-        };
-        let headed = |head: &[u8]| Sink { directory: head.to_vec(), body: Vec::new() };
-        let all_dense =
-            || listed(headed(&[DENSE, self.dense.stoppers]), pages.par_iter().map(dense).collect());
+    fn stream(&self, pages: &Pages) -> Sink {
         match self.method.code {
-            Some(Code::Huffman) => {
-                let code = Huffman::new(&self.ranking.sizes).expect("the lengths are a Huffman tree's");
-                let ranks = |page: &Range<usize>| {
-                    text[page.clone()].iter().map(|&symbol| self.rank_of[symbol as usize])
-                };
-                listed(
-                    headed(&[HUFFMAN]),
-                    pages.par_iter().map(|page| self.method.pack(&code.encode(ranks(page)))).collect(),
-                )
-            }
-            Some(_) => all_dense(),
-            None => {
-                let drafts: Vec<Draft> =
-                    pages.par_iter().map(|page| self.draft(text, page.clone())).collect();
-                let (model, mut stored) =
-                    (ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..])), Vec::new());
-                model.write(&mut stored);
-                let (encoder, mut head) = (ans::Encoder::new(&model), headed(&[RANKED]));
-                head.page(&stored);
-                let coded: Vec<Vec<u8>> =
-                    drafts.into_par_iter().map(|draft| draft.finish(&encoder)).collect();
-                // One page tells whether zstd, which needs no model, can do better.
-                let middle = pages.len() / 2;
-                let close = pages
-                    .get(middle)
-                    .is_none_or(|page| dense(page).len() <= coded[middle].len() + stored.len() / pages.len());
-                let ranked = listed(head, coded);
-                close.then(all_dense).filter(|dense| dense.size() <= ranked.size()).unwrap_or(ranked)
-            }
+            SymbolCode::Named(Code::Huffman) => self.huffman_stream(pages),
+            SymbolCode::Named(Code::Etdc | Code::Scdc) => self.dense_stream(pages),
+            SymbolCode::Ranked => self.ranked_stream(pages),
         }
     }
 
-    fn draft(&self, text: &[u32], page: Range<usize>) -> Draft {
+    fn huffman_stream(&self, pages: &Pages) -> Sink {
+        let code = Huffman::new(&self.ranking.sizes).expect("the lengths are a Huffman tree's");
+        let page = |range: &Range<usize>| {
+            let ranks = self.text[range.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
+            self.method.pack(&code.encode(ranks))
+        };
+        pages.list(head(&[HUFFMAN]), pages.ranges.par_iter().map(page).collect())
+    }
+
+    fn dense_page(&self, range: &Range<usize>) -> Vec<u8> {
+        self.method.pack(&self.dense.encode(&self.text[range.clone()]))
+    }
+
+    fn dense_stream(&self, pages: &Pages) -> Sink {
+        let coded = pages.ranges.par_iter().map(|range| self.dense_page(range)).collect();
+        pages.list(head(&[DENSE, self.dense.stoppers]), coded)
+    }
+
+    /// Under the entropy coder, unless dense codes and zstd are smaller.
+    fn ranked_stream(&self, pages: &Pages) -> Sink {
+        let drafts: Vec<Draft> = pages.ranges.par_iter().map(|range| self.draft(range.clone())).collect();
+        let model = ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..]));
+        let mut stored = Vec::new();
+        model.write(&mut stored);
+        let encoder = ans::Encoder::new(&model);
+        let coded: Vec<Vec<u8>> = drafts.into_par_iter().map(|draft| draft.finish(&encoder)).collect();
+        // One page tells whether zstd, which needs no model, can do better.
+        let middle = coded.len() / 2;
+        let dense_may_win = pages.ranges.get(middle).is_none_or(|range| {
+            self.dense_page(range).len() <= coded[middle].len() + stored.len() / coded.len()
+        });
+        let mut ranked = head(&[RANKED]);
+        ranked.page(&stored);
+        let ranked = pages.list(ranked, coded);
+        if dense_may_win {
+            let dense = self.dense_stream(pages);
+            if dense.size() <= ranked.size() {
+                return dense;
+            }
+        }
+        ranked
+    }
+
+    fn draft(&self, page: Range<usize>) -> Draft {
         let mut draft = Draft::with_capacity(page.len());
         let distances =
             self.distances.get(page.clone()).unwrap_or_default().iter().copied().chain(std::iter::repeat(0));
-        // Looked up ahead of use, so that the cache misses overlap.
         let code = |(&symbol, distance): (&u32, u16)| {
             let ranked =
                 (self.class_of[symbol as usize].wrapping_add(DISTANCES as u8), self.rank_of[symbol as usize]);
-            std::hint::select_unpredictable(
-                distance > 0,
-                ((distance | 1).ilog2() as u8, distance.into()),
-                ranked,
-            )
+            let repeated = ((distance | 1).ilog2() as u8, distance.into());
+            std::hint::select_unpredictable(distance > 0, repeated, ranked)
         };
-        for (token, value) in text[page].iter().zip(distances).map(code).collect::<Vec<(u8, u32)>>() {
+        // Looked up ahead of use, so that the cache misses overlap.
+        let codes: Vec<(u8, u32)> = self.text[page].iter().zip(distances).map(code).collect();
+        for (token, value) in codes {
             self.ranking.classes.put(token, value, &mut draft);
         }
         draft
     }
 }
 
+/// Finds the pages of each stream, which follow each other in `text`.
+fn find_pages<'a>(text: &[u32], streams: &'a [Vec<u32>]) -> Vec<Pages<'a>> {
+    let mut start = 0;
+    let mut ranges = text.split_inclusive(|&symbol| symbol == BREAK).map(|page| {
+        let range = start..start + page.len() - 1;
+        start += page.len();
+        range
+    });
+    streams.iter().map(|units| Pages { ranges: ranges.by_ref().take(units.len()).collect(), units }).collect()
+}
+
+/// The first part of each phrase, as a step from the one before; then their lengths.
+fn phrase_heads(phrases: &Phrases, options: &Options) -> Vec<u8> {
+    let squeeze = |tokens: &[u8]| options.pack_tokens(tokens);
+    let mut heads = Vec::new();
+    let mut previous = 0u32;
+    let step = |parts: &[u32]| parts[0].wrapping_sub(std::mem::replace(&mut previous, parts[0])).into();
+    integers::write(phrases.iter().map(step), squeeze, &mut heads);
+    integers::write(phrases.iter().map(|parts| parts.len() as u64 - 2), squeeze, &mut heads);
+    heads
+}
+
 pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     let Text { mut symbols, terminals, end, mut streams, kinds } = text;
-    let price = if matches!(method.code, Some(Code::Etdc | Code::Scdc)) { Price::Bytes } else { Price::Bits };
-    let phrases = phrases::choose(
-        method.symbols,
-        &mut symbols,
-        Goal { terminals, end, min_freq: options.min_freq.unwrap_or(2), price },
-    );
+    let min_freq = options.min_freq.unwrap_or(USUAL_MIN_FREQ);
+    let goal = Goal { terminals, end, min_freq, price: method.price() };
+    let phrases = phrases::choose(method.symbols, &mut symbols, goal);
+
     // The phrases' own parts are one more stream under the same codes.
     let tails: Vec<u32> = phrases.iter().flat_map(|parts| &parts[1..]).copied().collect();
     streams.push(tails.chunks(RULE_PAGE).map(|page| page.len() as u32).collect());
-    tails.chunks(RULE_PAGE).for_each(|page| symbols.extend(page.iter().chain(&[BREAK])));
+    for page in tails.chunks(RULE_PAGE) {
+        symbols.extend_from_slice(page);
+        symbols.push(BREAK);
+    }
     let coder = Coder::new(&symbols, &phrases, kinds, method);
-
-    let mut start = 0;
-    let breaks = symbols.iter().enumerate().filter(|(_, symbol)| **symbol == BREAK);
-    let mut pages = breaks.map(|(at, _)| std::mem::replace(&mut start, at + 1)..at);
-    let paged: Vec<(Vec<Range<usize>>, &Vec<u32>)> =
-        streams.iter().map(|units| (pages.by_ref().take(units.len()).collect(), units)).collect();
     let mut streams: Vec<Sink> =
-        paged.par_iter().map(|(pages, units)| coder.stream(&symbols, pages, units)).collect();
+        find_pages(&symbols, &streams).par_iter().map(|pages| coder.stream(pages)).collect();
+    let tails = streams.pop().expect("the tails were added as a stream");
 
     let mut codebook = Sink::default();
     codebook.put_u32(terminals);
     codebook.put_len(phrases.len());
     codebook.page(&options.pack_tokens(&coder.class_of));
-    if let Some(tails) = streams.pop().filter(|_| phrases.len() > 0) {
-        let (mut heads, mut first) = (Vec::new(), 0u32);
-        let squeeze = |tokens: &[u8]| options.pack_tokens(tokens);
-        integers::write(
-            phrases.iter().map(|parts| parts[0].wrapping_sub(std::mem::replace(&mut first, parts[0])).into()),
-            squeeze,
-            &mut heads,
-        );
-        integers::write(phrases.iter().map(|parts| parts.len() as u64 - 2), squeeze, &mut heads);
-        codebook.page(&heads);
+    if phrases.len() > 0 {
+        codebook.page(&phrase_heads(&phrases, options));
         codebook.append(&tails);
     }
     Coded { codebook, streams }
-}
-
-/// Writes `items` as a sequence, in the smallest of the ways that the level allows. Returns the
-/// number of items in a page.
-pub(super) fn write_sequence(items: &[u32], page: usize, options: &Options, sink: &mut Sink) -> usize {
-    let usual = Method::of(options);
-    let page = match options.level {
-        _ if options.names_coding() => page,
-        Level::Fast => 4 * page,
-        Level::Default => page,
-        Level::Best => 4 << 20,
-    };
-    let terminals = items.iter().max().map_or(0, |highest| highest + 1);
-    let mut symbols = Vec::with_capacity(items.len() + items.len() / page + 1);
-    items.chunks(page).for_each(|page| symbols.extend(page.iter().chain(&[BREAK])));
-    let text = Text {
-        symbols,
-        terminals,
-        end: None,
-        streams: vec![items.chunks(page).map(|page| page.len() as u32).collect()],
-        kinds: Vec::new(),
-    };
-    let plain = Method { symbols: Symbols::Words, ..usual };
-    let dense = |second| Method { code: Some(Code::Scdc), second, ..plain };
-    let attempt = |method| encode(text.clone(), method, options);
-    let best = match options.level {
-        _ if options.names_coding() => attempt(usual),
-        Level::Fast => attempt(dense(Second::Zstd)),
-        level => {
-            let phrased = attempt(usual);
-            // Below a bit an item, the item before it alone cannot compete with phrases.
-            let plain = (8 * phrased.size() > items.len() || items.len() < 4096).then_some(plain);
-            let ppm =
-                [4, 16].into_iter().filter(|_| level == Level::Best).map(|order| dense(Second::Ppm(order)));
-            plain
-                .into_iter()
-                .chain(ppm)
-                .map(attempt)
-                .fold(phrased, |best, other| if other.size() < best.size() { other } else { best })
-        }
-    };
-    sink.append(&best.codebook);
-    sink.append(&best.streams[0]);
-    page
 }

@@ -2,24 +2,27 @@
 
 use rayon::prelude::*;
 
-use super::groups;
+use super::groups::{self, GroupCoder};
 use super::merge::{Prices, merge};
+use super::opaque::is_opaque;
 use super::phrases::BREAK;
+use super::settings::TextCoder;
 use super::symbols::{self, Method, Text};
-use super::tokens::{Tokenised, Words, is_binary, tokenise};
+use super::tokens::{Tokenised, Words, tokenise};
 use super::vocabulary::Sorted;
 use crate::code::page::Sink;
-use crate::column::{TEXTS, WORDS};
+use crate::column::Coding;
 use crate::markup::words::Class;
 use crate::model::vocabulary::END;
-use crate::options::{Contexts, Level, Options};
+use crate::options::{Contexts, Options};
 use crate::structure::parser::Span;
 use crate::wire::Put;
 
-/// Tokens in a page, which ends with a value.
-const PAGE: usize = 12 << 10;
-/// Bytes of a column that are examined for noise. The small sample clears most columns.
-const SAMPLES: [usize; 2] = [2 << 10, 48 << 10];
+/// What a front-coded word, each of its bytes, and a dictionary's models take, in bits.
+const STORAGE: Prices = Prices { word: 8.0, byte: 2.0, dictionary: 300.0 };
+/// Shared phrases, or contexts that PPM need learn only once, make a shared word worth so many
+/// times its storage.
+const SHARED_WORD_WORTH: f64 = 3.0;
 
 /// Values that are to be coded as text.
 pub(super) struct Leaf<'a> {
@@ -37,141 +40,130 @@ pub(super) struct CodedText {
     pub leaves: Vec<Sink>,
 }
 
-impl Leaf<'_> {
-    /// Whether its words are hashes, base64 or binary noise, which a dictionary only makes larger.
-    fn is_opaque(&self) -> bool {
-        let total: usize = self.values.iter().map(|span| span.length as usize).sum();
-        total >= SAMPLES[0]
-            && SAMPLES.into_iter().zip([2, 1]).all(|(size, slack)| self.is_noise(total, size, slack))
-    }
-
-    /// Judges by about `size` of its `total` bytes, and asks for `slack` times less evidence.
-    fn is_noise(&self, total: usize, size: usize, slack: usize) -> bool {
-        // Long values are clipped, so that the first one does not speak for all.
-        let (text, every) = (self.text, (1 + total / size).min(self.values.len().div_ceil(16)));
-        let clip = |span: &Span| Span {
-            length: span.length.min((size / self.values.len().div_ceil(every)).max(256) as u32),
-            ..*span
-        };
-        let sample: Vec<Span> = self.values.iter().step_by(every).map(clip).collect();
-        let bytes: Vec<u8> = sample.iter().flat_map(|span| span.of(text)).copied().collect();
-        let Tokenised { words, counts, .. } = tokenise(&sample, text, self.references);
-        let mixed = |word: &[u8]| {
-            word.len() >= 4 && word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic)
-        };
-        let noise: usize = words
-            .iter()
-            .zip(counts)
-            .filter(|((word, _), count)| *count == 1 && mixed(word))
-            .map(|((word, _), _)| word.len())
-            .sum();
-        3 * slack * noise > 2 * bytes.len() || is_binary(&bytes)
-    }
-}
-
-/// A leaf's tokens, and the segment's number for each of its words.
+/// A leaf's tokens, and for each of its words the segment's number and its count.
 struct Counted {
     leaf: usize,
     tokens: Vec<u32>,
     words: Vec<(u32, u32)>,
 }
 
+/// Leaves that are packed together as bytes.
+struct ByteGroup<'a> {
+    members: Vec<usize>,
+    coder: GroupCoder<'a>,
+}
+
 pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
+    let has_words = |leaf: &Leaf<'_>| {
+        !leaf.values.is_empty()
+            && (options.names_coding() || !is_opaque(&leaf.values, leaf.text, leaf.references))
+    };
     let tokenised: Vec<Option<Tokenised>> = (leaves.par_iter())
-        .map(|leaf| {
-            (!leaf.values.is_empty() && (options.names_coding() || !leaf.is_opaque()))
-                .then(|| tokenise(&leaf.values, leaf.text, leaf.references))
-        })
+        .map(|leaf| has_words(leaf).then(|| tokenise(&leaf.values, leaf.text, leaf.references)))
         .collect();
-    let (mut words, mut counted, mut opaque) = (Words::new(), Vec::new(), Vec::new());
+    let mut words = Words::new();
+    let mut counted = Vec::new();
+    let mut opaque = Vec::new();
+    let mut empty = Vec::new();
     for (leaf, tokenised) in tokenised.into_iter().enumerate() {
-        let Some(Tokenised { words: own, counts, tokens }) = tokenised else {
-            opaque.push(leaf);
-            continue;
-        };
-        let numbers = own.into_iter().map(|(word, class)| words.number(word, word.len(), class));
-        counted.push(Counted { leaf, tokens, words: numbers.zip(counts).collect() });
+        match tokenised {
+            Some(Tokenised { words: own, counts, tokens }) => {
+                let numbers = own.into_iter().map(|(word, class)| words.number(word, word.len(), class));
+                counted.push(Counted { leaf, tokens, words: numbers.zip(counts).collect() });
+            }
+            None if leaves[leaf].values.is_empty() => empty.push(leaf),
+            None => opaque.push(leaf),
+        }
     }
-    let words = { words }.list;
-    let ppm = options.level == Level::Best && !options.names_coding();
+    let words = words.into_list();
     let merged = group(counted, &words, options);
 
     let mut coded = CodedText { leaves: vec![Sink::default(); leaves.len()], ..CodedText::default() };
-    let mut packed = Vec::new();
-    if ppm {
-        packed.extend(
-            merged
-                .into_iter()
-                .map(|group| (group.iter().map(|counted| counted.leaf).collect::<Vec<_>>(), true)),
-        );
-    } else {
-        let lexicons: Vec<_> = merged
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|group| lexicon(group, &words, leaves, options))
-            .collect();
-        for (number, (lexicon, streams)) in lexicons.into_iter().enumerate() {
-            coded.lexicons.push(lexicon);
-            for (leaf, stream) in streams {
-                coded.leaves[leaf].put(WORDS.into());
-                coded.leaves[leaf].put_len(number);
-                coded.leaves[leaf].append(&stream);
+    let mut byte_groups = Vec::new();
+    let text_coder = if options.names_coding() { TextCoder::Dictionary } else { options.settings().text };
+    match text_coder {
+        TextCoder::Dictionary => write_lexicons(merged, &words, leaves, options, &mut coded),
+        TextCoder::Ppm => {
+            for group in merged {
+                let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
+                let primer = options.primer(&format!("values {}", leaves[members[0]].label));
+                byte_groups.push(ByteGroup { members, coder: GroupCoder::Ppm(primer) });
             }
         }
     }
+    let coder = GroupCoder::Opaque(options.settings().opaque);
+    byte_groups.extend(opaque.into_iter().map(|leaf| ByteGroup { members: vec![leaf], coder }));
     // Leaves without values take no room in whichever group they name.
-    let (empty, opaque): (Vec<usize>, Vec<usize>) =
-        opaque.into_iter().partition(|&leaf| leaves[leaf].values.is_empty());
-    packed.extend(
-        opaque
-            .into_iter()
-            .map(|leaf| (vec![leaf], false))
-            .chain((!empty.is_empty()).then_some((empty, false))),
-    );
-    let write = |(members, ppm): &(Vec<usize>, bool)| {
-        let values: Vec<&[u8]> = members
-            .iter()
-            .flat_map(|&leaf| leaves[leaf].values.iter().map(move |span| span.of(leaves[leaf].text)))
-            .collect();
-        groups::write(
-            &values,
-            ppm.then(|| options.primer(&format!("values {}", leaves[members[0]].label))),
-            options,
-        )
+    if !empty.is_empty() {
+        byte_groups.push(ByteGroup { members: empty, coder });
+    }
+    write_byte_groups(&byte_groups, leaves, &mut coded);
+    coded
+}
+
+fn write_lexicons(
+    groups: Vec<Vec<Counted>>,
+    words: &[(&[u8], Class)],
+    leaves: &[Leaf],
+    options: &Options,
+    coded: &mut CodedText,
+) {
+    let lexicons: Vec<_> =
+        groups.into_par_iter().with_max_len(1).map(|group| lexicon(group, words, leaves, options)).collect();
+    for (number, (lexicon, streams)) in lexicons.into_iter().enumerate() {
+        coded.lexicons.push(lexicon);
+        for (leaf, stream) in streams {
+            let column = &mut coded.leaves[leaf];
+            column.put(Coding::Words.into());
+            column.put_len(number);
+            column.append(&stream);
+        }
+    }
+}
+
+fn write_byte_groups(groups: &[ByteGroup], leaves: &[Leaf], coded: &mut CodedText) {
+    let write = |group: &ByteGroup| {
+        let mut values = Vec::new();
+        for &leaf in &group.members {
+            values.extend(leaves[leaf].values.iter().map(|span| span.of(leaves[leaf].text)));
+        }
+        groups::write(&values, group.coder)
     };
-    coded.groups = packed.par_iter().with_max_len(1).map(write).collect();
-    for (number, (members, _)) in packed.iter().enumerate() {
+    coded.groups = groups.par_iter().with_max_len(1).map(write).collect();
+    for (number, group) in groups.iter().enumerate() {
         let mut first = 0;
-        for &leaf in members {
+        for &leaf in &group.members {
             let count = leaves[leaf].values.len();
-            [TEXTS.into(), number, first, count]
-                .into_iter()
-                .for_each(|field| coded.leaves[leaf].put_len(field));
+            let column = &mut coded.leaves[leaf];
+            column.put(Coding::Texts.into());
+            column.put_len(number);
+            column.put_len(first);
+            column.put_len(count);
             first += count;
         }
     }
-    coded
 }
 
 /// Groups the leaves that are to share a dictionary, with the largest group first.
 fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> Vec<Vec<Counted>> {
-    let members = match (options.contexts, options.merge) {
-        (Some(Contexts::None), _) => vec![(0..counted.len()).collect()],
-        (_, false) => (0..counted.len()).map(|index| vec![index]).collect(),
-        _ => {
-            let lengths: Vec<u32> = words.iter().map(|(word, _)| word.len() as u32).collect();
-            // Shared phrases, or contexts that PPM need learn only once, make a shared word worth more.
-            let worth = if options.names_coding() { 1.0 } else { 3.0 };
-            let prices = Prices { word: 8.0 * worth, byte: 2.0 * worth, dictionary: 300.0 };
-            merge(&counted.iter().map(|counted| &counted.words[..]).collect::<Vec<_>>(), &lengths, prices)
-        }
+    let members = if options.contexts == Some(Contexts::None) {
+        vec![(0..counted.len()).collect()]
+    } else if !options.merge {
+        (0..counted.len()).map(|index| vec![index]).collect()
+    } else {
+        let lengths: Vec<u32> = words.iter().map(|(word, _)| word.len() as u32).collect();
+        let worth = if options.names_coding() { 1.0 } else { SHARED_WORD_WORTH };
+        let prices = Prices { word: STORAGE.word * worth, byte: STORAGE.byte * worth, ..STORAGE };
+        let dictionaries: Vec<_> = counted.iter().map(|counted| &counted.words[..]).collect();
+        merge(&dictionaries, &lengths, prices)
     };
     let mut counted: Vec<Option<Counted>> = counted.into_iter().map(Some).collect();
-    let take = |members: Vec<usize>| {
-        members.into_iter().filter_map(|index| counted[index].take()).collect::<Vec<_>>()
-    };
-    let mut groups: Vec<Vec<Counted>> =
-        members.into_iter().map(take).filter(|group| !group.is_empty()).collect();
+    let mut groups: Vec<Vec<Counted>> = Vec::new();
+    for members in members {
+        if !members.is_empty() {
+            groups.push(members.into_iter().filter_map(|index| counted[index].take()).collect());
+        }
+    }
     groups.sort_by_key(|group| {
         std::cmp::Reverse(group.iter().map(|counted| counted.tokens.len()).sum::<usize>())
     });
@@ -193,6 +185,25 @@ fn kind(word: &[u8], class: Class) -> u8 {
     start | end << 4
 }
 
+/// Appends a leaf's `tokens` to `text` as one more stream, each token as its entry in `numbers`.
+/// A page ends with the first value that takes it past `page` tokens.
+fn add_stream(tokens: &[u32], numbers: &[u32], page: usize, text: &mut Text) {
+    let mut rest = tokens;
+    let mut values = Vec::new();
+    while !rest.is_empty() {
+        let length = match rest.iter().skip(page).position(|&token| token == END) {
+            Some(more) => page + more + 1,
+            None => rest.len(),
+        };
+        let (tokens, after) = rest.split_at(length);
+        values.push(tokens.iter().filter(|&&token| token == END).count() as u32);
+        text.symbols.extend(tokens.iter().map(|&token| numbers[token as usize]));
+        text.symbols.push(BREAK);
+        rest = after;
+    }
+    text.streams.push(values);
+}
+
 /// Writes one dictionary, and the stream of each of its leaves.
 fn lexicon(
     group: Vec<Counted>,
@@ -204,36 +215,23 @@ fn lexicon(
     own.sort_unstable();
     own.dedup();
     let sorted = Sorted::new(own.iter().map(|&word| words[word as usize]));
-    let mut numbers = vec![0; own.len()];
-    sorted.order().zip(0..).for_each(|(index, number)| numbers[index as usize] = number);
-    let kinds = sorted
-        .order()
-        .map(|index| words[own[index as usize] as usize])
-        .map(|(word, class)| kind(word, class))
-        .collect();
-    let number_of: hashbrown::HashMap<u32, u32> = own.iter().copied().zip(numbers).collect();
+    let mut number_of = hashbrown::HashMap::with_capacity(own.len());
+    let mut kinds = Vec::with_capacity(own.len());
+    for (index, number) in sorted.order().zip(0u32..) {
+        let word = own[index as usize];
+        number_of.insert(word, number);
+        let (bytes, class) = words[word as usize];
+        kinds.push(kind(bytes, class));
+    }
 
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
-    let symbols = Vec::with_capacity(
-        group.iter().map(|counted| counted.tokens.len() + counted.tokens.len() / PAGE + 1).sum(),
-    );
+    let page = options.settings().word_page;
+    let with_breaks = |counted: &Counted| counted.tokens.len() + counted.tokens.len() / page + 1;
+    let symbols = Vec::with_capacity(group.iter().map(with_breaks).sum());
     let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
-    // zstd starts each page knowing nothing, where the entropy coder's model is shared.
-    let page = if options.level == Level::Fast { 4 * PAGE } else { PAGE };
     for Counted { tokens, words, .. } in group {
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
-        let (mut rest, mut pages) = (&tokens[..], Vec::new());
-        while !rest.is_empty() {
-            let length = rest
-                .iter()
-                .skip(page)
-                .position(|&token| token == END)
-                .map_or(rest.len(), |more| page + more + 1);
-            pages.push(rest[..length].iter().filter(|&&token| token == END).count() as u32);
-            text.symbols.extend(rest[..length].iter().map(|&token| numbers[token as usize]).chain([BREAK]));
-            rest = &rest[length..];
-        }
-        text.streams.push(pages);
+        add_stream(&tokens, &numbers, page, &mut text);
     }
     let primer = options.primer(&format!("words {}", leaves[members[0]].label));
     let mut sink = Sink::default();

@@ -104,7 +104,7 @@ fn token(value: &[u8], padded: &[u8], start: usize, references: bool) -> (Class,
 
 /// Distinct tokens, numbered in order of first sight. Number 0 is the end of a value.
 pub(super) struct Words<'a> {
-    pub list: Vec<(&'a [u8], Class)>,
+    list: Vec<(&'a [u8], Class)>,
     numbers: Interner<'a>,
 }
 
@@ -123,6 +123,10 @@ impl<'a> Words<'a> {
             self.list.push((&bytes[..length], kind));
         }
         number
+    }
+
+    pub fn into_list(self) -> Vec<(&'a [u8], Class)> {
+        self.list
     }
 }
 

@@ -11,6 +11,8 @@ use crate::wire::Put;
 /// Pages under a shared model can be small. Pages packed alone need room to learn.
 const SHARED_PAGE_BITS: u32 = 9;
 const PACKED_PAGE_BITS: u32 = 12;
+/// So few words cannot pay for a shared model.
+const FEW_WORDS: usize = 64;
 
 /// Words as they are stored, in their final order.
 pub(super) struct Sorted {
@@ -98,26 +100,25 @@ impl Sorted {
         {
             sink.put_len(self.words[1..].iter().filter(|key| key.section == section).count());
         }
-        let shared = (self.words.len() > 64).then(|| self.under_shared_model());
         let pages = self.pages(PACKED_PAGE_BITS);
-        // One page in the middle tells whether packing can win.
-        let middle = &pages[pages.len() / 2];
-        let hopeless = |shared: &Sink| {
-            let total: usize = pages.iter().map(Vec::len).sum();
-            pages.len() > 2 && options.pack_bytes(middle, primer).len() * total > shared.size() * middle.len()
-        };
-        let packed = (!shared.as_ref().is_some_and(hopeless)).then(|| {
-            let mut packed = Sink::default();
-            packed.put_u32(PACKED_PAGE_BITS);
-            packed.put(0);
-            pages.iter().for_each(|page| packed.page(&options.pack_bytes(page, primer)));
-            packed
-        });
-        shared.into_iter().chain(packed).min_by_key(Sink::size).inspect(|best| sink.append(best));
+        if self.words.len() <= FEW_WORDS {
+            sink.append(&packed(&pages, options, primer));
+            return;
+        }
+        let mut best = self.under_shared_model();
+        if packing_may_win(&pages, best.size(), options, primer) {
+            let packed = packed(&pages, options, primer);
+            if packed.size() < best.size() {
+                best = packed;
+            }
+        }
+        sink.append(&best);
     }
 
     fn under_shared_model(&self) -> Sink {
-        let (pages, mut sink, mut stored) = (self.pages(SHARED_PAGE_BITS), Sink::default(), Vec::new());
+        let pages = self.pages(SHARED_PAGE_BITS);
+        let mut sink = Sink::default();
+        let mut stored = Vec::new();
         let model = ans::Model::fit(pages.iter().map(Vec::as_slice));
         model.write(&mut stored);
         sink.put_u32(SHARED_PAGE_BITS);
@@ -132,4 +133,24 @@ impl Sorted {
         }
         sink
     }
+}
+
+/// Whether `pages` may pack into `size` bytes. Of three or more, the one in the middle tells.
+fn packing_may_win(pages: &[Vec<u8>], size: usize, options: &Options, primer: Primer) -> bool {
+    if pages.len() < 3 {
+        return true;
+    }
+    let middle = &pages[pages.len() / 2];
+    let total: usize = pages.iter().map(Vec::len).sum();
+    options.pack_bytes(middle, primer).len() * total <= size * middle.len()
+}
+
+fn packed(pages: &[Vec<u8>], options: &Options, primer: Primer) -> Sink {
+    let mut sink = Sink::default();
+    sink.put_u32(PACKED_PAGE_BITS);
+    sink.put(0);
+    for page in pages {
+        sink.page(&options.pack_bytes(page, primer));
+    }
+    sink
 }

@@ -1,0 +1,53 @@
+//! Tells hashes, base64 and binary noise from text that has words.
+
+use super::tokens::{Tokenised, is_binary, tokenise};
+use crate::structure::parser::Span;
+
+/// A look at part of a column.
+struct Trial {
+    bytes: usize,
+    /// Noise must be more than so many thirds of the sample.
+    thirds: usize,
+}
+
+/// The small sample clears most columns, and so asks for less evidence than the one that decides.
+const TRIALS: [Trial; 2] = [Trial { bytes: 2 << 10, thirds: 1 }, Trial { bytes: 48 << 10, thirds: 2 }];
+/// A sample has about this many values at least, so that the first one does not speak for all.
+const FEWEST_VALUES: usize = 16;
+/// Long values are clipped for the same reason, but not to less than this.
+const SHORTEST_CLIP: usize = 256;
+/// Shorter mixtures of letters and digits are as likely to be names or units.
+const SHORTEST_NOISE: usize = 4;
+
+/// Whether a dictionary would only make these values larger.
+pub(super) fn is_opaque(values: &[Span], text: &[u8], references: bool) -> bool {
+    let total: usize = values.iter().map(|span| span.length as usize).sum();
+    if total < TRIALS[0].bytes {
+        return false;
+    }
+    TRIALS.iter().all(|trial| {
+        let sample = sample(values, total, trial.bytes);
+        let bytes: Vec<u8> = sample.iter().flat_map(|span| span.of(text)).copied().collect();
+        3 * noise(&sample, text, references) > trial.thirds * bytes.len() || is_binary(&bytes)
+    })
+}
+
+/// About `size` of the `total` bytes of `values`, taken evenly.
+fn sample(values: &[Span], total: usize, size: usize) -> Vec<Span> {
+    let every = (1 + total / size).min(values.len().div_ceil(FEWEST_VALUES));
+    let longest = (size / values.len().div_ceil(every)).max(SHORTEST_CLIP) as u32;
+    values.iter().step_by(every).map(|span| Span { length: span.length.min(longest), ..*span }).collect()
+}
+
+/// The bytes in words that occur once and mix letters with digits.
+fn noise(values: &[Span], text: &[u8], references: bool) -> usize {
+    let Tokenised { words, counts, .. } = tokenise(values, text, references);
+    let mut bytes = 0;
+    for ((word, _), count) in words.into_iter().zip(counts) {
+        let mixed = word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic);
+        if count == 1 && word.len() >= SHORTEST_NOISE && mixed {
+            bytes += word.len();
+        }
+    }
+    bytes
+}
