@@ -37,7 +37,7 @@ pub struct Cli {
 
 /// Reads the command line and applies its global options.
 pub fn parse() -> Result<Command> {
-    let cli = match Cli::try_parse() {
+    let cli = match Cli::try_parse_from(habits::spell_out_levels(std::env::args_os())) {
         Ok(cli) => cli,
         Err(error) => {
             // After a mistyped subcommand, its options are what clap stumbles on.
@@ -68,7 +68,7 @@ pub fn parse() -> Result<Command> {
     } else if std::env::args_os().len() == 1 && io::stdin().is_terminal() {
         Cli::command().arg_required_else_help(true).get_matches();
     }
-    Ok(cli.habits.into_command())
+    cli.habits.into_command()
 }
 
 /// Fails if `word` is no file and was probably meant as a subcommand. Otherwise `tagzip info a.tagz`

@@ -10,7 +10,12 @@ use anstyle::{AnsiColor, Style};
 use crate::progress;
 
 static FAILED: AtomicBool = AtomicBool::new(false);
+static VERBOSE: AtomicBool = AtomicBool::new(false);
 static QUIET: AtomicBool = AtomicBool::new(false);
+
+pub fn set_verbose(verbose: bool) {
+    VERBOSE.store(verbose, Relaxed);
+}
 
 pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Relaxed);
@@ -44,8 +49,15 @@ pub fn hint(message: impl Display) {
 
 /// Tells a person what went well. Scripts have the exit status.
 pub fn summary(message: impl Display) {
-    if watched() {
+    if watched() || (VERBOSE.load(Relaxed) && !QUIET.load(Relaxed)) {
         say("done:", AnsiColor::Green, message);
+    }
+}
+
+/// A summary that only `-v` asks for.
+pub fn detail(message: impl Display) {
+    if VERBOSE.load(Relaxed) {
+        summary(message);
     }
 }
 

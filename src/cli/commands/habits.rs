@@ -1,14 +1,18 @@
 //! With no subcommand, the flags of zstd and gzip.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::{Command, compress, decompress, list, reading::Reading, test};
+use crate::failure::Result;
+use crate::files::walk;
+use crate::report;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
     /// Decompress
-    #[arg(short, long, alias = "uncompress")]
+    #[arg(short, long, alias = "uncompress", overrides_with = "explicit")]
     decompress: bool,
     /// Check archives
     #[arg(short, long, conflicts_with_all = ["list", "output", "rm"])]
@@ -26,13 +30,15 @@ impl Args {
     }
 
     /// Levels are ignored when reading: `tar -I 'tagzip --best'` passes them both ways.
-    pub fn into_command(self) -> Command {
+    pub fn into_command(self) -> Result<Command> {
         if !(self.decompress || self.test || self.list) {
-            return Command::Compress(self.compress);
+            return Ok(Command::Compress(self.compress));
         }
         let compress::Args { inputs: archives, writing, threads, dict, .. } = self.compress;
         let reading = Reading { threads, dict };
-        if self.test {
+        report::set_verbose(writing.verbose);
+        let archives = if writing.recursive { walk::archives_below(&archives)? } else { archives };
+        Ok(if self.test {
             Command::Test(test::Args { archives, well_formed: false, reading })
         } else if self.list {
             Command::List(list::Args { archives, json: false, reading })
@@ -45,6 +51,45 @@ impl Args {
                 salvage: false,
                 reading,
             })
+        })
+    }
+}
+
+/// Rewrites `-9`, `-19` and `-9c` with `--level-number`, as clap would read `-19` as `-1 -9`.
+pub fn spell_out_levels(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let arguments: Vec<OsString> = arguments.collect();
+    let subcommand = arguments.get(1).and_then(|first| first.to_str());
+    if subcommand
+        .is_some_and(|name| name != "compress" && <Command as clap::Subcommand>::has_subcommand(name))
+    {
+        return arguments;
+    }
+    let mut spelt = Vec::new();
+    let mut only_files = false;
+    for argument in arguments {
+        only_files |= argument == "--";
+        match argument.to_str().and_then(split_level) {
+            Some((number, flags)) if !only_files => {
+                spelt.push(format!("--level-number={number}").into());
+                if !flags.is_empty() {
+                    spelt.push(format!("-{flags}").into());
+                }
+            }
+            _ => spelt.push(argument),
         }
     }
+    spelt
+}
+
+/// The level in a cluster of short flags, and the other flags.
+fn split_level(argument: &str) -> Option<(&str, String)> {
+    let cluster = argument.strip_prefix('-')?;
+    // What follows `-T` or `-o` is its value.
+    let start = cluster.find(|flag: char| !flag.is_ascii_alphabetic() || matches!(flag, 'T' | 'o'))?;
+    let digits = cluster[start..].bytes().take_while(u8::is_ascii_digit).count();
+    if digits == 0 {
+        return None;
+    }
+    let end = start + digits;
+    Some((&cluster[start..end], [&cluster[..start], &cluster[end..]].concat()))
 }

@@ -7,7 +7,8 @@ use tagzip::Trainer;
 
 use super::reading;
 use crate::failure::{At, Result};
-use crate::files::attributes::Attributes;
+use crate::files::access::Access;
+use crate::files::format::{self, Format};
 use crate::files::input::Source;
 use crate::files::output::{Output, Target};
 use crate::files::unpack;
@@ -35,13 +36,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let words = args.words.as_deref().map(Source::at).transpose()?;
-    let samples = match words.is_some() && args.samples.is_empty() {
-        true => Vec::new(),
-        false => find_samples(&args.samples)?,
-    };
+    let only_words = words.is_some() && args.samples.is_empty();
+    let mut samples = if only_words { Vec::new() } else { find_samples(&args.samples)? };
+    // A dictionary holds its samples' words.
+    let access = Access::of(samples.iter().chain(&words));
+    samples.retain(|sample| !sample.metadata.is_dir());
     let target = Target::named(&args.output);
-    let mut output =
-        Output::create(&target, samples.iter().chain(&words), args.force, Attributes::default())?;
+    let mut output = Output::create(&target, samples.iter().chain(&words), args.force, access)?;
     output.refuse_terminal(args.force)?;
     let mut trainer = Trainer::default();
     if let Some(words) = &words {
@@ -61,16 +62,18 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
+/// The samples, and the folders that they were found in.
 fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
     let mut samples = Vec::new();
     for path in reading::or_stdin(paths) {
         let source = Source::at(path)?;
         if source.metadata.is_dir() {
-            let contents = Listing::of(&[source], false)?.items.into_iter().map(|item| item.source);
-            samples.extend(contents.filter(|source| source.metadata.is_file()));
-        } else {
-            samples.push(source);
+            let contents = Listing::of(std::slice::from_ref(&source), false)?.items;
+            samples.extend(
+                contents.into_iter().map(|item| item.source).filter(|found| !found.metadata.is_symlink()),
+            );
         }
+        samples.push(source);
     }
     Ok(samples)
 }
@@ -78,10 +81,10 @@ fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
 /// Packed samples are always unpacked: their own bytes would teach nothing.
 fn read(source: &Source) -> Result<Vec<u8>> {
     let label = source.label();
-    let (packing, input) = unpack::sniff(source.open()?).at(label)?;
-    let reader: Box<dyn Read> = match packing {
-        Some(packing) => packing.reader(input).at(label)?,
-        None => Box::new(input),
+    let (format, input) = format::sniff(source.open()?, label).at(label)?;
+    let reader: Box<dyn Read> = match format {
+        Format::Packed(packing) => unpack::reader(packing, input).at(label)?,
+        _ => Box::new(input),
     };
     let mut bytes = Vec::new();
     reader.take(SAMPLE_LIMIT).read_to_end(&mut bytes).at(label)?;

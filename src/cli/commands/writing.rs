@@ -22,6 +22,12 @@ pub struct Writing {
     /// Keep the inputs, which is the default
     #[arg(short, long, overrides_with = "rm")]
     keep: bool,
+    /// Print a summary of each archive, even if standard error is no terminal
+    #[arg(short, long, help_heading = "Messages")]
+    pub verbose: bool,
+    /// When reading, take a folder for the .tagz files below it. Compressing always goes into folders
+    #[arg(short, long)]
+    pub recursive: bool,
 }
 
 impl Writing {

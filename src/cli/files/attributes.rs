@@ -1,8 +1,8 @@
 //! A file's identity, mode and time, on each platform.
 
-use std::fs::{Metadata, Permissions};
+use std::fs::Metadata;
 #[cfg(unix)]
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::time::SystemTime;
 
 /// What is restored of a file besides its name and bytes.
@@ -23,17 +23,6 @@ impl Attributes {
 
     pub fn stored_in(entry: &tagzip::Entry) -> Self {
         Self { mode: entry.mode, modified: entry.modified }
-    }
-
-    /// The mode without setuid, setgid and sticky bits, which an archive is not trusted to set.
-    #[cfg(unix)]
-    pub fn permissions(&self) -> Option<Permissions> {
-        self.mode.map(|mode| Permissions::from_mode(mode & 0o777))
-    }
-
-    #[cfg(not(unix))]
-    pub fn permissions(&self) -> Option<Permissions> {
-        None
     }
 }
 

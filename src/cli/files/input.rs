@@ -44,6 +44,11 @@ impl Source {
         self.metadata.is_file().then_some(self.metadata.len())
     }
 
+    /// Whether this is a regular file with a path, which can be read again.
+    pub fn is_named_file(&self) -> bool {
+        self.metadata.is_file() && !is_dash(&self.path)
+    }
+
     pub fn progress(&self) -> Progress {
         Progress::start(self.label(), self.size())
     }

@@ -1,11 +1,15 @@
 //! Everything that touches the disk.
 //!
-//! [`input`] and [`walk`] find and read sources, and [`unpack`] looks inside other compressors'
-//! files. [`output`] is the one place that creates, syncs and removes files, with [`temporary`]
+//! [`input`] and [`walk`] find and read sources, and [`format`] tells what they are. [`unpack`] looks
+//! inside other compressors' files, and [`members`] inside containers. [`output`] is the one place
+//! that creates, syncs and removes files, with [`access`] deciding who may read them and [`temporary`]
 //! cleaning up after a signal. [`restore`] keeps an archive's untrusted [`names`] inside a folder.
 
+pub mod access;
 pub mod attributes;
+pub mod format;
 pub mod input;
+pub mod members;
 pub mod names;
 pub mod output;
 pub mod restore;

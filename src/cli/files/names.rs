@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-const EXTENSION: &str = "tagz";
+pub const EXTENSION: &str = "tagz";
 
 /// The stored name for a relative path.
 pub fn stored(path: &Path) -> Vec<u8> {

@@ -13,8 +13,10 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
-use super::attributes::{Attributes, is_block_device, same_file, unchanged};
+use super::access::Access;
+use super::attributes::{is_block_device, same_file, unchanged};
 use super::input::{Source, is_dash};
 use super::temporary::Temporary;
 use crate::failure::{At, Failure, Result, WriteError};
@@ -93,12 +95,12 @@ impl Output {
         Ok(Self::new(super::duplicate(io::stdout()).at(label)?, label, None))
     }
 
-    /// Opens `target`. A new file is never more readable than `like` allows.
+    /// Opens `target`. A new file is never more readable than `access` allows.
     pub fn create<'a>(
         target: &Target,
         inputs: impl IntoIterator<Item = &'a Source>,
         force: bool,
-        like: Attributes,
+        access: Access,
     ) -> Result<Self> {
         let (path, existing) = (target.label(), target.existing());
         if let Some(existing) = &existing {
@@ -108,7 +110,7 @@ impl Output {
             return Self::stdout();
         }
         let Some(existing) = existing else {
-            return Self::beside(path, force, like);
+            return Self::beside(path, force, access);
         };
         let in_place = !existing.is_file() && !existing.is_symlink();
         if existing.is_dir() {
@@ -118,15 +120,15 @@ impl Output {
         } else if in_place {
             Ok(Self::new(File::options().write(true).open(path).at(path)?, path, None))
         } else if matches!(target, Target::Named(_)) && path.is_symlink() {
-            Self::beside(&fs::canonicalize(path).at(path)?, force, like)
+            Self::beside(&fs::canonicalize(path).at(path)?, force, access)
         } else {
-            Self::beside(path, force, like)
+            Self::beside(path, force, access)
         }
     }
 
     /// Opens a file that will take the name `target` itself, whatever has that name now.
-    pub fn beside(target: &Path, force: bool, like: Attributes) -> Result<Self> {
-        let (file, temporary) = Temporary::file(folder_of(target), like.permissions()).at(target)?;
+    pub fn beside(target: &Path, force: bool, access: Access) -> Result<Self> {
+        let (file, temporary) = Temporary::file(folder_of(target), access).at(target)?;
         Ok(Self::new(file, target, Some(Pending { temporary, target: target.into(), force })))
     }
 
@@ -158,14 +160,18 @@ impl Output {
         writeln!(self, "{text}").at(&self.label)
     }
 
-    /// Gives a new file its mode and time. Call it after the last write.
-    pub fn set_attributes(&mut self, attributes: Attributes) -> Result<()> {
+    /// Gives a new file its stored mode and time. Call it after the last write.
+    pub fn set_attributes(&mut self, access: Option<Access>, modified: Option<SystemTime>) -> Result<()> {
         self.flush().at(&self.label)?;
         if self.pending.is_some() {
             // Some file systems keep neither, and the bytes matter more.
             let file = self.writer.get_ref();
-            let _ = attributes.permissions().map(|mode| file.set_permissions(mode));
-            let _ = attributes.modified.map(|time| file.set_modified(time));
+            if let Some(access) = access {
+                let _ = access.give_to(file);
+            }
+            if let Some(time) = modified {
+                let _ = file.set_modified(time);
+            }
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use filetime::FileTime;
 use tagzip::{Entry, EntryKind};
 
+use super::access::Access;
 use super::attributes::Attributes;
 use super::input::{Source, is_dash};
 use super::names;
@@ -22,6 +23,8 @@ use crate::report;
 pub struct Restorer<'a> {
     root: &'a Path,
     archives: &'a [Source],
+    /// What the archives allow.
+    access: Access,
     force: bool,
     /// Syncing each file is slow, and needed only if the archive is to be removed.
     sync: bool,
@@ -47,9 +50,20 @@ impl<'a> Restorer<'a> {
                 "is not a folder; -c writes a collection's files one after another",
             ));
         }
-        fs::create_dir_all(root).at(root)?;
-        let (folders, taken) = Default::default();
-        Ok(Self { root, archives, force, sync, folders, taken, current: None, complete: true })
+        // The mode of the folder that was compressed is not stored, but its archive was as private.
+        let access = Access::of(archives);
+        access.create_folders(root).at(root)?;
+        Ok(Self {
+            root,
+            archives,
+            access,
+            force,
+            sync,
+            folders: BTreeMap::new(),
+            taken: HashSet::new(),
+            current: None,
+            complete: true,
+        })
     }
 
     /// Ends the file before and begins `entry`. An entry that is refused is reported and skipped.
@@ -67,7 +81,8 @@ impl<'a> Restorer<'a> {
     /// Gives the file being written its real name.
     pub fn end_file(&mut self) -> Result<()> {
         if let Some((mut output, attributes)) = self.current.take() {
-            output.set_attributes(attributes)?;
+            let access = attributes.mode.map(|mode| self.access.for_member(mode));
+            output.set_attributes(access, attributes.modified)?;
             self.complete &= carry_on(output.finish(self.sync))?.is_some();
         }
         Ok(())
@@ -89,8 +104,12 @@ impl<'a> Restorer<'a> {
                 output::sync_folder(&path)?;
             }
             if *created || self.force {
-                let _ = attributes.modified.map(|time| filetime::set_file_mtime(&path, time.into()));
-                let _ = attributes.permissions().map(|mode| fs::set_permissions(&path, mode));
+                if let Some(time) = attributes.modified {
+                    let _ = filetime::set_file_mtime(&path, time.into());
+                }
+                if let Some(mode) = attributes.mode {
+                    let _ = self.access.for_member(mode).give_to_folder(&path);
+                }
             }
         }
         if self.sync {
@@ -132,7 +151,8 @@ impl<'a> Restorer<'a> {
                 let _ = filetime::set_symlink_file_times(&path, time, time);
             }
         } else {
-            self.current = Some((Output::beside(&path, self.force, attributes)?, attributes));
+            self.current =
+                Some((Output::beside(&path, self.force, self.access.at_most(attributes.mode))?, attributes));
         }
         Ok(())
     }
@@ -142,7 +162,7 @@ impl<'a> Restorer<'a> {
         let unknown: Vec<_> = relative.ancestors().take_while(|folder| !known(folder)).collect();
         for folder in unknown.into_iter().rev() {
             let path = self.root.join(folder);
-            let created = match fs::create_dir(&path) {
+            let created = match self.access.create_folder(&path) {
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => false,
                 made => made.map(|()| true).at(&path)?,
             };

@@ -1,11 +1,13 @@
 //! Temporary files that go away when dropped, and when a signal ends the run.
 
-use std::fs::{File, Permissions};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
+
+use super::access::Access;
 
 /// The temporary files that exist now. The signal thread takes this lock and never gives it back,
 /// so no file can be created behind its back.
@@ -30,18 +32,33 @@ impl Drop for Listed {
 }
 
 impl Temporary {
-    /// Creates an empty file in `folder`, with `permissions` less the umask.
-    pub fn file(folder: &Path, permissions: Option<Permissions>) -> io::Result<(File, Self)> {
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        if let Some(_permissions) = permissions {
-            #[cfg(unix)]
-            {
-                use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
-                options.mode(_permissions.mode());
-            }
+    /// Creates an empty file in `folder`, which is at no time more open than `access` and the umask allow.
+    #[cfg(unix)]
+    pub fn file(folder: &Path, access: Access) -> io::Result<(File, Self)> {
+        use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+        let create = |mode| {
+            Self::make(folder, |path| File::options().write(true).create_new(true).mode(mode).open(path))
+        };
+        let (file, temporary) = create(access.mode())?;
+        let Some(group) = access.group() else {
+            return Ok((file, temporary));
+        };
+        let created = file.metadata()?;
+        if created.gid() == group {
+            return Ok((file, temporary));
         }
-        Self::make(folder, |path| options.open(path))
+        // The wrong group may have opened that file already, so it only serves to show the umask's effect.
+        drop((file, temporary));
+        let (file, temporary) = create(access.mode_in(created.gid()))?;
+        if fchown(&file, None, Some(group)).is_ok() && file.metadata()?.gid() == group {
+            let _ = file.set_permissions(PermissionsExt::from_mode(created.mode() & access.mode()));
+        }
+        Ok((file, temporary))
+    }
+
+    #[cfg(not(unix))]
+    pub fn file(folder: &Path, _: Access) -> io::Result<(File, Self)> {
+        Self::make(folder, |path| File::create_new(path))
     }
 
     /// Has `create` make something under an unused name in `folder`.
@@ -57,8 +74,24 @@ impl Temporary {
 
     /// Gives the file its real name in one step, which fails if that is taken and not to be replaced.
     pub fn rename(self, target: &Path, replace: bool) -> io::Result<()> {
-        let renamed = if replace { self.path.persist(target) } else { self.path.persist_noclobber(target) };
-        renamed.map_err(|failed| failed.error)
+        let mut path = self.path;
+        if !replace {
+            path = match path.persist_noclobber(target) {
+                Ok(()) => return Ok(()),
+                Err(failed) if failed.error.kind() == io::ErrorKind::AlreadyExists => {
+                    return Err(failed.error);
+                }
+                Err(failed) => failed.path,
+            };
+            // Some mounts have neither a rename that refuses to replace nor hard links, and say so with
+            // all manner of errors. Looking first is the best that they allow.
+            match target.symlink_metadata() {
+                Ok(_) => return Err(io::ErrorKind::AlreadyExists.into()),
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+        path.persist(target).map_err(|failed| failed.error)
     }
 }
 
@@ -66,19 +99,21 @@ impl Temporary {
 mod signals {
     use std::sync::Once;
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
     use signal_hook::iterator::Signals;
 
     /// Starts the cleaning thread on first use, so that a query never pays for it.
     pub fn watch() {
         static STARTED: Once = Once::new();
         STARTED.call_once(|| {
-            let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
+            let fatal =
+                [SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ].into_iter().filter(|&signal| !is_ignored(signal));
             let Ok(mut signals) = Signals::new(fatal) else {
                 return;
             };
             std::thread::spawn(move || {
-                if let Some(signal) = signals.forever().next() {
+                // Once SIGXFSZ is caught, the write that raised it fails, and that names the file and cleans up.
+                if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
                     let live = super::live();
                     for path in live.iter() {
                         let _ = std::fs::remove_file(path);

@@ -1,77 +1,132 @@
-//! Reading the files of other compressors, known by their first bytes.
+//! Reads the files of other compressors.
 
-use std::io::{self, BufReader, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
-const HEAD: usize = 10;
+use bzip2::bufread::BzDecoder;
+use flate2::bufread::GzDecoder;
+use lzma_rust2::{LzmaReader, XzReader};
 
-#[derive(Clone, Copy)]
-pub enum Packing {
-    Gzip,
-    Bzip2,
-    Xz,
-    Zstd,
+use super::format::Packing;
+
+const BUFFER: usize = 32 << 10;
+
+type Packed<'a> = Box<dyn BufRead + 'a>;
+
+/// Reads every stream in `input`. Zeros may follow a stream, as tar and tapes pad with them.
+/// Any other bytes there, or a cut, are an error.
+pub fn reader<'a>(packing: Packing, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    let input = Box::new(BufReader::with_capacity(BUFFER, input));
+    let stream = Stream::start(packing, input).map_err(|cause| damage(packing.name(), cause))?;
+    Ok(Box::new(Streams { packing, current: Some(stream) }))
 }
 
-impl Packing {
-    fn of(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
-            // Text may start with `BZh9`, so a block's magic or the end's must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] if rest == b"1AY&SY" || rest == b"\x17rE8P\x90" => {
-                Some(Self::Bzip2)
-            }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Some(Self::Xz),
-            // pzstd starts with a skippable frame.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            _ => None,
-        }
-    }
+/// An error that already says whose data is damaged.
+#[derive(Debug, thiserror::Error)]
+#[error("the {0} data is cut or damaged: {1}")]
+struct Damage(&'static str, io::Error);
 
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gzip => "gzip",
-            Self::Bzip2 => "bzip2",
-            Self::Xz => "xz",
-            Self::Zstd => "zstd",
-        }
+/// Blames the data of `format` for `cause`, unless the system or a layer around it is at fault.
+pub fn damage(format: &'static str, cause: io::Error) -> io::Error {
+    let is_worded = cause.get_ref().is_some_and(|inner| inner.is::<Damage>() || inner.is::<tagzip::Error>());
+    if is_worded || cause.raw_os_error().is_some() || cause.kind() == ErrorKind::Interrupted {
+        return cause;
     }
+    io::Error::new(ErrorKind::InvalidData, Damage(format, cause))
+}
 
-    /// Reads every member of `input`. Input that is cut short is an error.
-    pub fn reader<'a>(self, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
-        let input = BufReader::with_capacity(64 << 10, input);
-        Ok(match self {
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(input)),
-            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
-            Self::Xz => Box::new(lzma_rust2::XzReader::new(input, true)),
-            Self::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(input)?;
+/// A reader whose errors pass through [`damage`].
+pub struct Blaming<R>(pub &'static str, pub R);
+
+impl<R: Read> Read for Blaming<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.read(buffer).map_err(|cause| damage(self.0, cause))
+    }
+}
+
+enum Stream<'a> {
+    Gzip(Box<GzDecoder<Packed<'a>>>),
+    Bzip2(BzDecoder<Packed<'a>>),
+    /// xz has padding and further streams in its own format.
+    Xz(Box<XzReader<Packed<'a>>>),
+    Lzma(Box<LzmaReader<Packed<'a>>>),
+    Zstd(zstd::Decoder<'static, Packed<'a>>),
+}
+
+impl<'a> Stream<'a> {
+    fn start(packing: Packing, input: Packed<'a>) -> io::Result<Self> {
+        Ok(match packing {
+            Packing::Gzip => Self::Gzip(Box::new(GzDecoder::new(input))),
+            Packing::Bzip2 => Self::Bzip2(BzDecoder::new(input)),
+            Packing::Xz => Self::Xz(Box::new(XzReader::new(input, true))),
+            Packing::Lzma => Self::Lzma(Box::new(LzmaReader::new_mem_limit(input, u32::MAX, None)?)),
+            Packing::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
                 // Large dumps are often made with `--long=31`.
                 decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
-                Box::new(decoder)
+                Self::Zstd(decoder)
             }
         })
     }
-}
 
-/// Tells how `input` is packed, and gives all of it back.
-pub fn sniff(mut input: impl Read) -> io::Result<(Option<Packing>, impl Read)> {
-    let mut head = Vec::with_capacity(HEAD);
-    input.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
-    Ok((Packing::of(&head), Cursor::new(head).chain(input)))
-}
-
-/// The name of what is inside the file at `path`, if that is packed and has a compressor's suffix.
-pub fn inner_name(path: &Path) -> Option<PathBuf> {
-    let extension = match path.extension()?.to_ascii_lowercase().to_str()? {
-        "gz" | "gzip" | "bz2" | "bzip2" | "xz" | "zst" | "zstd" => "",
-        "tgz" | "tbz" | "tbz2" | "txz" | "tzst" => "tar",
-        "svgz" => "svg",
-        _ => return None,
-    };
-    // Peeking into a FIFO would take its bytes away.
-    if path.is_file() {
-        sniff(std::fs::File::open(path).ok()?).ok()?.0?;
+    fn decoder(&mut self) -> &mut dyn Read {
+        match self {
+            Self::Gzip(decoder) => decoder,
+            Self::Bzip2(decoder) => decoder,
+            Self::Xz(decoder) => decoder,
+            Self::Lzma(decoder) => decoder,
+            Self::Zstd(decoder) => decoder,
+        }
     }
-    Some(path.with_extension(extension))
+
+    /// The stream that follows this one, which has ended.
+    fn next(self, packing: Packing) -> io::Result<Option<Self>> {
+        let mut rest = match self {
+            Self::Gzip(decoder) => decoder.into_inner(),
+            Self::Bzip2(decoder) => decoder.into_inner(),
+            Self::Zstd(decoder) => decoder.finish(),
+            Self::Xz(_) => return Ok(None),
+            Self::Lzma(decoder) => {
+                let (rest, read_ahead) = decoder.into_parts();
+                if more_after_zeros(&mut read_ahead.as_slice().chain(rest))? {
+                    return Err(io::Error::other("other bytes follow its end"));
+                }
+                return Ok(None);
+            }
+        };
+        if more_after_zeros(&mut rest)? { Self::start(packing, rest).map(Some) } else { Ok(None) }
+    }
+}
+
+/// Skips zeros, and says whether anything follows them.
+fn more_after_zeros(input: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let ahead = input.fill_buf()?;
+        let zeros = ahead.iter().take_while(|&&byte| byte == 0).count();
+        if zeros == 0 {
+            return Ok(!ahead.is_empty());
+        }
+        input.consume(zeros);
+    }
+}
+
+struct Streams<'a> {
+    packing: Packing,
+    current: Option<Stream<'a>>,
+}
+
+impl Read for Streams<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let packing = self.packing;
+        let blame = |cause| damage(packing.name(), cause);
+        while let Some(stream) = &mut self.current {
+            let length = stream.decoder().read(buffer).map_err(blame)?;
+            if length > 0 || buffer.is_empty() {
+                return Ok(length);
+            }
+            if let Some(ended) = self.current.take() {
+                self.current = ended.next(packing).map_err(blame)?;
+            }
+        }
+        Ok(0)
+    }
 }

@@ -1,5 +1,6 @@
 //! Lists what goes into a collection, before any output exists.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,7 @@ use walkdir::WalkDir;
 
 use super::attributes::Attributes;
 use super::input::{Source, is_dash};
-use super::{names, output, unpack};
+use super::{format, names, output};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::report;
 
@@ -16,18 +17,20 @@ use crate::report;
 pub struct Item {
     pub source: Source,
     pub name: Vec<u8>,
+    /// The name has lost a compressor's suffix or, for a link, the target has.
+    renamed: bool,
 }
 
 impl Item {
     /// With `unpack`, the name of a packed file loses its suffix.
     pub fn new(source: Source, name: &Path, unpack: bool) -> Self {
         let is_data = !source.metadata.is_dir() && !source.metadata.is_symlink();
-        let inner = (unpack && is_data).then(|| unpack::inner_name(&source.path)).flatten();
+        let inner = (unpack && is_data).then(|| format::inner_name(&source.path)).flatten();
         let name = match inner.as_deref().and_then(Path::file_name) {
             Some(inner) => names::stored(&name.with_file_name(inner)),
             None => names::stored(name),
         };
-        Self { source, name }
+        Self { source, name, renamed: inner.is_some() }
     }
 
     pub fn entry(&self) -> Result<Entry> {
@@ -35,7 +38,11 @@ impl Item {
         let kind = if metadata.is_dir() {
             EntryKind::Folder
         } else if metadata.is_symlink() {
-            EntryKind::Link(fs::read_link(path).at(path)?.into_os_string().into_encoded_bytes())
+            let mut target = fs::read_link(path).at(path)?;
+            if self.renamed {
+                target = format::without_packing(&target).unwrap_or(target);
+            }
+            EntryKind::Link(target.into_os_string().into_encoded_bytes())
         } else {
             EntryKind::File
         };
@@ -80,7 +87,23 @@ impl Listing {
                 format!("would be stored under the same name as {other}"),
             ));
         }
+        listing.follow_renames();
         Ok(listing)
+    }
+
+    /// Marks the links that point at a file which loses its suffix.
+    fn follow_renames(&mut self) {
+        if !self.items.iter().any(|item| item.source.metadata.is_symlink()) {
+            return;
+        }
+        let renamed = self.items.iter().filter(|item| item.renamed);
+        let renamed: HashSet<_> = renamed.filter_map(|item| absolute(&item.source.path).ok()).collect();
+        for link in self.items.iter_mut().filter(|item| item.source.metadata.is_symlink()) {
+            let path = &link.source.path;
+            let target =
+                fs::read_link(path).and_then(|target| absolute(&output::folder_of(path).join(target)));
+            link.renamed = target.is_ok_and(|target| renamed.contains(&target));
+        }
     }
 
     fn add_contents(&mut self, folder: &Path, prefix: &Path, unpack: bool) -> Result<()> {
@@ -119,18 +142,43 @@ impl Listing {
     }
 }
 
+/// `paths`, with each folder replaced by the archives below it.
+pub fn archives_below(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut archives = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            archives.push(path.clone());
+            continue;
+        }
+        let before = archives.len();
+        for found in WalkDir::new(path).sort_by_file_name() {
+            let found = found.map_err(|cause| Failure::at(path, cause))?;
+            if found.file_type().is_file() && names::without_extension(found.path()).is_some() {
+                archives.push(found.into_path());
+            }
+        }
+        if archives.len() == before {
+            return Err(Failure::at(path, "no .tagz archive is in this folder"));
+        }
+    }
+    Ok(archives)
+}
+
+/// Resolves every link on the way to `path`. A link at its end keeps its own name.
+fn absolute(path: &Path) -> std::io::Result<PathBuf> {
+    match path.file_name() {
+        Some(name) => fs::canonicalize(output::folder_of(path)).map(|folder| folder.join(name)),
+        None => fs::canonicalize(path),
+    }
+}
+
 fn relative_names(inputs: &[Source]) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for Source { path, .. } in inputs {
         if is_dash(path) {
             return Err(Failure::new("standard input has no name, so it cannot be part of a collection"));
         }
-        // A link that is named as an input keeps its own name.
-        let absolute = match path.file_name() {
-            Some(name) => fs::canonicalize(output::folder_of(path)).map(|folder| folder.join(name)),
-            None => fs::canonicalize(path),
-        };
-        paths.push(absolute.at(path)?);
+        paths.push(absolute(path).at(path)?);
     }
     let holds_all = |folder: &&Path| paths.iter().all(|path| path != folder && path.starts_with(folder));
     let base = paths.first().and_then(|first| first.ancestors().find(holds_all));

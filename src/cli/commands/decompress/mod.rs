@@ -11,6 +11,7 @@ use super::reading::{self, Reading};
 use super::writing::Writing;
 use crate::failure::{Result, carry_on};
 use crate::files::input::Source;
+use crate::files::walk;
 use crate::{report, units};
 
 #[derive(clap::Args)]
@@ -45,7 +46,10 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let options = args.reading.options()?;
-    let paths = reading::or_stdin(&args.archives);
+    report::set_verbose(args.writing.verbose);
+    let named =
+        if args.writing.recursive { walk::archives_below(&args.archives)? } else { args.archives.clone() };
+    let paths = reading::or_stdin(&named);
     let together = args.writing.output.is_some() || args.is_partial();
     for paths in paths.chunks(if together { paths.len() } else { 1 }) {
         let archives: Result<Vec<_>> = paths.iter().map(|path| Source::at(path)).collect();

@@ -1,6 +1,5 @@
 //! Restores one file or one range, decoding only the segments that hold it.
 
-use std::ffi::OsStr;
 use std::ops::Range;
 use std::path::Path;
 
@@ -9,19 +8,45 @@ use tagzip::{Archive, EntryKind, ReadOptions};
 use super::Args;
 use crate::commands::reading;
 use crate::failure::{At, Failure, Result};
+use crate::files::access::Access;
 use crate::files::attributes::Attributes;
 use crate::files::input::Source;
 use crate::files::names;
 use crate::files::output::{Output, Target};
 use crate::report;
 
+/// One of the archives, and where its bytes lie among those of all.
+struct Placed<'a> {
+    source: &'a Source,
+    span: Range<u64>,
+    /// Only what cannot be opened again stays open, so any number of files need one descriptor.
+    kept: Option<Archive>,
+}
+
+/// Where the bytes of a file lie, and its mode and time.
+type Found = (Range<u64>, Attributes);
+
 pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result<()> {
-    let label = sources[0].label();
-    let archives: Result<Vec<_>> = sources.iter().map(|source| reading::archive(source, options)).collect();
-    let archive = Archive::join(archives?)?;
-    let (mut span, mut attributes) = match &args.file {
-        Some(name) => find(&archive, name, label)?,
-        None => (0..archive.size(), Attributes::default()),
+    let name = args.file.as_ref().map(|name| name.as_encoded_bytes());
+    let name = name.map(|name| name.strip_prefix(b"./").unwrap_or(name));
+    let mut archives = Vec::new();
+    let mut found = None;
+    let mut end = 0u64;
+    for source in sources {
+        let archive = reading::archive(source, options)?;
+        if let Some(name) = name {
+            find(&archive, name, end, &mut found, source.label())?;
+        }
+        let span = end..end.saturating_add(archive.size());
+        end = span.end;
+        let reopens = sources.len() > 1 && source.is_named_file();
+        archives.push(Placed { source, span, kept: (!reopens).then_some(archive) });
+    }
+    let (mut span, mut attributes) = match name {
+        Some(name) => found.ok_or_else(|| {
+            refusal(sources[0].label(), name, "no such file in the archive; `tagzip list` shows the names")
+        })?,
+        None => (0..end, Attributes::default()),
     };
     if let Some(range) = &args.range {
         let size = span.end - span.start;
@@ -31,10 +56,34 @@ pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result
         span = span.start + range.start.min(size)..span.start + range.end.min(size);
         attributes.modified = None;
     }
-    let mut output = Output::create(&target(args)?, sources, args.writing.force, attributes)?;
-    archive.copy_range(span, &mut output).at(label)?;
-    output.set_attributes(attributes)?;
+    let access = Access::of(sources);
+    let mut output =
+        Output::create(&target(args)?, sources, args.writing.force, access.at_most(attributes.mode))?;
+    for archive in archives {
+        archive.copy_share(&span, options, &mut output)?;
+    }
+    output.set_attributes(attributes.mode.map(|mode| access.for_lone_file(mode)), attributes.modified)?;
     output.commit().map(drop)
+}
+
+impl Placed<'_> {
+    /// Writes the part of `wanted` that this archive holds.
+    fn copy_share(self, wanted: &Range<u64>, options: &ReadOptions, output: &mut Output) -> Result<()> {
+        let share = wanted.start.max(self.span.start)..wanted.end.min(self.span.end);
+        if share.is_empty() {
+            return Ok(());
+        }
+        let label = self.source.label();
+        let archive = match self.kept {
+            Some(archive) => archive,
+            None => reading::archive(self.source, options)?,
+        };
+        if archive.size() != self.span.end - self.span.start {
+            return Err(Failure::at(label, "changed while it was being read"));
+        }
+        archive.copy_range(share.start - self.span.start..share.end - self.span.start, output).at(label)?;
+        Ok(())
+    }
 }
 
 fn target(args: &Args) -> Result<Target> {
@@ -49,23 +98,29 @@ fn target(args: &Args) -> Result<Target> {
     })
 }
 
-/// Where the bytes of the file called `name` lie.
-fn find(archive: &Archive, name: &OsStr, label: &Path) -> Result<(Range<u64>, Attributes)> {
-    let name = name.as_encoded_bytes();
-    let name = name.strip_prefix(b"./").unwrap_or(name);
-    let refuse = |cause| Failure::at(label, format!("{}: {cause}", report::printable(name)));
-    let (mut start, mut found) = (0u64, None);
+/// Looks for the file called `name` in an archive whose bytes begin at `start`.
+fn find(
+    archive: &Archive,
+    name: &[u8],
+    mut start: u64,
+    found: &mut Option<Found>,
+    label: &Path,
+) -> Result<()> {
     for entry in archive.entries().at(label)? {
         let end = start.saturating_add(entry.size);
         if entry.name == name {
             if !matches!(entry.kind, EntryKind::File) {
-                return Err(refuse("is a folder or a link, not a file"));
+                return Err(refusal(label, name, "is a folder or a link, not a file"));
             }
             if found.replace((start..end, Attributes::stored_in(&entry))).is_some() {
-                return Err(refuse("several archived files have this name"));
+                return Err(refusal(label, name, "several archived files have this name"));
             }
         }
         start = end;
     }
-    found.ok_or_else(|| refuse("no such file in the archive; `tagzip list` shows the names"))
+    Ok(())
+}
+
+fn refusal(archive: &Path, name: &[u8], cause: &str) -> Failure {
+    Failure::at(archive, format!("{}: {cause}", report::printable(name)))
 }

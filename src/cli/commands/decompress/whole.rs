@@ -4,6 +4,7 @@ use tagzip::{Decoder, Entry, EntryKind, Loss, Piece, ReadOptions};
 
 use super::Args;
 use crate::failure::{At, Failure, Result, carry_on};
+use crate::files::access::Access;
 use crate::files::attributes::Attributes;
 use crate::files::input::{Input, Source, is_dash};
 use crate::files::names;
@@ -23,6 +24,15 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
         true => job.fill_folder(Ok(first), &target)?,
         false => job.fill_stream(first, &target)?,
     };
+    if stored.is_some() {
+        for archive in archives {
+            report::detail(format!(
+                "{}: restored to {}",
+                report::path(archive.label()),
+                report::path(target.label())
+            ));
+        }
+    }
     match stored {
         Some(stored) if args.removes() => output::remove_sources(archives, stored),
         None if args.removes() => report::hint("--rm removed nothing, as not every entry was restored"),
@@ -139,6 +149,7 @@ fn to_folder(mut decoder: Decoder<Input>, source: &Source, restorer: &mut Restor
 /// The files of archives, one after another.
 struct Stream {
     output: Output,
+    access: Access,
     entries: u64,
     attributes: Attributes,
     /// A stream has no place for folders and links.
@@ -147,12 +158,9 @@ struct Stream {
 
 impl Stream {
     fn create(target: &Target, archives: &[Source], force: bool) -> Result<Self> {
-        // Until an entry says otherwise, the output is as private as its archive.
-        let Source { path, metadata } = &archives[0];
-        let mode = Attributes::of(metadata).mode.filter(|_| metadata.is_file() && !is_dash(path));
-        let like = Attributes { mode: mode.map(|mode| mode & 0o666), modified: None };
-        let output = Output::create(target, archives, force, like)?;
-        Ok(Self { output, entries: 0, attributes: Attributes::default(), only_files: true })
+        let access = Access::of(archives);
+        let output = Output::create(target, archives, force, access)?;
+        Ok(Self { output, access, entries: 0, attributes: Attributes::default(), only_files: true })
     }
 
     /// Returns false, at once, if it meets a collection and only `single` files are wanted.
@@ -179,7 +187,8 @@ impl Stream {
     /// Returns `None` if the archives hold more than the output does.
     fn commit(mut self) -> Result<Option<Stored>> {
         if self.entries == 1 {
-            self.output.set_attributes(self.attributes)?;
+            let access = self.attributes.mode.map(|mode| self.access.for_lone_file(mode));
+            self.output.set_attributes(access, self.attributes.modified)?;
         }
         Ok(Some(self.output.commit()?).filter(|_| self.only_files))
     }

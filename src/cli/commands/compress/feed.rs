@@ -1,0 +1,97 @@
+//! Gives entries and their bytes to an encoder.
+
+use std::io::{ErrorKind, Read, Write};
+use std::path::Path;
+
+use tagzip::{Encoder, Entry};
+
+use crate::failure::{At, Result};
+use crate::files::format::Format;
+use crate::files::members::{Content, Sink};
+use crate::report;
+
+/// How far a run looks into its inputs.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Opening {
+    Nothing,
+    /// `--unpack`: one packing.
+    Packing,
+    /// `--members`: every packing and container.
+    Members,
+}
+
+/// Says when data is stored that is still packed, once a run for each format.
+pub struct Hints {
+    opening: Opening,
+    given: Vec<Format>,
+}
+
+impl Hints {
+    pub fn new(opening: Opening) -> Self {
+        Self { opening, given: Vec::new() }
+    }
+
+    fn give(&mut self, format: Format, label: &Path) {
+        let (name, advice) = match (format, self.opening) {
+            (Format::Packed(packing), Opening::Nothing) => (packing.name(), "--unpack stores what is inside"),
+            (Format::Packed(packing), _) => (packing.name(), "--members takes off every packing"),
+            (Format::Container(container), Opening::Packing) => {
+                (container.name(), "--members stores its files")
+            }
+            (Format::Foreign(name), Opening::Packing | Opening::Members) => {
+                (name, "tagzip does not open that format")
+            }
+            _ => return,
+        };
+        if !self.given.contains(&format) {
+            self.given.push(format);
+            report::hint(format!(
+                "{} holds {name} data, which is stored as it is; {advice}",
+                report::path(label)
+            ));
+        }
+    }
+}
+
+pub struct Feed<'a, W: Write> {
+    encoder: Encoder<W>,
+    hints: &'a mut Hints,
+    buffer: Vec<u8>,
+    original: u64,
+}
+
+impl<'a, W: Write> Feed<'a, W> {
+    pub fn new(encoder: Encoder<W>, hints: &'a mut Hints) -> Self {
+        Self { encoder, hints, buffer: vec![0; 256 << 10], original: 0 }
+    }
+
+    /// Adds bytes to the latest entry, or to a nameless one.
+    pub fn copy(&mut self, mut content: Content, label: &Path) -> Result<()> {
+        self.hints.give(content.format, label);
+        loop {
+            let length = match content.bytes.read(&mut self.buffer) {
+                Ok(0) => return Ok(()),
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
+                read => read.at(label)?,
+            };
+            self.encoder.write_all(&self.buffer[..length]).at(label)?;
+            self.original += length as u64;
+        }
+    }
+
+    /// Ends the archive, and returns how many bytes went in.
+    pub fn finish(self) -> Result<u64> {
+        self.encoder.finish()?;
+        Ok(self.original)
+    }
+}
+
+impl<W: Write> Sink for Feed<'_, W> {
+    fn store(&mut self, entry: &Entry, content: Option<Content>, label: &Path) -> Result<()> {
+        self.encoder.start(entry).at(label)?;
+        match content {
+            Some(content) => self.copy(content, label),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! `tagzip compress`.
+
+mod feed;
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tagzip::{Decoder, Encoder, Entry, Level, Options, ReadOptions};
+
+use self::feed::{Feed, Hints, Opening};
+use super::{model::Model, reading, writing::Writing};
+use crate::failure::{At, Failure, Result, carry_on};
+use crate::files::access::Access;
+use crate::files::attributes::same_file;
+use crate::files::format::{self, Container};
+use crate::files::input::{Input, Source};
+use crate::files::members::{self, Content, Members, Sink};
+use crate::files::names;
+use crate::files::output::{self, Output, Stored, Target};
+use crate::files::walk::{Item, Listing};
+use crate::progress::Progress;
+use crate::{report, units};
+
+/// Up to here, the numbered levels of gzip, xz and zstd mean `--fast`.
+const LAST_FAST_NUMBER: u8 = 3;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Args {
+    /// Files or folders; none, or `-`, is standard input. A folder, or several inputs with -o,
+    /// make one collection
+    #[arg(value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub writing: Writing,
+    /// Store what is inside gzip, bzip2, xz, lzma and zstd input
+    #[arg(long)]
+    unpack: bool,
+    /// Make a collection of the files in tar, zip, 7z and tagzip input, and unpack those that are packed
+    #[arg(long)]
+    members: bool,
+    /// Compress, which is the default
+    #[arg(short = 'z', long = "compress", hide_short_help = true)]
+    explicit: bool,
+    /// Given as -1 to -19
+    #[arg(long, hide = true, value_parser = clap::value_parser!(u8).range(1..=19))]
+    level_number: Option<u8>,
+    /// Threads to use; 0 means all cores
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    pub threads: usize,
+    /// A dictionary from `tagzip train`; reading the archive will need it too
+    #[arg(long, value_name = "FILE")]
+    pub dict: Vec<PathBuf>,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Args {
+    fn opening(&self) -> Opening {
+        if self.members {
+            Opening::Members
+        } else if self.unpack {
+            Opening::Packing
+        } else {
+            Opening::Nothing
+        }
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    report::set_verbose(args.writing.verbose);
+    let mut options = args.model.options();
+    if options.level == Level::Default && args.level_number.is_some_and(|number| number <= LAST_FAST_NUMBER) {
+        options.level = Level::Fast;
+    }
+    options.threads = args.threads;
+    options.dictionary = match args.dict.as_slice() {
+        [] => None,
+        [path] => Some(reading::dictionary(path)?),
+        _ => return Err(Failure::new("an archive is made with one --dict at most")),
+    };
+    let mut reading = ReadOptions::default();
+    reading.threads = args.threads;
+    reading.dictionaries.extend(options.dictionary.clone());
+    let mut job = Job { args, options, reading, hints: Hints::new(args.opening()) };
+    let inputs = reading::or_stdin(&args.inputs);
+    let per_archive = if args.writing.output.is_some() { inputs.len() } else { 1 };
+    for paths in inputs.chunks(per_archive) {
+        carry_on(job.make_archive(paths))?;
+    }
+    Ok(())
+}
+
+struct Job<'a> {
+    args: &'a Args,
+    options: Options,
+    /// For the tagzip archives that `--members` opens.
+    reading: ReadOptions,
+    hints: Hints,
+}
+
+impl Job<'_> {
+    fn make_archive(&mut self, paths: &[&Path]) -> Result<()> {
+        let inputs = paths.iter().map(|path| Source::at(path)).collect::<Result<Vec<_>>>()?;
+        let target = match self.args.writing.target(paths[0]) {
+            Some(target) => target,
+            None => Target::Derived(self.archive_name(&inputs[0])?),
+        };
+        match inputs.as_slice() {
+            [file] if !file.metadata.is_dir() => self.lone_file(file, &target),
+            _ => self.collection(&inputs, &target),
+        }
+    }
+
+    fn archive_name(&self, input: &Source) -> Result<PathBuf> {
+        let mut path = input.path.clone();
+        if self.args.opening() != Opening::Nothing && !input.metadata.is_dir() {
+            path = format::inner_name(&path).unwrap_or(path);
+            if self.args.members && Container::named_by(&path).is_some() {
+                path.set_extension("");
+            }
+        }
+        let name = names::with_extension(&path)
+            .or_else(|| names::with_extension(&fs::canonicalize(&path).ok()?))
+            .ok_or_else(|| Failure::at(&input.path, "has no name to give the archive; use -o"))?;
+        if name == input.path {
+            return Err(Failure::at(
+                &name,
+                "input and output are the same file; name the new archive with -o",
+            ));
+        }
+        Ok(name)
+    }
+
+    /// Makes the archive of one file, which is a collection if `--members` finds a container in it.
+    fn lone_file(&mut self, source: &Source, target: &Target) -> Result<()> {
+        let mut input = source.open()?;
+        let mut output = self.create(target, std::slice::from_ref(source), Access::of([source]))?;
+        let progress = source.progress();
+        let content = look_into(&mut input, source, self.args.opening())?;
+        let container = content.named_container().filter(|_| self.args.members);
+        let mut restorable = true;
+        let mut feed;
+        if let Some(container) = container {
+            feed = Feed::new(Encoder::collection(&mut output, &self.options)?, &mut self.hints);
+            let mut members = Members::new(&mut feed, &self.reading);
+            members.add_lone(container, content, source)?;
+            restorable = members.finish()?;
+        } else {
+            if self.args.members {
+                members::refuse_foreign(&content, source.label())?;
+            }
+            feed = Feed::new(Encoder::new(&mut output, &self.options)?, &mut self.hints);
+            if source.is_named_file() {
+                let name = Path::new(content.name.file_name().unwrap_or_default());
+                let entry = Item::new(source.clone(), name, false).entry()?;
+                feed.store(&entry, Some(content), source.label())?;
+            } else {
+                feed.copy(content, source.label())?;
+            }
+        }
+        source.check_unchanged(&input)?;
+        progress.finishing();
+        let original = feed.finish()?;
+        let stored = commit(output, target, original, progress)?;
+        self.remove([source], stored, restorable);
+        Ok(())
+    }
+
+    fn collection(&mut self, inputs: &[Source], target: &Target) -> Result<()> {
+        let mut listing = Listing::of(inputs, self.args.opening() == Opening::Packing)?;
+        let older_self = take_out_target(&mut listing, target);
+        let access = Access::of(inputs.iter().chain(listing.items.iter().map(|item| &item.source)));
+        let mut output = self.create(target, inputs, access)?;
+        for item in &older_self {
+            refuse_unless_archive(&item.source)?;
+        }
+        let total = listing.items.iter().filter_map(|item| item.source.size()).sum();
+        let progress = Progress::start(target.label(), Some(total));
+        let mut feed = Feed::new(Encoder::collection(&mut output, &self.options)?, &mut self.hints);
+        let mut restorable = true;
+        if self.args.members {
+            let named: HashSet<_> = inputs.iter().map(|input| &input.path).collect();
+            let mut members = Members::new(&mut feed, &self.reading);
+            each_readable(&mut listing, |entry, input, source| match input {
+                Some(input) => members.add_listed(entry, input, source, named.contains(&source.path)),
+                None => members.add_listed(entry, &mut io::empty(), source, false),
+            })?;
+            restorable = members.finish()?;
+        } else {
+            each_readable(&mut listing, |entry, input, source| {
+                let content = input.map(|input| look_into(input, source, self.args.opening())).transpose()?;
+                feed.store(&entry, content, source.label())
+            })?;
+        }
+        progress.finishing();
+        let original = feed.finish()?;
+        let replaces =
+            !matches!(target, Target::Stdout) && target.existing().is_some_and(|old| old.is_file());
+        if listing.unreadable && replaces {
+            return Err(Failure::at(target.label(), "not replaced, as some inputs could not be read"));
+        }
+        let stored = commit(output, target, original, progress)?;
+        if self.args.writing.rm && (listing.unreadable || listing.unstorable) {
+            report::hint("--rm removed nothing, as some inputs were not stored");
+        } else {
+            let contents = listing.items.iter().rev().map(|item| &item.source);
+            let folders = inputs.iter().filter(|input| input.metadata.is_dir());
+            self.remove(contents.chain(folders), stored, restorable);
+        }
+        Ok(())
+    }
+
+    fn create(&self, target: &Target, inputs: &[Source], access: Access) -> Result<Output> {
+        let output = Output::create(target, inputs, self.args.writing.force, access)?;
+        output.refuse_terminal(self.args.writing.force)?;
+        Ok(output)
+    }
+
+    /// Carries out `--rm`, if it was given.
+    fn remove<'s>(&self, sources: impl IntoIterator<Item = &'s Source>, stored: Stored, restorable: bool) {
+        if self.args.writing.rm && !restorable {
+            report::hint("--rm removed nothing, as some members share a name");
+        } else if self.args.writing.rm {
+            output::remove_sources(sources, stored);
+        }
+    }
+}
+
+/// The bytes of `input`, with as many packings taken off as were asked for.
+fn look_into<'i>(input: &'i mut Input, source: &Source, opening: Opening) -> Result<Content<'i>> {
+    let content = Content::of(input, &source.path);
+    let opened = match opening {
+        Opening::Nothing => content,
+        Opening::Packing => content.and_then(Content::unpack),
+        Opening::Members => content.and_then(Content::unpack_fully),
+    };
+    opened.at(source.label())
+}
+
+/// Has `store` take each item, with a file's bytes. One that cannot be opened is reported and left out.
+fn each_readable(
+    listing: &mut Listing,
+    mut store: impl FnMut(Entry, Option<&mut Input>, &Source) -> Result<()>,
+) -> Result<()> {
+    for item in &listing.items {
+        let source = &item.source;
+        let input = source.metadata.is_file().then(|| source.open()).transpose();
+        let Some((mut input, entry)) = carry_on(input.and_then(|input| Ok((input, item.entry()?))))? else {
+            listing.unreadable = true;
+            continue;
+        };
+        store(entry, input.as_mut(), source)?;
+        if let Some(input) = &input {
+            source.check_unchanged(input)?;
+        }
+    }
+    Ok(())
+}
+
+/// Keeps an archive from swallowing its own earlier version.
+fn take_out_target(listing: &mut Listing, target: &Target) -> Vec<Item> {
+    match target.existing() {
+        Some(existing) => {
+            listing.items.extract_if(.., |item| same_file(&item.source.metadata, &existing)).collect()
+        }
+        None => Vec::new(),
+    }
+}
+
+/// Only an earlier archive may be replaced within the folder being compressed. Any other file is an input.
+fn refuse_unless_archive(Source { path, metadata }: &Source) -> Result<()> {
+    if metadata.is_file() && metadata.len() > 0 {
+        let opened = Decoder::new(File::open(path).at(path)?, &ReadOptions::default());
+        if opened.is_err_and(|error| matches!(error.cause(), tagzip::Error::NotAnArchive)) {
+            return Err(Failure::at(path, "input and output are the same file"));
+        }
+    }
+    Ok(())
+}
+
+fn commit(output: Output, target: &Target, original: u64, progress: Progress) -> Result<Stored> {
+    let packed = output.written();
+    let stored = output.commit()?;
+    drop(progress);
+    let summary = format!("{}: {}", report::path(target.label()), units::shrinkage(original, packed));
+    match target {
+        Target::Stdout => report::detail(summary),
+        _ => report::summary(summary),
+    }
+    Ok(stored)
+}
