@@ -1,4 +1,4 @@
-"""Compares tagzip with other compressors, ripgrep and xmllint, and prints Markdown tables.
+"""Compares tagzip with other compressors, search tools and databases, and prints Markdown tables.
 
 Every compressor runs on one thread, and every round trip is proved by a hash. Speeds are
 megabytes of input a second of CPU time, the best of several runs. Peak memory comes from GNU time.
@@ -8,28 +8,18 @@ import argparse
 import hashlib
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from chart import Point, draw
+import stores
+from chart import Point, draw, draw_stores
+from timing import GNU_TIME, Command, Cost, best, is_chosen, is_installed, run, table, weigh
 
-Command = Sequence[str | Path]
-# A run this slow is not repeated: noise matters less, and the whole would take hours.
-SLOW_SECONDS = 1.0
-GNU_TIME = shutil.which("gtime") or shutil.which("time")
-
-
-@dataclass(frozen=True)
-class Cost:
-    wall: float
-    cpu: float
-    mebibytes: float = 0
+PARTS = ("size", "queries", "stores")
 
 
 @dataclass(frozen=True)
@@ -41,6 +31,10 @@ class Codec:
     ours: bool = False
     # It writes the archive by name, as it cannot write to a pipe.
     names_archive: bool = False
+    # What follows the input's name.
+    last: Command = ()
+    # It restores only to a file, whose name follows `-to`.
+    names_output: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,11 +46,11 @@ class Result:
     unpack_memory: float
 
 
-def codecs(tagzip: Path) -> list[Codec]:
+def codecs(tagzip: Path, tools: Sequence[str]) -> list[Codec]:
     unpack: Command = [tagzip, "decompress", "-T1", "-c"]
     ours = [
         Codec(" ".join(["tagzip", *level]), [tagzip, "compress", "-T1", "-c", *level], unpack, ours=True)
-        for level in (["--fast"], [], ["--best"])
+        for level in (["--fast"], [], ["--best"], ["--ultra"])
     ]
     peers = [
         Codec("gzip -6", ["gzip", "-6c"], ["gzip", "-dc"]),
@@ -70,35 +64,16 @@ def codecs(tagzip: Path) -> list[Codec]:
             ["7z", "x", "-so"],
             names_archive=True,
         ),
+        Codec(
+            "zpaq -m5",
+            ["zpaq", "add"],
+            ["zpaq", "extract"],
+            names_archive=True,
+            last=["-m5", "-t1"],
+            names_output=True,
+        ),
     ]
-    for peer in peers:
-        if not shutil.which(peer.pack[0]):
-            print(f"{peer.pack[0]} is not installed, and is left out", file=sys.stderr)
-    return ours + [peer for peer in peers if shutil.which(peer.pack[0])]
-
-
-def run(command: Command, output: Path, allowed: Sequence[int] = (0,)) -> Cost:
-    with output.open("wb") as out:
-        start = time.perf_counter()
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out)
-        _, status, usage = os.wait4(child.pid, 0)
-        wall = time.perf_counter() - start
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode not in allowed:
-        sys.exit(f"{' '.join(map(str, command))} exited with {child.returncode}")
-    return Cost(wall, max(usage.ru_utime + usage.ru_stime, 1e-4))
-
-
-def weigh(command: Command, output: Path, scratch: Path) -> Cost:
-    """Adds peak memory. A direct child's own figure would start at this script's size."""
-    cost = run([str(GNU_TIME), "-f", "%M", "-o", scratch / "peak", *command], output)
-    return Cost(cost.wall, cost.cpu, int((scratch / "peak").read_text()) / 1024)
-
-
-def best(once: Callable[[], Cost], runs: int, first: Cost | None = None) -> Cost:
-    costs = [first or once()]
-    costs += [once() for _ in range(runs - 1 if costs[0].cpu < SLOW_SECONDS else 0)]
-    return Cost(min(cost.wall for cost in costs), min(cost.cpu for cost in costs), costs[0].mebibytes)
+    return [codec for codec in ours + peers if is_chosen(codec.name, tools) and is_installed(codec.pack[0])]
 
 
 def digest(path: Path) -> bytes:
@@ -123,23 +98,23 @@ def measure(codec: Codec, source: Path, flat: Path, scratch: Path, runs: int) ->
     def pack() -> Cost:
         archive.unlink(missing_ok=True)
         if codec.names_archive:
-            return weigh([*codec.pack, archive, flat], nowhere, scratch)
+            return weigh([*codec.pack, archive, flat, *codec.last], nowhere, scratch)
         return weigh([*codec.pack, source if codec.ours else flat], archive, scratch)
 
+    def unpack(output: Path) -> Cost:
+        if codec.names_output:
+            back.unlink(missing_ok=True)
+            return weigh([*codec.unpack, archive, flat, "-to", back, "-t1"], nowhere, scratch)
+        return weigh([*codec.unpack, archive], output, scratch)
+
     packing = best(pack, runs)
-    proof = weigh([*codec.unpack, archive], back, scratch)
+    proof = unpack(back)
     if digest(back) != digest(flat):
         sys.exit(f"{codec.name} did not give {source} back")
-    unpacking = best(lambda: run([*codec.unpack, archive], nowhere), runs, proof)
+    unpacking = best(lambda: unpack(nowhere), runs, proof)
     size = flat.stat().st_size
     speeds = size / 1e6 / packing.cpu, size / 1e6 / unpacking.cpu
     return Result(100 * archive.stat().st_size / size, *speeds, packing.mebibytes, unpacking.mebibytes)
-
-
-def table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    for cells in (head, ["---", *["--:"] * (len(head) - 1)], *rows):
-        print(f"| {' | '.join(cells)} |")
-    print()
 
 
 def report(sources: Sequence[Path], results: dict[str, list[Result]]) -> list[Point]:
@@ -194,23 +169,22 @@ def queries(options: argparse.Namespace, scratch: Path) -> None:
     run([options.tagzip, "compress", "-c", source], archive)
 
     def milliseconds(command: Command) -> str:
-        return (
-            f"{1000 * best(lambda: run(command, answer, (0, 1)), 4 * options.runs).wall:.1f}"
-            if shutil.which(command[0])
-            else "-"
-        )
+        return f"{1000 * best(lambda: run(command, answer, (0, 1)), 4 * options.runs).wall:.1f}"
+
+    with_ripgrep = is_chosen("ripgrep", options.tools) and is_installed("rg")
+    with_xmllint = is_chosen("xmllint", options.tools) and is_installed("xmllint")
 
     cases = [(["extract", xpath], ["-F", text], xpath) for xpath, text in options.extract]
     cases += [(["search", word, "--in", path], ["-w", word], None) for word, path in options.search]
     for ours, ripgrep, xpath in cases:
         cells = [
             milliseconds([options.tagzip, *ours, archive]),
-            milliseconds(["rg", "-c", *ripgrep, source]),
+            milliseconds(["rg", "-c", *ripgrep, source]) if with_ripgrep else "-",
             "-",
         ]
         run([options.tagzip, *ours, "--count", archive], answer, (0, 1))
         count = int(answer.read_text())
-        if xpath and shutil.which("xmllint"):
+        if xpath and with_xmllint:
             cells[2] = milliseconds(["xmllint", "--nonet", "--huge", "--xpath", f"count({xpath})", source])
             if float(answer.read_text()) != count:
                 sys.exit(f"tagzip and xmllint disagree on {xpath}")
@@ -218,11 +192,49 @@ def queries(options: argparse.Namespace, scratch: Path) -> None:
     table([f"Query on {source.name}", "Results", "tagzip, ms", "ripgrep, ms", "xmllint, ms"], rows)
 
 
-def main() -> None:
+def sizes(options: argparse.Namespace, scratch: Path) -> None:
+    chosen = codecs(options.tagzip, options.tools)
+    if not chosen:
+        sys.exit("--tools leaves no compressor")
+    results: dict[str, list[Result]] = {codec.name: [] for codec in chosen}
+    for source in options.inputs:
+        flat = flatten(source, scratch)
+        if not flat.stat().st_size:
+            sys.exit(f"{source} is empty")
+        for codec in chosen:
+            print(f"{source.name}: {codec.name}", file=sys.stderr)
+            results[codec.name].append(measure(codec, source, flat, scratch, options.runs))
+    points = report(options.inputs, results)
+    if options.svg:
+        options.svg.write_text(draw(points))
+
+
+def compare_stores(options: argparse.Namespace, scratch: Path) -> None:
+    questions: dict[Path, list[stores.Question]] = {}
+    for exact, given in ((True, options.equals), (False, options.contains)):
+        for source, record, field, text in given:
+            questions.setdefault(Path(source), []).append(stores.Question(record, field, text, exact))
+    panels = {
+        source.name: stores.compare(source, asked, options.tagzip, options.tools, options.runs, scratch)
+        for source, asked in questions.items()
+    }
+    if options.stores_svg:
+        options.stores_svg.write_text(draw_stores(panels))
+
+
+def words(text: str) -> list[str]:
+    return text.lower().split(",")
+
+
+def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("inputs", nargs="+", type=Path, help="files or folders")
+    parser.add_argument("inputs", nargs="*", type=Path, help="files or folders")
     parser.add_argument("--tagzip", type=Path, default=Path("target/release/tagzip"))
     parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--parts", type=words, default=PARTS, help=f"some of {','.join(PARTS)}")
+    parser.add_argument(
+        "--tools", type=words, default=[], help="only these, such as tagzip-default,tagzip-best,xz,duckdb"
+    )
     parser.add_argument("--svg", type=Path, help="draw size against speed in this file")
     parser.add_argument(
         "--extract",
@@ -240,27 +252,39 @@ def main() -> None:
         metavar=("WORD", "PATH"),
         help="on the largest file, time a search within PATH",
     )
+    for name in ("equals", "contains"):
+        parser.add_argument(
+            f"--{name}",
+            nargs=4,
+            action="append",
+            default=[],
+            metavar=("INPUT", "RECORD", "FIELD", "TEXT"),
+            help=f"in each store, count the records with a field that {name} TEXT; in JSON, RECORD is /item",
+        )
+    parser.add_argument("--stores-svg", type=Path, help="draw query time against stored size in this file")
     options = parser.parse_args()
     if not GNU_TIME:
         parser.error("GNU time is needed to measure memory")
-    for path in (options.tagzip, *options.inputs):
+    if not set(options.parts) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}")
+    asked = [Path(question[0]) for question in options.equals + options.contains]
+    if not options.inputs and not asked:
+        parser.error("name some inputs, or give --equals or --contains")
+    for path in (options.tagzip, *options.inputs, *asked):
         if not path.exists():
             parser.error(f"{path} does not exist")
+    return options
+
+
+def main() -> None:
+    options = parse_options()
     with tempfile.TemporaryDirectory() as folder:
-        scratch, chosen = Path(folder), codecs(options.tagzip)
-        results: dict[str, list[Result]] = {codec.name: [] for codec in chosen}
-        for source in options.inputs:
-            flat = flatten(source, scratch)
-            if not flat.stat().st_size:
-                parser.error(f"{source} is empty")
-            for codec in chosen:
-                print(f"{source.name}: {codec.name}", file=sys.stderr)
-                results[codec.name].append(measure(codec, source, flat, scratch, options.runs))
-        points = report(options.inputs, results)
-        if options.svg:
-            options.svg.write_text(draw(points))
-        if options.extract or options.search:
-            queries(options, scratch)
+        if "size" in options.parts and options.inputs:
+            sizes(options, Path(folder))
+        if "queries" in options.parts and options.inputs and (options.extract or options.search):
+            queries(options, Path(folder))
+        if "stores" in options.parts and (options.equals or options.contains):
+            compare_stores(options, Path(folder))
 
 
 if __name__ == "__main__":
