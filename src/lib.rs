@@ -29,6 +29,8 @@ mod dictionary;
 mod encode;
 mod entry;
 mod error;
+#[allow(dead_code)]
+mod index;
 mod json;
 mod limits;
 mod markup;

@@ -116,7 +116,10 @@ impl Segment {
         let (parts, labels, outline) = (directory.page()?, directory.page()?, directory.page()?);
         let outline = Outline::read(&store.read(&outline)?, &tables, store.limit)?;
         let events = Sequence::read(&mut directory)?;
-        let columns = Columns::read(&mut directory, store)?;
+        let mut columns = Columns::read(&mut directory, store)?;
+        while let Some((tag, mut field)) = directory.field()? {
+            columns.read_index(tag, &mut field)?;
+        }
         let agree = events.alphabet() as usize <= tables.templates.len()
             && (events.paging().units(), text_length as u32) == (outline.end().event, outline.end().offset)
             && columns.len() == tables.columns.len()
@@ -138,6 +141,15 @@ impl Segment {
 
     pub fn store(&self) -> &Store {
         &self.columns.store
+    }
+
+    /// Checks its index against its content.
+    pub fn check_index(&self) -> Result<()> {
+        let Events::Coded(sequence) = &self.events else { return Ok(()) };
+        self.columns.check_index(&self.tables, || {
+            let pages = (0..sequence.paging().pages()).map(|page| sequence.page(page, self.store()));
+            Ok(pages.collect::<Result<Vec<_>>>()?.concat())
+        })
     }
 
     /// A page whose size does not follow from the text's.

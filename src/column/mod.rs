@@ -3,15 +3,19 @@
 //! Whatever its coding, a column offers two things: a range of its values ([`Reader`]) and
 //! which values may pass a test ([`select`]). Tables, links and numbers hold further columns.
 
+mod index;
+pub(crate) mod joining;
 pub(crate) mod numbers;
 mod reader;
 pub(crate) mod select;
 pub(crate) mod texts;
+mod walk;
 
 pub(crate) use reader::Reader;
 
 use crate::code::page::{Directory, Lazy, Store};
 use crate::error::{Result, damaged, ensure, unknown};
+use crate::index::joins::Joins;
 use crate::limits;
 use crate::model::lexicon::Lexicon;
 use crate::model::sequence::Sequence;
@@ -60,7 +64,7 @@ pub(crate) struct Column {
 }
 
 enum Kind {
-    Words { lexicon: usize, stream: Stream },
+    Words { lexicon: usize, stream: Stream, first_page: usize },
     Texts { group: usize, first: u32 },
     Numbers(Box<Numbers>, Box<Column>),
     Table(Box<Table>),
@@ -101,6 +105,7 @@ pub(crate) struct Columns {
     pub lexicons: Vec<(Lexicon, u64)>,
     pub groups: Vec<(Texts, u64)>,
     pub columns: Vec<(Column, u64)>,
+    pub joins: Option<Joins>,
 }
 
 /// Storage that columns share.
@@ -114,7 +119,7 @@ impl Columns {
     pub fn read(directory: &mut Directory, store: Store) -> Result<Columns> {
         let lexicons = directory.list(|directory| directory.measured(Lexicon::read))?;
         let groups = directory.list(|directory| directory.measured(Texts::read))?;
-        let mut this = Columns { store, lexicons, groups, columns: Vec::new() };
+        let mut this = Columns { store, lexicons, groups, columns: Vec::new(), joins: None };
         this.columns =
             directory.list(|directory| directory.measured(|directory| this.column(directory, 0)))?;
         ensure(this.columns.len() <= limits::COLUMNS, "too many columns")?;
@@ -141,7 +146,7 @@ impl Columns {
             )
         };
         let (columns, groups) = columns.enumerate().map(column).unzip();
-        Columns { store, lexicons: Vec::new(), groups, columns }
+        Columns { store, lexicons: Vec::new(), groups, columns, joins: None }
     }
 
     pub fn len(&self) -> usize {
@@ -162,7 +167,8 @@ impl Columns {
             Coding::Words => {
                 let lexicon = directory.index(self.lexicons.len())? as usize;
                 let stream = Stream::read(directory)?;
-                (stream.paging.units(), Kind::Words { lexicon, stream })
+                let first_page = self.lexicons[lexicon].0.number_pages(&stream);
+                (stream.paging.units(), Kind::Words { lexicon, stream, first_page })
             }
             Coding::Texts => {
                 let group = directory.index(self.groups.len())? as usize;
@@ -206,7 +212,7 @@ impl Columns {
         let mut inner = |column: &Column| self.describe(column, name, shared);
         Ok(match &column.kind {
             _ if column.count == 0 => "empty".into(),
-            Kind::Words { lexicon, stream } => {
+            Kind::Words { lexicon, stream, .. } => {
                 shared.push(Shared::Lexicon(*lexicon));
                 let symbols =
                     if self.lexicons[*lexicon].0.codebook.phrases > 0 { "phrases" } else { "words" };

@@ -72,7 +72,7 @@ impl Reader {
         ensure(range.start <= range.end && range.end <= column.count, "a column has too few values")?;
         let (store, keep) = (&all.store, self.scattered);
         match &column.kind {
-            Kind::Words { lexicon, stream } => {
+            Kind::Words { lexicon, stream, .. } => {
                 let lexicon = &all.lexicons[*lexicon].0;
                 for (page, within) in stream.paging.cover(range) {
                     let page = self.words.get(page, keep, || lexicon.page(stream, page, store))?;

@@ -41,7 +41,7 @@ impl Selector<'_> {
     pub fn select(&mut self, column: &Column) -> Result<Vec<u32>> {
         match (&column.kind, self.hints.needles) {
             _ if column.count == 0 => Ok(Vec::new()),
-            (Kind::Words { lexicon, stream }, Some((needles, required))) => {
+            (Kind::Words { lexicon, stream, .. }, Some((needles, required))) => {
                 self.words(*lexicon, stream, needles, required)
             }
             (Kind::Words { .. } | Kind::Texts { .. }, _) => self.every(column),

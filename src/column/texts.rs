@@ -3,6 +3,7 @@
 use crate::code::pack;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::error::{Result, ensure, unknown};
+use crate::index::hashed::Hashed;
 use crate::model::stream::Paging;
 use crate::model::values::Values;
 use crate::wire::Wire;
@@ -14,6 +15,7 @@ pub(crate) const COUNTED: u8 = 1;
 
 pub(crate) struct Texts {
     pub paging: Paging,
+    pub index: Option<Hashed>,
     pages: Vec<(u8, Page, Lazy<Values>)>,
 }
 
@@ -27,14 +29,20 @@ impl Texts {
                 other => Err(unknown("text layout", other)),
             }
         })?;
-        Ok(Texts { paging, pages })
+        Ok(Texts { paging, index: None, pages })
     }
 
     pub fn plain(values: Values) -> Texts {
         Texts {
             paging: Paging::single(values.len() as u32),
+            index: None,
             pages: vec![(COUNTED, Page::Inline([].into()), Lazy::ready(values))],
         }
+    }
+
+    /// What is read to decode a page.
+    pub fn stored(&self, number: usize) -> &Page {
+        &self.pages[number].1
     }
 
     pub fn describe(&self, store: &Store) -> Result<&'static str> {

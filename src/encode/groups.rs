@@ -7,6 +7,7 @@ use super::settings::OpaqueCoder;
 use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::column::texts::{COUNTED, TERMINATED};
+use crate::index::hashed;
 use crate::wire::Put;
 
 /// Noise gains little from a longer page, and a reader unpacks a whole page for one value.
@@ -102,8 +103,8 @@ fn paginate<'a>(values: &'a [&'a [u8]], size: usize) -> Vec<&'a [&'a [u8]]> {
     pages
 }
 
-/// Writes a group of `values`.
-pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> Sink {
+/// Writes a group of `values`, and its index if it has one.
+pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> (Sink, Option<Sink>) {
     let total = values.iter().map(|value| value.len() + 1).sum();
     let pages = paginate(values, coder.page_size(total));
     let pack = |page: &&[&[u8]]| {
@@ -118,5 +119,6 @@ pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> Sink {
         sink.put(layout.into());
         sink.page(&packed);
     }
-    sink
+    let index = hashed::write(&pages, sink.size());
+    (sink, index)
 }

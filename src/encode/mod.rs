@@ -5,9 +5,11 @@
 //! [`segment`] runs these in order, and [`writer`] streams segments through threads.
 //! [`settings`] is the table of what each level does.
 
+mod chunks;
 mod classes;
 mod effort;
 mod groups;
+mod index;
 mod inline;
 mod intern;
 mod layout;

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::index::{self, Index};
 use super::layout::{Layout, lay_out};
 use super::links::{self, Planned};
 use super::packer::{Packer, smallest};
@@ -118,9 +119,15 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
     sink.page(&outline);
 
     let references: Vec<bool> = tables.columns.iter().map(|column| column.reading != Reading::Raw).collect();
-    let structure = || sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
-    let (coded, _) = rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
+    let structure = || {
+        let joins = index::find_joins(&tables, &events, &columns, parsed.text.len(), options);
+        sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
+        joins
+    };
+    let ((coded, index), joins) =
+        rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
     sink.append(&coded);
+    index.write(&joins, options, &mut sink);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
     seal(&mut directory);
     Coded { kind: Kind::Modelled, directory, body: sink.body }
@@ -139,7 +146,12 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
 }
 
 /// Plans the columns, codes the text that the plans leave, and writes dictionaries, groups and columns.
-fn write_columns(columns: &[RawColumn], labels: &[String], references: &[bool], options: &Options) -> Sink {
+fn write_columns(
+    columns: &[RawColumn],
+    labels: &[String],
+    references: &[bool],
+    options: &Options,
+) -> (Sink, Index) {
     let mut plans = plan_columns(columns, options);
     let mut leaves = Vec::new();
     for (column, plan) in plans.iter_mut().enumerate() {
@@ -170,5 +182,5 @@ fn write_columns(columns: &[RawColumn], labels: &[String], references: &[bool], 
             Piece::Text(_) => leaves.next().unwrap_or_default(),
         });
     }
-    sink
+    (sink, coded.index)
 }

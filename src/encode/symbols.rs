@@ -4,15 +4,16 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::classes;
 use super::packer::{Packer, smallest};
 use super::phrases::{self, BREAK, Goal, Price};
 use super::settings::SymbolCode;
+use super::{chunks, classes};
 use crate::code::huffman::Huffman;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::code::ranked::{DISTANCES, Draft};
 use crate::code::{ans, dense, integers};
+use crate::model::chunked::CHUNKED;
 use crate::model::codebook::{Phrases, Ranking};
 use crate::model::stream::{DENSE, HUFFMAN, RANKED};
 use crate::options::{Code, Options, Symbols};
@@ -81,6 +82,8 @@ pub(super) struct Text {
 pub(super) struct Coded {
     pub codebook: Sink,
     pub streams: Vec<Sink>,
+    /// The phrases, if the codebook is in chunks.
+    pub chunked: Option<Phrases>,
 }
 
 impl Coded {
@@ -270,11 +273,19 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
 
     // The phrases' own parts are one more stream under the same codes.
     let tails: Vec<u32> = phrases.iter().flat_map(|parts| &parts[1..]).copied().collect();
-    streams.push(tails.chunks(RULE_PAGE).map(|page| page.len() as u32).collect());
-    for page in tails.chunks(RULE_PAGE) {
+    let chunked_end = end.filter(|_| chunks::suit(&phrases));
+    let pages = match chunked_end {
+        Some(_) => chunks::tail_pages(&phrases),
+        None => tails.chunks(RULE_PAGE).map(|page| page.len() as u32).collect(),
+    };
+    let mut rest = &tails[..];
+    for &length in &pages {
+        let (page, later) = rest.split_at(length as usize);
         symbols.extend_from_slice(page);
         symbols.push(BREAK);
+        rest = later;
     }
+    streams.push(pages);
     let coder = Coder::new(&symbols, &phrases, kinds, method);
     let mut streams: Vec<Sink> =
         find_pages(&symbols, &streams).par_iter().map(|pages| coder.stream(pages)).collect();
@@ -283,10 +294,17 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
     let mut codebook = Sink::default();
     codebook.put_u32(terminals);
     codebook.put_len(phrases.len());
+    if let Some(end) = chunked_end {
+        codebook.page(&chunks::classes(&coder.class_of, &coder.ranking, &phrases, end, options));
+        codebook.page(&chunks::heads(&phrases));
+        codebook.put(CHUNKED.into());
+        codebook.append(&tails);
+        return Coded { codebook, streams, chunked: Some(phrases) };
+    }
     codebook.page(&options.pack_tokens(&coder.class_of));
     if phrases.len() > 0 {
         codebook.page(&phrase_heads(&phrases, options));
         codebook.append(&tails);
     }
-    Coded { codebook, streams }
+    Coded { codebook, streams, chunked: None }
 }

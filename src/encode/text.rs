@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::groups::{self, GroupCoder};
+use super::index::{self, Index};
 use super::merge::{Prices, merge};
 use super::opaque::is_opaque;
 use super::phrases::BREAK;
@@ -38,6 +39,7 @@ pub(super) struct CodedText {
     pub groups: Vec<Sink>,
     /// The column description of each leaf.
     pub leaves: Vec<Sink>,
+    pub index: Index,
 }
 
 /// A leaf's tokens, and for each of its words the segment's number and its count.
@@ -110,8 +112,9 @@ fn write_lexicons(
 ) {
     let lexicons: Vec<_> =
         groups.into_par_iter().with_max_len(1).map(|group| lexicon(group, words, leaves, options)).collect();
-    for (number, (lexicon, streams)) in lexicons.into_iter().enumerate() {
+    for (number, CodedLexicon { lexicon, index, streams }) in lexicons.into_iter().enumerate() {
         coded.lexicons.push(lexicon);
+        coded.index.lexicons.push(index);
         for (leaf, stream) in streams {
             let column = &mut coded.leaves[leaf];
             column.put(Coding::Words.into());
@@ -129,7 +132,7 @@ fn write_byte_groups(groups: &[ByteGroup], leaves: &[Leaf], coded: &mut CodedTex
         }
         groups::write(&values, group.coder)
     };
-    coded.groups = groups.par_iter().with_max_len(1).map(write).collect();
+    (coded.groups, coded.index.groups) = groups.par_iter().with_max_len(1).map(write).unzip();
     for (number, group) in groups.iter().enumerate() {
         let mut first = 0;
         for &leaf in &group.members {
@@ -179,6 +182,8 @@ fn kind(word: &[u8], class: Class) -> u8 {
     };
     let end = match word {
         _ if class != Class::Separator => 0,
+        // A chunked codebook lists the symbols that end a value, which costs least if they are together.
+        [] => 3,
         [b',', ..] | [b' '] | [b'\n'] | [b'-'] => 1,
         _ => 2,
     };
@@ -204,13 +209,20 @@ fn add_stream(tokens: &[u32], numbers: &[u32], page: usize, text: &mut Text) {
     text.streams.push(values);
 }
 
+struct CodedLexicon {
+    lexicon: Sink,
+    index: Option<Sink>,
+    /// Each with the number of its leaf.
+    streams: Vec<(usize, Sink)>,
+}
+
 /// Writes one dictionary, and the stream of each of its leaves.
 fn lexicon(
-    group: Vec<Counted>,
+    mut group: Vec<Counted>,
     words: &[(&[u8], Class)],
     leaves: &[Leaf],
     options: &Options,
-) -> (Sink, Vec<(usize, Sink)>) {
+) -> CodedLexicon {
     let mut own: Vec<u32> = group.iter().flat_map(|counted| &counted.words).map(|&(word, _)| word).collect();
     own.sort_unstable();
     own.dedup();
@@ -224,6 +236,9 @@ fn lexicon(
         kinds.push(kind(bytes, class));
     }
 
+    let primer = options.primer(&format!("words {}", leaves[group[0].leaf].label));
+    // The index numbers pages in the order of the directory.
+    group.sort_by_key(|counted| counted.leaf);
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
     let page = options.settings().word_page;
     let with_breaks = |counted: &Counted| counted.tokens.len() + counted.tokens.len() / page + 1;
@@ -233,12 +248,13 @@ fn lexicon(
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
         add_stream(&tokens, &numbers, page, &mut text);
     }
-    let primer = options.primer(&format!("words {}", leaves[members[0]].label));
-    let mut sink = Sink::default();
-    let ((), coded) = rayon::join(
-        || sorted.write(options, primer, &mut sink),
+    let mut lexicon = Sink::default();
+    let in_pages = index::in_pages(&text);
+    let (page_bits, coded) = rayon::join(
+        || sorted.write(options, primer, &mut lexicon),
         || symbols::encode(text, Method::of(options), options),
     );
-    sink.append(&coded.codebook);
-    (sink, members.into_iter().zip(coded.streams).collect())
+    lexicon.append(&coded.codebook);
+    let index = index::lexicon(sorted.fences(page_bits), in_pages, coded.chunked.as_ref(), page);
+    CodedLexicon { lexicon, index, streams: members.into_iter().zip(coded.streams).collect() }
 }

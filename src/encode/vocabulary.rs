@@ -3,6 +3,7 @@
 use crate::code::ans;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
+use crate::index::fences;
 use crate::markup::words::Class;
 use crate::model::vocabulary::{CAPITALISED, ESCAPE, LONGEST_PREFIX, Section, UPPER_CASE};
 use crate::options::Options;
@@ -13,6 +14,8 @@ const SHARED_PAGE_BITS: u32 = 9;
 const PACKED_PAGE_BITS: u32 = 12;
 /// So few words cannot pay for a shared model.
 const FEW_WORDS: usize = 64;
+/// A look-up reads so few pages as they are.
+const FEW_PAGES: usize = 2;
 
 /// Words as they are stored, in their final order.
 pub(super) struct Sorted {
@@ -94,7 +97,28 @@ impl Sorted {
         self.words.chunks(1 << bits).map(page).collect()
     }
 
-    pub fn write(&self, options: &Options, primer: Primer, sink: &mut Sink) {
+    /// A word as it is sorted, less the byte that tells its case.
+    fn bare(&self, key: &Key) -> &[u8] {
+        match (&self.keys[key.range.start as usize..key.range.end as usize], key.section) {
+            ([word @ .., CAPITALISED | UPPER_CASE], Section::Folded) => word,
+            (word, _) => word,
+        }
+    }
+
+    /// The fences between pages of 2^`bits` words, if there are enough pages to choose among.
+    pub fn fences(&self, bits: u32) -> Option<Sink> {
+        if self.words.len() <= FEW_PAGES << bits {
+            return None;
+        }
+        let mut sink = Sink::default();
+        for first in (0..self.words.len()).step_by(1 << bits).skip(1) {
+            fences::write(self.bare(&self.words[first - 1]), self.bare(&self.words[first]), &mut sink);
+        }
+        Some(sink)
+    }
+
+    /// Writes the vocabulary, and returns its page bits.
+    pub fn write(&self, options: &Options, primer: Primer, sink: &mut Sink) -> u32 {
         for section in
             [Section::Separators, Section::Ideographs, Section::Folded, Section::Plain, Section::Escaped]
         {
@@ -103,16 +127,18 @@ impl Sorted {
         let pages = self.pages(PACKED_PAGE_BITS);
         if self.words.len() <= FEW_WORDS {
             sink.append(&packed(&pages, options, primer));
-            return;
+            return PACKED_PAGE_BITS;
         }
-        let mut best = self.under_shared_model();
-        if packing_may_win(&pages, best.size(), options, primer) {
+        let shared = self.under_shared_model();
+        if packing_may_win(&pages, shared.size(), options, primer) {
             let packed = packed(&pages, options, primer);
-            if packed.size() < best.size() {
-                best = packed;
+            if packed.size() < shared.size() {
+                sink.append(&packed);
+                return PACKED_PAGE_BITS;
             }
         }
-        sink.append(&best);
+        sink.append(&shared);
+        SHARED_PAGE_BITS
     }
 
     fn under_shared_model(&self) -> Sink {

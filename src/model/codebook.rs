@@ -1,6 +1,7 @@
 //! Symbols and their ranks. A symbol is a terminal, or a phrase of earlier symbols.
 
-use super::stream::Stream;
+use super::chunked::{CHUNKED, Chunked};
+use super::stream::{Alphabet, Stream};
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
@@ -31,6 +32,17 @@ impl Ranking {
         }
         by_rank.truncate(coded);
         Ranking { by_rank, sizes: sizes[..MOST_CLASSES].to_vec(), classes: Classes::new(&sizes) }
+    }
+
+    pub fn alphabet(&self) -> Alphabet<'_> {
+        Alphabet { sizes: &self.sizes, classes: &self.classes, coded: self.by_rank.len() as u32 }
+    }
+
+    /// The symbols of a stream's page, each within the codebook.
+    pub fn symbols(&self, stream: &Stream, page: usize, store: &Store) -> Result<Vec<u32>> {
+        let mut symbols = stream.ranks(page, self.alphabet(), store)?;
+        symbols.iter_mut().for_each(|rank| *rank = self.by_rank[*rank as usize]);
+        Ok(symbols)
     }
 }
 
@@ -63,6 +75,20 @@ impl Phrases {
         self.symbols() as u32 - 1
     }
 
+    /// Adds a phrase that was read, and so may not be sound.
+    #[inline]
+    fn push_checked(&mut self, first: u32, tail: impl Iterator<Item = u32>) -> Result<()> {
+        let mut highest = first;
+        self.parts.push(first);
+        for part in tail {
+            highest = highest.max(part);
+            self.parts.push(part);
+        }
+        ensure((highest as usize) < self.symbols(), "a phrase refers to itself or to a later one")?;
+        self.bounds.push(self.parts.len() as u32);
+        Ok(())
+    }
+
     /// The parts of a symbol that is a phrase.
     #[inline]
     pub fn parts_of(&self, symbol: u32) -> &[u32] {
@@ -72,6 +98,16 @@ impl Phrases {
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u32]> + ExactSizeIterator {
         self.bounds.windows(2).map(|bounds| &self.parts[bounds[0] as usize..bounds[1] as usize])
+    }
+
+    /// For each symbol, whether its last terminal is `last`.
+    pub fn ending_with(&self, last: u32) -> Vec<bool> {
+        let mut ends = vec![false; self.symbols()];
+        ends[last as usize] = true;
+        for (&bound, symbol) in self.bounds[1..].iter().zip(self.terminals as usize..) {
+            ends[symbol] = ends[self.parts[bound as usize - 1] as usize];
+        }
+        ends
     }
 
     /// Offers `symbol` to `take`, and in its place its parts, in order, whenever `take` declines.
@@ -90,9 +126,16 @@ impl Phrases {
 pub(crate) struct Codebook {
     pub terminals: u32,
     pub phrases: u32,
-    classes: Page,
-    /// The first part and the length of each phrase; then all their other parts.
-    rules: Option<(Page, Stream)>,
+    layout: Layout,
+}
+
+enum Layout {
+    /// `rules` has the first part and the length of each phrase, and then all their other parts.
+    Whole {
+        classes: Page,
+        rules: Option<(Page, Stream)>,
+    },
+    Chunked(Box<Chunked>),
 }
 
 impl Codebook {
@@ -100,43 +143,90 @@ impl Codebook {
         let terminals = directory.more(0)?;
         let phrases = directory.more(terminals)? - terminals;
         let classes = directory.page()?;
-        let rules = if phrases > 0 { Some((directory.page()?, Stream::read(directory)?)) } else { None };
-        Ok(Codebook { terminals, phrases, classes, rules })
+        if phrases == 0 {
+            return Ok(Codebook { terminals, phrases, layout: Layout::Whole { classes, rules: None } });
+        }
+        let heads = directory.page()?;
+        let layout = if directory.0.first() == Some(&CHUNKED) {
+            directory.byte()?;
+            let tails = Stream::read(directory)?;
+            Layout::Chunked(Box::new(Chunked::new(terminals, phrases, classes, heads, tails)?))
+        } else {
+            Layout::Whole { classes, rules: Some((heads, Stream::read(directory)?)) }
+        };
+        Ok(Codebook { terminals, phrases, layout })
+    }
+
+    pub fn chunked(&self) -> Option<&Chunked> {
+        match &self.layout {
+            Layout::Whole { .. } => None,
+            Layout::Chunked(chunked) => Some(chunked),
+        }
+    }
+
+    /// All that [`Codebook::load`] reads.
+    pub fn pages(&self) -> Vec<&Page> {
+        match &self.layout {
+            Layout::Whole { classes, rules: None } => vec![classes],
+            Layout::Whole { classes, rules: Some((heads, tails)) } => {
+                [classes, heads].into_iter().chain(tails.stored(0..tails.paging.pages())).collect()
+            }
+            Layout::Chunked(chunked) => chunked.pages(0..chunked.rule_chunks()).collect(),
+        }
     }
 
     pub fn load(&self, store: &Store) -> Result<(Ranking, Phrases)> {
-        let class_of = store.unpack(&self.classes)?;
+        store.prefetch(std::iter::once(self).flat_map(Codebook::pages))?;
+        let class_of = match &self.layout {
+            Layout::Whole { classes, .. } => store.unpack(classes)?,
+            Layout::Chunked(chunked) => chunked.ranks(store)?.all_classes()?,
+        };
         ensure(
             class_of.len() == (self.terminals + self.phrases) as usize,
             "a codebook has the wrong number of classes",
         )?;
-        let (ranking, mut phrases) = (Ranking::new(&class_of), Phrases::none(self.terminals));
+        let ranking = Ranking::new(&class_of);
         ensure(ranking.sizes.iter().all(|&size| size <= LARGEST_CLASS), "a class is too large")?;
-        let Some((heads, tails)) = &self.rules else { return Ok((ranking, phrases)) };
+        let phrases = match &self.layout {
+            Layout::Whole { rules: None, .. } => Phrases::none(self.terminals),
+            Layout::Whole { rules: Some((heads, tails)), .. } => self.whole(heads, tails, &ranking, store)?,
+            Layout::Chunked(chunked) => self.joined(chunked, &ranking, store)?,
+        };
+        Ok((ranking, phrases))
+    }
+
+    fn whole(&self, heads: &Page, tails: &Stream, ranking: &Ranking, store: &Store) -> Result<Phrases> {
         let heads = store.read(heads)?;
         let mut wire = Wire(&heads);
         let steps = integers::read(&mut wire, self.phrases as usize)?;
         let lengths = integers::read(&mut wire, self.phrases as usize)?;
         let mut rest = Vec::new();
         for page in 0..tails.paging.pages() {
-            rest.extend(tails.symbols(page, &ranking, store)?);
+            rest.extend(ranking.symbols(tails, page, store)?);
         }
+        let mut phrases = Phrases::none(self.terminals);
         phrases.bounds.reserve(steps.len());
         phrases.parts.reserve(steps.len() + rest.len());
-        let (mut rest, mut first) = (rest.iter(), 0u32);
-        for (symbol, (&step, &length)) in (self.terminals..).zip(steps.iter().zip(&lengths)) {
+        let mut rest = rest.iter().copied();
+        let mut first = 0u32;
+        for (&step, &length) in steps.iter().zip(&lengths) {
             ensure(length < rest.len() as u64, "a phrase runs past its codebook")?;
             first = first.wrapping_add(step as u32);
-            let mut highest = first;
-            phrases.parts.push(first);
-            for &part in rest.by_ref().take(length as usize + 1) {
-                highest = highest.max(part);
-                phrases.parts.push(part);
-            }
-            ensure(highest < symbol, "a phrase refers to itself or to a later one")?;
-            phrases.bounds.push(phrases.parts.len() as u32);
+            phrases.push_checked(first, rest.by_ref().take(length as usize + 1))?;
         }
-        Ok((ranking, phrases))
+        Ok(phrases)
+    }
+
+    fn joined(&self, chunked: &Chunked, ranking: &Ranking, store: &Store) -> Result<Phrases> {
+        let counted = chunked.ranks(store)?.alphabet().sizes;
+        ensure(counted == ranking.sizes, "a codebook's classes differ from their counts")?;
+        let mut phrases = Phrases::none(self.terminals);
+        for chunk in 0..chunked.rule_chunks() {
+            for (first, tail) in chunked.decode_rules(chunk, store)?.iter() {
+                phrases.push_checked(first, tail.iter().map(|&rank| ranking.by_rank[rank as usize]))?;
+            }
+        }
+        Ok(phrases)
     }
 }
 

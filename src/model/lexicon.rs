@@ -1,61 +1,83 @@
 //! A word dictionary: a vocabulary, and a codebook whose terminals are its words.
 //!
-//! A few values are read word by word, touching only the vocabulary pages that they need.
-//! Once that has cost about as much as spelling out the whole dictionary, it is spelt out.
+//! A few values are read word by word, touching only the chunks of the codebook and the pages of
+//! the vocabulary that they need. Once that has cost about as much as spelling out the whole
+//! dictionary, it is spelt out.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering};
 
+use super::bitset::BitSet;
+use super::chunked::{Chunked, RULE_CHUNK, Ranks};
 use super::codebook::{Codebook, Phrases, Ranking};
-use super::stream::Stream;
+use super::spelling::Spelling;
+use super::stream::{Alphabet, Stream};
 use super::values::{Buffer, Values};
 use super::vocabulary::{END, Vocabulary};
-use crate::code::page::{Directory, Lazy, Store};
+use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::error::{Result, ensure};
+use crate::index::postings::Postings;
 
-/// Phrases up to this many bytes are kept spelt out.
-const SPELT: usize = 256;
+/// Reading one word alone costs about as much as spelling out this many symbols in bulk.
+const COST_OF_A_WORD: usize = 6;
 
 pub(crate) struct Lexicon {
     pub vocabulary: Vocabulary,
     pub codebook: Codebook,
+    /// For each word, the pages and the chunks of rules that may hold it: see [`super::places`].
+    pub postings: Option<Postings>,
+    /// The pages of the streams that have been read from the directory.
+    pages: AtomicU32,
     loaded: Lazy<Loaded>,
     spelling: Lazy<Spelling>,
     words_read: AtomicUsize,
 }
 
+/// A whole codebook.
 pub(crate) struct Loaded {
     pub ranking: Ranking,
     pub phrases: Phrases,
-    /// By rank: whether a symbol ends a value.
-    ends: Vec<bool>,
+    /// The ranks of the symbols that end a value.
+    pub ends: BitSet,
 }
 
-/// The text of one symbol. A leading space is there to be skipped unless a word came before.
+/// A codebook in the form that costs least to use: whole, if it is already loaded or has no chunks.
 #[derive(Clone, Copy)]
-struct Entry {
-    start: u32,
-    /// [`Entry::LONG`] for a symbol that is not spelt out.
-    length: u16,
-    starts_spaced: u8,
-    ends_spaced: u8,
+pub(crate) enum Symbols<'a> {
+    Whole(&'a Loaded),
+    Chunked(&'a Chunked, &'a Ranks),
 }
 
-impl Entry {
-    const LONG: u16 = u16::MAX;
-
-    /// Where its text starts and how long it is, after a symbol that `ends_spaced` or not.
-    #[inline(always)]
-    fn after(self, spaced: u8) -> (usize, usize) {
-        let skip = usize::from(self.starts_spaced & !spaced);
-        (self.start as usize + skip, usize::from(self.length) - skip)
+impl<'a> Symbols<'a> {
+    pub fn alphabet(self) -> Alphabet<'a> {
+        match self {
+            Symbols::Whole(loaded) => loaded.ranking.alphabet(),
+            Symbols::Chunked(_, ranks) => ranks.alphabet(),
+        }
     }
-}
 
-struct Spelling {
-    /// By symbol, and by rank, which keeps the frequent ones together in the cache.
-    entries: Vec<Entry>,
-    ranked: Vec<Entry>,
-    words: Values,
+    fn of_rank(self, rank: u32) -> Result<u32> {
+        match self {
+            Symbols::Whole(loaded) => Ok(loaded.ranking.by_rank[rank as usize]),
+            Symbols::Chunked(_, ranks) => ranks.symbol(rank),
+        }
+    }
+
+    /// Finds where each of a page's so many `values` starts.
+    pub fn split(self, ranks: Vec<u32>, values: usize) -> Result<WordPage> {
+        let ends = match self {
+            Symbols::Whole(loaded) => &loaded.ends,
+            Symbols::Chunked(_, ranks) => &ranks.ends,
+        };
+        ensure(values <= ranks.len(), "a page has too few values")?;
+        let mut starts = Vec::with_capacity(values + 1);
+        starts.push(0);
+        ends.each_member(&ranks, |end| starts.push(end + 1));
+        ensure(
+            starts.len() == values + 1 && starts[values] as usize == ranks.len(),
+            "a page has the wrong number of values",
+        )?;
+        Ok(WordPage { ranks, starts })
+    }
 }
 
 /// A page of a column: its symbols' ranks, and where each value starts among them.
@@ -66,28 +88,40 @@ pub(crate) struct WordPage {
 
 impl Lexicon {
     pub fn read(directory: &mut Directory) -> Result<Lexicon> {
-        let (vocabulary, codebook) = (Vocabulary::read(directory)?, Codebook::read(directory)?);
+        let vocabulary = Vocabulary::read(directory)?;
+        let codebook = Codebook::read(directory)?;
         ensure(vocabulary.len() == codebook.terminals, "a codebook does not match its vocabulary")?;
         Ok(Lexicon {
             vocabulary,
             codebook,
+            postings: None,
+            pages: 0.into(),
             loaded: Lazy::default(),
             spelling: Lazy::default(),
             words_read: 0.into(),
         })
     }
 
+    /// Numbers the pages of its next stream in the directory, and returns the first number.
+    pub fn number_pages(&self, stream: &Stream) -> usize {
+        self.pages.fetch_add(stream.paging.pages() as u32, Ordering::Relaxed) as usize
+    }
+
+    /// The number of pages in all its streams.
+    pub fn pages(&self) -> u32 {
+        self.pages.load(Ordering::Relaxed)
+    }
+
+    /// All that spelling may read.
+    pub fn stored(&self) -> impl Iterator<Item = &Page> {
+        self.vocabulary.all_stored().chain(std::iter::once(&self.codebook).flat_map(Codebook::pages))
+    }
+
     pub fn loaded(&self, store: &Store) -> Result<&Loaded> {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;
-            let mut ends = vec![false; phrases.symbols()];
-            ends[END as usize] = true;
-            let terminals = phrases.terminals as usize;
-            let mut enders = 0;
-            for (index, &bound) in phrases.bounds[1..].iter().enumerate() {
-                ends[terminals + index] = ends[phrases.parts[bound as usize - 1] as usize];
-                enders += usize::from(ends[terminals + index]);
-            }
+            let ends = phrases.ending_with(END);
+            let enders = ends[phrases.terminals as usize..].iter().filter(|&&ends| ends).count();
             let all = phrases.parts.iter().filter(|&&part| ends[part as usize]).count();
             ensure(all == enders, "a phrase spans values")?;
             let ends = ranking.by_rank.iter().map(|&symbol| ends[symbol as usize]).collect();
@@ -95,159 +129,94 @@ impl Lexicon {
         })
     }
 
-    pub fn page(&self, stream: &Stream, page: usize, store: &Store) -> Result<WordPage> {
-        let ranks = stream.ranks(page, &self.loaded(store)?.ranking, store)?;
-        let (values, ends) = (stream.paging.range(page).len(), &self.loaded(store)?.ends);
-        ensure(values <= ranks.len(), "a page has too few values")?;
-        let mut starts = Vec::with_capacity(values + 1);
-        starts.push(0);
-        // Flags first: a store whose place hangs on a cache miss would hold up the loads after it.
-        for (first, chunk) in (1u32..).step_by(64).zip(ranks.chunks(64)) {
-            let mut flags =
-                chunk.iter().rev().fold(0u64, |flags, &rank| flags << 1 | u64::from(ends[rank as usize]));
-            while flags != 0 {
-                starts.push(first + flags.trailing_zeros());
-                flags &= flags - 1;
+    pub fn symbols(&self, store: &Store) -> Result<Symbols<'_>> {
+        match self.codebook.chunked() {
+            Some(chunked) if self.loaded.loaded().is_none() => {
+                Ok(Symbols::Chunked(chunked, chunked.ranks(store)?))
             }
+            _ => self.loaded(store).map(Symbols::Whole),
         }
-        ensure(
-            starts.len() == values + 1 && starts[values] as usize == ranks.len(),
-            "a page has the wrong number of values",
-        )?;
-        Ok(WordPage { ranks, starts })
     }
 
-    /// Spells the dictionary out now, for a caller that will read all of it.
+    pub fn page(&self, stream: &Stream, page: usize, store: &Store) -> Result<WordPage> {
+        let symbols = self.symbols(store)?;
+        symbols.split(stream.ranks(page, symbols.alphabet(), store)?, stream.paging.range(page).len())
+    }
+
+    /// Spells the dictionary out now, for a caller that will read much of it.
     pub fn prepare(&self, store: &Store) -> Result<()> {
-        self.spelling(store).map(|_| ())
-    }
-
-    fn spelling(&self, store: &Store) -> Result<&Spelling> {
-        self.spelling.get(|| {
+        let spell = || {
             let Loaded { phrases, ranking, .. } = self.loaded(store)?;
-            let mut words = Values::new(u32::MAX as usize >> 1);
-            self.vocabulary.decode_all(store, &mut words)?;
-            let mut entries = Vec::with_capacity(phrases.symbols());
-            entries.extend(words.bounds.windows(2).zip(0..).map(|(bounds, word)| {
-                let spaced = self.vocabulary.is_spaced(word).into();
-                let length = (bounds[1] - bounds[0]).try_into().unwrap_or(Entry::LONG);
-                Entry { start: bounds[0], length, starts_spaced: spaced, ends_spaced: spaced }
-            }));
-            let text = &mut words.text;
-            for parts in phrases.iter() {
-                let (start, mut spaced, mut long) = (text.len(), 1, false);
-                for &part in parts {
-                    let entry: Entry = entries[part as usize];
-                    long = text.len() - start + usize::from(entry.length) > SPELT;
-                    if long {
-                        break;
-                    }
-                    let (from, length) = entry.after(spaced);
-                    text.repeat(from, length);
-                    spaced = entry.ends_spaced;
-                }
-                let length = if long { Entry::LONG } else { (text.len() - start) as u16 };
-                entries.push(Entry {
-                    start: start as u32,
-                    length,
-                    starts_spaced: entries[parts[0] as usize].starts_spaced,
-                    ends_spaced: spaced,
-                });
-            }
-            text.check()?;
-            let ranked = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
-            Ok(Spelling { entries, ranked, words })
-        })
+            Spelling::new(&self.vocabulary, ranking, phrases, store)
+        };
+        self.spelling.get(spell).map(|_| ())
     }
 
     /// Appends the values that start at each of `starts` but the last.
     pub fn write(&self, ranks: &[u32], mut starts: &[u32], store: &Store, out: &mut Values) -> Result<()> {
-        let loaded = self.loaded(store)?;
         while let [start, end, ..] = *starts {
             if let Some(spelling) = self.spelling.loaded() {
-                spelling.write(ranks, starts, loaded, out);
+                let Loaded { phrases, ranking, .. } = self.loaded(store)?;
+                spelling.write(ranks, starts, ranking, phrases, out);
                 break;
             }
-            self.write_by_word(&ranks[start as usize..end as usize], loaded, store, &mut out.text)?;
+            self.write_by_word(&ranks[start as usize..end as usize], store, &mut out.text)?;
             out.end_value();
             starts = &starts[1..];
         }
         out.text.check()
     }
 
-    fn write_by_word(&self, ranks: &[u32], loaded: &Loaded, store: &Store, out: &mut Buffer) -> Result<()> {
-        let (phrases, mut stack) = (&loaded.phrases, Vec::new());
-        let (mut spaced, mut words, mut result) = (false, 0, Ok(()));
-        let mut take = |symbol: u32| {
-            if symbol < phrases.terminals && result.is_ok() {
-                let before = std::mem::replace(&mut spaced, self.vocabulary.is_spaced(symbol));
-                out.push(&b" "[..usize::from(before && spaced)]);
-                result =
-                    self.vocabulary.word(symbol, store).map(|word| out.push(word)).and_then(|()| out.check());
-                words += 1;
+    fn write_by_word(&self, ranks: &[u32], store: &Store, out: &mut Buffer) -> Result<()> {
+        if self.words_read.load(Ordering::Relaxed) == 0 {
+            // Each phrase and word would otherwise be a round trip of its own.
+            store.prefetch(self.stored())?;
+        }
+        let mut spaced = false;
+        let mut words = 0;
+        self.each_word(ranks, store, |word| {
+            let after_word = std::mem::replace(&mut spaced, self.vocabulary.is_spaced(word));
+            if after_word && spaced {
+                out.push(b" ");
             }
-            symbol < phrases.terminals || result.is_err()
-        };
-        ranks
-            .iter()
-            .for_each(|&rank| phrases.expand(loaded.ranking.by_rank[rank as usize], &mut stack, &mut take));
-        if self.words_read.fetch_add(words, Ordering::Relaxed) + words > phrases.symbols() / 2 {
+            out.push(self.vocabulary.word(word, store)?);
+            words += 1;
+            out.check()
+        })?;
+        let words_read = self.words_read.fetch_add(words, Ordering::Relaxed) + words;
+        if words_read * COST_OF_A_WORD > (self.codebook.terminals + self.codebook.phrases) as usize {
             self.prepare(store)?;
         }
-        result
+        Ok(())
     }
-}
 
-impl Spelling {
-    /// Looks a batch of symbols up and then copies their text, so that cache misses overlap.
-    fn write(&self, ranks: &[u32], starts: &[u32], loaded: &Loaded, out: &mut Values) {
-        const BATCH: usize = 256;
-        let (mut at, end, mut next) =
-            (starts[0] as usize, starts[starts.len() - 1] as usize, starts[1..].iter().peekable());
-        let (mut pieces, mut offsets, mut spaced) = ([(0, 0); BATCH], [0u32; BATCH], 0);
-        while at < end {
-            let (batch, mut count, mut offset) = (&ranks[at..end.min(at + BATCH)], 0, out.text.len() as u32);
-            for ((&rank, piece), after) in batch.iter().zip(&mut pieces).zip(&mut offsets) {
-                let entry = self.ranked[rank as usize];
-                if entry.length == Entry::LONG {
-                    break;
+    /// Gives each word of one value to `take`, which must fail in the end if words keep coming.
+    fn each_word(&self, ranks: &[u32], store: &Store, mut take: impl FnMut(u32) -> Result<()>) -> Result<()> {
+        let symbols = self.symbols(store)?;
+        let mut stack = Vec::new();
+        for &rank in ranks {
+            stack.push(symbols.of_rank(rank)?);
+            while let Some(symbol) = stack.pop() {
+                let Some(phrase) = symbol.checked_sub(self.codebook.terminals) else {
+                    ensure(symbol != END || stack.is_empty(), "a phrase spans values")?;
+                    take(symbol)?;
+                    continue;
+                };
+                match symbols {
+                    Symbols::Whole(loaded) => stack.extend(loaded.phrases.parts_of(symbol).iter().rev()),
+                    Symbols::Chunked(chunked, ranks) => {
+                        let rules = chunked.rules(phrase as usize / RULE_CHUNK, store)?;
+                        let (first, tail) = rules.get(phrase as usize % RULE_CHUNK);
+                        for &rank in tail.iter().rev() {
+                            let part = ranks.symbol(rank)?;
+                            ensure(part < symbol, "a phrase refers to itself or to a later one")?;
+                            stack.push(part);
+                        }
+                        stack.push(first);
+                    }
                 }
-                let (from, length) = entry.after(spaced);
-                (offset, spaced, count) = (offset.wrapping_add(length as u32), entry.ends_spaced, count + 1);
-                (*piece, *after) = ((from as u32, length as u32), offset);
             }
-            out.text.gather(self.words.text.padded(), &pieces[..count]);
-            if let Some(&rank) = batch.get(count) {
-                spaced = self.write_long(
-                    loaded.ranking.by_rank[rank as usize],
-                    spaced,
-                    &loaded.phrases,
-                    &mut out.text,
-                );
-                (offsets[count], count) = (out.text.len() as u32, count + 1);
-            }
-            while let Some(&start) = next.next_if(|&&start| start as usize <= at + count) {
-                out.bounds.push(offsets[start as usize - at - 1]);
-            }
-            at += count;
         }
-    }
-
-    #[inline(never)]
-    fn write_long(&self, symbol: u32, mut spaced: u8, phrases: &Phrases, out: &mut Buffer) -> u8 {
-        phrases.expand(symbol, &mut Vec::new(), |symbol| {
-            let entry = self.entries[symbol as usize];
-            if entry.length != Entry::LONG {
-                let (from, length) = entry.after(spaced);
-                out.copy(self.words.text.padded(), from, length);
-            } else if symbol < phrases.terminals {
-                out.push(&self.words.get(symbol as usize)[usize::from(entry.starts_spaced & !spaced)..]);
-            } else {
-                return out.check().is_err();
-            }
-            spaced = entry.ends_spaced;
-            true
-        });
-        spaced
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::codebook::{Codebook, Phrases, Ranking};
 use super::stream::{Paging, Stream};
-use crate::code::page::{Directory, Lazy, Store};
+use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::error::{Result, ensure};
 
 /// Phrases up to this long are kept expanded.
@@ -42,6 +42,11 @@ impl Sequence {
         &self.stream.paging
     }
 
+    /// What is read to decode these pages.
+    pub fn stored(&self, pages: impl Iterator<Item = usize>) -> impl Iterator<Item = &Page> {
+        self.codebook.pages().into_iter().chain(self.stream.stored(pages))
+    }
+
     fn loaded(&self, store: &Store) -> Result<&Loaded> {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;
@@ -67,7 +72,7 @@ impl Sequence {
     /// The symbols of a page, checked to expand to the page's length.
     pub fn symbols(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
         let loaded = self.loaded(store)?;
-        let symbols = self.stream.symbols(page, &loaded.ranking, store)?;
+        let symbols = loaded.ranking.symbols(&self.stream, page, store)?;
         let length = match self.codebook.phrases {
             0 => symbols.len() as u64,
             _ => symbols.iter().map(|&symbol| u64::from(loaded.spans[symbol as usize].0)).sum(),

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::codebook::Ranking;
 use crate::code::huffman::Huffman;
 use crate::code::page::{Directory, Lazy, Page, Store};
+use crate::code::ranked::Classes;
 use crate::code::{ans, dense, pack};
 use crate::error::{Result, ensure, unknown};
 use crate::wire::Wire;
@@ -17,6 +17,14 @@ enum Code {
     Dense { stoppers: u8 },
     Huffman(Lazy<Box<Huffman>>),
     Ranked { model: Page, decoder: Lazy<ans::Decoder> },
+}
+
+/// What decoding ranks needs of a codebook: the size of each class, and of them all.
+#[derive(Clone, Copy)]
+pub(crate) struct Alphabet<'a> {
+    pub sizes: &'a [u32],
+    pub classes: &'a Classes,
+    pub coded: u32,
 }
 
 /// Finds pages by the units that they hold: values, or items of a sequence.
@@ -89,29 +97,30 @@ impl Stream {
         Ok(Stream { code, paging, pages })
     }
 
-    /// The symbols of a page, each within the codebook.
-    pub fn symbols(&self, page: usize, ranking: &Ranking, store: &Store) -> Result<Vec<u32>> {
-        let mut symbols = self.ranks(page, ranking, store)?;
-        symbols.iter_mut().for_each(|rank| *rank = ranking.by_rank[*rank as usize]);
-        Ok(symbols)
+    /// What is read to decode these pages.
+    pub fn stored(&self, pages: impl Iterator<Item = usize>) -> impl Iterator<Item = &Page> {
+        let model = match &self.code {
+            Code::Dense { .. } | Code::Huffman(_) => None,
+            Code::Ranked { model, .. } => Some(model),
+        };
+        model.into_iter().chain(pages.map(|page| &self.pages[page].1))
     }
 
-    /// The ranks of a page's symbols, each within the ranking.
-    pub fn ranks(&self, page: usize, ranking: &Ranking, store: &Store) -> Result<Vec<u32>> {
+    /// The ranks of a page's symbols, each within the alphabet.
+    pub fn ranks(&self, page: usize, alphabet: Alphabet, store: &Store) -> Result<Vec<u32>> {
         let (count, page) = (self.pages[page].0 as usize, &self.pages[page].1);
         let ranks = match &self.code {
             Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
             Code::Huffman(code) => code
-                .get(|| Huffman::new(&ranking.sizes).map(Box::new))?
+                .get(|| Huffman::new(alphabet.sizes).map(Box::new))?
                 .decode(&store.unpack(page)?, count)?,
             Code::Ranked { model, decoder } => {
                 let decoder = decoder
                     .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
-                ranking.classes.decode(decoder, &store.read(page)?, count)?
+                alphabet.classes.decode(decoder, &store.read(page)?, count)?
             }
         };
-        let beyond =
-            ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= ranking.by_rank.len() as u32));
+        let beyond = ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= alphabet.coded));
         ensure(count > 0 && !beyond, "a code stands for no symbol").map(|()| ranks)
     }
 

@@ -6,6 +6,8 @@ use super::values::Values;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::code::{ans, pack};
 use crate::error::{Result, damaged, ensure};
+use crate::index::ensure_agrees;
+use crate::index::fences::{Bounds, Fences};
 use crate::wire::Wire;
 
 /// Word 0 is empty, and ends a value.
@@ -39,6 +41,7 @@ pub(crate) struct Vocabulary {
     /// Shared by the pages; without it, each page is a pack.
     model: Option<(Page, Lazy<ans::Decoder>)>,
     pages: Vec<(Page, Lazy<Values>)>,
+    fences: Option<Fences>,
 }
 
 impl Vocabulary {
@@ -52,7 +55,67 @@ impl Vocabulary {
         let pages = (0..sections[5].div_ceil(1 << page_bits))
             .map(|_| Ok((directory.page()?, Lazy::default())))
             .collect::<Result<_>>()?;
-        Ok(Vocabulary { sections, page_bits, model, pages })
+        Ok(Vocabulary { sections, page_bits, model, pages, fences: None })
+    }
+
+    pub fn read_fences(&mut self, directory: &mut Directory) -> Result<()> {
+        self.fences = Some(Fences::read(directory, self.pages.len())?);
+        Ok(())
+    }
+
+    pub fn has_fences(&self) -> bool {
+        self.fences.is_some()
+    }
+
+    /// The pages that hold these words.
+    pub fn pages_of(&self, words: Range<u32>) -> Range<usize> {
+        if words.is_empty() {
+            return 0..0;
+        }
+        (words.start >> self.page_bits) as usize..((words.end - 1) >> self.page_bits) as usize + 1
+    }
+
+    pub fn words_of(&self, page: usize) -> Range<u32> {
+        let first = (page as u32) << self.page_bits;
+        first..self.len().min(first + (1 << self.page_bits))
+    }
+
+    /// What is read to decode these pages.
+    pub fn stored(&self, pages: impl Iterator<Item = usize>) -> impl Iterator<Item = &Page> {
+        self.model.iter().map(|(model, _)| model).chain(pages.map(|page| &self.pages[page].0))
+    }
+
+    pub fn all_stored(&self) -> impl Iterator<Item = &Page> {
+        self.stored(0..self.pages.len())
+    }
+
+    /// What the fences tell of a section's words in a page. [`Section::Folded`] counts in lower case.
+    pub fn bounds(&self, section: Section, page: usize) -> Bounds<'_> {
+        let Some(fences) = &self.fences else { return Bounds::default() };
+        let words = self.words_of(page);
+        let fence = |page: usize, first: u32| {
+            if self.section(section).contains(&first) { fences.before(page) } else { &[] }
+        };
+        Bounds { low: fence(page, words.start), high: fence(page + 1, words.end) }
+    }
+
+    /// Checks that the fences rule out no word that is there.
+    pub fn check_fences(&self, store: &Store) -> Result<()> {
+        let mut words = Values::new(store.limit);
+        for section in [Section::Folded, Section::Plain].into_iter().filter(|_| self.has_fences()) {
+            for page in self.pages_of(self.section(section)) {
+                words.clear();
+                self.decode(page, false, store, &mut words)?;
+                if section == Section::Folded {
+                    words.text.tail_mut(words.text.len()).make_ascii_lowercase();
+                }
+                let bounds = self.bounds(section, page);
+                let admitted =
+                    |(index, word)| !self.section(section).contains(&word) || bounds.admit(words.get(index));
+                ensure_agrees(self.words_of(page).enumerate().all(admitted), "how a page of words starts")?;
+            }
+        }
+        Ok(())
     }
 
     pub fn len(&self) -> u32 {
@@ -80,10 +143,12 @@ impl Vocabulary {
 
     /// Appends every word, with a space before each that is spaced.
     pub fn decode_all(&self, store: &Store, out: &mut Values) -> Result<()> {
+        store.prefetch(self.all_stored())?;
         (0..self.pages.len()).try_for_each(|page| self.decode(page, true, store, out))
     }
 
-    fn decode(&self, page: usize, spaces: bool, store: &Store, out: &mut Values) -> Result<()> {
+    /// Appends a page's words, with `spaces` as in [`Vocabulary::decode_all`] or without.
+    pub fn decode(&self, page: usize, spaces: bool, store: &Store, out: &mut Values) -> Result<()> {
         let stored = store.read(&self.pages[page].0)?;
         let mut coded = match &self.model {
             None => pack::unpack(&stored, store.limit, &store.primers)?,
@@ -97,11 +162,13 @@ impl Vocabulary {
         };
         let length = coded.len();
         coded.extend([0; 32]);
-        let first = (page as u32) << self.page_bits;
         let folded = self.section(Section::Folded);
         // The key is the word as stored, after a space.
-        let (mut key, mut at, mut shared, mut previous) = (vec![b' '; 80], 0, 0, 0);
-        for word in first..self.len().min(first + (1 << self.page_bits)) {
+        let mut key = vec![b' '; 80];
+        let mut at = 0;
+        let mut shared = 0;
+        let mut previous = 0;
+        for word in self.words_of(page) {
             ensure(at < length && shared <= previous, "a vocabulary page is corrupt")?;
             let mut end = 1 + shared;
             loop {
