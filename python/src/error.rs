@@ -4,7 +4,7 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::signals;
@@ -32,20 +32,36 @@ pub fn without_panic<T>(work: impl FnOnce() -> T) -> PyResult<T> {
 /// The exception for an error, whose message starts with `label` if there is one.
 pub fn exception(py: Python, error: tagzip::Error, label: Option<&Path>) -> PyErr {
     let message = label.map_or_else(|| error.to_string(), |path| format!("{}: {error}", path.display()));
+    let path = match &error {
+        tagzip::Error::InFile { path, .. } => Some(path.as_path()),
+        _ => label,
+    };
     match error.cause() {
-        tagzip::Error::Io(cause) | tagzip::Error::Output(cause) => io_exception(py, cause, message),
+        tagzip::Error::Io(cause) | tagzip::Error::Output(cause) => io_exception(py, cause, path, message),
         tagzip::Error::Query(_) | tagzip::Error::Invalid(_) => PyValueError::new_err(message),
         _ => Error::new_err(message),
     }
 }
 
-fn io_exception(py: Python, cause: &io::Error, message: String) -> PyErr {
+fn io_exception(py: Python, cause: &io::Error, path: Option<&Path>, message: String) -> PyErr {
     // What the caller's own file object raised goes back unchanged.
     if let Some(raised) = cause.get_ref().and_then(|inner| inner.downcast_ref::<PyErr>()) {
         return raised.clone_ref(py);
     }
     // Failures that do not come from the system, such as a dead thread, are tagzip's own.
     let Some(number) = cause.raw_os_error() else { return Error::new_err(message) };
-    let raised = PyErr::from(io::Error::new(cause.kind(), message));
-    raised.value(py).setattr("errno", number).err().unwrap_or(raised)
+    if cfg!(windows) {
+        // The number is Windows' own, and Python finds the `errno` for it.
+        return PyOSError::new_err((
+            0,
+            cause.to_string(),
+            path.map(|path| path.as_os_str().to_owned()),
+            number,
+        ));
+    }
+    let Some(path) = path else { return PyOSError::new_err((number, message)) };
+    let named = py
+        .import("tagzip._error")
+        .and_then(|module| module.call_method1("os_error", (number, path.as_os_str())));
+    named.map_or_else(|raised| raised, PyErr::from_value)
 }

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyBlockingIOError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -47,7 +47,8 @@ impl Read for Remote {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let most = buffer.len().min(CHUNK);
         let bytes = self.ask(move |file| {
-            let bytes: PyBackedBytes = file.call_method1("read", (most,))?.extract()?;
+            let bytes: Option<PyBackedBytes> = file.call_method1("read", (most,))?.extract()?;
+            let bytes = bytes.ok_or_else(|| would_block(file.py()))?;
             if bytes.len() > most {
                 return Err(PyValueError::new_err("read() gave more bytes than were asked for"));
             }
@@ -74,16 +75,42 @@ impl Write for Remote {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let bytes = bytes[..bytes.len().min(CHUNK)].to_vec();
         self.ask(move |file| {
-            // A raw file may take only some; many a home-made one takes all and returns nothing.
             let taken: Option<usize> =
                 file.call_method1("write", (PyBytes::new(file.py(), &bytes),))?.extract()?;
-            Ok(taken.map_or(bytes.len(), |taken| taken.min(bytes.len())))
+            match taken {
+                Some(taken) => Ok(taken.min(bytes.len())),
+                // From a raw file, `None` means that it took nothing.
+                None if is_raw(file)? => Err(would_block(file.py())),
+                // Many a home-made file takes all and returns nothing.
+                None => Ok(bytes.len()),
+            }
         })
     }
 
     /// Flushing the file is left to its owner.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+/// Whether `file` is a raw file, or hands on to one that does not block.
+fn is_raw(file: &Bound<PyAny>) -> PyResult<bool> {
+    let py = file.py();
+    if file.is_instance(&py.import("io")?.getattr("RawIOBase")?)? {
+        return Ok(true);
+    }
+    let blocks = file
+        .call_method0("fileno")
+        .and_then(|number| py.import("os")?.call_method1("get_blocking", (number,))?.is_truthy());
+    Ok(matches!(blocks, Ok(false)))
+}
+
+fn would_block(py: Python) -> PyErr {
+    match py.import("errno").and_then(|errno| errno.getattr("EAGAIN")?.extract::<i32>()) {
+        Ok(number) => {
+            PyBlockingIOError::new_err((number, "the file is not ready; tagzip needs one that blocks"))
+        }
+        Err(raised) => raised,
     }
 }
 
@@ -94,6 +121,16 @@ pub struct Worker<T> {
     sender: Sender<Message>,
     /// The state and its messages, until a call is given up. The lock only keeps the worker `Sync`.
     idle: Mutex<Option<(Option<T>, Receiver<Message>)>>,
+    process: u32,
+}
+
+impl<T> Drop for Worker<T> {
+    fn drop(&mut self) {
+        // In a forked child, dropping the state could wait for a lock that one of the parent's threads held.
+        if self.process != std::process::id() {
+            std::mem::forget(std::mem::take(&mut self.idle));
+        }
+    }
 }
 
 impl<T: Send + 'static> Worker<T> {
@@ -105,8 +142,13 @@ impl<T: Send + 'static> Worker<T> {
     ) -> PyResult<Self> {
         let (py, (sender, messages)) = (file.py(), channel());
         let remote = Remote(sender.clone());
-        let mut worker =
-            Worker { file: file.unbind(), label, sender, idle: Mutex::new(Some((None, messages))) };
+        let mut worker = Worker {
+            file: file.unbind(),
+            label,
+            sender,
+            idle: Mutex::new(Some((None, messages))),
+            process: std::process::id(),
+        };
         worker.run(py, |state| make(remote).map(|made| *state = Some(made)))?;
         Ok(worker)
     }

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from . import _native
+from . import _fork, _native
 from ._options import DictionarySource, load_dictionaries
 from ._paths import StrPath
 
@@ -88,11 +88,9 @@ class Archive:
 
 def _strings(archive: _native.Archive, query: _native.Query, text: bool) -> Iterator[str]:
     matches = archive.matches(query, source=not text, text=text)
-    while batch := matches.strings():
-        yield from batch
+    yield from _fork.each(matches.strings)
 
 
 def _records(archive: _native.Archive, query: _native.Query) -> Iterator[dict[str, Any]]:
     matches = archive.matches(query, source=False, text=False)
-    while batch := matches.records():
-        yield from batch
+    yield from _fork.each(matches.records)

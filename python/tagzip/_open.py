@@ -69,7 +69,7 @@ def open(
         raise ValueError("encoding, errors and newline need a text mode")
 
     stream: io.BufferedIOBase
-    with ExitStack() as on_failure:
+    with ExitStack() as on_failure, ExitStack() as while_opening:
         if action == "r":
             loaded = _options.load_dictionaries(dictionaries)
             inner, path = _underlying(file, action, on_failure)
@@ -78,10 +78,14 @@ def open(
         else:
             options = _options.writing(level, dictionary, segment_size, threads)
             inner, path = _underlying(file, action, on_failure)
+            continues = action == "a" and hasattr(inner, "seekable") and inner.seekable() and inner.tell() > 0
             stream = Writer(inner, _native.Encoder(inner, options, False), owns_file=path is not None)
+            if text and not continues:
+                while_opening.enter_context(stream.seeming_seekable())
+        binary = cast(BinaryIO, stream)
+        opened = io.TextIOWrapper(binary, encoding or "utf-8", errors, newline) if text else binary
         on_failure.pop_all()
-    binary = cast(BinaryIO, stream)
-    return io.TextIOWrapper(binary, encoding or "utf-8", errors, newline) if text else binary
+    return opened
 
 
 def _underlying(
@@ -90,7 +94,9 @@ def _underlying(
     """The file that holds the archive, and its path if it was opened here."""
     if isinstance(file, str | bytes | os.PathLike):
         path = os.fsdecode(file)
-        return on_failure.enter_context(open_binary(path, action)), path
+        # A forked child would write out its copy of a buffer when it exits.
+        buffering = -1 if action == "r" else 0
+        return on_failure.enter_context(open_binary(path, action, buffering)), path
     if not hasattr(file, "read" if action == "r" else "write"):
         raise TypeError(f"file must be a path or a binary file object, not {type(file).__name__}")
     return file, None

@@ -6,6 +6,7 @@ import io
 from typing import IO, TYPE_CHECKING
 
 from . import _native
+from ._fork import Home
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -24,6 +25,7 @@ class Reader(io.RawIOBase):
         self._decoder = decoder
         self._owns_file = owns_file
         self._position = 0
+        self._home = Home()
 
     def readable(self) -> bool:
         return True
@@ -44,6 +46,7 @@ class Reader(io.RawIOBase):
         return whole.getvalue()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._home.check()
         self._position = self._decoder.seek(offset, whence)
         return self._position
 
@@ -61,6 +64,7 @@ class Reader(io.RawIOBase):
     def _read(self, size: int) -> bytes:
         if self.closed:
             raise ValueError("I/O operation on closed file")
+        self._home.check()
         data = self._decoder.read(size)
         self._position += len(data)
         return data

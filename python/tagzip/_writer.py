@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import io
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, TYPE_CHECKING
 
 from . import _native
+from ._fork import Home
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -25,6 +28,20 @@ class Writer(io.BufferedIOBase):
         self._pending = bytearray()
         self._position = 0
         self._lock = threading.RLock()
+        self._home = Home()
+        self._seems_seekable = False
+
+    @contextmanager
+    def seeming_seekable(self) -> Iterator[None]:
+        """A new `io.TextIOWrapper` writes the byte order mark of UTF-16 or UTF-32 only if it could seek."""
+        self._seems_seekable = True
+        try:
+            yield
+        finally:
+            self._seems_seekable = False
+
+    def seekable(self) -> bool:
+        return self._seems_seekable
 
     def writable(self) -> bool:
         return True
@@ -33,6 +50,7 @@ class Writer(io.BufferedIOBase):
         return self._position
 
     def write(self, data: ReadableBuffer) -> int:
+        self._home.check()
         with self._lock, memoryview(data) as view:
             # An error leaves no encoder, so an archive that lost bytes is never finished as if whole.
             encoder, self._encoder = self._encoder, None
@@ -47,7 +65,17 @@ class Writer(io.BufferedIOBase):
             self._position += len(flat)
             return len(flat)
 
+    def flush(self) -> None:
+        self._home.check()
+        super().flush()
+
+    def __del__(self) -> None:
+        # A child that merely inherited the writer leaves the archive to its parent.
+        if self._home.is_here():
+            super().__del__()
+
     def close(self) -> None:
+        self._home.check()
         with self._lock:
             encoder, self._encoder = self._encoder, None
             try:

@@ -83,3 +83,41 @@ def test_an_empty_folder_and_a_missing_one(spark, folder, tmp_path):
         tagzip.spark.compress(spark, folder / "absent", tmp_path / "a.tagz")
     tagzip.spark.compress(spark, folder / "hollow", tmp_path / "a.tagz")
     assert tagzip.Archive(tmp_path / "a.tagz").files == []
+
+
+@pytest.mark.parametrize("name", ["folder/1.xml", "alias/1.xml", "soft", "hard"])
+def test_an_input_is_never_replaced(spark, folder, tmp_path, name):
+    (tmp_path / "alias").symlink_to("folder")
+    (tmp_path / "soft").symlink_to("folder/1.xml")
+    os.link(folder / "1.xml", tmp_path / "hard")
+    with pytest.raises(ValueError, match="same file"):
+        tagzip.spark.compress(spark, folder, tmp_path / name, overwrite=True)
+    assert (folder / "1.xml").read_bytes() == catalogue(10)
+
+
+def test_an_archive_does_not_swallow_its_older_self_through_a_link(spark, folder, tmp_path):
+    (tmp_path / "alias").symlink_to("folder")
+    (folder / "self.tagz").write_bytes(tagzip.compress(b"<old/>"))
+    tagzip.spark.compress(spark, tmp_path / "alias", folder / "self.tagz", overwrite=True, partitions=1)
+    files = tagzip.Archive(folder / "self.tagz").files
+    assert "1.xml" in files and "self.tagz" not in files
+
+
+@pytest.mark.parametrize(
+    ("outer", "inner", "expected"), [(0o700, 0o644, 0o600), (0o755, 0o640, 0o640), (0o755, 0o644, 0o644)]
+)
+def test_an_archive_is_as_private_as_its_inputs(spark, tmp_path, outer, inner, expected):
+    folder, output = tmp_path / "in", tmp_path / "a.tagz"
+    folder.mkdir()
+    (folder / "a.xml").write_text("<a/>")
+    group = 4242 if os.geteuid() == 0 else os.getgroups()[-1]
+    os.chown(folder / "a.xml", -1, group)
+    (folder / "a.xml").chmod(inner)
+    folder.chmod(outer)
+    umask = os.umask(0o022)
+    try:
+        tagzip.spark.compress(spark, folder, output, partitions=1)
+    finally:
+        os.umask(umask)
+    assert output.stat().st_mode & 0o777 == expected
+    assert expected != 0o640 or output.stat().st_gid == group

@@ -1,6 +1,6 @@
 //! The command without a subcommand, and its help.
 
-use crate::sandbox::{PLANTS, Sandbox};
+use crate::sandbox::{PLANTS, Sandbox, says};
 
 #[test]
 fn zstd_flags_work() {
@@ -58,4 +58,33 @@ fn completions_and_the_manual_cover_the_subcommands() {
     for line in ["completions bash", "completions zsh", "completions fish", "man"] {
         assert!(s.text(line).contains("salvage"), "{line}");
     }
+}
+
+#[test]
+fn numbers_are_levels() {
+    let s = Sandbox::with_plants();
+    let (fast, usual) = (s.ok("-c --fast plants.xml"), s.ok("-c plants.xml"));
+    assert_ne!(fast, usual);
+    for flags in ["-1 -c", "-3c", "-9 -c2", "compress -c1T1"] {
+        assert_eq!(s.ok(&format!("{flags} plants.xml")), fast, "{flags}");
+    }
+    for flags in ["-4c", "-c -11", "-1 -19c", "-cT1", "-dz -c"] {
+        assert_eq!(s.ok(&format!("{flags} plants.xml")), usual, "{flags}");
+    }
+    assert_eq!(s.ok("-19 -dc p.tagz"), PLANTS);
+    s.fails("-20 plants.xml", "19");
+    s.write("-1", "<a/>");
+    s.ok("-o2 -- -1");
+    assert_eq!(s.text("-dc 2"), "<a/>");
+}
+
+#[test]
+fn verbose_and_recursive() {
+    let s = Sandbox::new();
+    s.write("in/sub/a.xml", PLANTS);
+    says(s.run("-zvr in").success(), "done: in.tagz");
+    s.ok("--rm in/sub/a.xml");
+    s.ok("-tr in");
+    says(s.run("-dvr in").success(), "restored to in/sub/a.xml");
+    assert_eq!(s.read("in/sub/a.xml"), PLANTS);
 }

@@ -10,10 +10,16 @@ mod habits;
 #[cfg(unix)]
 mod hostile;
 mod json;
+#[cfg(unix)]
+mod members;
+#[cfg(unix)]
+mod privacy;
 mod queries;
 #[cfg(unix)]
 mod readme;
 #[cfg(unix)]
 mod safety;
 mod sandbox;
+#[cfg(unix)]
+mod systems;
 mod unpack;

@@ -59,6 +59,13 @@ impl Sandbox {
         command
     }
 
+    /// Runs a shell's script, in which `tagzip` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Assert {
+        let script = format!("tagzip() {{ \"$0\" \"$@\"; }}; {script}");
+        Command::new("sh").current_dir(self.0.path()).args(["-c", &script, BINARY]).assert()
+    }
+
     pub fn run(&self, line: &str) -> Assert {
         self.command(line).assert()
     }

@@ -6,7 +6,7 @@ use crate::sandbox::{PLANTS, Sandbox, says};
 
 const SUFFIXES: [&str; 4] = ["gz", "bz2", "xz", "zst"];
 
-fn pack(suffix: &str, data: &[u8]) -> Vec<u8> {
+pub fn pack(suffix: &str, data: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     let mut writer: Box<dyn Write> = match suffix {
         "gz" => Box::new(flate2::write::GzEncoder::new(&mut packed, Default::default())),
@@ -68,4 +68,51 @@ fn in_a_folder_only_packed_files_lose_their_suffix() {
     assert_eq!(s.names("out"), ["a.xml", "plain.gz"]);
     s.write("in/a.xml", "<other/>");
     s.fails("compress --unpack -f in", "same name");
+}
+
+#[test]
+fn zeros_after_the_data_are_padding_but_other_bytes_are_not() {
+    for suffix in SUFFIXES {
+        let s = Sandbox::new();
+        let padded = [pack(suffix, PLANTS), vec![0; 70_000]].concat();
+        assert_eq!(s.pipe("-d", &s.pipe("--unpack", &padded)), PLANTS, "{suffix}");
+        s.write("input", [&padded[..], b"x"].concat());
+        s.fails("--unpack input", "cut or damaged");
+    }
+}
+
+#[test]
+fn lzma_is_known_with_or_without_its_suffix() {
+    let s = Sandbox::new();
+    for size in [None, Some(PLANTS.len() as u64)] {
+        let options = lzma_rust2::LzmaOptions::with_preset(1);
+        let mut writer = lzma_rust2::LzmaWriter::new_use_header(Vec::new(), &options, size).unwrap();
+        writer.write_all(PLANTS).unwrap();
+        let packed = writer.finish().unwrap();
+        s.write("a.xml.lzma", &packed);
+        s.ok("--unpack -f a.xml.lzma");
+        assert_eq!(s.ok("decompress --file a.xml a.xml.tagz"), PLANTS);
+        assert_eq!(s.pipe("-d", &s.pipe("--unpack", &packed)), PLANTS);
+        for spoilt in [&packed[..packed.len() - 9], &[&packed[..], b"more"].concat()] {
+            s.write("b.lzma", spoilt);
+            s.fails("--unpack b.lzma", "the lzma data is cut or damaged");
+        }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_follows_a_file_that_lost_its_suffix() {
+    let s = Sandbox::new();
+    s.write("in/a.xml.gz", pack("gz", PLANTS));
+    s.write("in/sub/plain.gz", "text");
+    for (link, target) in [("in/sub/latest", "../a.xml.gz"), ("in/other", "sub/plain.gz")] {
+        std::os::unix::fs::symlink(target, s.path(link)).unwrap();
+    }
+    for flag in ["unpack", "members"] {
+        s.ok(&format!("--{flag} in -o {flag}.tagz"));
+        s.ok(&format!("-d {flag}.tagz"));
+        assert_eq!(s.read(format!("{flag}/sub/latest")), PLANTS);
+        assert_eq!(s.read(format!("{flag}/other")), b"text");
+    }
 }

@@ -5,6 +5,7 @@ import stat
 import uuid
 
 from .. import _native, _options
+from .._error import Error
 from .._options import Level
 from .._paths import at, open_binary
 from .._writer import CHUNK
@@ -44,3 +45,9 @@ def _add(encoder: _native.Encoder, item: Item) -> None:
         with open_binary(item.path, "r") as file:
             while data := file.read(CHUNK):
                 encoder.write(data)
+            if _version(os.fstat(file.fileno())) != _version(status):
+                raise Error(f"{item.path}: changed while it was being read")
+
+
+def _version(status: os.stat_result) -> tuple[int, int, int]:
+    return status.st_ino, status.st_size, status.st_mtime_ns

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby
 
 from .._paths import at
+from ._access import Access
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,13 @@ class Item:
     name: bytes
     path: str
     size: int
+    identity: tuple[int, int]
+    access: Access
+
+
+def identity(status: os.stat_result) -> tuple[int, int]:
+    """What is the same for one file under any name."""
+    return status.st_dev, status.st_ino
 
 
 def listing(folder: str) -> list[Item]:
@@ -33,7 +41,8 @@ def listing(folder: str) -> list[Item]:
                 pending.append((path, name + b"/"))
             elif not (stat.S_ISREG(status.st_mode) or stat.S_ISLNK(status.st_mode)):
                 raise ValueError(f"{path}: a socket, FIFO or device cannot be stored in a collection")
-            items.append(Item(name, path, status.st_size if stat.S_ISREG(status.st_mode) else 0))
+            size = status.st_size if stat.S_ISREG(status.st_mode) else 0
+            items.append(Item(name, path, size, identity(status), Access.of(status)))
     return sorted(items, key=lambda item: item.name)
 
 
