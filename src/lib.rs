@@ -37,6 +37,8 @@ mod markup;
 mod model;
 mod options;
 mod query;
+#[cfg(feature = "remote")]
+pub mod remote;
 mod source;
 mod structure;
 #[cfg(test)]

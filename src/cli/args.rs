@@ -44,6 +44,11 @@ pub fn parse() -> Result<Command> {
             if let Some(first) = std::env::args_os().nth(1).filter(|_| error.use_stderr()) {
                 refuse_mistyped(Path::new(&first))?;
             }
+            let message = error.to_string();
+            let safe = report::without_secrets(message.clone());
+            if safe != message {
+                return Err(Failure::new(safe.trim_start_matches("error: ")));
+            }
             error.exit()
         }
     };

@@ -1,6 +1,7 @@
 //! The progress bar. There is at most one, and it counts the bytes read from inputs.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -13,6 +14,9 @@ const WITHOUT_TOTAL: &str = "{msg} {spinner} {bytes} {bytes_per_sec}";
 const FINISHING: &str = "{msg} {spinner} {bytes} read, finishing";
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+/// Whether any output has been written, and whether the bar must give way to it.
+static PRINTED: AtomicBool = AtomicBool::new(false);
+static YIELDS: AtomicBool = AtomicBool::new(false);
 
 fn bar() -> MutexGuard<'static, Option<ProgressBar>> {
     BAR.lock().unwrap_or_else(PoisonError::into_inner)
@@ -37,6 +41,15 @@ impl Progress {
         Self(())
     }
 
+    /// Takes the bar away as soon as anything has been printed, so that the two do not mix on a terminal.
+    #[cfg(feature = "remote")]
+    pub fn until_output(&self) {
+        YIELDS.store(true, SeqCst);
+        if PRINTED.load(SeqCst) {
+            clear();
+        }
+    }
+
     /// Reading runs whole segments ahead of compressing, so a full bar would seem to hang.
     pub fn finishing(&self) {
         if let Some(bar) = &*bar() {
@@ -47,6 +60,14 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
+        clear();
+    }
+}
+
+/// Tells the bar that output is about to be written.
+pub fn before_output() {
+    PRINTED.store(true, SeqCst);
+    if YIELDS.swap(false, SeqCst) {
         clear();
     }
 }

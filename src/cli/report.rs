@@ -63,10 +63,25 @@ pub fn detail(message: impl Display) {
 
 fn say(kind: &str, color: AnsiColor, message: impl Display) {
     let style = Style::new().bold().fg_color(Some(color.into()));
-    let lines: Vec<_> = message.to_string().lines().map(printable).collect();
+    let lines: Vec<_> = without_secrets(message.to_string()).lines().map(printable).collect();
     let text = format!("tagzip: {style}{kind}{style:#} {}\n", lines.join("\n"));
     // If standard error is broken too, nowhere is left to say so.
     progress::suspend(|| drop(anstream::stderr().write_all(text.as_bytes())));
+}
+
+/// Takes the passwords and query strings out of any URL from the command line, wherever it stood.
+pub fn without_secrets(message: String) -> String {
+    #[cfg(feature = "remote")]
+    let message = std::env::args_os().fold(message, |message, argument| {
+        use tagzip::remote::{is_url, without_secrets};
+        let argument = argument.to_string_lossy();
+        let value = argument.split_once('=').map_or("", |(_, value)| value);
+        match [&argument, value].into_iter().find(|text| is_url(text)) {
+            Some(url) => message.replace(url, &without_secrets(url)),
+            None => message,
+        }
+    });
+    message
 }
 
 pub fn path(path: &Path) -> String {

@@ -8,6 +8,7 @@ use tagzip::{Archive, Dictionary, Entry, EntryKind, ReadOptions};
 
 use super::reading::{self, Reading};
 use crate::failure::{At, Result, carry_on};
+use crate::files::archive::ArchiveSource;
 use crate::files::input::{Source, is_dash};
 use crate::files::output::Output;
 use crate::report::{self, printable};
@@ -18,7 +19,7 @@ const LARGEST_DICTIONARY: u64 = 65 << 20;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Archives, or dictionaries to show the hash of; none, or `-`, is standard input
+    /// Archives or their URLs, or dictionaries to show the hash of; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
     pub archives: Vec<PathBuf>,
     /// Print a line of JSON for each archive, with modes and times
@@ -37,11 +38,11 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
-    let source = Source::at(path)?;
-    let archive = reading::archive(&source, options);
+    let source = ArchiveSource::at(path)?;
+    let archive = source.open(options);
     if archive.is_err()
         && !as_json
-        && let Some(dictionary) = dictionary_in(&source)
+        && let Some(dictionary) = source.local().and_then(dictionary_in)
     {
         let mut out = Output::stdout()?;
         out.line(format!("{}: dictionary with hash {:016x}", report::path(path), dictionary.id()))?;
@@ -51,7 +52,7 @@ fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
     let entries = archive.entries().at(source.label())?;
     let mut out = Output::stdout()?;
     if as_json {
-        let mut object = totals_json(path, &archive);
+        let mut object = totals_json(source.given_name(), &archive);
         object["collection"] = archive.is_collection().into();
         object["entries"] = entries.iter().map(entry_json).collect();
         out.line(object)?;

@@ -2,10 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 use tagzip::{Archive, Dictionary, ReadOptions};
 
-use crate::failure::{At, Failure, Result};
-use crate::files::input::{self, Source};
+use crate::failure::{Failure, Result};
+use crate::files::archive::ArchiveSource;
+use crate::files::input;
+use crate::files::url;
+
+/// Opening a URL is mostly waiting, so this is far more than there are cores.
+const OPENED_AT_ONCE: usize = 32;
 
 #[derive(clap::Args)]
 pub struct Reading {
@@ -31,10 +38,14 @@ pub fn dictionary(path: &Path) -> Result<Dictionary> {
     Dictionary::from_bytes(&input::read_all(path)?).map_err(|cause| Failure::at(path, cause))
 }
 
-/// Opens an archive for random access.
-pub fn archive(source: &Source, options: &ReadOptions) -> Result<Archive> {
-    let file = source.open_seekable()?.into_file();
-    Archive::from_file(file, source.label(), options).at(source.label())
+/// Opens archives for random access. Each URL costs round trips, so several are opened at once.
+pub fn archives(paths: &[&Path], options: &ReadOptions) -> Result<Vec<Archive>> {
+    let open = |path: &&Path| ArchiveSource::at(path)?.open(options);
+    if paths.iter().filter(|path| url::is_url(path)).count() < 2 {
+        return paths.iter().map(open).collect();
+    }
+    let pool = ThreadPoolBuilder::new().num_threads(paths.len().min(OPENED_AT_ONCE)).build();
+    pool.map_err(Failure::new)?.install(|| paths.par_iter().with_max_len(1).map(open).collect())
 }
 
 /// The paths given, or standard input if there are none.

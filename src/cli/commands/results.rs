@@ -7,7 +7,6 @@ use tagzip::{Archive, Format, Query};
 use super::Outcome;
 use super::reading::{self, Reading};
 use crate::failure::{Failure, Result};
-use crate::files::input::Source;
 use crate::files::output::Output;
 use crate::report::{self, printable};
 
@@ -135,7 +134,6 @@ fn open_as_one(paths: &[PathBuf], reading: &Reading) -> Result<Archive> {
         let _ = rlimit::increase_nofile_limit((paths.len() + MANY_ARCHIVES) as u64);
     }
     let options = reading.options()?;
-    let open = |path| reading::archive(&Source::at(path)?, &options);
-    let archives: Result<Vec<_>> = reading::or_stdin(paths).into_iter().map(open).collect();
-    Archive::join(archives?).map_err(Failure::from)
+    let archives = reading::archives(&reading::or_stdin(paths), &options)?;
+    Archive::join(archives).map_err(Failure::from)
 }

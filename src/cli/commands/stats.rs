@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use tagzip::{DictionaryStats, Stats};
 
 use super::list::{totals_json, totals_line};
-use super::reading::{self, Reading};
+use super::reading::Reading;
 use crate::failure::{At, Result};
-use crate::files::input::Source;
+use crate::files::archive::ArchiveSource;
 use crate::files::output::Output;
 use crate::report::{self, printable};
 use crate::units::{counted, percent, size};
@@ -24,7 +24,7 @@ const WIDE: usize = 100;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// An archive; none, or `-`, is standard input
+    /// An archive or its URL; none, or `-`, is standard input
     #[arg(default_value = "-", hide_default_value = true)]
     archive: PathBuf,
     /// Print everything as one JSON object
@@ -38,12 +38,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let source = Source::at(&args.archive)?;
-    let archive = reading::archive(&source, &args.reading.options()?)?;
+    let source = ArchiveSource::at(&args.archive)?;
+    let archive = source.open(&args.reading.options()?)?;
     let stats = archive.stats().at(source.label())?;
     let mut out = Output::stdout()?;
     if args.json {
-        out.line(to_json(totals_json(&args.archive, &archive), &stats))?;
+        out.line(to_json(totals_json(source.given_name(), &archive), &stats))?;
     } else {
         out.line(totals_line(source.label(), &archive))?;
         let room = width::of_stdout().filter(|_| !args.all).unwrap_or(usize::MAX);

@@ -7,12 +7,12 @@ use tagzip::{Decoder, Entry, EntryKind, Piece, ReadOptions};
 
 use super::reading::{self, Reading};
 use crate::failure::{At, Result, carry_on};
-use crate::files::input::{Input, Source};
+use crate::files::archive::{ArchiveBytes, ArchiveSource};
 use crate::report;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Archives; none, or `-`, is standard input
+    /// Archives or their URLs; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
     pub archives: Vec<PathBuf>,
     /// Also check that each file is well-formed XML, and say where it is not
@@ -31,8 +31,8 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
-    let source = Source::at(path)?;
-    let (label, input) = (source.label(), source.open_archive()?);
+    let source = ArchiveSource::at(path)?;
+    let (label, input) = (source.label(), source.stream()?);
     let progress = source.progress();
     let mut decoder = Decoder::new(input, options).at(label)?;
     let verdict = if !well_formed {
@@ -49,7 +49,7 @@ fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
 }
 
 /// Reports the first flaw of each file.
-fn all_well_formed(decoder: Decoder<Input>, label: &Path) -> tagzip::Result<bool> {
+fn all_well_formed(decoder: Decoder<ArchiveBytes>, label: &Path) -> tagzip::Result<bool> {
     let mut files = Files { decoder, data: Cursor::default(), next: None, ended: false };
     let mut all = true;
     while let Some(entry) = files.next_entry()? {
@@ -69,7 +69,7 @@ fn all_well_formed(decoder: Decoder<Input>, label: &Path) -> tagzip::Result<bool
 
 /// Reads an archive's files one at a time: each ends where the next entry starts.
 struct Files {
-    decoder: Decoder<Input>,
+    decoder: Decoder<ArchiveBytes>,
     data: Cursor<Vec<u8>>,
     next: Option<Entry>,
     ended: bool,

@@ -81,11 +81,15 @@ impl Source {
         if whole_file {
             return Ok(input);
         }
-        // The copy has no name, so it goes away however the process ends.
+        Source::spool(input.0, self.label())
+    }
+
+    /// A temporary copy of `bytes`. It has no name, so it goes away however the process ends.
+    pub fn spool(mut bytes: impl Read, label: &Path) -> Result<Input> {
         let mut copy = tempfile::tempfile().at(&std::env::temp_dir())?;
-        io::copy(&mut input.0, &mut copy).and_then(|_| copy.rewind()).map_err(|cause| {
-            Failure::at(self.label(), format!("cannot copy to a temporary file: {cause}"))
-        })?;
+        io::copy(&mut bytes, &mut copy)
+            .and_then(|_| copy.rewind())
+            .map_err(|cause| Failure::at(label, format!("cannot copy to a temporary file: {cause}")))?;
         Ok(Input(copy))
     }
 

@@ -4,8 +4,10 @@
 //! inside other compressors' files, and [`members`] inside containers. [`output`] is the one place
 //! that creates, syncs and removes files, with [`access`] deciding who may read them and [`temporary`]
 //! cleaning up after a signal. [`restore`] keeps an archive's untrusted [`names`] inside a folder.
+//! An [`archive`] to read may also be at a [`url`].
 
 pub mod access;
+pub mod archive;
 pub mod attributes;
 pub mod format;
 pub mod input;
@@ -15,6 +17,8 @@ pub mod output;
 pub mod restore;
 mod temporary;
 pub mod unpack;
+#[cfg_attr(not(feature = "remote"), path = "no_url.rs")]
+pub mod url;
 pub mod walk;
 
 use std::fs::File;

@@ -20,7 +20,7 @@ use super::attributes::{is_block_device, same_file, unchanged};
 use super::input::{Source, is_dash};
 use super::temporary::Temporary;
 use crate::failure::{At, Failure, Result, WriteError};
-use crate::report;
+use crate::{progress, report};
 
 const BUFFER: usize = 128 << 10;
 const EXISTS: &str = "already exists; -f overwrites it";
@@ -207,6 +207,9 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.written == 0 {
+            progress::before_output();
+        }
         let taken = self.writer.write(bytes).map_err(|cause| self.blame(cause))?;
         self.written += taken as u64;
         Ok(taken)

@@ -13,8 +13,8 @@ use filetime::FileTime;
 use tagzip::{Entry, EntryKind};
 
 use super::access::Access;
+use super::archive::{self, ArchiveSource};
 use super::attributes::Attributes;
-use super::input::{Source, is_dash};
 use super::names;
 use super::output::{self, Output};
 use crate::failure::{At, Failure, Result, carry_on};
@@ -22,7 +22,7 @@ use crate::report;
 
 pub struct Restorer<'a> {
     root: &'a Path,
-    archives: &'a [Source],
+    archives: &'a [ArchiveSource],
     /// What the archives allow.
     access: Access,
     force: bool,
@@ -43,7 +43,7 @@ struct Folder {
 }
 
 impl<'a> Restorer<'a> {
-    pub fn new(root: &'a Path, archives: &'a [Source], force: bool, sync: bool) -> Result<Self> {
+    pub fn new(root: &'a Path, archives: &'a [ArchiveSource], force: bool, sync: bool) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             return Err(Failure::at(
                 root,
@@ -51,7 +51,7 @@ impl<'a> Restorer<'a> {
             ));
         }
         // The mode of the folder that was compressed is not stored, but its archive was as private.
-        let access = Access::of(archives);
+        let access = Access::of(archive::local(archives));
         access.create_folders(root).at(root)?;
         Ok(Self {
             root,
@@ -67,7 +67,7 @@ impl<'a> Restorer<'a> {
     }
 
     /// Ends the file before and begins `entry`. An entry that is refused is reported and skipped.
-    pub fn start(&mut self, entry: &Entry, archive: &Source) -> Result<()> {
+    pub fn start(&mut self, entry: &Entry, archive: &ArchiveSource) -> Result<()> {
         self.end_file()?;
         let started = self.place(entry, archive);
         self.complete &= carry_on(started)?.is_some();
@@ -121,7 +121,7 @@ impl<'a> Restorer<'a> {
         Ok(self.complete)
     }
 
-    fn place(&mut self, entry: &Entry, archive: &Source) -> Result<()> {
+    fn place(&mut self, entry: &Entry, archive: &ArchiveSource) -> Result<()> {
         let relative = relative_path(entry, archive)?;
         let attributes = Attributes::stored_in(entry);
         if matches!(entry.kind, EntryKind::Folder) {
@@ -143,7 +143,7 @@ impl<'a> Restorer<'a> {
         if self.force
             && let Ok(existing) = fs::symlink_metadata(&path)
         {
-            output::refuse_inputs(&path, &existing, self.archives)?;
+            output::refuse_inputs(&path, &existing, archive::local(self.archives))?;
         }
         if let EntryKind::Link(to) = &entry.kind {
             output::create_link(&path, &names::to_path(to), self.force)?;
@@ -179,9 +179,9 @@ impl<'a> Restorer<'a> {
 }
 
 /// Where `entry` goes below the root. A nameless stream is named after its archive.
-fn relative_path(entry: &Entry, archive: &Source) -> Result<PathBuf> {
-    if entry.name.is_empty() && matches!(entry.kind, EntryKind::File) && !is_dash(&archive.path) {
-        let original = names::without_extension(&archive.path).unwrap_or_default();
+fn relative_path(entry: &Entry, archive: &ArchiveSource) -> Result<PathBuf> {
+    if entry.name.is_empty() && matches!(entry.kind, EntryKind::File) && !archive.is_stdin() {
+        let original = names::without_extension(archive.namesake()).unwrap_or_default();
         return Ok(original.file_name().unwrap_or_default().into());
     }
     names::confined(&entry.name).ok_or_else(|| {

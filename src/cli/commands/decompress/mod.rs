@@ -10,13 +10,13 @@ use std::path::PathBuf;
 use super::reading::{self, Reading};
 use super::writing::Writing;
 use crate::failure::{Result, carry_on};
-use crate::files::input::Source;
+use crate::files::archive::ArchiveSource;
 use crate::files::walk;
 use crate::{report, units};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Archives; none, or `-`, is standard input. A collection is restored into a folder
+    /// Archives or their URLs; none, or `-`, is standard input. A collection is restored into a folder
     #[arg(value_name = "ARCHIVE")]
     pub archives: Vec<PathBuf>,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     let paths = reading::or_stdin(&named);
     let together = args.writing.output.is_some() || args.is_partial();
     for paths in paths.chunks(if together { paths.len() } else { 1 }) {
-        let archives: Result<Vec<_>> = paths.iter().map(|path| Source::at(path)).collect();
+        let archives: Result<Vec<_>> = paths.iter().map(|path| ArchiveSource::at(path)).collect();
         let restore = if args.is_partial() { part::restore } else { whole::restore };
         carry_on(archives.and_then(|archives| restore(args, &archives, &options)))?;
     }

@@ -6,18 +6,17 @@ use std::path::Path;
 use tagzip::{Archive, EntryKind, ReadOptions};
 
 use super::Args;
-use crate::commands::reading;
 use crate::failure::{At, Failure, Result};
 use crate::files::access::Access;
+use crate::files::archive::{self, ArchiveSource};
 use crate::files::attributes::Attributes;
-use crate::files::input::Source;
 use crate::files::names;
 use crate::files::output::{Output, Target};
 use crate::report;
 
 /// One of the archives, and where its bytes lie among those of all.
 struct Placed<'a> {
-    source: &'a Source,
+    source: &'a ArchiveSource,
     span: Range<u64>,
     /// Only what cannot be opened again stays open, so any number of files need one descriptor.
     kept: Option<Archive>,
@@ -26,20 +25,20 @@ struct Placed<'a> {
 /// Where the bytes of a file lie, and its mode and time.
 type Found = (Range<u64>, Attributes);
 
-pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result<()> {
+pub fn restore(args: &Args, sources: &[ArchiveSource], options: &ReadOptions) -> Result<()> {
     let name = args.file.as_ref().map(|name| name.as_encoded_bytes());
     let name = name.map(|name| name.strip_prefix(b"./").unwrap_or(name));
     let mut archives = Vec::new();
     let mut found = None;
     let mut end = 0u64;
     for source in sources {
-        let archive = reading::archive(source, options)?;
+        let archive = source.open(options)?;
         if let Some(name) = name {
             find(&archive, name, end, &mut found, source.label())?;
         }
         let span = end..end.saturating_add(archive.size());
         end = span.end;
-        let reopens = sources.len() > 1 && source.is_named_file();
+        let reopens = sources.len() > 1 && source.local().is_some_and(|local| local.is_named_file());
         archives.push(Placed { source, span, kept: (!reopens).then_some(archive) });
     }
     let (mut span, mut attributes) = match name {
@@ -56,9 +55,13 @@ pub fn restore(args: &Args, sources: &[Source], options: &ReadOptions) -> Result
         span = span.start + range.start.min(size)..span.start + range.end.min(size);
         attributes.modified = None;
     }
-    let access = Access::of(sources);
-    let mut output =
-        Output::create(&target(args)?, sources, args.writing.force, access.at_most(attributes.mode))?;
+    let access = Access::of(archive::local(sources));
+    let mut output = Output::create(
+        &target(args)?,
+        archive::local(sources),
+        args.writing.force,
+        access.at_most(attributes.mode),
+    )?;
     for archive in archives {
         archive.copy_share(&span, options, &mut output)?;
     }
@@ -76,7 +79,7 @@ impl Placed<'_> {
         let label = self.source.label();
         let archive = match self.kept {
             Some(archive) => archive,
-            None => reading::archive(self.source, options)?,
+            None => self.source.open(options)?,
         };
         if archive.size() != self.span.end - self.span.start {
             return Err(Failure::at(label, "changed while it was being read"));

@@ -5,8 +5,8 @@ use tagzip::{Decoder, Entry, EntryKind, Loss, Piece, ReadOptions};
 use super::Args;
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::files::access::Access;
+use crate::files::archive::{self, ArchiveBytes, ArchiveSource};
 use crate::files::attributes::Attributes;
-use crate::files::input::{Input, Source, is_dash};
 use crate::files::names;
 use crate::files::output::{self, Output, Stored, Target};
 use crate::files::restore::Restorer;
@@ -16,7 +16,7 @@ use crate::report;
 const ORPHAN: &str = "tagzip-salvaged";
 
 /// Restores `archives` to one place, which is a folder if any of them holds a collection.
-pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Result<()> {
+pub fn restore(args: &Args, archives: &[ArchiveSource], options: &ReadOptions) -> Result<()> {
     let job = Job { args, archives, options };
     let first = job.open(&archives[0])?;
     let target = target(args, &archives[0])?;
@@ -34,7 +34,12 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
         }
     }
     match stored {
-        Some(stored) if args.removes() => output::remove_sources(archives, stored),
+        Some(stored) if args.removes() => {
+            output::remove_sources(archive::local(archives), stored);
+            if archives.iter().any(|archive| archive.local().is_none()) {
+                report::hint("--rm removes nothing from a server");
+            }
+        }
         None if args.removes() => report::hint("--rm removed nothing, as not every entry was restored"),
         _ => {}
     }
@@ -43,21 +48,21 @@ pub fn restore(args: &Args, archives: &[Source], options: &ReadOptions) -> Resul
 
 struct Job<'a> {
     args: &'a Args,
-    archives: &'a [Source],
+    archives: &'a [ArchiveSource],
     options: &'a ReadOptions,
 }
 
-type Opened = Result<Decoder<Input>>;
+type Opened = Result<Decoder<ArchiveBytes>>;
 
 impl Job<'_> {
-    fn open(&self, source: &Source) -> Opened {
+    fn open(&self, source: &ArchiveSource) -> Opened {
         match self.args.salvage {
-            true => Decoder::salvage(source.open_seekable()?, self.options).at(source.label()),
-            false => Decoder::new(source.open_archive()?, self.options).at(source.label()),
+            true => Decoder::salvage(source.seekable()?, self.options).at(source.label()),
+            false => Decoder::new(source.stream()?, self.options).at(source.label()),
         }
     }
 
-    fn decoders(&self, first: Opened) -> impl Iterator<Item = (&Source, Opened)> {
+    fn decoders(&self, first: Opened) -> impl Iterator<Item = (&ArchiveSource, Opened)> {
         let rest = self.archives[1..].iter().map(|source| self.open(source));
         self.archives.iter().zip(std::iter::once(first).chain(rest))
     }
@@ -74,7 +79,7 @@ impl Job<'_> {
         Ok(restorer.finish()?.then_some(Stored::OnDisk))
     }
 
-    fn fill_stream(&self, first: Decoder<Input>, target: &Target) -> Result<Option<Stored>> {
+    fn fill_stream(&self, first: Decoder<ArchiveBytes>, target: &Target) -> Result<Option<Stored>> {
         let mut stream = Stream::create(target, self.archives, self.args.writing.force)?;
         let single = is_folder(target, true);
         for (source, decoder) in self.decoders(Ok(first)) {
@@ -87,8 +92,8 @@ impl Job<'_> {
     }
 
     /// For when `source` turns out to hold a collection after a single file.
-    fn restart_as_folder(&self, source: &Source, target: &Target) -> Result<Option<Stored>> {
-        if self.archives.iter().any(|archive| is_dash(&archive.path) || archive.size().is_none()) {
+    fn restart_as_folder(&self, source: &ArchiveSource, target: &Target) -> Result<Option<Stored>> {
+        if self.archives.iter().any(|archive| !archive.can_be_read_again()) {
             let advice = "a collection follows a single file; restore them with `-o FOLDER/`, or use -c";
             return Err(Failure::at(source.label(), advice));
         }
@@ -96,11 +101,11 @@ impl Job<'_> {
     }
 }
 
-fn target(args: &Args, archive: &Source) -> Result<Target> {
-    let derived = || names::without_extension(&archive.path).map(Target::Derived);
-    let target = args.writing.target(&archive.path).or_else(derived);
+fn target(args: &Args, archive: &ArchiveSource) -> Result<Target> {
+    let derived = || names::without_extension(archive.namesake()).map(Target::Derived);
+    let target = args.writing.target(archive.given_name()).or_else(derived);
     target.ok_or_else(|| {
-        Failure::at(&archive.path, "does not end in .tagz; name the output with -o, or use -c")
+        Failure::at(archive.given_name(), "does not end in .tagz; name the output with -o, or use -c")
     })
 }
 
@@ -115,7 +120,11 @@ fn is_folder(target: &Target, collection: bool) -> bool {
     }
 }
 
-fn to_folder(mut decoder: Decoder<Input>, source: &Source, restorer: &mut Restorer) -> Result<()> {
+fn to_folder(
+    mut decoder: Decoder<ArchiveBytes>,
+    source: &ArchiveSource,
+    restorer: &mut Restorer,
+) -> Result<()> {
     let _progress = source.progress();
     let (mut current, mut after_loss) = (None, false);
     while let Some(piece) = decoder.next_piece().at(source.label())? {
@@ -157,14 +166,19 @@ struct Stream {
 }
 
 impl Stream {
-    fn create(target: &Target, archives: &[Source], force: bool) -> Result<Self> {
-        let access = Access::of(archives);
-        let output = Output::create(target, archives, force, access)?;
+    fn create(target: &Target, archives: &[ArchiveSource], force: bool) -> Result<Self> {
+        let access = Access::of(archive::local(archives));
+        let output = Output::create(target, archive::local(archives), force, access)?;
         Ok(Self { output, access, entries: 0, attributes: Attributes::default(), only_files: true })
     }
 
     /// Returns false, at once, if it meets a collection and only `single` files are wanted.
-    fn append(&mut self, mut decoder: Decoder<Input>, source: &Source, single: bool) -> Result<bool> {
+    fn append(
+        &mut self,
+        mut decoder: Decoder<ArchiveBytes>,
+        source: &ArchiveSource,
+        single: bool,
+    ) -> Result<bool> {
         let _progress = (!self.output.is_terminal()).then(|| source.progress());
         while let Some(piece) = decoder.next_piece().at(source.label())? {
             match piece {
@@ -194,7 +208,7 @@ impl Stream {
     }
 }
 
-fn report_loss(loss: &Loss, source: &Source) {
+fn report_loss(loss: &Loss, source: &ArchiveSource) {
     let start = loss.start;
     let what = match loss.length {
         Some(0) => format!("no bytes are lost by damage near byte {start}"),

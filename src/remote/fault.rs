@@ -1,0 +1,129 @@
+//! What can go wrong with a request, and trying again.
+
+use std::io::{self, ErrorKind};
+use std::time::Duration;
+
+/// The pause before the first retry. Each later one is twice as long.
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+/// No pause is longer, whatever a server asks for.
+const LONGEST_PAUSE: Duration = Duration::from_secs(20);
+
+pub(super) type Attempt<T> = Result<T, Fault>;
+
+/// Why one attempt failed.
+pub(super) enum Fault {
+    /// Another may succeed, perhaps after a pause that the server named.
+    Passing(io::Error, Option<Duration>),
+    /// Another would fail in the same way.
+    Lasting(io::Error),
+}
+
+impl Fault {
+    pub fn passing(kind: ErrorKind, message: impl Into<String>) -> Fault {
+        Fault::Passing(io::Error::new(kind, message.into()), None)
+    }
+
+    pub fn lasting(kind: ErrorKind, message: impl Into<String>) -> Fault {
+        Fault::Lasting(io::Error::new(kind, message.into()))
+    }
+
+    pub fn short_body() -> Fault {
+        Fault::passing(ErrorKind::ConnectionAborted, "the connection closed before the reply was complete")
+    }
+
+    /// A failure to send or receive. The result is never `UnexpectedEof`, which readers take for
+    /// the end of the archive.
+    pub fn of_transfer(error: io::Error) -> Fault {
+        let error = match error.downcast::<ureq::Error>() {
+            Ok(error) => return error.into(),
+            Err(error) => error,
+        };
+        if let Some(tls) = error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>()) {
+            return Fault::of_tls(tls);
+        }
+        match error.kind() {
+            ErrorKind::UnexpectedEof => Fault::short_body(),
+            ErrorKind::TimedOut | ErrorKind::WouldBlock => Fault::timed_out(),
+            ErrorKind::ConnectionRefused => {
+                Fault::passing(error.kind(), "cannot connect: the connection was refused")
+            }
+            _ => Fault::passing(ErrorKind::ConnectionAborted, format!("the connection failed: {error}")),
+        }
+    }
+
+    fn timed_out() -> Fault {
+        Fault::passing(ErrorKind::TimedOut, "the server timed out")
+    }
+
+    fn of_tls(error: &rustls::Error) -> Fault {
+        let message = match error {
+            rustls::Error::InvalidCertificate(cause) => {
+                format!(
+                    "the server's certificate is not trusted ({cause}); SSL_CERT_FILE names others to trust"
+                )
+            }
+            other => format!("cannot set up TLS: {other}"),
+        };
+        Fault::lasting(ErrorKind::Other, message)
+    }
+}
+
+impl From<ureq::Error> for Fault {
+    fn from(error: ureq::Error) -> Fault {
+        use ureq::Error;
+        match error {
+            Error::Io(error) => Fault::of_transfer(error),
+            Error::Timeout(_) => Fault::timed_out(),
+            Error::Rustls(error) => Fault::of_tls(&error),
+            Error::HostNotFound => Fault::lasting(ErrorKind::HostUnreachable, "the host was not found"),
+            Error::ConnectionFailed => Fault::passing(ErrorKind::ConnectionRefused, "cannot connect"),
+            Error::ConnectProxyFailed(_) => {
+                Fault::passing(ErrorKind::ConnectionRefused, "the proxy did not connect")
+            }
+            Error::Protocol(_) => Fault::passing(ErrorKind::Other, "the reply is not valid HTTP"),
+            Error::BodyExceedsLimit(_) | Error::LargeResponseHeader(..) => {
+                Fault::lasting(ErrorKind::Other, "the reply is too long")
+            }
+            // The client's own wording may quote the URL, secrets and all.
+            _ => Fault::lasting(ErrorKind::InvalidInput, "a request cannot be made for this URL"),
+        }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Fault {
+        Fault::Lasting(error)
+    }
+}
+
+pub(super) fn invalid(message: impl Into<String>) -> io::Error {
+    io::Error::new(ErrorKind::InvalidInput, message.into())
+}
+
+/// How often a request is tried again.
+#[derive(Clone, Copy)]
+pub(super) struct Retries(pub u32);
+
+impl Retries {
+    /// Repeats `attempt` while its faults are passing ones, with growing pauses.
+    pub fn run<T>(self, mut attempt: impl FnMut() -> Attempt<T>) -> io::Result<T> {
+        let mut pause = FIRST_PAUSE;
+        let mut retries = 0;
+        loop {
+            let (error, asked) = match attempt() {
+                Ok(value) => return Ok(value),
+                Err(Fault::Lasting(error)) => return Err(error),
+                Err(Fault::Passing(error, asked)) => (error, asked),
+            };
+            if retries == self.0 {
+                let tries = if retries == 0 { "once".into() } else { format!("{} times", retries + 1) };
+                return Err(io::Error::new(error.kind(), format!("{error} (tried {tries})")));
+            }
+            // Requests that failed together should not all come back together.
+            let jittered = pause.mul_f64(0.5 + fastrand::f64() / 2.0);
+            std::thread::sleep(asked.unwrap_or_default().max(jittered).min(LONGEST_PAUSE));
+            pause = (pause * 2).min(LONGEST_PAUSE);
+            retries += 1;
+        }
+    }
+}
