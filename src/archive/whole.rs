@@ -50,7 +50,7 @@ impl Whole {
     pub fn parse(self, stored: &Stored) -> Result<Segment> {
         let (mut parser, mut rest) = (Parser::new(usize::MAX / 2), &self.bytes[..]);
         for part in &self.parts {
-            parser.start(&part.entry);
+            parser.start_as(&part.entry, part.language);
             let mut file = rest.split_off(..part.length as usize).unwrap_or_default();
             while !file.is_empty() {
                 file = &file[parser.push(file)..];

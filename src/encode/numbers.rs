@@ -60,7 +60,7 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
             });
             skeleton.push(b'0');
         } else {
-            if byte < b' ' || byte == b'&' {
+            if byte < b' ' || byte == b'&' || byte == b'\\' {
                 return None;
             }
             skeleton.push(byte);

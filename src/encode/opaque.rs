@@ -1,6 +1,7 @@
 //! Tells hashes, base64 and binary noise from text that has words.
 
 use super::tokens::{Tokenised, is_binary, tokenise};
+use crate::markup::text::Reading;
 use crate::structure::parser::Span;
 
 /// A look at part of a column.
@@ -20,7 +21,7 @@ const SHORTEST_CLIP: usize = 256;
 const SHORTEST_NOISE: usize = 4;
 
 /// Whether a dictionary would only make these values larger.
-pub(super) fn is_opaque(values: &[Span], text: &[u8], references: bool) -> bool {
+pub(super) fn is_opaque(values: &[Span], text: &[u8], reading: Reading) -> bool {
     let total: usize = values.iter().map(|span| span.length as usize).sum();
     if total < TRIALS[0].bytes {
         return false;
@@ -28,7 +29,7 @@ pub(super) fn is_opaque(values: &[Span], text: &[u8], references: bool) -> bool 
     TRIALS.iter().all(|trial| {
         let sample = sample(values, total, trial.bytes);
         let bytes: Vec<u8> = sample.iter().flat_map(|span| span.of(text)).copied().collect();
-        3 * noise(&sample, text, references) > trial.thirds * bytes.len() || is_binary(&bytes)
+        3 * noise(&sample, text, reading) > trial.thirds * bytes.len() || is_binary(&bytes)
     })
 }
 
@@ -40,8 +41,8 @@ fn sample(values: &[Span], total: usize, size: usize) -> Vec<Span> {
 }
 
 /// The bytes in words that occur once and mix letters with digits.
-fn noise(values: &[Span], text: &[u8], references: bool) -> usize {
-    let Tokenised { words, counts, .. } = tokenise(values, text, references);
+fn noise(values: &[Span], text: &[u8], reading: Reading) -> usize {
+    let Tokenised { words, counts, .. } = tokenise(values, text, reading);
     let mut bytes = 0;
     for ((word, _), count) in words.into_iter().zip(counts) {
         let mixed = word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic);

@@ -118,14 +118,14 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
     sink.page(&options.pack_bytes(&names, Primer::default()));
     sink.page(&outline);
 
-    let references: Vec<bool> = tables.columns.iter().map(|column| column.reading != Reading::Raw).collect();
+    let readings: Vec<Reading> = tables.columns.iter().map(|column| column.reading).collect();
     let structure = || {
         let joins = index::find_joins(&tables, &events, &columns, parsed.text.len(), options);
         sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
         joins
     };
     let ((coded, index), joins) =
-        rayon::join(|| write_columns(&columns, &labels, &references, options), structure);
+        rayon::join(|| write_columns(&columns, &labels, &readings, options), structure);
     sink.append(&coded);
     index.write(&joins, options, &mut sink);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
@@ -149,7 +149,7 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
 fn write_columns(
     columns: &[RawColumn],
     labels: &[String],
-    references: &[bool],
+    readings: &[Reading],
     options: &Options,
 ) -> (Sink, Index) {
     let mut plans = plan_columns(columns, options);
@@ -160,7 +160,7 @@ fn write_columns(
                 leaves.push(Leaf {
                     values: std::mem::take(values),
                     text: &columns[column].text,
-                    references: references[column],
+                    reading: readings[column],
                     label: &labels[column],
                 });
             }

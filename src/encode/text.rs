@@ -13,6 +13,7 @@ use super::tokens::{Tokenised, Words, tokenise};
 use super::vocabulary::Sorted;
 use crate::code::page::Sink;
 use crate::column::Coding;
+use crate::markup::text::Reading;
 use crate::markup::words::Class;
 use crate::model::vocabulary::END;
 use crate::options::{Contexts, Options};
@@ -29,7 +30,7 @@ const SHARED_WORD_WORTH: f64 = 3.0;
 pub(super) struct Leaf<'a> {
     pub values: Vec<Span>,
     pub text: &'a [u8],
-    pub references: bool,
+    pub reading: Reading,
     pub label: &'a str,
 }
 
@@ -58,10 +59,10 @@ struct ByteGroup<'a> {
 pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     let has_words = |leaf: &Leaf<'_>| {
         !leaf.values.is_empty()
-            && (options.names_coding() || !is_opaque(&leaf.values, leaf.text, leaf.references))
+            && (options.names_coding() || !is_opaque(&leaf.values, leaf.text, leaf.reading))
     };
     let tokenised: Vec<Option<Tokenised>> = (leaves.par_iter())
-        .map(|leaf| has_words(leaf).then(|| tokenise(&leaf.values, leaf.text, leaf.references)))
+        .map(|leaf| has_words(leaf).then(|| tokenise(&leaf.values, leaf.text, leaf.reading)))
         .collect();
     let mut words = Words::new();
     let mut counted = Vec::new();

@@ -1,14 +1,14 @@
 //! Splits values into words and separators, in the spaceless model, and numbers them.
 
 use super::intern::Interner;
-use crate::markup::text::{Reference, built_in, first_char, reference};
-use crate::markup::words::{Class, class};
+use crate::markup::text::Reading;
+use crate::markup::words::Class;
 use crate::model::vocabulary::END;
 use crate::structure::parser::Span;
 
 const SEPARATOR: u8 = 0;
 const LETTER: u8 = 1;
-/// `&` and bytes above ASCII, which need a closer look.
+/// `&`, `\` and bytes above ASCII, which need a closer look.
 const OTHER: u8 = 2;
 /// Separators are cut here, so that a long one does not hide its repeats.
 const LONGEST_SEPARATOR: usize = 64;
@@ -18,7 +18,7 @@ static BYTES: [u8; 256] = {
     while byte < 256 {
         table[byte] = match byte as u8 {
             b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => LETTER,
-            b'&' | 0x80.. => OTHER,
+            b'&' | b'\\' | 0x80.. => OTHER,
             _ => SEPARATOR,
         };
         byte += 1;
@@ -29,25 +29,6 @@ static BYTES: [u8; 256] = {
 /// Whether control characters are as common in `bytes` as in binary data.
 pub(super) fn is_binary(bytes: &[u8]) -> bool {
     20 * bytes.iter().filter(|byte| matches!(byte, ..9 | 14..32)).count() > bytes.len()
-}
-
-/// The class and length of the character or reference that `bytes` start with.
-fn unit(bytes: &[u8], references: bool) -> (Class, usize) {
-    if bytes[0] != b'&' {
-        let (character, length) = first_char(bytes);
-        return (class(character), length);
-    }
-    match reference(bytes).filter(|_| references) {
-        Some((Reference::Character(character), length)) => (class(character), length),
-        // An unknown entity may stand for letters.
-        Some((Reference::Named(name), length)) => match built_in(name) {
-            Some(text) if text.chars().all(|character| class(character) == Class::Separator) => {
-                (Class::Separator, length)
-            }
-            _ => (Class::Letter, length),
-        },
-        None => (Class::Separator, 1),
-    }
 }
 
 /// The number of ASCII letters and digits that `word` starts with, found without a branch.
@@ -72,14 +53,14 @@ fn leading_letters(bytes: &[u8; 16]) -> usize {
 
 /// The class and end of the token at `start`. `padded` is `value` and whatever follows it.
 #[inline(always)]
-fn token(value: &[u8], padded: &[u8], start: usize, references: bool) -> (Class, usize) {
+fn token(value: &[u8], padded: &[u8], start: usize, reading: Reading) -> (Class, usize) {
     let (kind, mut at) = match BYTES[usize::from(value[start])] {
         LETTER => {
             let run = padded[start..].first_chunk().map_or(1, leading_letters);
             (Class::Letter, value.len().min(start + run))
         }
         SEPARATOR => (Class::Separator, start + 1),
-        _ => match unit(&value[start..], references) {
+        _ => match reading.unit(&value[start..]) {
             (Class::Ideograph, length) => return (Class::Ideograph, start + length),
             (kind, length) => (kind, start + length),
         },
@@ -92,7 +73,7 @@ fn token(value: &[u8], padded: &[u8], start: usize, references: bool) -> (Class,
     while at < end {
         match BYTES[usize::from(value[at])] {
             byte if byte == same => at += 1,
-            OTHER => match unit(&value[at..], references) {
+            OTHER => match reading.unit(&value[at..]) {
                 (next, length) if next == kind => at += length,
                 _ => break,
             },
@@ -137,14 +118,14 @@ pub(super) struct Tokenised<'a> {
     pub tokens: Vec<u32>,
 }
 
-pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) -> Tokenised<'a> {
+pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], reading: Reading) -> Tokenised<'a> {
     let (mut words, mut tokens) =
         (Words::new(), Vec::with_capacity(values.iter().map(|span| span.length as usize / 5 + 2).sum()));
     for span in values {
         let (value, rest) = (span.of(text), &text[span.start as usize..]);
         let mut at = 0;
         while at < value.len() {
-            let (kind, end) = token(value, rest, at, references);
+            let (kind, end) = token(value, rest, at, reading);
             tokens.push(words.number(&rest[at..], end - at, kind));
             at = end;
             // One space between two words is implied.
@@ -152,7 +133,7 @@ pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], references: bool) ->
                 && let [b' ', next, ..] = value[at..]
             {
                 let letter = match BYTES[usize::from(next)] {
-                    OTHER => unit(&value[at + 1..], references).0 == Class::Letter,
+                    OTHER => reading.unit(&value[at + 1..]).0 == Class::Letter,
                     byte => byte == LETTER,
                 };
                 at += usize::from(letter);
@@ -173,7 +154,7 @@ mod tests {
     fn references_stay_whole_and_single_spaces_are_implied() {
         let text = "J&uuml;rg &amp; the  sea 海辺".as_bytes();
         let Tokenised { words, tokens, .. } =
-            tokenise(&[Span { start: 0, length: text.len() as u32 }], text, true);
+            tokenise(&[Span { start: 0, length: text.len() as u32 }], text, Reading::Text);
         let tokens: Vec<_> =
             tokens.iter().map(|&token| std::str::from_utf8(words[token as usize].0).unwrap()).collect();
         assert_eq!(tokens, ["J&uuml;rg", " &amp; ", "the", "  ", "sea", " ", "海", "辺", ""]);

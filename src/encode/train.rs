@@ -6,6 +6,7 @@ use super::vocabulary::Sorted;
 use crate::dictionary::Dictionary;
 use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result};
+use crate::markup::text::Reading;
 use crate::options::Options;
 use crate::structure::parser::{Parsed, Parser};
 use crate::structure::route::RawColumn;
@@ -130,7 +131,7 @@ fn tag_primers(parsed: &Parsed) -> Vec<(String, Vec<u8>)> {
     columns.sort_by_key(|(column, _)| std::cmp::Reverse(column.text.len()));
     let mut primers = vec![(TEMPLATES.into(), templates)];
     for (RawColumn { values, text, .. }, label) in columns.into_iter().take(TAGS) {
-        let tokenised = tokenise(values, text, true);
+        let tokenised = tokenise(values, text, Reading::Text);
         let mut words: Vec<_> = tokenised
             .words
             .into_iter()

@@ -38,7 +38,9 @@ fn store(word: &[u8], class: Class, keys: &mut Vec<u8>) -> Section {
         Class::Separator => return Section::Separators,
         Class::Ideograph => return Section::Ideographs,
         Class::Letter if word.iter().all(u8::is_ascii_alphanumeric) => {}
-        Class::Letter if word.contains(&b'&') || std::str::from_utf8(word).is_err() => {
+        Class::Letter
+            if memchr::memchr2(b'&', b'\\', word).is_some() || std::str::from_utf8(word).is_err() =>
+        {
             return Section::Escaped;
         }
         Class::Letter => return Section::Plain,

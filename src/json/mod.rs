@@ -1,6 +1,13 @@
-//! JSON's syntax: its types and its escapes.
+//! JSON's syntax. [`trial`] tells it from other text, [`lexer`] splits it into tokens without ever
+//! failing, and [`strict`] holds it to the letter.
 
 pub(crate) mod escape;
+pub(crate) mod lexer;
+mod scan;
+pub(crate) mod strict;
+mod trial;
+
+pub(crate) use trial::is_json;
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,63 +1,33 @@
-//! Decides what each token opens and closes, and collects the events of a segment.
+//! Collects the events of a segment, whatever their syntax, and says when it has enough.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::outline::Opened;
-use super::part::{Part, Scopes};
-use super::scout::{Kind, Scout};
+use super::parsed::{Parsed, Span};
 use super::template::{NO_NAME, Name, NameId, Role, Shape, Step};
-use crate::limits;
 use crate::markup::doctype::Entities;
-use crate::markup::tag::Form;
+use crate::markup::encoding::Patch;
+use crate::markup::text::Reading;
 
-/// Where a value lies in a segment's text.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub length: u32,
-}
+/// Each event and value counts as at least this many bytes, which bounds a segment's memory.
+const ITEM: usize = 6;
+/// So does each distinct step, beyond the number that any real vocabulary of tags stays within.
+const STEP_COST: usize = 512;
+const FREE_STEPS: usize = 1 << 16;
+/// And each patch. Not its `size_of`, because cuts must be the same on every platform.
+const PATCH_COST: usize = 24;
 
-impl Span {
-    #[inline]
-    pub fn of(self, text: &[u8]) -> &[u8] {
-        &text[self.start as usize..][..self.length as usize]
-    }
-}
-
-/// A segment as parsed, before any choice of how to code it.
-#[derive(Default)]
-pub(crate) struct Parsed {
-    /// Its input, after conversion to UTF-8.
-    pub text: Vec<u8>,
-    pub parts: Vec<Part>,
-    /// Whether its last file ends in it.
-    pub complete: bool,
-    pub scopes: Scopes,
-    /// The elements that are open where it starts, outermost first.
-    pub open: Vec<Opened>,
-    pub names: Vec<Name>,
-    pub shapes: Vec<Shape>,
-    pub steps: Vec<Step>,
-    /// The step of each event, and all their cut values in order.
-    pub events: Vec<u32>,
-    pub values: Vec<Span>,
-}
-
+/// An open element.
 struct Frame {
-    /// The scout's number for its name, and the segment's.
-    name: u32,
-    local: NameId,
+    name: NameId,
     segment: u32,
     event: u32,
-    /// Its name is never closed, so the next tag ends it.
-    brief: bool,
-    /// The HTML rules that would close it or something around it.
-    exposed: u16,
 }
 
-/// What the builder remembers of one of the scout's shapes.
+/// What the builder found out about a shape. A syntax keeps it for that shape's next event.
 #[derive(Clone, Copy)]
 pub(super) struct Memo {
     name: NameId,
@@ -66,63 +36,124 @@ pub(super) struct Memo {
     number: u32,
 }
 
+/// An event to add.
+pub(super) struct Event<'a> {
+    pub shape: &'a Shape,
+    /// Of its element, if its role has one.
+    pub name: &'a Name,
+    pub closes: usize,
+    pub role: Role,
+    /// In bytes, with its values.
+    pub length: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Builder {
     pub parsed: Parsed,
+    /// The bytes of text that the segment's events stand for.
+    pub length: usize,
+    /// Of the next event, in its file.
+    pub offset: u64,
+    /// The file's patches that no part has taken yet.
+    pub patches: VecDeque<Patch>,
+    /// Names and other bytes that the segment holds beside its text.
+    pub extra: usize,
+    /// The file has passed a limit.
     pub too_deep: bool,
+    pub tag_too_long: bool,
+    target: usize,
+    /// What every segment must repeat from earlier ones, roughly in bytes.
+    burden: usize,
+    /// The least depth in the last stretch before the target: the depth between records.
+    record_depth: usize,
     stack: Vec<Frame>,
-    /// By the scout's number for a name: how many are open, and the segment's number for it.
-    open: Vec<u32>,
-    locals: HashMap<u32, NameId>,
+    names: HashMap<Name, NameId>,
     shapes: HashMap<Shape, u32>,
     steps: HashMap<Step, u32>,
     segment: u32,
     entities: Arc<Entities>,
-    /// What every segment must repeat from earlier ones, roughly in bytes.
-    pub burden: usize,
 }
 
 impl Builder {
+    /// For segments of about `target` bytes.
+    pub fn new(target: usize) -> Builder {
+        let mut builder = Builder { target, ..Builder::default() };
+        builder.take();
+        builder
+    }
+
+    /// The number of open elements.
+    #[inline]
     pub fn depth(&self) -> usize {
         self.stack.len()
     }
 
-    /// The distinct steps of the segment so far.
-    pub fn steps(&self) -> usize {
-        self.steps.len()
+    /// How many of the patches lie in the events so far.
+    #[inline]
+    fn patches_passed(&self) -> usize {
+        if self.patches.is_empty() { 0 } else { self.patches.partition_point(|patch| patch.at < self.offset) }
     }
 
-    /// Hands over the segment so far, and starts the next.
-    pub fn take(&mut self, scout: &Scout) -> Parsed {
+    /// Removes the patches that lie in the events so far.
+    pub fn take_patches(&mut self) -> Vec<Patch> {
+        let count = self.patches_passed();
+        self.extra += count * PATCH_COST;
+        self.patches.drain(..count).collect()
+    }
+
+    #[inline]
+    fn size(&self) -> usize {
+        let items = ITEM * (self.parsed.events.len() + self.parsed.values.len());
+        let steps = STEP_COST * self.steps.len().saturating_sub(FREE_STEPS);
+        self.length.max(items).max(steps) + self.extra + self.patches_passed() * PATCH_COST
+    }
+
+    pub fn has_reached_target(&self) -> bool {
+        self.size() >= self.target
+    }
+
+    /// Whether the segment should end before the next event: between records, if one ends within
+    /// an eighth of the target.
+    #[inline]
+    pub fn is_full(&mut self) -> bool {
+        let size = self.size();
+        if size < self.target - self.target / 8 || self.parsed.events.is_empty() {
+            return false;
+        }
+        let target = self.target.max(self.burden);
+        if size >= target && (self.depth() <= self.record_depth || size > target + target / 8) {
+            return true;
+        }
+        self.record_depth = self.record_depth.min(self.depth());
+        false
+    }
+
+    /// Hands over the segment so far, without its text, and starts the next.
+    pub fn take(&mut self) -> Parsed {
         let mut done = std::mem::take(&mut self.parsed);
+        done.names = by_number(&mut self.names);
         done.shapes = by_number(&mut self.shapes);
         done.steps = by_number(&mut self.steps);
-        self.locals.clear();
         self.segment += 1;
-        self.local(NO_NAME, scout);
-        for depth in 0..self.stack.len() {
-            let name = self.local(self.stack[depth].name, scout);
-            let frame = &mut self.stack[depth];
-            frame.local = name;
-            self.parsed.open.push(Opened {
-                name,
-                segments_back: self.segment - frame.segment,
-                event: frame.event,
-            });
+        self.length = 0;
+        self.extra = 0;
+        self.record_depth = usize::MAX;
+        number_of(&mut self.names, &Name::default());
+        for frame in &mut self.stack {
+            frame.name = number_of(&mut self.names, &done.names[frame.name as usize]);
+            let segments_back = self.segment - frame.segment;
+            self.parsed.open.push(Opened { name: frame.name, segments_back, event: frame.event });
         }
-        self.parsed.scopes.0.extend((!self.entities.is_empty()).then(|| (0, self.entities.clone())));
-        self.burden = self.stack.len()
-            + self.entities.0.iter().map(|(name, text)| name.len() + text.len()).sum::<usize>() / 16;
+        if !self.entities.is_empty() {
+            self.parsed.scopes.0.push((0, self.entities.clone()));
+        }
+        let entities: usize = self.entities.0.iter().map(|(name, text)| name.len() + text.len()).sum();
+        // Entities pack well.
+        self.burden = self.stack.len() + entities / 16;
         done
     }
 
-    fn local(&mut self, name: u32, scout: &Scout) -> NameId {
-        *self.locals.entry(name).or_insert_with(|| {
-            self.parsed.names.push(scout.names[name as usize].name.clone());
-            self.parsed.names.len() as u32 - 1
-        })
-    }
-
+    /// Puts `entities` in force from the next event on.
     pub fn declare(&mut self, entities: Entities) {
         if *self.entities != entities {
             self.entities = Arc::new(entities);
@@ -130,112 +161,72 @@ impl Builder {
         }
     }
 
-    /// Adds the event of a token that ends at `offset` in its file.
+    /// Adds a value of the next event, which lies `start` bytes into that.
     #[inline]
-    pub fn push(&mut self, shape: &Shape, kind: Kind, offset: u64, scout: &Scout, memo: &mut Option<Memo>) {
-        let (within, depth) = (self.stack.last().map_or(NO_NAME, |frame| frame.local), self.stack.len());
-        let (role, brief) = match kind {
-            Kind::Tag(Form::End) => (self.end_tag(shape.name), false),
-            Kind::Tag(form) => self.start_tag(shape.name, form, offset, scout),
-            Kind::Glue => (Role::Glue, false),
-            Kind::Break | Kind::Doctype => (Role::Break, false),
-        };
-        let closes = (depth - self.stack.len()) as u32;
-        let step = self.step(shape, within, closes, role, scout, memo);
-        if role == Role::Open {
-            let traits = &scout.names[shape.name as usize].traits;
-            let exposed =
-                self.stack.last().map_or(0, |frame| frame.exposed) & !traits.stops | traits.closed_by;
-            let (local, event) = (step.1, self.parsed.events.len() as u32);
-            self.stack.push(Frame { name: shape.name, local, segment: self.segment, event, brief, exposed });
-            self.open[shape.name as usize] += 1;
-        }
-        self.parsed.events.push(step.0);
+    pub fn push_value(&mut self, start: u32, length: u32) {
+        self.parsed.values.push(Span { start: self.length as u32 + start, length });
     }
 
-    /// Closes whatever a file leaves open, with an event that has no bytes.
-    pub fn end_file(&mut self, nothing: &Shape, scout: &Scout) {
-        if let Some(top) = self.stack.last() {
-            let step = self.step(nothing, top.local, self.stack.len() as u32, Role::Glue, scout, &mut None);
-            self.parsed.events.push(step.0);
-            while self.pop().is_some() {}
-        }
-        self.declare(Entities::default());
-    }
-
+    /// Adds an event, after its values.
     #[inline]
-    fn pop(&mut self) -> Option<u32> {
-        self.stack.pop().map(|frame| frame.name).inspect(|&name| self.open[name as usize] -= 1)
-    }
-
-    #[inline]
-    fn end_tag(&mut self, name: u32) -> Role {
-        if self.open.get(name as usize).is_some_and(|&open| open > 0) {
-            while self.pop().is_some_and(|closed| closed != name) {}
-            return Role::Close;
-        }
-        self.end_brief();
-        Role::Glue
-    }
-
-    #[inline]
-    fn end_brief(&mut self) {
-        if self.stack.last().is_some_and(|frame| frame.brief) {
-            self.pop();
-        }
-    }
-
-    /// The tag's role, and whether the element lasts only until the next tag.
-    #[inline]
-    fn start_tag(&mut self, name: u32, form: Form, offset: u64, scout: &Scout) -> (Role, bool) {
-        if self.open.len() < scout.names.len() {
-            self.open.resize(scout.names.len(), 0);
-        }
-        self.end_brief();
-        let known = &scout.names[name as usize];
-        let repair = known.name.html && scout.is_broken(offset);
-        while repair && self.stack.last().is_some_and(|frame| frame.exposed & known.traits.applies != 0) {
-            self.pop();
-        }
-        if form == Form::Empty || repair && known.traits.void {
-            return (Role::Empty, false);
-        }
-        if self.stack.len() == limits::DEPTH {
-            self.too_deep = true;
-            return (Role::Empty, false);
-        }
-        (Role::Open, !known.name.html && scout.is_never_closed(name, offset))
-    }
-
-    /// The number of a step, and the segment's name for its element.
-    #[inline]
-    fn step(
-        &mut self,
-        shape: &Shape,
-        within: NameId,
-        closes: u32,
-        role: Role,
-        scout: &Scout,
-        memo: &mut Option<Memo>,
-    ) -> (u32, NameId) {
+    pub fn push(&mut self, event: Event, memo: &mut Option<Memo>) {
+        let within = self.stack.last().map_or(NO_NAME, |frame| frame.name);
         let known = memo.filter(|memo| memo.segment == self.segment);
         let (shape, name) = match known {
             Some(memo) => (memo.step.shape, memo.name),
-            None => {
-                let name = if role.is_element() { self.local(shape.name, scout) } else { NO_NAME };
-                let next = self.shapes.len() as u32;
-                (*self.shapes.entry(Shape { name, ..shape.clone() }).or_insert(next), name)
+            None => self.number_shape(&event),
+        };
+        let step = Step { shape, within, closes: event.closes as u32, role: event.role };
+        let number = match known {
+            Some(memo) if memo.step == step => memo.number,
+            _ => {
+                let number = number_of(&mut self.steps, &step);
+                *memo = Some(Memo { segment: self.segment, step, name, number });
+                number
             }
         };
-        let step = Step { shape, within, closes, role };
-        if let Some(memo) = known.filter(|memo| memo.step == step) {
-            return (memo.number, name);
+        self.stack.truncate(self.stack.len() - event.closes);
+        if event.role == Role::Open {
+            self.stack.push(Frame { name, segment: self.segment, event: self.parsed.events.len() as u32 });
         }
-        let next = self.steps.len() as u32;
-        let number = *self.steps.entry(step).or_insert(next);
-        *memo = Some(Memo { segment: self.segment, step, name, number });
-        (number, name)
+        self.parsed.events.push(number);
+        self.length += event.length;
+        self.offset += event.length as u64;
     }
+
+    #[cold]
+    fn number_shape(&mut self, event: &Event) -> (u32, NameId) {
+        let name = if event.role.is_element() { number_of(&mut self.names, event.name) } else { NO_NAME };
+        (number_of(&mut self.shapes, &Shape { name, ..event.shape.clone() }), name)
+    }
+
+    /// Adds an event that is so many bytes of lead and nothing else.
+    pub fn push_lead(&mut self, reading: Reading, length: usize, memo: &mut Option<Memo>) {
+        self.push_value(0, length as u32);
+        let shape = &Shape::unmarked(reading, true);
+        self.push(Event { shape, name: &Name::default(), closes: 0, role: Role::Glue, length }, memo);
+    }
+
+    /// Closes whatever a file leaves open, with an event that has no bytes.
+    pub fn end_file(&mut self) {
+        if !self.stack.is_empty() {
+            let shape = &Shape::unmarked(Reading::Text, false);
+            let event =
+                Event { shape, name: &Name::default(), closes: self.depth(), role: Role::Glue, length: 0 };
+            self.push(event, &mut None);
+        }
+        self.declare(Entities::default());
+    }
+}
+
+/// Numbers things in order of first sight.
+fn number_of<T: Clone + Eq + std::hash::Hash>(table: &mut HashMap<T, u32>, thing: &T) -> u32 {
+    if let Some(&number) = table.get(thing) {
+        return number;
+    }
+    let next = table.len() as u32;
+    table.insert(thing.clone(), next);
+    next
 }
 
 /// Empties a table of numbered things into a list in that order.

@@ -1,14 +1,16 @@
 //! The tree: which token opens and closes what, and how that is recorded.
 //!
-//! The [`parser`] cuts the input into segments of *events*. An event is one token, stored as the
-//! number of its [`template`]. The [`scout`] runs ahead of the parser to gather evidence of broken
-//! markup, and the [`outline`] holds the checkpoints from which reading can start.
+//! The [`parser`] cuts the input into segments of *events*, which each file's [`syntax`] gives to
+//! the [`builder`]. An event is one token, stored as the number of its [`template`]. The
+//! [`outline`] holds the checkpoints from which reading can start.
 
 mod builder;
-mod guess;
+mod json;
 pub(crate) mod outline;
+mod parsed;
 pub(crate) mod parser;
 pub(crate) mod part;
 pub(crate) mod route;
-mod scout;
+mod syntax;
+mod tags;
 pub(crate) mod template;

@@ -19,13 +19,27 @@ const CONTINUED: u32 = 1 << 4;
 const CONVERTED: u32 = 1 << 5;
 const TOO_DEEP: u32 = 1 << 6;
 const TAG_TOO_LONG: u32 = 1 << 7;
+const JSON: u32 = 1 << 8;
+/// The flags that a whole segment's parts may have, and all that there are.
+const OF_WHOLE: u32 = FOLDER | LINK | MODE | TIME | JSON;
+const KNOWN: u32 = 2 * JSON - 1;
+
+/// Whose syntax a file is read by.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Language {
+    Markup,
+    Json,
+}
 
 #[derive(Clone)]
 pub(crate) struct Part {
     pub entry: Entry,
+    pub language: Language,
     /// Of the part's first byte in its file, if an earlier segment holds the file's start.
     pub continues_at: Option<u64>,
     pub charset: Option<Charset>,
+    /// The name of an encoding that the file declares and that could not be converted.
+    pub unreadable: Option<String>,
     /// By their offsets in the part's text.
     pub patches: Vec<Patch>,
     /// In original bytes, and after conversion.
@@ -41,8 +55,10 @@ impl Part {
     pub fn new(entry: Entry, continues_at: Option<u64>) -> Part {
         Part {
             entry,
+            language: Language::Markup,
             continues_at,
             charset: None,
+            unreadable: None,
             patches: Vec::new(),
             length: 0,
             text_length: 0,
@@ -84,6 +100,7 @@ impl Part {
             (self.continues_at.is_some(), CONTINUED),
             (self.charset.is_some(), CONVERTED),
             (self.too_deep, TOO_DEEP),
+            (self.language == Language::Json, JSON),
             (self.tag_too_long, TAG_TOO_LONG),
         ];
         set.into_iter().filter(|(holds, _)| *holds).map(|(_, flag)| flag).sum()
@@ -110,7 +127,7 @@ pub(crate) fn write_parts(parts: &[Part], modelled: bool, out: &mut Vec<u8>) {
     parts.iter().for_each(|part| out.put_bytes(&part.entry.name));
     let mut latest = 0i64;
     for part in parts {
-        out.put_u32(if modelled { part.flags() } else { part.flags() & (CONTINUED - 1) });
+        out.put_u32(if modelled { part.flags() } else { part.flags() & OF_WHOLE });
         if let EntryKind::Link(target) = &part.entry.kind {
             out.put_bytes(target);
         }
@@ -141,10 +158,10 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
     let mut latest = 0i64;
     for (index, part) in parts.iter_mut().enumerate() {
         let flags = wire.u32()?;
-        if flags >= 2 * TAG_TOO_LONG {
+        if flags & !KNOWN != 0 {
             return Err(crate::error::unknown("file flags", flags));
         }
-        let sound = flags & (FOLDER | LINK) != FOLDER | LINK && (modelled || flags < CONTINUED);
+        let sound = flags & (FOLDER | LINK) != FOLDER | LINK && (modelled || flags & !OF_WHOLE == 0);
         ensure(sound, "a file's flags contradict each other")?;
         if flags & (FOLDER | LINK) != 0 {
             part.entry.kind =
@@ -177,7 +194,9 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
                 patch.ok_or_else(|| damaged("a patch does not fit its text"))
             })?;
         }
-        (part.too_deep, part.tag_too_long) = (flags & TOO_DEEP != 0, flags & TAG_TOO_LONG != 0);
+        part.too_deep = flags & TOO_DEEP != 0;
+        part.tag_too_long = flags & TAG_TOO_LONG != 0;
+        part.language = if flags & JSON != 0 { Language::Json } else { Language::Markup };
     }
     for part in &mut parts {
         part.length = wire.u32()?;

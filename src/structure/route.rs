@@ -4,6 +4,7 @@ use super::outline::{Opened, OutlineWriter};
 use super::parser::{Parsed, Span};
 use super::template::{NameId, Role, Slot, Tables};
 use crate::limits;
+use crate::markup::text::Reading;
 
 /// A block ends after this many events or bytes.
 const BLOCK_EVENTS: usize = 4096;
@@ -47,6 +48,8 @@ struct Route {
     closes: u32,
     element: NameId,
     opens: bool,
+    /// No word runs on past its markup, which ends a JSON value.
+    ends_words: bool,
     lead: Lead,
 }
 
@@ -80,6 +83,7 @@ pub(crate) fn route(
                 .map(|slot| shape.slot(slot).is_cut().then(|| columns.next().copied()).flatten())
                 .collect();
             let lead = match origin.lead {
+                _ if origin.reading == Reading::Padding => Lead::Space,
                 _ if !origin.has_text() => Lead::Nothing,
                 Slot::Literal(_) => Lead::Space,
                 Slot::Cut(_) => Lead::Value,
@@ -90,6 +94,8 @@ pub(crate) fn route(
                 closes: template.step.closes,
                 element: shape.name,
                 opens: template.step.role == Role::Open,
+                ends_words: template.step.closes > 0
+                    && tables.names[template.step.within as usize].json.is_some(),
                 lead,
             }
         })
@@ -111,7 +117,7 @@ pub(crate) fn route(
         let depth = outline.stack.len();
         if route.lead == Lead::Value && depth > 0 {
             let text = own[0].of(&parsed.text);
-            if let Some(pending) = pending.filter(|_| may_be_letter(text[0], b'&')) {
+            if let Some(pending) = pending.filter(|_| text[0] == b'\\' || may_be_letter(text[0], b'&')) {
                 touch(pending, &mut shallowest);
             }
             shallowest = shallowest.min(depth);
@@ -127,7 +133,7 @@ pub(crate) fn route(
         outline.close(route.closes);
         pending = pending
             .map(|(column, depth)| (column, outline.stack.len().min(depth)))
-            .filter(|&(_, depth)| depth > 0);
+            .filter(|&(_, depth)| depth > 0 && !route.ends_words);
         tables.elements[route.element as usize] += 1;
         if route.opens {
             outline.stack.push(Opened { name: route.element, segments_back: 0, event });

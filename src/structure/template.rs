@@ -47,6 +47,14 @@ impl Name {
         Name { bytes, html, json: None, keyed: false }
     }
 
+    pub fn of_key(decoded: Vec<u8>, kind: json::Type) -> Name {
+        Name { bytes: decoded, html: false, json: Some(kind), keyed: false }
+    }
+
+    pub fn keyed(kind: json::Type) -> Name {
+        Name { keyed: true, ..Name::of_key(Vec::new(), kind) }
+    }
+
     /// Whether this stands for JSON keys that seldom repeat. It then has no bytes, and each of its
     /// elements has its real name in [`Shape::KEY`], which may be any name at all.
     pub fn is_keyed(&self) -> bool {
@@ -125,6 +133,19 @@ pub(crate) struct Shape {
 impl Shape {
     /// The slot that holds the key of an element whose name [is keyed](Name::is_keyed).
     pub const KEY: usize = 1;
+
+    /// A shape without markup, whose lead is `cut` out or else empty.
+    pub fn unmarked(reading: Reading, cut: bool) -> Shape {
+        let lead = if cut { Slot::Cut(0) } else { Slot::Literal(0..0) };
+        Shape {
+            bytes: Vec::new(),
+            reading,
+            lead,
+            name: NO_NAME,
+            attributes: Vec::new(),
+            attribute_reading: Reading::Attribute,
+        }
+    }
 
     /// The lead, then each attribute's value.
     pub fn slots(&self) -> impl Iterator<Item = &Slot> {

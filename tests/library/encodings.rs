@@ -1,12 +1,15 @@
 //! UTF-16 and legacy encodings give their bytes back, and the answers that UTF-8 gives.
 
 use encoding_rs::Encoding;
+use tagzip::Level;
 
 use crate::random::cases;
 use crate::round_trip::check_round_trip;
 use crate::support::*;
 
-const SAMPLES: [(&str, &str); 10] = [
+const SAMPLES: [(&str, &str); 12] = [
+    ("UTF-32LE", "é東🌱"),
+    ("UTF-32BE", "é東🌱"),
     ("UTF-16LE", "é東🌱"),
     ("UTF-16BE", "é東🌱"),
     ("ISO-8859-1", "éßü"),
@@ -23,6 +26,8 @@ fn encode(text: &str, label: &str) -> Vec<u8> {
     match label {
         "UTF-16LE" => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         "UTF-16BE" => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        "UTF-32LE" => text.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+        "UTF-32BE" => text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
         _ => Encoding::for_label(label.as_bytes()).unwrap().encode(text).0.into(),
     }
 }
@@ -31,7 +36,7 @@ fn encode(text: &str, label: &str) -> Vec<u8> {
 fn answers_offsets_and_ranges_hold_in_every_encoding() {
     cases(3, |random| {
         for (label, word) in SAMPLES {
-            let mark = if label.starts_with("UTF-16") && random.one_in(2) { "\u{feff}" } else { "" };
+            let mark = if label.starts_with("UTF-") && random.one_in(2) { "\u{feff}" } else { "" };
             let mut text = format!("{mark}<?xml version='1.0' encoding='{label}'?>\n<list>");
             let (mut wanted, mut sources) = (Vec::new(), Vec::new());
             for number in 0..12 {
@@ -117,4 +122,28 @@ fn the_bytes_override_a_wrong_declaration() {
     assert_eq!(text(b"<?xml version='1.0' encoding='UTF-8'?><p>\x93\xe9t\xe9\x94</p>"), ["“été”"]);
     assert_eq!(text(b"<?xml version='1.0' encoding='UTF-16'?><p>oak</p>"), ["oak"]);
     assert_eq!(text(&encode("<?xml version='1.0' encoding='UTF-8'?><p>été</p>", "UTF-16LE")), ["été"]);
+}
+
+#[test]
+fn declared_latin_1_is_read_as_declared_however_late_it_shows() {
+    // The first bytes beyond ASCII are valid UTF-8 by chance.
+    let body = [b"<p>caf\xe9\xa0\xbb</p>", &b"<b/>".repeat(1 << 20)[..], b"<p>f\xfcr</p></d>"].concat();
+    let files = [(String::new(), [b"<?xml version='1.0' encoding='latin1'?><d>", &body[..]].concat())];
+    let packed = collect(&files, &options(Level::Fast, 1 << 20));
+    assert!(tagzip::decompress(&packed, &reading(1)).unwrap() == files[0].1);
+    assert_eq!(texts(&[open(packed)], &extract("p")), ["café\u{a0}»", "für"]);
+}
+
+#[test]
+fn a_meta_charset_is_found_as_browsers_find_it() {
+    let late = format!("<script>'<meta charset=koi8-r>'{}</script>", ";".repeat(5000));
+    for head in [
+        "<!-- <meta charset=koi8-r> --><meta charset=cp1251>",
+        "<meta name=k content='charset=koi8-r'><META HTTP-EQUIV=Content-Type CONTENT='text/html; charset=cp1251'>",
+        "<meta charset=nonsense><meta charset='windows-1251'/>",
+        &(late + "<meta charset=windows-1251>"),
+    ] {
+        let page = encode(&format!("<html><head>{head}</head><body><p>дуб"), "windows-1251");
+        assert_eq!(texts(&variants("", page), &extract("p")), ["дуб"], "{head:.80}");
+    }
 }

@@ -16,3 +16,4 @@ mod random;
 mod round_trip;
 mod scale;
 mod support;
+mod wrapped;

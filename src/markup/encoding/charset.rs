@@ -27,20 +27,43 @@ impl Patch {
 
 /// The encoding that a file was converted from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Charset(pub(super) &'static Encoding);
+pub(crate) enum Charset {
+    /// One of the WHATWG Encoding Standard.
+    Standard(&'static Encoding),
+    Utf32Le,
+    Utf32Be,
+}
 
 impl Charset {
     pub fn name(self) -> &'static str {
-        self.0.name()
+        match self {
+            Charset::Standard(encoding) => encoding.name(),
+            Charset::Utf32Le => "UTF-32LE",
+            Charset::Utf32Be => "UTF-32BE",
+        }
     }
 
     pub fn named(name: &[u8]) -> Option<Charset> {
-        Encoding::for_label_no_replacement(name).map(Charset)
+        let wide =
+            [Charset::Utf32Le, Charset::Utf32Be].into_iter().find(|wide| wide.name().as_bytes() == name);
+        wide.or_else(|| Encoding::for_label_no_replacement(name).map(Charset::Standard))
+    }
+
+    pub(super) fn standard(self) -> Option<&'static Encoding> {
+        match self {
+            Charset::Standard(encoding) => Some(encoding),
+            Charset::Utf32Le | Charset::Utf32Be => None,
+        }
     }
 
     /// Whether text may be cut only next to an ASCII character.
     pub fn is_stateful(self) -> bool {
-        self.0 == ISO_2022_JP
+        self == Charset::Standard(ISO_2022_JP)
+    }
+
+    /// Whether text in ASCII has the same bytes in it.
+    pub fn agrees_with_ascii(self) -> bool {
+        self.standard().is_some_and(Encoding::is_ascii_compatible)
     }
 
     /// Appends the original bytes of `text`, which lies at `start` as the sorted `patches` count.
@@ -59,19 +82,18 @@ impl Charset {
     /// Text that is not UTF-8 comes only from damage, which the segment's hash reports.
     fn encode(self, text: &[u8], out: &mut Vec<u8>) {
         let text = std::str::from_utf8(text).unwrap_or_default();
-        let unit: fn(u16) -> [u8; 2] = match self.0 {
-            e if e == UTF_16LE => u16::to_le_bytes,
-            e if e == UTF_16BE => u16::to_be_bytes,
-            legacy => return out.extend_from_slice(&legacy.encode(text).0),
-        };
-        out.reserve(2 * text.len());
-        text.encode_utf16().for_each(|code| out.extend_from_slice(&unit(code)));
+        let code_points = text.chars().map(u32::from);
+        match self {
+            Charset::Utf32Le => out.extend(code_points.flat_map(u32::to_le_bytes)),
+            Charset::Utf32Be => out.extend(code_points.flat_map(u32::to_be_bytes)),
+            Charset::Standard(e) if e == UTF_16LE => utf16(text, u16::to_le_bytes, out),
+            Charset::Standard(e) if e == UTF_16BE => utf16(text, u16::to_be_bytes, out),
+            Charset::Standard(legacy) => out.extend_from_slice(&legacy.encode(text).0),
+        }
     }
+}
 
-    /// The text of `bytes` if they are valid, and whether it gives them back.
-    pub(super) fn decode(self, bytes: &[u8]) -> Option<(String, bool)> {
-        let text = self.0.decode_without_bom_handling_and_without_replacement(bytes)?;
-        let returns = self.0.encode(&text).0 == bytes;
-        Some((text.into_owned(), returns))
-    }
+fn utf16(text: &str, unit: impl Fn(u16) -> [u8; 2], out: &mut Vec<u8>) {
+    out.reserve(2 * text.len());
+    text.encode_utf16().for_each(|code| out.extend_from_slice(&unit(code)));
 }

@@ -1,99 +1,70 @@
 //! Converts a file to UTF-8 as it streams by.
 
-use std::char::REPLACEMENT_CHARACTER;
 use std::collections::VecDeque;
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::detect::{HEAD, detect};
+use super::convert::{Pairs, Writer, convert};
+use super::detect::{Claim, Detected, HEAD, detect};
 use super::{Charset, Patch};
 
-/// The longest stretch of ISO-2022-JP that is converted at once.
-const LINE: usize = 32 << 10;
-const ESCAPE: u8 = 0x1b;
+#[derive(Clone, Copy, Default)]
+enum State {
+    #[default]
+    Detecting,
+    /// All has been ASCII so far.
+    Doubting(Claim),
+    Copying,
+    Converting(Charset),
+}
 
 /// Converts one file. The result does not depend on how it is chunked.
 #[derive(Default)]
 pub(crate) struct Transcoder {
-    decided: bool,
-    charset: Option<Charset>,
+    state: State,
     pending: Vec<u8>,
-    /// The character that each pair of bytes starts with, and its length, if it needs no patch;
-    /// filled as pairs are met.
-    known: Vec<Option<(char, u8)>>,
+    /// The length of `pending` at which an open question is worth asking again.
+    due: usize,
+    known: Pairs,
+    keeps_latin: bool,
     /// The length of the text so far, if the file is converted.
-    pub length: u64,
+    length: u64,
     /// By their offsets in the file's text, for the caller to take.
     pub patches: VecDeque<Patch>,
     /// The offset of the first character that stands for invalid bytes.
-    pub first_invalid: Option<u64>,
-}
-
-/// Converted text on its way out.
-struct Writer<'a> {
-    text: &'a mut Vec<u8>,
-    /// What to add to a position in `text`, with wrapping, to get an offset in the file's text.
-    base: u64,
-    patches: &'a mut VecDeque<Patch>,
-    first_invalid: &'a mut Option<u64>,
-}
-
-impl Writer<'_> {
-    fn offset(&self) -> u64 {
-        self.base.wrapping_add(self.text.len() as u64)
-    }
-
-    #[inline]
-    fn plain(&mut self, character: char) {
-        match character.is_ascii() {
-            true => self.text.push(character as u8),
-            false => self.text.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-    }
-
-    /// The first character of `text` gets all of `original`, and any others nothing.
-    fn patched(&mut self, text: &str, mut original: &[u8]) {
-        for character in text.chars() {
-            if character == REPLACEMENT_CHARACTER {
-                *self.first_invalid = self.first_invalid.or(Some(self.offset()));
-            }
-            let patch = Patch::new(self.offset(), std::mem::take(&mut original));
-            self.patches.push_back(patch.expect("no character is longer than a patch"));
-            self.plain(character);
-        }
-    }
-
-    fn invalid(&mut self, original: &[u8]) {
-        self.patched("\u{fffd}", original);
-    }
-
-    /// Adds `original` to the bytes of the latest character, which is patched or ASCII, if they have room.
-    fn append(&mut self, original: &[u8]) -> Option<()> {
-        let &last = self.text.last()?;
-        let at = self.offset() - 1;
-        if last.is_ascii() && self.patches.back().is_none_or(|patch| patch.at != at) {
-            self.patches.extend(Patch::new(at, &[last]));
-        }
-        let latest = self.patches.back_mut()?;
-        Patch::new(latest.at, &[latest.bytes(), original].concat()).map(|longer| *latest = longer)
-    }
+    first_invalid: Option<u64>,
+    /// The name of the file's encoding, if it cannot be read. Known once any text has come out.
+    pub unreadable: Option<String>,
 }
 
 impl Transcoder {
-    /// Known once any text has come out.
-    pub fn charset(&self) -> Option<Charset> {
-        self.charset
+    /// One that leaves Latin-1 and Windows-1252 as they are, for a caller that tells them apart.
+    pub fn keeping_latin() -> Transcoder {
+        Transcoder { keeps_latin: true, ..Transcoder::default() }
     }
 
-    pub fn push(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
+    /// What the text so far was converted from. Text that came out before this had a value is ASCII,
+    /// and the same in that encoding.
+    pub fn charset(&self) -> Option<Charset> {
+        match self.state {
+            State::Converting(charset) => Some(charset),
+            _ => None,
+        }
+    }
+
+    pub fn push(&mut self, mut bytes: &[u8], out: &mut Vec<u8>) {
         // The head usually shows that nothing needs converting, which spares the rest a copy.
-        for bytes in <[_; 2]>::from(bytes.split_at(if self.decided { 0 } else { bytes.len().min(HEAD) })) {
-            if self.decided && self.charset.is_none() {
-                out.extend_from_slice(bytes);
-            } else if !bytes.is_empty() {
-                self.pending.extend_from_slice(bytes);
-                self.drain(false, out);
-            }
+        if matches!(self.state, State::Detecting) && bytes.len() > HEAD {
+            self.push(&bytes[..HEAD], out);
+            bytes = &bytes[HEAD..];
+        }
+        if matches!(self.state, State::Copying) {
+            out.extend_from_slice(bytes);
+            return;
+        }
+        self.pending.extend_from_slice(bytes);
+        if self.pending.len() >= self.due {
+            self.drain(false, out);
         }
     }
 
@@ -101,147 +72,75 @@ impl Transcoder {
         self.drain(true, out);
     }
 
+    /// For a caller that checks the `text` that has just come out, and will not restore it: marks
+    /// the first invalid bytes by one that is never UTF-8.
+    pub fn mark_invalid(&mut self, text: &mut [u8]) {
+        self.patches.clear();
+        if let Some(at) = self.first_invalid.take() {
+            text[text.len() - (self.length - at) as usize] = 0xff;
+        }
+    }
+
     fn drain(&mut self, last: bool, text: &mut Vec<u8>) {
-        if !self.decided {
-            let Some(charset) = detect(&self.pending, last) else { return };
-            (self.charset, self.decided) = (charset, true);
-        }
-        let Transcoder { pending, patches, first_invalid, .. } = self;
-        let base = self.length.wrapping_sub(text.len() as u64);
-        let out = &mut Writer { text, base, patches, first_invalid };
-        let used = match self.charset {
-            None => {
-                out.text.extend_from_slice(pending);
-                pending.len()
+        self.decide(last, text);
+        let used = match self.state {
+            State::Detecting | State::Doubting(_) => {
+                // Each try reads all that waits, so the waits grow with it.
+                self.due = self.pending.len() + self.pending.len() / 4;
+                return;
             }
-            Some(Charset(e)) if e == UTF_16LE => utf16(pending, last, u16::from_le_bytes, out),
-            Some(Charset(e)) if e == UTF_16BE => utf16(pending, last, u16::from_be_bytes, out),
-            Some(charset) if charset.is_stateful() => by_line(charset, pending, last, out),
-            Some(charset) => by_character(charset, pending, last, &mut self.known, out),
+            State::Copying => {
+                text.extend_from_slice(&self.pending);
+                self.pending = Vec::new();
+                0
+            }
+            State::Converting(charset) => {
+                let base = self.length.wrapping_sub(text.len() as u64);
+                let Transcoder { patches, first_invalid, .. } = self;
+                let out = &mut Writer { text, base, patches, first_invalid };
+                let used = convert(charset, &self.pending, last, &mut self.known, out);
+                self.length = out.offset();
+                used
+            }
         };
-        pending.drain(..used);
-        self.length = out.offset();
+        self.pending.drain(..used);
+        self.due = 0;
     }
-}
 
-fn by_character(
-    charset: Charset,
-    bytes: &[u8],
-    last: bool,
-    known: &mut Vec<Option<(char, u8)>>,
-    out: &mut Writer,
-) -> usize {
-    known.resize(1 << 16, None);
-    let end = if last { bytes.len() } else { bytes.len().saturating_sub(3) };
-    let mut at = 0;
-    while at < end {
-        let rest = &bytes[at..];
-        let pair = rest.first_chunk().map(|&pair| usize::from(u16::from_be_bytes(pair)));
-        let quick =
-            if rest[0].is_ascii() { Some((rest[0].into(), 1)) } else { pair.and_then(|pair| known[pair]) };
-        if let Some((character, length)) = quick {
-            out.plain(character);
-            at += usize::from(length);
-            continue;
-        }
-        let found =
-            (1..=rest.len().min(4)).find_map(|length| Some((charset.decode(&rest[..length])?, length)));
-        let ((text, returns), length) = found.unwrap_or(((REPLACEMENT_CHARACTER.into(), false), 1));
-        match text.parse() {
-            Ok(character) if returns => {
-                out.plain(character);
-                // Whether a longer sequence is valid depends on more than the pair.
-                if let Some(pair) = pair.filter(|_| length <= 2) {
-                    known[pair] = Some((character, length as u8));
+    /// Settles the encoding, if the bytes so far allow.
+    fn decide(&mut self, last: bool, text: &mut Vec<u8>) {
+        if matches!(self.state, State::Detecting) {
+            let latin = Charset::Standard(WINDOWS_1252);
+            self.state = match detect(&self.pending, last) {
+                None => State::Detecting,
+                Some(Detected::Nothing) => State::Copying,
+                Some(Detected::Certain(charset)) => State::Converting(charset),
+                Some(Detected::Claimed(claim)) if self.keeps_latin && claim.charset == latin => {
+                    State::Copying
                 }
+                Some(Detected::Claimed(claim)) => State::Doubting(claim),
+                Some(Detected::Unreadable(name)) => {
+                    self.unreadable = Some(name);
+                    State::Copying
+                }
+            };
+        }
+        if let State::Doubting(claim) = self.state {
+            let ascii = Encoding::ascii_valid_up_to(&self.pending);
+            text.extend_from_slice(&self.pending[..ascii]);
+            self.pending.drain(..ascii);
+            self.length += ascii as u64;
+            match claim.holds(&self.pending, last) {
+                Some(true) => self.state = State::Converting(claim.charset),
+                Some(false) => self.state = State::Copying,
+                None => {}
             }
-            _ => out.patched(&text, &rest[..length]),
         }
-        at += length;
-    }
-    at
-}
-
-fn utf16(bytes: &[u8], last: bool, unit: fn([u8; 2]) -> u16, out: &mut Writer) -> usize {
-    let mut units = bytes.as_chunks().0;
-    if !last && units.last().is_some_and(|&pair| (0xd800..0xdc00).contains(&unit(pair))) {
-        units = &units[..units.len() - 1];
-    }
-    let mut at = 0;
-    for decoded in char::decode_utf16(units.iter().map(|&pair| unit(pair))) {
-        match decoded {
-            Ok(character) => out.plain(character),
-            Err(_) => out.invalid(&bytes[at..at + 2]),
-        }
-        at += 2 * decoded.map_or(1, char::len_utf16);
-    }
-    if last && at < bytes.len() {
-        out.invalid(&bytes[at..]);
-        return bytes.len();
-    }
-    at
-}
-
-/// ISO-2022-JP returns to ASCII at the end of each line, so lines convert independently.
-fn by_line(charset: Charset, bytes: &[u8], last: bool, out: &mut Writer) -> usize {
-    let mut at = 0;
-    while at < bytes.len() {
-        let window = &bytes[at..bytes.len().min(at + LINE)];
-        let line = match memchr::memchr(b'\n', window) {
-            Some(end) => &window[..=end],
-            // Before a shift to kanji, because any other byte may be half of one.
-            None if window.len() == LINE => {
-                let shift = memchr::memmem::rfind(window, &[ESCAPE, b'$']).filter(|&shift| shift > 0);
-                &window[..shift.or(memchr::memrchr(b'>', window).map(|end| end + 1)).unwrap_or(LINE)]
-            }
-            None if last => window,
-            None => break,
-        };
-        // After a yen sign the encoder stays in its Roman state, which a cut would not restore.
-        // And a line that ends outside ASCII would share its shift with the next.
-        let stands_alone = |text: &str| {
-            !text.contains(['\u{a5}', '\u{203e}'])
-                && (text.ends_with(|c: char| c.is_ascii()) || window.len() < LINE)
-        };
-        match charset.decode(line) {
-            Some((text, true)) if stands_alone(&text) => out.text.extend_from_slice(text.as_bytes()),
-            _ => patch_line(charset, line, out),
-        }
-        at += line.len();
-    }
-    at
-}
-
-/// Converts a line that the encoder would shift otherwise, with a patch for all but plain ASCII.
-fn patch_line(charset: Charset, line: &[u8], out: &mut Writer) {
-    let (mut decoder, mut text) = (charset.0.new_decoder_without_bom_handling(), String::with_capacity(32));
-    let mut from = 0;
-    for end in 1..=line.len() {
-        text.clear();
-        let _ = decoder.decode_to_string(&line[end - 1..end], &mut text, false);
-        let original = &line[from..end];
-        if text.is_empty() {
-            // A shift back joins the character before it, so that a tag's offset is that of its `<`.
-            if matches!(original, [ESCAPE, b'(', _]) && from > 0 && out.append(original).is_some() {
-                from = end;
-            }
-            continue;
-        }
-        from = end;
-        match text.as_bytes() == original && text.is_ascii() {
-            true => out.text.extend_from_slice(original),
-            false => out.patched(&text, original),
-        }
-    }
-    if from < line.len() {
-        out.invalid(&line[from..]);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use encoding_rs::Encoding;
-
     use super::*;
     use crate::testing::{Rng, cases};
 

@@ -1,4 +1,4 @@
-//! Checks that a file is well-formed XML, and says where it first is not.
+//! Checks that a file is well-formed XML or JSON, and says where it first is not.
 //!
 //! [`text`] turns the bytes into legal characters, quick-xml cuts those into events, and
 //! [`content`] checks what quick-xml lets through, with the entities that [`doctype`] found.
@@ -8,6 +8,7 @@
 mod content;
 mod doctype;
 mod dtd;
+mod json;
 mod scanner;
 #[cfg(test)]
 mod tests;
@@ -25,7 +26,10 @@ use content::Content;
 use doctype::Declarations;
 use text::Text;
 
-/// The first place where a file is not well-formed XML.
+/// Bytes that tell JSON from XML, in any encoding.
+const START: u64 = 512 << 10;
+
+/// The first place where a file is not well-formed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Flaw {
@@ -38,11 +42,19 @@ pub struct Flaw {
 }
 
 /// Returns the first flaw in one file's original bytes, or `None` if it is well-formed XML.
+/// A file that is JSON by its content is held to JSON's grammar instead, with any number of values.
 ///
 /// # Errors
 ///
 /// Fails only if reading `input` fails.
-pub fn check_well_formed(input: impl Read) -> Result<Option<Flaw>> {
+pub fn check_well_formed(mut input: impl Read) -> Result<Option<Flaw>> {
+    let mut start = Vec::new();
+    input.by_ref().take(START).read_to_end(&mut start)?;
+    let whole = start.as_slice().chain(input);
+    if json::is_json(&start) { json::check(whole) } else { check_xml(whole) }
+}
+
+fn check_xml(input: impl Read) -> Result<Option<Flaw>> {
     let mut reader = Reader::from_reader(Text::new(input)?);
     content::configure(reader.config_mut());
     let mut declarations = Declarations::default();

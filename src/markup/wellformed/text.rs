@@ -70,7 +70,7 @@ impl<R: Read> Text<R> {
     pub(super) fn new(input: R) -> io::Result<Self> {
         let mut text = Self {
             input,
-            transcoder: Transcoder::default(),
+            transcoder: Transcoder::keeping_latin(),
             ended: false,
             unchecked: Vec::new(),
             high_bytes: HighBytes::Utf8,
@@ -148,12 +148,7 @@ impl<R: Read> Text<R> {
             self.transcoder.finish(&mut self.unchecked);
             self.ended = true;
         }
-        self.transcoder.patches.clear();
-        // Invalid bytes are marked by one that is never UTF-8, so that the check stops there.
-        if let Some(at) = self.transcoder.first_invalid.take() {
-            let at = self.unchecked.len() - (self.transcoder.length - at) as usize;
-            self.unchecked[at] = 0xff;
-        }
+        self.transcoder.mark_invalid(&mut self.unchecked);
         Ok(bytes)
     }
 

@@ -1,10 +1,13 @@
 //! Recognises a token of a known shape with a few wide comparisons, in place of lexing it.
 
-use super::template::Shape;
 use crate::markup::is_space;
+use crate::structure::template::Shape;
 
 /// Attribute values longer than this are left to the lexer.
 const LONGEST_VALUE: usize = 64 << 10;
+
+/// A larger tag seldom repeats, and a failed guess at it would cost too much.
+const MOST_CHUNKS: usize = 256;
 
 /// Sixteen bytes of a shape, or fewer under a mask.
 struct Chunk {
@@ -16,7 +19,6 @@ struct Chunk {
 }
 
 pub(super) struct Guess {
-    pub html: bool,
     /// Its lead is a value.
     lead: bool,
     chunks: Vec<Chunk>,
@@ -36,8 +38,9 @@ fn find(input: &[u8], one: u8, other: u8) -> Option<usize> {
 
 impl Guess {
     /// For a tag whose values are all in quotes.
-    pub fn new(shape: &Shape, html: bool) -> Option<Guess> {
-        let (mut chunks, mut from) = (Vec::new(), 0);
+    pub fn new(shape: &Shape) -> Option<Guess> {
+        let mut chunks = Vec::new();
+        let mut from = 0;
         let cuts = shape.cuts().filter(|&slot| slot > 0).map(|slot| shape.slot(slot).range().start);
         for end in cuts.chain([shape.bytes.len()]) {
             let quote = match shape.bytes[end - 1..] {
@@ -51,9 +54,10 @@ impl Guess {
                 length: bytes.len(),
                 quote: 0,
             }));
-            (chunks.last_mut()?.quote, from) = (quote, end);
+            chunks.last_mut()?.quote = quote;
+            from = end;
         }
-        (chunks.len() <= 256).then_some(Guess { html, lead: shape.lead.is_cut(), chunks })
+        (chunks.len() <= MOST_CHUNKS).then_some(Guess { lead: shape.lead.is_cut(), chunks })
     }
 
     /// The length of the token that `input` starts with, if it has this shape. Appends its values.
@@ -61,7 +65,9 @@ impl Guess {
     pub fn try_on(&self, input: &[u8], longest: usize, values: &mut Vec<(u32, u32)>) -> Option<usize> {
         let before = values.len();
         let length = self.scan(input, longest, values);
-        values.truncate(if length.is_some() { usize::MAX } else { before });
+        if length.is_none() {
+            values.truncate(before);
+        }
         length
     }
 
@@ -75,7 +81,9 @@ impl Guess {
             values.push((0, at as u32));
         }
         for chunk in &self.chunks {
-            (u128::from_le_bytes(*input[at..].first_chunk()?) & chunk.mask == chunk.bytes).then_some(())?;
+            if u128::from_le_bytes(*input[at..].first_chunk()?) & chunk.mask != chunk.bytes {
+                return None;
+            }
             at += chunk.length;
             if chunk.quote != 0 {
                 // If this stops at a `<`, the next chunk, which starts with the quote, fails.

@@ -1,0 +1,55 @@
+//! A segment as parsed, before any choice of how to code it.
+
+use std::borrow::Cow;
+
+use super::outline::Opened;
+use super::part::{Part, Scopes};
+use super::template::{Name, Shape, Step};
+
+/// Where a value lies in a segment's text.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub length: u32,
+}
+
+impl Span {
+    #[inline]
+    pub fn of(self, text: &[u8]) -> &[u8] {
+        &text[self.start as usize..][..self.length as usize]
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Parsed {
+    /// Its input, after conversion to UTF-8.
+    pub text: Vec<u8>,
+    pub parts: Vec<Part>,
+    /// Whether its last file ends in it.
+    pub complete: bool,
+    pub scopes: Scopes,
+    /// The elements that are open where it starts, outermost first.
+    pub open: Vec<Opened>,
+    pub names: Vec<Name>,
+    pub shapes: Vec<Shape>,
+    pub steps: Vec<Step>,
+    /// The step of each event, and all their cut values in order.
+    pub events: Vec<u32>,
+    pub values: Vec<Span>,
+}
+
+impl Parsed {
+    /// The bytes that the segment stands for.
+    pub fn original(&self) -> Cow<'_, [u8]> {
+        if self.parts.iter().all(|part| part.charset.is_none()) {
+            return self.text.as_slice().into();
+        }
+        let (mut text, mut bytes) = (&self.text[..], Vec::new());
+        for part in &self.parts {
+            bytes.extend_from_slice(
+                &part.original(text.split_off(..part.text_length as usize).unwrap_or_default(), 0),
+            );
+        }
+        bytes.into()
+    }
+}

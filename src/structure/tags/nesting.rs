@@ -1,0 +1,95 @@
+//! Decides what each tag opens and closes, and repairs what the scout has shown to be broken.
+
+use super::scout::Scout;
+use crate::limits;
+use crate::markup::tag::Form;
+use crate::structure::template::Role;
+
+struct Frame {
+    /// The scout's number for its name.
+    name: u32,
+    /// Its name is never closed, so the next tag ends it.
+    brief: bool,
+    /// The HTML rules that would close it or something around it.
+    exposed: u16,
+}
+
+#[derive(Default)]
+pub(super) struct Nesting {
+    stack: Vec<Frame>,
+    /// By the scout's number for a name: how many are open.
+    open: Vec<u32>,
+    pub too_deep: bool,
+}
+
+impl Nesting {
+    /// Whether the innermost element lasts only until the next tag.
+    #[inline]
+    pub fn in_brief(&self) -> bool {
+        self.stack.last().is_some_and(|frame| frame.brief)
+    }
+
+    /// Returns how many elements that closes.
+    pub fn close_all(&mut self) -> usize {
+        std::iter::from_fn(|| self.pop()).count()
+    }
+
+    /// How many elements a tag that ends at `offset` closes, and its role.
+    #[inline]
+    pub fn tag(&mut self, name: u32, form: Form, offset: u64, scout: &Scout) -> (usize, Role) {
+        let before = self.stack.len();
+        let role =
+            if form == Form::End { self.end_tag(name) } else { self.start_tag(name, form, offset, scout) };
+        (before + usize::from(role == Role::Open) - self.stack.len(), role)
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<u32> {
+        let name = self.stack.pop()?.name;
+        self.open[name as usize] -= 1;
+        Some(name)
+    }
+
+    #[inline]
+    fn end_tag(&mut self, name: u32) -> Role {
+        if self.open.get(name as usize).is_some_and(|&open| open > 0) {
+            while self.pop().is_some_and(|closed| closed != name) {}
+            return Role::Close;
+        }
+        if self.in_brief() {
+            self.pop();
+        }
+        Role::Glue
+    }
+
+    #[inline]
+    fn start_tag(&mut self, name: u32, form: Form, offset: u64, scout: &Scout) -> Role {
+        if self.open.len() < scout.names.len() {
+            self.open.resize(scout.names.len(), 0);
+        }
+        if self.in_brief() {
+            self.pop();
+        }
+        let known = &scout.names[name as usize];
+        let repair = known.name.html && scout.is_broken(offset);
+        while repair && self.exposed() & known.traits.applies != 0 {
+            self.pop();
+        }
+        if form == Form::Empty || repair && known.traits.void {
+            return Role::Empty;
+        }
+        if self.stack.len() == limits::DEPTH {
+            self.too_deep = true;
+            return Role::Empty;
+        }
+        let exposed = self.exposed() & !known.traits.stops | known.traits.closed_by;
+        self.stack.push(Frame { name, brief: scout.is_never_closed(name, offset), exposed });
+        self.open[name as usize] += 1;
+        Role::Open
+    }
+
+    #[inline]
+    fn exposed(&self) -> u16 {
+        self.stack.last().map_or(0, |frame| frame.exposed)
+    }
+}
