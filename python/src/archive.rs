@@ -106,6 +106,8 @@ impl Matches {
             match field {
                 Field::One(text) => record.set_item(name, text)?,
                 Field::Many(texts) => record.set_item(name, texts)?,
+                Field::Number(number) => record.set_item(name, number)?,
+                Field::Boolean(boolean) => record.set_item(name, boolean)?,
                 _ => return Err(Error::new_err("internal error: a field of an unknown kind")),
             }
         }

@@ -93,11 +93,22 @@ impl Pattern {
                 )?
             }
         };
-        Ok(Pattern(Arc::new(Matcher::Regex(regex))))
+        Ok(Pattern::of_regex(regex))
+    }
+
+    pub(super) fn of_regex(regex: Regex) -> Pattern {
+        Pattern(Arc::new(Matcher::Regex(regex)))
     }
 }
 
 impl Matcher {
+    pub fn words(&self) -> Option<&Words> {
+        match self {
+            Matcher::Words(words) => Some(words),
+            Matcher::Regex(_) => None,
+        }
+    }
+
     /// The first match in `text`, which had tags at the offsets `tags`.
     pub fn find(&self, text: &str, tags: &[usize]) -> Option<Range<usize>> {
         match self {

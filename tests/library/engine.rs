@@ -1,13 +1,15 @@
-//! The engine against the naive evaluator, for generated documents and queries.
+//! The engine, with its planner and without, against the naive evaluator, for generated documents and queries.
 
 use quick_xml::NsReader;
 use quick_xml::events::Event;
 use quick_xml::name::ResolveResult;
-use tagzip::{Archive, Format, Level, Match, Output, Query};
+use tagzip::{Archive, Format, Level, Match, Output, Query, Variables};
 
-use crate::generate::{documents::document, queries::question, records::records, soup::tangle};
+use crate::generate::queries::{formula, question};
+use crate::generate::{documents::document, records::records, soup::tangle};
 use crate::naive::dom::{Dom, Kind, ROOT};
 use crate::naive::query::Question;
+use crate::naive::xpath::Evaluator;
 use crate::random::{Random, cases};
 use crate::support::{File, WHOLE, any_options, collect, extract, matches, modelled, open, reading};
 
@@ -65,7 +67,7 @@ fn check(random: &mut Random, archive: &Archive, dom: &Dom, glob: Option<&str>, 
     assert!(found.len() == nodes.len(), "extra {extra:?}, missing {missing:?}: {about}");
     let lines =
         |line: &dyn Fn(usize) -> String| nodes.iter().map(|&node| line(node) + "\n").collect::<String>();
-    match random.below(8) {
+    match random.below(12) {
         0 => assert_eq!(archive.count(&query).unwrap(), nodes.len() as u64, "{about}"),
         1 => assert_eq!(printed(archive, &query, Format::Source), lines(&|node| dom.source(node)), "{about}"),
         2 => assert_eq!(
@@ -85,9 +87,24 @@ fn check(random: &mut Random, archive: &Archive, dom: &Dom, glob: Option<&str>, 
             let tile = |cut: &[usize]| matches(archive, &query.clone().segments(cut[0]..cut[1])).unwrap();
             assert_eq!(Vec::from_iter(cuts.windows(2).flat_map(tile)), found, "cut at {cuts:?}: {about}");
         }
-        _ => {}
+        6..9 => assert_eq!(matches(archive, &query.without_planner()).unwrap(), found, "unplanned: {about}"),
+        _ => check_value(random, archive, dom, glob, setting),
     }
     !nodes.is_empty()
+}
+
+fn check_value(random: &mut Random, archive: &Archive, dom: &Dom, glob: Option<&str>, setting: &str) {
+    let (expr, variable) = formula(random, dom);
+    let about = format!("{expr}, $v {variable:?}, files {glob:?}\n{setting}");
+    let evaluator = Evaluator { dom, keys: &[], variable: &variable };
+    let wanted = evaluator.text(&evaluator.value(&expr, ROOT, 1, 1));
+    let mut variables = Variables::default();
+    variables.set("v", &variable);
+    let query =
+        Query::extract_with(&expr.to_string(), &variables).unwrap_or_else(|error| panic!("{error}\n{about}"));
+    let query = glob.into_iter().fold(query, |query, glob| query.files(glob).unwrap());
+    assert_eq!(archive.value(&query).unwrap().to_string(), wanted, "{about}");
+    assert_eq!(archive.value(&query.without_planner()).unwrap().to_string(), wanted, "unplanned: {about}");
 }
 
 #[test]

@@ -61,30 +61,36 @@ fn a_regular_expression_is_limited_in_size() {
 }
 
 #[test]
-fn unsupported_xpath_is_refused_by_name() {
+fn a_bad_xpath_is_refused_with_its_cause() {
     let refusals = [
-        ("a/following-sibling::b", "following-sibling"),
-        ("child::a", "child"),
-        ("a[substring(., 1) = 'x']", "substring"),
-        ("a[string-length() > 1]", "string-length"),
-        ("a/comment()", "comment"),
-        ("a/node()", "node"),
-        ("a[last() - 1]", "`-`"),
-        ("a[b + 1 = 2]", "`+`"),
-        ("a[b * 2 = 2]", "`*`"),
-        ("a[b mod 2]", "mod"),
-        ("a[b = $other]", "$other"),
-        ("a[b = $key]", "$key"),
-        ("count(a)", "count"),
-        ("a[contains(.)]", "contains"),
-        ("a = 1", "nodes"),
+        ("a[b = $other]", "--var other=VALUE"),
+        ("a[b = $key]", "--keys"),
+        ("a[contains(.)]", "contains() takes 2 arguments, not 1"),
+        ("count('a')", "count() takes a path"),
         ("a[b = 'x]", "quote"),
+        ("a[b = “x”]", "typographic quote"),
         ("a[", "ends"),
         ("", "ends"),
+        ("a[exists(b)]", "write boolean(path)"),
+        ("avg(a)", "write sum(path) div count(path)"),
+        ("a[startswith(., 'x')]", "did you mean starts-with()?"),
+        ("a/folowing-sibling::b", "did you mean following-sibling::?"),
+        ("a/name()", "write name(path)"),
+        ("a/(b|c)", "write a/b | a/c"),
+        ("a[b == 1]", "write ="),
+        ("a[b eq 1]", "write ="),
+        ("a[b && c]", "write `and`"),
+        ("a[b | 1]", "write `or`"),
+        ("a/..[b]", "write parent::node()"),
+        ("for $a in b return $a", "write a predicate"),
+        ("a[matches(., '(')]", "unclosed group"),
+        ("a[matches(., 'a', 'g')]", "flags"),
+        ("'a'[1]", "only a path"),
     ];
     for (xpath, name) in refusals {
         let Err(Error::Query(message)) = Query::extract(xpath) else { panic!("{xpath} is not refused") };
         assert!(message.lines().next().unwrap().contains(name), "{message}");
+        assert!(message.ends_with('^'), "{message}");
     }
     for xpath in ["a[b != $key]", "a[contains(b, $key)]", "a"] {
         assert!(matches!(Query::extract_keys(xpath, ["x".to_owned()]), Err(Error::Query(_))), "{xpath}");

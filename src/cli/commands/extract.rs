@@ -11,7 +11,7 @@ use crate::files::input;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What to select, such as `title` or `//plant[@id='p3']/name`
+    /// What to select or work out, such as `//plant[@id='p3']/name` or `count(//plant)`
     xpath: String,
     /// Archives, read as one document; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
@@ -27,9 +27,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Outcome> {
     check_order(Path::new(&args.xpath), "XPath");
-    let query = match &args.keys {
-        Some(path) => Query::extract_keys(&args.xpath, input::read_lines(path)?)?,
-        None => Query::extract(&args.xpath)?,
-    };
+    let mut variables = args.results.variables();
+    if let Some(path) = &args.keys {
+        variables.set_keys(input::read_lines(path)?);
+    }
+    let query = Query::extract_with(&args.xpath, &variables)?;
     args.results.print(query, Format::Source, &args.archives, &args.reading)
 }

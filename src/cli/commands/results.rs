@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tagzip::{Archive, Format, Query};
+use tagzip::{Archive, Format, Query, Variables};
 
 use super::Outcome;
 use super::reading::{self, Reading};
@@ -40,6 +40,9 @@ pub struct Results {
     /// Look only in the files that match; may be repeated
     #[arg(long, value_name = "GLOB")]
     file: Vec<String>,
+    /// Make $NAME stand for this text in every XPath; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
+    var: Vec<(String, String)>,
 }
 
 fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -48,7 +51,21 @@ fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str
     Ok((name.into(), xpath.into()))
 }
 
+fn parse_variable(text: &str) -> std::result::Result<(String, String), &'static str> {
+    let parts = text.trim_start_matches('$').split_once('=').filter(|(name, _)| !name.is_empty());
+    let (name, value) = parts.ok_or("expected NAME=VALUE, such as id=p2")?;
+    Ok((name.into(), value.into()))
+}
+
 impl Results {
+    pub fn variables(&self) -> Variables {
+        let mut variables = Variables::default();
+        for (name, text) in &self.var {
+            variables.set(name, text);
+        }
+        variables
+    }
+
     /// Runs `query` and prints its results, in the `usual` format unless another was asked for.
     pub fn print(
         &self,
@@ -69,6 +86,10 @@ impl Results {
         };
         out.commit()?;
         for (name, nearest) in archive.unknown_names(&query)? {
+            if let Some(advice) = query.quoting_advice(&name) {
+                report::hint(advice);
+                continue;
+            }
             let nearest: Vec<_> = nearest.iter().map(|name| format!("`{}`", printable(name))).collect();
             let advice = match nearest.is_empty() {
                 true => "`tagzip stats` shows the paths".into(),

@@ -51,7 +51,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
         vec![pattern.to_owned()]
     };
     let compile = if args.regex { Pattern::regex } else { Pattern::words };
-    let mut query = Query::search(compile(&any_of, args.ignore_case)?);
+    let mut query = Query::search_with(compile(&any_of, args.ignore_case)?, &args.results.variables());
     if let Some(path) = &args.within {
         query = query.within(path)?;
     }

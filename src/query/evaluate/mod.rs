@@ -1,231 +1,246 @@
-//! XPath over the tree.
+//! The meaning of any expression, straight from the specification. Slow is allowed here; wrong is not.
 //!
-//! A query's own paths are matched backwards: a candidate is tested against the last step, its
-//! parent against the one before, and so on. That needs no state from earlier candidates, so any
-//! thread can start anywhere. Paths in predicates and fields run forwards from their context.
+//! Nodes are never returned. They are given to a [`Visit`] as they are found, and it may stop the
+//! walk, so a question such as "is there one?" reads no further than it must.
 
-mod expression;
-mod forward;
-mod position;
+mod barren;
+mod call;
+mod compare;
+mod memo;
+mod path;
+mod pure;
+mod stages;
+mod step;
+
+pub(super) use pure::on_text;
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use hashbrown::HashMap;
-
-use super::tree::{Children, Document, Kind, Node, ROOT};
-use super::xpath::value::Value;
-use super::xpath::{Axis, Id, Path, Start, Step, Test, Union};
+use super::tree::{Document, Node};
+use super::value::{Value, parse_number};
+use super::xpath::{Expr, Pick, Planned, ScanId, Type};
 use crate::error::Result;
 
-/// Memos are dropped at this size, which is above the deepest nesting.
-const MEMO: usize = 400_000;
+/// Whether a walk goes on.
+#[must_use]
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Flow {
+    Continue,
+    Stop,
+}
 
-/// The nodes of each `(path)[predicate]` that one of the query's own paths starts with.
-pub(super) type Groups = HashMap<Id, Vec<Node>>;
+impl Flow {
+    pub fn stops(self) -> bool {
+        self == Flow::Stop
+    }
 
-/// Gets each node, and returns whether to go on.
-pub(super) type Visit<'a> = &'a mut dyn FnMut(&mut Evaluator, Node) -> Result<bool>;
+    pub fn stop_if(done: bool) -> Flow {
+        if done { Flow::Stop } else { Flow::Continue }
+    }
+}
 
-/// Where a predicate's node stands among its peers.
+/// Gets each node of a walk. A walk returns [`Flow::Stop`] only if this did.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(&mut Evaluator, Node) -> Result<Flow>;
+
+/// What a caller needs of the nodes of a walk. The less that is, the less has to be held back.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Order {
+    /// Each at least once.
+    Any,
+    /// Each exactly once.
+    Distinct,
+    Document,
+}
+
+/// XPath's context. A position or a size that the expression does not ask for is not worked out.
 #[derive(Clone, Copy)]
-enum Among<'a> {
-    /// Its siblings that pass a step's test and so many of its predicates; counted only if asked.
-    Siblings(&'a Step, usize),
-    List {
-        position: usize,
-        size: usize,
-    },
+pub(super) struct Context {
+    pub node: Node,
+    pub position: u64,
+    pub size: u64,
 }
 
-/// How far the children of one parent have been counted.
-struct Progress {
-    children: Children,
-    latest: Node,
-    position: usize,
+impl Context {
+    pub fn of(node: Node) -> Context {
+        Context { node, position: 1, size: 1 }
+    }
 }
 
+/// Answers for the scans that the planner has put in an expression.
+pub(super) trait Scans {
+    /// In document order.
+    fn nodes(&self, evaluator: &mut Evaluator, scan: ScanId, visit: Visit) -> Result<Flow>;
+    fn pick(&self, evaluator: &mut Evaluator, scan: ScanId, pick: Pick) -> Result<Option<Node>>;
+    fn count(&self, evaluator: &mut Evaluator, scan: ScanId) -> Result<u64>;
+    fn sum(&self, evaluator: &mut Evaluator, scan: ScanId) -> Result<f64>;
+}
+
+/// One thread's means of evaluating the expressions of one query.
 pub(super) struct Evaluator {
     pub document: Document,
-    groups: Arc<Groups>,
-    /// Whether a node is selected by the steps up to one; with `true`, it or an ancestor.
-    selected: HashMap<(Id, bool, Node), bool>,
-    progress: HashMap<(Id, usize, Node), Progress>,
-    sizes: HashMap<(Id, usize, Node), usize>,
-    /// For a union that starts above its context, by the node there: the count or truth that its
-    /// expression has, and its first node.
-    tallies: HashMap<(Id, Node), usize>,
-    firsts: HashMap<(Id, Node), Option<Node>>,
-    absolute_nodes: HashMap<Id, Rc<[Node]>>,
-    absolute_texts: HashMap<Id, Rc<[Value]>>,
-}
-
-fn remember<K: std::hash::Hash + Eq, V>(memo: &mut HashMap<K, V>, key: K, value: V) {
-    if memo.len() >= MEMO {
-        memo.clear();
-    }
-    memo.insert(key, value);
+    scans: Rc<dyn Scans>,
+    memos: memo::Memos,
+    barren: barren::Stretches,
+    /// Made when `id()` is first called.
+    ids: Option<Rc<call::IdTable>>,
 }
 
 impl Evaluator {
-    pub fn new(document: Document, groups: Arc<Groups>) -> Evaluator {
-        let (selected, progress, sizes, tallies, firsts, absolute_nodes, absolute_texts) = Default::default();
-        Evaluator {
-            document,
-            groups,
-            selected,
-            progress,
-            sizes,
-            tallies,
-            firsts,
-            absolute_nodes,
-            absolute_texts,
-        }
+    pub fn new(document: Document, scans: Rc<dyn Scans>) -> Evaluator {
+        Evaluator { document, scans, memos: Default::default(), barren: Default::default(), ids: None }
     }
 
-    /// The nodes that one of the query's own paths starts with, if that is a group.
-    pub fn group(&self, path: &Path) -> Option<&[Node]> {
-        let Start::Group(inner, _) = &path.start else { return None };
-        self.groups.get(&inner.id).map(Vec::as_slice)
+    /// The value of an expression. That of nodes is the text of the first.
+    pub fn value(&mut self, expr: &Expr, context: Context) -> Result<Value> {
+        Ok(match expr {
+            Expr::Literal(value) => value.clone(),
+            Expr::Or(all) => Value::Boolean(self.any_is(true, all, context)?),
+            Expr::And(all) => Value::Boolean(!self.any_is(false, all, context)?),
+            Expr::Compare(comparison, left, right) => {
+                Value::Boolean(self.compare(*comparison, left, right, context)?)
+            }
+            Expr::CompareText(comparison, subject, literal) => {
+                Value::Boolean(
+                    self.any_text(subject, context, &|text| comparison.of_code_points(text, literal))?,
+                )
+            }
+            Expr::AnyKey(subject, keys) => {
+                Value::Boolean(self.any_text(subject, context, &|text| keys.contains(text))?)
+            }
+            Expr::Matches(subject, regex) => {
+                Value::Boolean(regex.is_match(&self.value(subject, context)?.text()))
+            }
+            Expr::Arithmetic(operator, left, right) => {
+                let left = self.value(left, context)?.number();
+                let right = self.value(right, context)?.number();
+                Value::Number(pure::arithmetic(*operator, left, right))
+            }
+            Expr::Negate(operand) => Value::Number(-self.value(operand, context)?.number()),
+            Expr::Convert(Type::Boolean, operand) if operand.result() == Type::Nodes => {
+                Value::Boolean(self.nodes(operand, context, Order::Any, &mut |_, _| Ok(Flow::Stop))?.stops())
+            }
+            Expr::Convert(wanted, operand) => pure::convert(self.value(operand, context)?, *wanted),
+            Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
+            Expr::Planned(Planned::Count(scan)) => {
+                Value::Number(self.scans.clone().count(self, *scan)? as f64)
+            }
+            Expr::Planned(Planned::Sum(scan)) => Value::Number(self.scans.clone().sum(self, *scan)?),
+            Expr::Planned(Planned::Remembered(remembered)) if expr.result() != Type::Nodes => {
+                self.remembered_value(remembered, context)?
+            }
+            Expr::Path(_) | Expr::Union(_) | Expr::Planned(_) => {
+                Value::Text(self.first_text(expr, context)?.unwrap_or_default())
+            }
+        })
     }
 
-    pub fn selects(&mut self, union: &Union, node: Node) -> Result<bool> {
-        for path in &union.paths {
-            if self.matches(path, path.steps.len(), node)? {
+    pub fn holds(&mut self, condition: &Expr, context: Context) -> Result<bool> {
+        Ok(self.value(condition, context)?.boolean())
+    }
+
+    fn any_is(&mut self, wanted: bool, conditions: &[Expr], context: Context) -> Result<bool> {
+        for condition in conditions {
+            if self.holds(condition, context)? == wanted {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Whether the first `steps` of a path select a node.
-    fn matches(&mut self, path: &Path, steps: usize, node: Node) -> Result<bool> {
-        let Some(before) = steps.checked_sub(1) else {
-            return Ok(self.group(path).map_or(node == ROOT, |group| group.binary_search(&node).is_ok()));
-        };
-        let step = &path.steps[before];
-        let anywhere = before == 0 && matches!(path.start, Start::Root);
-        let reached = match step.axis {
-            Axis::DescendantOrSelf if matches!(node.kind, Kind::Attribute(_)) => {
-                self.matches(path, before, node)?
+    /// Visits the nodes of an expression whose type is [`Type::Nodes`].
+    pub fn nodes(&mut self, expr: &Expr, context: Context, order: Order, visit: Visit) -> Result<Flow> {
+        match expr {
+            Expr::Path(path) => self.path(path, context, order, visit),
+            Expr::Union(all) => self.union(all, context, order, visit),
+            Expr::Call(_, arguments) => {
+                let nodes = self.id(&arguments[0], context)?;
+                self.visit_each(&nodes, visit)
             }
-            Axis::DescendantOrSelf => anywhere || self.within(path, before, node)?,
-            Axis::Parent => self.has_matching_child(path, before, node)?,
-            _ if !self.passes_test(step, node)? => false,
-            Axis::Descendant if anywhere => true,
-            Axis::Descendant => {
-                self.document.parent(node).and_then(|parent| self.within(path, before, parent))?
+            Expr::Planned(Planned::Scan(scan)) => self.scans.clone().nodes(self, *scan, visit),
+            Expr::Planned(Planned::Pick(scan, pick)) => {
+                let picked = self.scans.clone().pick(self, *scan, *pick)?;
+                self.visit_each(picked.as_slice(), visit)
             }
-            Axis::Attribute => self.matches(path, before, node.at.node(Kind::Element))?,
-            Axis::Child => {
-                let key = (step.id, false, self.document.parent(node)?);
-                match self.selected.get(&key) {
-                    Some(&known) => known,
-                    None => self
-                        .matches(path, before, key.2)
-                        .inspect(|&found| remember(&mut self.selected, key, found))?,
-                }
+            Expr::Planned(Planned::Remembered(remembered)) => {
+                let nodes = self.remembered_nodes(remembered, context)?;
+                self.visit_each(&nodes, visit)
             }
-        };
-        Ok(reached && self.passes_predicates(step, step.predicates.len(), node)?)
+            _ => unreachable!("the parser lets no value stand where nodes should"),
+        }
     }
 
-    /// Whether the first `steps` of a path select a node or an ancestor of it.
-    fn within(&mut self, path: &Path, steps: usize, mut node: Node) -> Result<bool> {
-        let (id, mut unknown) = (path.steps[steps].id, Vec::new());
-        let mut found = loop {
-            if let Some(&known) = self.selected.get(&(id, true, node)) {
-                break known;
+    fn union(&mut self, all: &[Expr], context: Context, order: Order, visit: Visit) -> Result<Flow> {
+        let mut nodes = Vec::new();
+        for operand in all {
+            if order != Order::Any {
+                nodes.extend(self.list(operand, context)?);
+            } else if self.nodes(operand, context, order, visit)?.stops() {
+                return Ok(Flow::Stop);
             }
-            unknown.push(node);
-            if node == ROOT {
-                break false;
-            }
-            node = self.document.parent(node)?;
-        };
-        for node in unknown.into_iter().rev() {
-            found = found || self.matches(path, steps, node)?;
-            remember(&mut self.selected, (id, true, node), found);
         }
-        Ok(found)
+        nodes.sort();
+        nodes.dedup();
+        self.visit_each(&nodes, visit)
     }
 
-    fn has_matching_child(&mut self, path: &Path, steps: usize, node: Node) -> Result<bool> {
-        let key = (path.steps[steps].id, false, node);
-        if let Some(&known) = self.selected.get(&key) {
-            return Ok(known);
-        }
-        let last = path.steps[..steps].last();
-        let mut found = false;
-        if last.is_none_or(|step| matches!(step.axis, Axis::Attribute | Axis::DescendantOrSelf)) {
-            for attribute in self.attributes(node)? {
-                found = found || self.matches(path, steps, attribute)?;
+    fn visit_each(&mut self, nodes: &[Node], visit: Visit) -> Result<Flow> {
+        for &node in nodes {
+            if visit(self, node)?.stops() {
+                return Ok(Flow::Stop);
             }
         }
-        if last.is_none_or(|step| step.axis != Axis::Attribute) {
-            let (mut children, texts) = (
-                self.document.children(node)?,
-                last.is_none_or(|step| matches!(step.test, Test::Node | Test::Text)),
-            );
-            while !found && let Some(child) = children.next(&mut self.document, texts)? {
-                found = self.matches(path, steps, child)?;
-            }
-        }
-        remember(&mut self.selected, key, found);
-        Ok(found)
+        Ok(Flow::Continue)
     }
 
-    /// Computes something of a union that depends only on the node `rise` levels above `node`,
-    /// once for all the nodes below that. Or else `a[../b]` would be quadratic.
-    fn shared<T: Copy>(
+    /// As [`Evaluator::nodes`], to the end.
+    pub fn for_each(
         &mut self,
-        memo: fn(&mut Evaluator) -> &mut HashMap<(Id, Node), T>,
-        (id, rise): (Id, usize),
-        mut node: Node,
-        compute: impl FnOnce(&mut Evaluator) -> Result<T>,
-    ) -> Result<T> {
-        match rise {
-            0 => return compute(self),
-            usize::MAX => node = ROOT,
-            _ => {
-                for _ in 0..rise {
-                    if node == ROOT {
-                        return compute(self);
-                    }
-                    node = self.document.parent(node)?;
-                }
-            }
-        }
-        match memo(self).get(&(id, node)) {
-            Some(&known) => Ok(known),
-            None => compute(self).inspect(|&value| remember(memo(self), (id, node), value)),
-        }
+        expr: &Expr,
+        context: Context,
+        order: Order,
+        mut take: impl FnMut(&mut Evaluator, Node) -> Result<()>,
+    ) -> Result<()> {
+        let mut visit = |evaluator: &mut Evaluator, node| take(evaluator, node).map(|()| Flow::Continue);
+        self.nodes(expr, context, order, &mut visit).map(drop)
     }
 
-    fn attributes(&mut self, node: Node) -> Result<impl Iterator<Item = Node> + use<>> {
-        let count = match node.kind {
-            Kind::Element => self
-                .document
-                .locate(node.at)
-                .map(|(block, index)| block.shape(index).attributes.len() as u32)?,
-            _ => 0,
-        };
-        Ok((1..=count).map(move |slot| node.at.node(Kind::Attribute(slot))))
+    /// An expression's nodes, in document order.
+    pub fn list(&mut self, expr: &Expr, context: Context) -> Result<Vec<Node>> {
+        let mut nodes = Vec::new();
+        self.for_each(expr, context, Order::Document, |_, node| {
+            nodes.push(node);
+            Ok(())
+        })?;
+        Ok(nodes)
     }
 
-    /// Whether a node is of the kind and name that a child or attribute step asks for.
-    pub fn passes_test(&mut self, step: &Step, node: Node) -> Result<bool> {
-        Ok(match (node.kind, step.axis == Axis::Attribute) {
-            (Kind::Text, false) => matches!(step.test, Test::Text | Test::Node),
-            (Kind::Element, false) => {
-                let (block, index) = self.document.locate(node.at)?;
-                block.view.elements(step)[block.events[index] as usize]
-            }
-            (Kind::Attribute(slot), true) => {
-                let (block, index) = self.document.locate(node.at)?;
-                block.view.accepts_attribute(step, block.shape(index), slot as usize)
-            }
-            _ => false,
-        })
+    pub fn first(&mut self, expr: &Expr, context: Context) -> Result<Option<Node>> {
+        let mut first = None;
+        let _ = self.nodes(expr, context, Order::Document, &mut |_, node| {
+            first = Some(node);
+            Ok(Flow::Stop)
+        })?;
+        Ok(first)
+    }
+
+    pub fn first_text(&mut self, expr: &Expr, context: Context) -> Result<Option<String>> {
+        self.first(expr, context)?.map(|node| self.document.text(node)).transpose()
+    }
+
+    /// The text of each of an expression's nodes in document order, or else its one value as text.
+    pub fn texts(&mut self, expr: &Expr, context: Context) -> Result<Vec<String>> {
+        if expr.result() != Type::Nodes {
+            return Ok(vec![self.value(expr, context)?.into_text()]);
+        }
+        let mut texts = Vec::new();
+        self.for_each(expr, context, Order::Document, |evaluator, node| {
+            texts.push(evaluator.document.text(node)?);
+            Ok(())
+        })?;
+        Ok(texts)
+    }
+
+    pub fn number_of(&mut self, node: Node) -> Result<f64> {
+        Ok(parse_number(&self.document.text(node)?))
     }
 }

@@ -1,11 +1,13 @@
-//! Counts results.
+//! Answers that are one number or one value.
 
 use crate::archive::index::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
-use crate::query::run::{Collector, Run};
+use crate::query::plan::Plan;
+use crate::query::request::Query;
+use crate::query::run::{self, Collector, Sink};
 use crate::query::tree::Node;
-use crate::query::{Query, groups};
+use crate::query::value::Value;
 
 #[derive(Clone)]
 struct Counter(u64);
@@ -13,7 +15,7 @@ struct Counter(u64);
 impl Collector for Counter {
     type Batch = u64;
 
-    fn add(&mut self, _: &mut Evaluator, _: &Query, _: Node, _: &dyn Fn(u64) -> Result<()>) -> Result<()> {
+    fn add(&mut self, _: &mut Evaluator, _: &Plan, _: Node, _: Sink<u64>) -> Result<()> {
         self.0 += 1;
         Ok(())
     }
@@ -30,13 +32,20 @@ impl Collector for Counter {
 impl Archive {
     /// The number of a query's results.
     pub fn count(&self, query: &Query) -> Result<u64> {
-        let (mut counts, mut total) =
-            (Run::start(self, query.clone(), groups::resolve(self, query)?, Counter(0))?, 0);
+        query.require_nodes("results to count")?;
+        let mut counts = run::start(self, query, Counter(0))?;
+        let mut total = 0;
         while total < query.limit
             && let Some(count) = counts.next()
         {
             total += count?;
         }
         Ok(total.min(query.limit))
+    }
+
+    /// The answer to a query that [is a value](Query::is_value), such as `count(//plant)`. It is always
+    /// for the whole archive, whatever the query's limit and segments.
+    pub fn value(&self, query: &Query) -> Result<Value> {
+        run::value(self, query)
     }
 }

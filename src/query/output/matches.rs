@@ -2,12 +2,14 @@
 
 use std::sync::Mutex;
 
+use super::fields::{Field, fields};
 use crate::archive::index::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
-use crate::query::run::{Collector, Run};
+use crate::query::plan::Plan;
+use crate::query::request::Query;
+use crate::query::run::{self, Batches, Collector, Sink};
 use crate::query::tree::Node;
-use crate::query::{Query, groups};
 
 /// A batch is handed over at about this many bytes.
 pub(super) const BATCH: usize = 64 << 10;
@@ -28,7 +30,8 @@ pub struct Parts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Match {
-    /// An element exactly as written, in UTF-8; for an attribute or a text node, its text.
+    /// An element, a comment or a processing instruction exactly as written, in UTF-8; for any other
+    /// node, its text.
     pub source: Option<String>,
     /// All the text below the node, with references decoded.
     pub text: Option<String>,
@@ -50,24 +53,6 @@ pub struct Location {
     pub offset: u64,
 }
 
-/// The value of a field.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Field {
-    /// The text of the first node, if there is one.
-    One(Option<String>),
-    /// The text of every node.
-    Many(Vec<String>),
-}
-
-pub(super) fn fields(evaluator: &mut Evaluator, query: &Query, node: Node) -> Result<Vec<Field>> {
-    let value = |field: &crate::query::FieldPath| match field.list {
-        true => evaluator.texts(&field.path, node).map(Field::Many),
-        false => evaluator.first_text(&field.path, node).map(Field::One),
-    };
-    query.fields.iter().map(value).collect()
-}
-
 pub(super) fn location(evaluator: &mut Evaluator, node: Node) -> Result<Location> {
     let document = &mut evaluator.document;
     Ok(Location { file: document.file(node)?, path: document.path(node)?, offset: document.offset(node)? })
@@ -86,9 +71,9 @@ impl Collector for Gatherer {
     fn add(
         &mut self,
         evaluator: &mut Evaluator,
-        query: &Query,
+        plan: &Plan,
         node: Node,
-        send: &dyn Fn(Vec<Match>) -> Result<()>,
+        sink: Sink<Vec<Match>>,
     ) -> Result<()> {
         let mut source = self.parts.source.then(String::new);
         if let Some(source) = &mut source {
@@ -99,17 +84,14 @@ impl Collector for Gatherer {
         }
         let text = self.parts.text.then(|| evaluator.document.text(node)).transpose()?;
         let location = self.parts.location.then(|| location(evaluator, node)).transpose()?;
-        let fields = fields(evaluator, query, node)?;
-        let texts = fields.iter().flat_map(|field| match field {
-            Field::One(text) => text.as_slice(),
-            Field::Many(texts) => texts,
-        });
+        let fields = fields(evaluator, plan, node)?;
+        let texts = fields.iter().flat_map(Field::texts);
         self.bytes += size_of::<Match>()
             + texts.chain(&source).chain(&text).map(|text| text.len() + size_of::<String>()).sum::<usize>();
         self.batch.push(Match { source, text, location, fields });
         if self.bytes >= BATCH {
             self.bytes = 0;
-            send(std::mem::take(&mut self.batch))?;
+            sink(std::mem::take(&mut self.batch))?;
         }
         Ok(())
     }
@@ -124,7 +106,7 @@ impl Collector for Gatherer {
 /// It ends after an error. Dropping it stops the search.
 pub struct Matches {
     /// The lock only keeps the iterator `Sync`.
-    run: Mutex<Run<Vec<Match>>>,
+    run: Mutex<Batches<Vec<Match>>>,
     batch: std::vec::IntoIter<Match>,
     left: u64,
 }
@@ -154,12 +136,7 @@ impl Iterator for Matches {
 impl Archive {
     /// A query's results, with the `parts` asked for.
     pub fn matches(&self, query: &Query, parts: &Parts) -> Result<Matches> {
-        let run = Run::start(
-            self,
-            query.clone(),
-            groups::resolve(self, query)?,
-            Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0 },
-        )?;
+        let run = run::start(self, query, Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0 })?;
         Ok(Matches { run: Mutex::new(run), batch: Vec::new().into_iter(), left: query.limit })
     }
 }

@@ -1,6 +1,9 @@
-//! What becomes of results: a count, [`matches`] for a program, or text to [`print`].
+//! What becomes of results: a count or a value, [`matches`] for a program, or text to [`print`].
 
 mod count;
+pub(super) mod fields;
+mod hints;
+mod json;
 pub(super) mod matches;
 pub(super) mod print;
 mod snippet;

@@ -1,22 +1,25 @@
 //! Results as text. A result of any size streams out in pieces.
 
-use std::borrow::Cow;
 use std::io::Write;
 
-use super::matches::{self, BATCH, Field};
+use super::fields::{Field, fields};
+use super::json::{self, escape};
+use super::matches::{self, BATCH};
 use super::{snippet, standalone};
 use crate::archive::index::Archive;
 use crate::error::{Error, Result};
 use crate::query::evaluate::Evaluator;
-use crate::query::run::{Collector, Run};
+use crate::query::plan::Plan;
+use crate::query::request::Query;
+use crate::query::run::{self, Collector, Sink};
 use crate::query::tree::Node;
-use crate::query::{Query, groups};
 
 /// What is printed for each result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// An element exactly as written, in UTF-8; for an attribute or a text node, its text.
+    /// An element, a comment or a processing instruction exactly as written, in UTF-8; for any other
+    /// node, its text.
     Source,
     /// The node's text.
     Text,
@@ -62,59 +65,12 @@ struct Printer {
     chunk: Chunk,
 }
 
-/// The inside of a JSON string. DEL and the C1 controls are escaped too, for terminals' sake.
-fn escape(text: &str) -> Cow<'_, str> {
-    if !text
-        .bytes()
-        .fold(false, |special, byte| special | matches!(byte, ..0x20 | b'"' | b'\\' | 0x7f | 0xc2))
-    {
-        return text.into();
-    }
-    let quoted = serde_json::Value::from(text).to_string();
-    let inside = &quoted[1..quoted.len() - 1];
-    match inside.contains(char::is_control) {
-        true => inside
-            .chars()
-            .map(|c| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
-            .collect::<String>()
-            .into(),
-        false => inside.to_owned().into(),
-    }
-}
-
-fn fields_object(evaluator: &mut Evaluator, query: &Query, node: Node) -> Result<String> {
-    let string = |text: &String| format!("\"{}\"", escape(text));
-    let member = |(field, value): (&crate::query::FieldPath, Field)| {
-        let value = match value {
-            Field::One(text) => text.as_ref().map_or("null".into(), string),
-            Field::Many(texts) => format!("[{}]", texts.iter().map(string).collect::<Vec<_>>().join(",")),
-        };
-        format!("{}:{value}", string(&field.name))
-    };
-    Ok(format!(
-        "{{{}}}",
-        query
-            .fields
-            .iter()
-            .zip(matches::fields(evaluator, query, node)?)
-            .map(member)
-            .collect::<Vec<_>>()
-            .join(",")
-    ))
-}
-
 impl Printer {
-    fn print(
-        &mut self,
-        evaluator: &mut Evaluator,
-        query: &Query,
-        node: Node,
-        send: &dyn Fn(Chunk) -> Result<()>,
-    ) -> Result<()> {
+    fn print(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Chunk>) -> Result<()> {
         let mut write = |text: &str| {
             // Sent before it grows, so that a short result is never split over chunks.
             if self.chunk.bytes.len() >= 2 * BATCH {
-                send(std::mem::take(&mut self.chunk))?;
+                sink(std::mem::take(&mut self.chunk))?;
             }
             self.chunk.bytes.extend_from_slice(text.as_bytes());
             Ok(())
@@ -123,9 +79,12 @@ impl Printer {
             Format::Source => evaluator.document.each_source(node, &mut write),
             Format::Text => evaluator.document.each_text(node, &mut write),
             Format::Snippet => {
-                write(&snippet::line(&mut evaluator.document, query.matcher(), node, self.output.color)?)
+                write(&snippet::line(&mut evaluator.document, plan.query.matcher(), node, self.output.color)?)
             }
-            Format::Fields => write(&fields_object(evaluator, query, node)?),
+            Format::Fields => {
+                let names = plan.query.fields.iter().map(|field| field.name.as_str());
+                write(&json::object(names.zip(&fields(evaluator, plan, node)?)))
+            }
             Format::Standalone => standalone::write(&mut evaluator.document, node, &mut write),
             Format::Json => {
                 let place = matches::location(evaluator, node)?;
@@ -145,21 +104,15 @@ impl Printer {
 impl Collector for Printer {
     type Batch = Chunk;
 
-    fn add(
-        &mut self,
-        evaluator: &mut Evaluator,
-        query: &Query,
-        node: Node,
-        send: &dyn Fn(Chunk) -> Result<()>,
-    ) -> Result<()> {
-        self.print(evaluator, query, node, send)?;
+    fn add(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Chunk>) -> Result<()> {
+        self.print(evaluator, plan, node, sink)?;
         self.chunk.bytes.push(if self.output.format == Format::Standalone {
             b'\n'
         } else {
             self.output.terminator
         });
         self.chunk.ends.push(self.chunk.bytes.len());
-        if self.chunk.bytes.len() >= BATCH { send(std::mem::take(&mut self.chunk)) } else { Ok(()) }
+        if self.chunk.bytes.len() >= BATCH { sink(std::mem::take(&mut self.chunk)) } else { Ok(()) }
     }
 
     /// What follows the last whole result belongs to one that failed.
@@ -171,10 +124,15 @@ impl Collector for Printer {
 
 impl Archive {
     /// Prints a query's results in document order, and returns how many there were.
+    ///
+    /// For a query that is a value it prints that, and returns 1 if the value counts as true, or else 0.
     pub fn print(&self, query: &Query, output: &Output, out: &mut dyn Write) -> Result<u64> {
+        if query.is_value() {
+            return self.print_value(query, output, out);
+        }
         let printer = Printer { output: output.clone(), chunk: Chunk::default() };
-        let (mut chunks, mut count) =
-            (Run::start(self, query.clone(), groups::resolve(self, query)?, printer)?, 0);
+        let mut chunks = run::start(self, query, printer)?;
+        let mut count = 0;
         let (head, foot) = if output.format == Format::Standalone { standalone::WRAPPER } else { ("", "") };
         out.write_all(head.as_bytes()).map_err(Error::Output)?;
         while count < query.limit
@@ -186,5 +144,21 @@ impl Archive {
         }
         out.write_all(foot.as_bytes()).map_err(Error::Output)?;
         Ok(count)
+    }
+
+    fn print_value(&self, query: &Query, output: &Output, out: &mut dyn Write) -> Result<u64> {
+        let value = self.value(query)?;
+        let is_true = value.boolean();
+        let mut bytes = match output.format {
+            Format::Standalone => standalone::of_value(&value.text()),
+            Format::Json | Format::Fields => json::object([("value", &Field::from(value))].into_iter()),
+            Format::Source | Format::Text | Format::Snippet => value.into_text(),
+        }
+        .into_bytes();
+        if output.format != Format::Standalone {
+            bytes.push(output.terminator);
+        }
+        out.write_all(&bytes).map_err(Error::Output)?;
+        Ok(is_true.into())
     }
 }

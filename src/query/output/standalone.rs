@@ -9,8 +9,8 @@ use quick_xml::escape::partial_escape;
 use crate::error::Result;
 use crate::markup::text::to_utf8;
 use crate::markup::wellformed::{is_char, is_name_char, is_name_start};
+use crate::query::node_test::is_namespace_declaration;
 use crate::query::tree::{Block, Document, Kind, Node};
-use crate::query::xpath::is_namespace_declaration;
 use crate::structure::template::Role;
 
 pub(super) const WRAPPER: (&str, &str) =
@@ -105,6 +105,12 @@ impl Open {
     }
 }
 
+/// A whole document for a query that is a value.
+pub(super) fn of_value(text: &str) -> String {
+    let (head, foot) = WRAPPER;
+    format!("{head}<value>{}</value>\n{foot}", escaped(text, false))
+}
+
 pub(super) fn write(
     document: &mut Document,
     node: Node,
@@ -112,11 +118,15 @@ pub(super) fn write(
 ) -> Result<()> {
     match node.kind {
         Kind::Root => return document.each_top(|document, top| write(document, top, out)),
-        Kind::Text => return out(&format!("<text>{}</text>", escaped(&document.text(node)?, false))),
-        Kind::Attribute(_) => {
+        Kind::Text | Kind::Comment => {
+            let wrapper = document.type_name(node)?;
+            return out(&format!("<{wrapper}>{}</{wrapper}>", escaped(&document.text(node)?, false)));
+        }
+        Kind::Attribute(_) | Kind::Namespace(_) | Kind::Instruction => {
+            let wrapper = document.type_name(node)?;
+            let name = escaped(&document.name(node)?, true);
             return out(&format!(
-                "<attribute name=\"{}\">{}</attribute>",
-                escaped(&document.name(node)?, true),
+                "<{wrapper} name=\"{name}\">{}</{wrapper}>",
                 escaped(&document.text(node)?, false)
             ));
         }

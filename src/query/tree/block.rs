@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use globset::GlobSet;
 
@@ -11,8 +12,8 @@ use super::{Kind, Node, Position, ROOT};
 use crate::archive::render::SegmentReader;
 use crate::archive::segment::Segment;
 use crate::error::{Result, damaged, ensure};
-use crate::markup::text::to_utf8;
-use crate::query::xpath::Step;
+use crate::markup::text::{Reading, to_utf8};
+use crate::query::node_test::{NameTest, NodeTest};
 use crate::structure::outline::Frame;
 use crate::structure::part::Part;
 use crate::structure::template::{Role, Shape, Slot, Template};
@@ -31,11 +32,28 @@ pub(in crate::query) struct Brief {
     several: bool,
     pub role: Role,
     pub has_text: bool,
+    /// The kind of node that its markup starts. An XML declaration counts as an instruction here.
+    pub starts: Option<Kind>,
+}
+
+fn started_by(role: Role, shape: &Shape) -> Option<Kind> {
+    if role.is_element() {
+        return Some(Kind::Element);
+    }
+    // After a hidden lead comes a terminator, not an opener.
+    if role != Role::Break || shape.reading == Reading::Hidden {
+        return None;
+    }
+    match shape.bytes[shape.lead.range().end..] {
+        [b'<', b'!', b'-', b'-', ..] => Some(Kind::Comment),
+        [b'<', b'?', ..] => Some(Kind::Instruction),
+        _ => None,
+    }
 }
 
 pub(in crate::query) struct View {
     pub number: u32,
-    pub segment: Segment,
+    pub segment: Arc<Segment>,
     pub briefs: Vec<Brief>,
     /// The events of the files that are part of the tree.
     pub visible: Vec<Range<u32>>,
@@ -43,14 +61,14 @@ pub(in crate::query) struct View {
     pub(super) has_empty_entity: bool,
     pub(super) reader: RefCell<SegmentReader>,
     pub(super) ruler: RefCell<Ruler>,
-    /// By a step's id: which templates start an element that passes its test.
+    /// By a name test's id: which templates start an element that passes it.
     accepted: RefCell<Vec<Option<Rc<[bool]>>>>,
     /// For each part: its first event and the offset of its text.
     starts: OnceCell<Vec<(u32, u32)>>,
 }
 
 impl View {
-    pub fn new(number: u32, segment: Segment, files: Option<&GlobSet>) -> Result<View> {
+    pub fn new(number: u32, segment: Arc<Segment>, files: Option<&GlobSet>) -> Result<View> {
         let tables = &segment.tables;
         let brief = |template: &Template| Brief {
             closes: template.step.closes,
@@ -58,6 +76,7 @@ impl View {
             several: template.columns.len() > 1,
             role: template.step.role,
             has_text: tables.shape(template).has_text(),
+            starts: started_by(template.step.role, tables.shape(template)),
         };
         let briefs = tables.templates.iter().map(brief).collect();
         let (mut visible, mut first) = (Vec::new(), 0);
@@ -100,20 +119,20 @@ impl View {
             .is_some_and(|range| range.contains(&event))
     }
 
-    /// Which of the segment's names pass a step's test.
-    pub fn names(&self, step: &Step) -> Vec<bool> {
+    /// Which of the segment's names pass a test.
+    pub fn names(&self, test: &NameTest) -> Vec<bool> {
         self.segment
             .tables
             .names
             .iter()
-            .map(|name| !name.bytes.is_empty() && step.test.accepts(&name.bytes, name.html))
+            .map(|name| !name.bytes.is_empty() && test.accepts(&name.bytes, name.html))
             .collect()
     }
 
-    /// Which templates start an element that passes a step's test.
-    pub fn elements(&self, step: &Step) -> Rc<[bool]> {
+    /// Which templates start an element that passes a test.
+    pub fn elements(&self, test: &NameTest) -> Rc<[bool]> {
         let compute = || {
-            let (names, tables) = (self.names(step), &self.segment.tables);
+            let (names, tables) = (self.names(test), &self.segment.tables);
             tables
                 .templates
                 .iter()
@@ -123,16 +142,24 @@ impl View {
                 .collect()
         };
         let mut accepted = self.accepted.borrow_mut();
-        if accepted.len() <= step.id {
-            accepted.resize(step.id + 1, None);
+        if accepted.len() <= test.id.0 {
+            accepted.resize(test.id.0 + 1, None);
         }
-        accepted[step.id].get_or_insert_with(compute).clone()
+        accepted[test.id.0].get_or_insert_with(compute).clone()
     }
 
-    /// Whether the attribute in a slot of a shape passes a step's test.
-    pub fn accepts_attribute(&self, step: &Step, shape: &Shape, slot: usize) -> bool {
-        step.test
-            .accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
+    /// Whether the attribute in a slot of a shape passes a test.
+    pub fn accepts_attribute(&self, test: &NameTest, shape: &Shape, slot: usize) -> bool {
+        test.accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
+    }
+
+    /// As [`View::accepts_attribute`], for any test on the attribute axis.
+    pub fn accepts_as_attribute(&self, test: &NodeTest, shape: &Shape, slot: usize) -> bool {
+        match test {
+            NodeTest::Name(name) => self.accepts_attribute(name, shape, slot),
+            NodeTest::Node => self.accepts_attribute(&NameTest::ANY, shape, slot),
+            NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,
+        }
     }
 
     /// The element that a checkpoint's frame stands for.

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use super::siblings::LaterSiblings;
 use super::{Block, Document, Kind, Node, Position, View};
 use crate::error::Result;
 use crate::markup::text::to_utf8;
 use crate::model::values::Buffer;
+use crate::query::node_test::NodeTest;
 use crate::structure::part::Part;
 use crate::structure::template::Role;
 
@@ -56,8 +58,10 @@ impl Block {
         let shape = self.shape(index);
         let (slots, own) = match kind {
             Kind::Attribute(slot) => (slot as usize, shape.attributes[slot as usize - 1].name.start),
-            Kind::Element => (1, shape.lead.range().end),
-            _ => (0, 0),
+            Kind::Element | Kind::Comment | Kind::Instruction | Kind::Namespace(_) => {
+                (1, shape.lead.range().end)
+            }
+            Kind::Root | Kind::Text => (0, 0),
         };
         let mut offset = self.offsets.get().map_or(0, |offsets| offsets[index] as usize) + own;
         self.pieces(index, |bytes, slot| {
@@ -91,8 +95,8 @@ impl Document {
 
     /// Calls `take` with each top-level element.
     pub fn each_top(&mut self, mut take: impl FnMut(&mut Document, Node) -> Result<()>) -> Result<()> {
-        let mut tops = self.children(super::ROOT)?;
-        while let Some(top) = tops.next(self, false)? {
+        let mut tops = LaterSiblings::children_of(self, super::ROOT)?;
+        while let Some(top) = tops.next(self, &NodeTest::ANY_NAME)? {
             take(self, top)?;
         }
         Ok(())
@@ -108,7 +112,10 @@ impl Document {
                 self.slot_text(&block, index, slot as usize, &mut text)?;
                 return take(Piece::Text(&text));
             }
-            _ => {}
+            Kind::Comment => return take(Piece::Text(&self.remark(node.at)?)),
+            Kind::Instruction => return take(Piece::Text(&self.instruction(node.at)?.data)),
+            Kind::Namespace(index) => return take(Piece::Text(&self.namespace(node.at, index)?.uri)),
+            Kind::Element | Kind::Text => {}
         }
         let ((mut from, last), mut depth) = (self.content(node)?, 0u32);
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
@@ -166,12 +173,14 @@ impl Document {
         Ok(whole)
     }
 
-    /// Walks over an element's source, in UTF-8; or over another node's text.
+    /// Walks over the source, in UTF-8, of an element, a comment or an instruction; or over another
+    /// node's text.
     pub fn each_source(&mut self, node: Node, take: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
         match node.kind {
             Kind::Root => return self.each_top(|document, top| document.each_source(top, take)),
             Kind::Element => {}
-            _ => return self.each_text(node, take),
+            Kind::Comment | Kind::Instruction => return take(&self.remark_source(node.at)?),
+            Kind::Text | Kind::Attribute(_) | Kind::Namespace(_) => return self.each_text(node, take),
         }
         let (mut from, last) = (node.at, self.end(node.at)?);
         let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;
@@ -206,31 +215,11 @@ impl Document {
         Ok(())
     }
 
-    /// An element's or attribute's name.
-    pub fn name(&mut self, node: Node) -> Result<String> {
-        let (block, index) = self.locate(node.at)?;
-        let shape = block.shape(index);
-        Ok(match node.kind {
-            Kind::Attribute(slot) => to_utf8(shape.slot_name(slot as usize)).into(),
-            _ => to_utf8(&block.view.segment.tables.names[shape.name as usize].bytes).into(),
-        })
-    }
-
-    /// The names from the top down to a node, such as `/plants/plant/@id`.
-    pub fn path(&mut self, node: Node) -> Result<String> {
-        let lineage = self.lineage(node)?;
-        let step = |node: Node| {
-            Ok(match node.kind {
-                Kind::Attribute(_) => format!("/@{}", self.name(node)?),
-                Kind::Text => "/text()".into(),
-                _ => format!("/{}", self.name(node)?),
-            })
-        };
-        if node.kind == Kind::Root { Ok("/".into()) } else { lineage.into_iter().rev().map(step).collect() }
-    }
-
     /// The name of a node's file.
     pub fn file(&mut self, node: Node) -> Result<String> {
+        if self.segments() == 0 {
+            return Ok(String::new());
+        }
         Ok(to_utf8(&self.view(node.at.segment)?.part(node.at.event)?.0.entry.name).into())
     }
 

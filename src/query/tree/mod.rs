@@ -4,13 +4,21 @@
 //! [`Block`]s, and crosses to other blocks and segments through the checkpoints, so no
 //! answer depends on where segments were cut.
 
+mod axes;
 mod block;
+mod by_depth;
 mod content;
+mod names;
 mod navigate;
+mod order;
+mod remarks;
+mod siblings;
+mod totals;
 
+pub(super) use axes::Cursor;
 pub(super) use block::{Block, View};
+pub(super) use by_depth::ByDepth;
 pub(super) use content::NodeText;
-pub(super) use navigate::Children;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -51,6 +59,11 @@ pub(super) enum Kind {
     /// The text node that starts with the event's lead.
     Text,
     Element,
+    /// The comment or processing instruction that the event's markup opens.
+    Comment,
+    Instruction,
+    /// By its index among the namespaces in scope at the event's element.
+    Namespace(u32),
     /// By its slot in the event's shape.
     Attribute(u32),
 }
@@ -59,6 +72,16 @@ pub(super) enum Kind {
 pub(super) struct Node {
     pub at: Position,
     pub kind: Kind,
+}
+
+impl Node {
+    /// Whether it is a child of its parent, as attributes and namespaces are not.
+    pub fn is_child(self) -> bool {
+        match self.kind {
+            Kind::Text | Kind::Element | Kind::Comment | Kind::Instruction => true,
+            Kind::Root | Kind::Namespace(_) | Kind::Attribute(_) => false,
+        }
+    }
 }
 
 pub(super) const ROOT: Node = Node { at: Position { segment: 0, event: 0 }, kind: Kind::Root };
@@ -95,6 +118,21 @@ impl Document {
         self.files.is_none()
     }
 
+    /// Names, in an error, the archive that was read last.
+    pub fn labelled(&self, error: Error) -> Error {
+        match self.views.first() {
+            Some(view) if !matches!(error, Error::Query(_)) => {
+                error.in_file(self.archive.segments[view.number as usize].label.as_deref())
+            }
+            _ => error,
+        }
+    }
+
+    /// The flag that is set once nobody waits for the answer.
+    pub fn cancelled(&self) -> Arc<AtomicBool> {
+        self.cancelled.clone()
+    }
+
     /// Fails once nobody waits for the answer.
     pub fn check_wanted(&self) -> Result<()> {
         if self.cancelled.load(Ordering::Relaxed) {
@@ -117,8 +155,9 @@ impl Document {
             let dropped = self.views.pop().map(|view| view.number);
             self.blocks.retain(|block| Some(block.view.number) != dropped);
         }
+        let opened = self.archive.segment(segment as usize)?;
         let view = self.archive.segments[segment as usize]
-            .labelled(|stored| View::new(segment, stored.open()?, self.files.as_ref()))?;
+            .labelled(|_| View::new(segment, opened, self.files.as_ref()))?;
         self.views.insert(0, Rc::new(view));
         Ok(self.views[0].clone())
     }

@@ -1,12 +1,12 @@
-//! Parents, ends, children and descendants.
+//! Parents, depths, and where elements and text nodes end.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::block::ELSEWHERE;
-use super::{Block, Document, Kind, Node, Position, ROOT};
+use super::{Block, Document, Kind, Node, Position, ROOT, View};
 use crate::error::{Result, damaged, ensure};
-use crate::query::xpath::{Step, Test};
+use crate::structure::outline::Frame;
 use crate::structure::template::Role;
 
 impl Block {
@@ -39,103 +39,60 @@ impl Block {
     }
 }
 
-/// A walk over the children of a node, or over its attributes.
-#[derive(Clone, Copy)]
-pub(in crate::query) struct Children {
-    /// Of their parent.
-    depth: u32,
-    next: Next,
-}
-
-#[derive(Clone, Copy)]
-enum Next {
-    Lead(Position),
-    Markup(Position),
-    /// Whatever follows this element, whose end is not looked for until then.
-    After(Position),
-    /// The attribute in this slot, if the element has so many.
-    Attribute(Position, u32),
-    Done,
-}
-
-impl Children {
-    /// The next child that may pass a step's test. Elements that cannot are skipped in a tight loop.
-    pub fn next_for(&mut self, document: &mut Document, step: &Step) -> Result<Option<Node>> {
-        if let Next::Lead(at) | Next::Markup(at) | Next::After(at) = self.next
-            && step.test != Test::Text
-            && let Some(at) = document.existing(at)?
-        {
-            let (block, mut index) = document.locate(at)?;
-            let (nesting, wanted) = (block.nesting()?, block.view.elements(step));
-            let mut after = matches!(self.next, Next::After(_));
-            loop {
-                if !after && (nesting.around[index].1 < self.depth || wanted[block.events[index] as usize]) {
-                    break;
-                }
-                let next = if block.brief(index).role == Role::Open {
-                    nesting.ends[index] as usize
-                } else {
-                    index + 1
-                };
-                if next >= block.events.len() {
-                    break;
-                }
-                (index, after, self.next) = (next, false, Next::Markup(block.at(next)));
-            }
-        }
-        self.next(document, step.test == Test::Text)
-    }
-
-    /// The next element or, with `texts`, element or text node.
-    pub fn next(&mut self, document: &mut Document, texts: bool) -> Result<Option<Node>> {
-        loop {
-            match self.next {
-                Next::Done => return Ok(None),
-                Next::Attribute(at, slot) => {
-                    let (block, index) = document.locate(at)?;
-                    self.next = Next::Attribute(at, slot + 1);
-                    return Ok((slot as usize <= block.shape(index).attributes.len())
-                        .then_some(at.node(Kind::Attribute(slot))));
-                }
-                Next::After(element) => self.next = Next::Markup(document.end(element)?),
-                Next::Lead(at) => {
-                    let at = document.existing(at)?;
-                    self.next = at.map_or(Next::Done, Next::Markup);
-                    if let Some(at) = at.filter(|_| texts)
-                        && document.starts_text(at)?
-                    {
-                        return Ok(Some(at.node(Kind::Text)));
-                    }
-                }
-                Next::Markup(at) => {
-                    let (block, index) = document.locate(at)?;
-                    let role = block.brief(index).role;
-                    if block.depth_at_markup(index)? < self.depth {
-                        self.next = Next::Done;
-                        return Ok(None);
-                    }
-                    self.next = if role == Role::Open { Next::After(at) } else { Next::Lead(at.next()) };
-                    if role.is_element() && (self.depth > 0 || block.view.is_visible(at.event)) {
-                        return Ok(Some(at.node(Kind::Element)));
-                    }
-                }
-            }
-        }
-    }
-}
-
 impl Document {
+    /// An element that is open where the latest block's segment starts, as that segment knows it.
+    /// So climbing to a document's top element does not open the segment where that starts.
+    #[inline]
+    pub(super) fn inherited(&self, node: Node) -> Option<(&View, &Frame)> {
+        let view = &*self.blocks.first()?.view;
+        if node.at.segment >= view.number || node.kind != Kind::Element {
+            return None;
+        }
+        let outline = &view.segment.outline;
+        let frames = outline.frames.get(1..=outline.checkpoints[0].top as usize)?;
+        let start = |frame: &Frame| Position {
+            segment: view.number.wrapping_sub(frame.opened.segments_back),
+            event: frame.opened.event,
+        };
+        frames.binary_search_by_key(&node.at, start).ok().map(|index| (view, &frames[index]))
+    }
+
     /// The root is its own parent. A text node's position may be that of any lead.
     pub fn parent(&mut self, node: Node) -> Result<Node> {
-        let parent = match node.kind {
-            Kind::Root => return Ok(ROOT),
-            Kind::Attribute(_) => node.at.node(Kind::Element),
-            Kind::Text => self.locate(node.at).and_then(|(block, index)| block.around_lead(index))?,
-            Kind::Element => self
-                .locate(node.at)
-                .and_then(|(block, index)| block.element(block.nesting()?.around[index].0))?,
+        let parent = match (node.kind, self.inherited(node)) {
+            (Kind::Root, _) => return Ok(ROOT),
+            (_, Some((_, frame))) if frame.depth == 1 => ROOT,
+            (_, Some((view, frame))) => view.node_of(&view.segment.outline.frames[frame.parent as usize])?,
+            (Kind::Attribute(_) | Kind::Namespace(_), _) => node.at.node(Kind::Element),
+            (Kind::Text, _) => {
+                let (block, index) = self.locate(node.at)?;
+                block.around_lead(index)?
+            }
+            (Kind::Element | Kind::Comment | Kind::Instruction, _) => {
+                let (block, index) = self.locate(node.at)?;
+                block.element(block.nesting()?.around[index].0)?
+            }
         };
-        ensure(parent < node, "an element starts after its content").map(|()| parent)
+        ensure(parent < node, "an element starts after its content")?;
+        Ok(parent)
+    }
+
+    /// The number of a node's ancestors, the root among them.
+    pub fn depth(&mut self, node: Node) -> Result<u32> {
+        if node == ROOT {
+            return Ok(0);
+        }
+        if let Some((_, frame)) = self.inherited(node) {
+            return Ok(frame.depth);
+        }
+        let (block, index) = self.locate(node.at)?;
+        Ok(match node.kind {
+            Kind::Text => block.depth_at_lead(index)? + 1,
+            Kind::Attribute(_) | Kind::Namespace(_) => block.depth_at_markup(index)? + 2,
+            Kind::Root | Kind::Element | Kind::Comment | Kind::Instruction => {
+                block.depth_at_markup(index)? + 1
+            }
+        })
     }
 
     /// A node and the elements around it, innermost first.
@@ -199,41 +156,6 @@ impl Document {
             from = 0;
         }
         Ok(None)
-    }
-
-    pub fn children(&mut self, node: Node) -> Result<Children> {
-        match node.kind {
-            Kind::Root => Ok(Children { depth: 0, next: Next::Lead(ROOT.at) }),
-            Kind::Element => {
-                let (block, index) = self.locate(node.at)?;
-                let next = if block.brief(index).role == Role::Open {
-                    Next::Lead(node.at.next())
-                } else {
-                    Next::Done
-                };
-                Ok(Children { depth: block.depth_at_markup(index)? + 1, next })
-            }
-            _ => Ok(Children { depth: 0, next: Next::Done }),
-        }
-    }
-
-    /// A node and its siblings or, for an attribute, all those of its element.
-    pub fn peers(&mut self, node: Node) -> Result<Children> {
-        match node.kind {
-            Kind::Attribute(_) => Ok(Children { depth: 0, next: Next::Attribute(node.at, 1) }),
-            _ => self.parent(node).and_then(|parent| self.children(parent)),
-        }
-    }
-
-    /// The peers after a node.
-    pub fn following(&mut self, node: Node) -> Result<Children> {
-        let (block, index) = self.locate(node.at)?;
-        Ok(match (node.kind, block.brief(index).role) {
-            (Kind::Attribute(slot), _) => Children { depth: 0, next: Next::Attribute(node.at, slot + 1) },
-            (Kind::Text, _) => Children { depth: block.depth_at_lead(index)?, next: Next::Markup(node.at) },
-            (_, Role::Open) => Children { depth: block.depth_at_markup(index)?, next: Next::After(node.at) },
-            _ => Children { depth: block.depth_at_markup(index)?, next: Next::Lead(node.at.next()) },
-        })
     }
 
     /// The event before `at`, in whichever segment.

@@ -13,19 +13,24 @@ pub(super) enum Token<'a> {
     End,
 }
 
-const SYMBOLS: [&str; 21] = [
-    "//", "::", "..", "!=", "<=", ">=", "/", ".", "*", "@", "|", "[", "]", "(", ")", ",", "=", "<", ">", "+",
-    "-",
+/// Longer ones first. Those from other languages are here so that the parser can say what to write.
+const SYMBOLS: [&str; 27] = [
+    "//", "::", "..", "!=", "<=", ">=", "==", "<>", "&&", "||", "/", ".", "*", "@", "|", "[", "]", "(", ")",
+    ",", "=", "<", ">", "+", "-", "!", "%",
 ];
 
 /// An error that shows the query with a caret under byte `at`.
 pub(super) fn error_at(source: &str, at: usize, cause: &str) -> Error {
+    Error::Query(with_caret(source, at, cause))
+}
+
+pub(super) fn with_caret(source: &str, at: usize, cause: &str) -> String {
     const AROUND: usize = 60;
     let shown = |character: char| if character.is_control() { ' ' } else { character };
     let skipped = source[..at].chars().count().saturating_sub(AROUND);
     let before: String = source[..at].chars().skip(skipped).map(shown).collect();
     let after: String = source[at..].chars().take(AROUND).map(shown).collect();
-    Error::Query(format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count())))
+    format!("{cause}\n  {before}{after}\n  {}^", " ".repeat(before.chars().count()))
 }
 
 fn name_length(text: &str) -> usize {
@@ -46,6 +51,15 @@ fn name_length(text: &str) -> usize {
     length
 }
 
+/// Digits and points, and then an exponent if a whole one follows.
+fn number_length(text: &str) -> usize {
+    let mantissa = text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len());
+    let Some(exponent) = text[mantissa..].strip_prefix(['e', 'E']) else { return mantissa };
+    let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    let after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
+    if after.len() < digits.len() { text.len() - after.len() } else { mantissa }
+}
+
 /// Each token with its offset. The last is [`Token::End`].
 pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
     let (mut tokens, mut rest) = (Vec::new(), source);
@@ -61,13 +75,16 @@ pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
                 (Token::Text(&rest[1..][..length]), length + 2)
             }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
-                let length = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
+                let length = number_length(rest);
                 (
                     Token::Number(
                         rest[..length].parse().map_err(|_| error_at(source, at, "this is not a number"))?,
                     ),
                     length,
                 )
+            }
+            _ if rest.starts_with(['‘', '’', '“', '”']) => {
+                return Err(error_at(source, at, "this is a typographic quote; write ' or \""));
             }
             [b'$', ..] => {
                 (Token::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..]))

@@ -1,68 +1,94 @@
-//! A recursive descent parser that refuses, by name, whatever it does not support.
+//! A recursive descent parser, with a method for each rule of XPath's grammar.
 
-use std::sync::Arc;
-
-use hashbrown::HashSet;
-
-use super::lex::{Token, error_at, lex};
-use super::value::Value;
-use super::{Axis, Comparison, Expr, Id, Path, Start, Step, Test, Union};
+use super::functions::{SIGNATURES, Type};
+use super::lex::{Token, error_at, lex, with_caret};
+use super::syntax::{Axis, Expr, Ids, Operator, Path, Predicate, Start, Step};
+use super::variables::Variables;
+use super::{advice, typing};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::query::node_test::{Names, NodeTest};
+use crate::query::value::{Comparison, Value};
 
-const EQUALITIES: [(&str, Comparison); 2] = [("=", Comparison::Equal), ("!=", Comparison::Unequal)];
-const ORDERINGS: [(&str, Comparison); 4] = [
-    ("<", Comparison::Less),
-    ("<=", Comparison::LessOrEqual),
-    (">", Comparison::Greater),
-    (">=", Comparison::GreaterOrEqual),
+const EQUALITIES: [Comparison; 2] = [Comparison::Equal, Comparison::Unequal];
+const ORDERINGS: [Comparison; 4] =
+    [Comparison::Less, Comparison::LessOrEqual, Comparison::Greater, Comparison::GreaterOrEqual];
+const SUMS: [(Token, Operator); 2] =
+    [(Token::Symbol("+"), Operator::Add), (Token::Symbol("-"), Operator::Subtract)];
+const PRODUCTS: [(Token, Operator); 3] = [
+    (Token::Symbol("*"), Operator::Multiply),
+    (Token::Name("div"), Operator::Divide),
+    (Token::Name("mod"), Operator::Modulo),
 ];
-const KEY_USE: &str = "$key needs a list of keys, and stands only in a predicate as `path = $key`";
+const KEY: Token = Token::Variable("key");
+const KEY_USE: &str = "with a list of keys, $key stands only as `path = $key`";
 
-pub(in crate::query) struct Dialect<'a> {
-    /// A relative path outside predicates may start anywhere.
-    pub anywhere: bool,
-    pub keys: Option<Arc<HashSet<String>>>,
-    /// The next free id of the query that this XPath is part of.
-    pub ids: &'a mut Id,
+/// Where a relative path starts, outside predicates.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::query) enum Relative {
+    /// `title` is `//title`.
+    Anywhere,
+    AtContext,
+}
+
+pub(in crate::query) struct Parsed {
+    pub expr: Expr,
+    pub uses_keys: bool,
+    pub unquoted: Vec<Unquoted>,
+}
+
+/// A lone name that something is compared with, as in `a[@id=p2]`. That is valid, but if no element
+/// has the name then its quotes were forgotten, or eaten by a shell.
+#[derive(Clone)]
+pub(in crate::query) struct Unquoted {
+    pub name: String,
+    /// What to say then, with a caret.
+    pub advice: String,
 }
 
 struct Parser<'a> {
     source: &'a str,
     tokens: Vec<(Token<'a>, usize)>,
-    at: usize,
-    dialect: Dialect<'a>,
+    next: usize,
+    relative: Relative,
+    variables: &'a Variables,
+    ids: &'a mut Ids,
     depth: usize,
     steps: usize,
-    used_keys: bool,
+    uses_keys: bool,
+    unquoted: Vec<Unquoted>,
 }
 
-pub(in crate::query) fn parse<'a>(source: &'a str, dialect: Dialect<'a>) -> Result<Union> {
-    let mut parser =
-        Parser { source, tokens: lex(source)?, at: 0, dialect, depth: 0, steps: 0, used_keys: false };
-    let expr = parser.or()?;
-    match expr {
-        _ if parser.peek() != Token::End => Err(parser.unexpected("the end of the XPath")),
-        _ if parser.dialect.keys.is_some() && !parser.used_keys => {
-            Err(error_at(source, 0, "keys were given, but no predicate says `path = $key`"))
-        }
-        Expr::Nodes(union) => Ok(union),
-        Expr::Count(_) => Err(error_at(
-            source,
-            0,
-            "count() is supported only in a predicate; ask for a count of the path instead",
-        )),
-        _ => Err(error_at(
-            source,
-            0,
-            "an XPath must select nodes: put comparisons and functions in a predicate",
-        )),
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
+
+pub(in crate::query) fn parse(
+    source: &str,
+    relative: Relative,
+    variables: &Variables,
+    ids: &mut Ids,
+) -> Result<Parsed> {
+    let mut parser = Parser {
+        source,
+        tokens: lex(source)?,
+        next: 0,
+        relative,
+        variables,
+        ids,
+        depth: 0,
+        steps: 0,
+        uses_keys: false,
+        unquoted: Vec::new(),
+    };
+    let expr = parser.expression()?;
+    if parser.peek() != Token::End {
+        return Err(parser.unexpected("the end of the XPath"));
     }
+    Ok(Parsed { expr, uses_keys: parser.uses_keys, unquoted: parser.unquoted })
 }
 
 impl<'a> Parser<'a> {
     fn ahead(&self, by: usize) -> Token<'a> {
-        self.tokens.get(self.at + by).map_or(Token::End, |(token, _)| *token)
+        self.tokens.get(self.next + by).map_or(Token::End, |(token, _)| *token)
     }
 
     fn peek(&self) -> Token<'a> {
@@ -71,45 +97,43 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, token: Token) -> bool {
         let found = self.peek() == token;
-        self.at += usize::from(found);
+        if found {
+            self.next += 1;
+        }
         found
-    }
-
-    fn error(&self, cause: &str) -> Error {
-        error_at(self.source, self.tokens[self.at].1, cause)
-    }
-
-    fn unexpected(&self, wanted: &str) -> Error {
-        self.error(&match self.peek() {
-            Token::Symbol(operator @ ("+" | "-" | "*")) | Token::Name(operator @ ("div" | "mod")) => {
-                format!("arithmetic (`{operator}`) is not supported")
-            }
-            Token::Variable("key") => KEY_USE.into(),
-            Token::Variable(name) => format!("variables (`${name}`) are not supported"),
-            Token::End => format!("the XPath ends where {wanted} should follow"),
-            _ => format!("expected {wanted} here"),
-        })
     }
 
     fn expect(&mut self, symbol: &'static str) -> Result<()> {
         if self.eat(Token::Symbol(symbol)) { Ok(()) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
     }
 
-    fn id(&mut self) -> Id {
-        *self.dialect.ids += 1;
-        *self.dialect.ids - 1
+    /// An error that points at a token.
+    fn error(&self, token: usize, cause: &str) -> Error {
+        error_at(self.source, self.tokens[token].1, cause)
     }
 
+    fn unexpected(&self, wanted: &str) -> Error {
+        let cause = match (self.peek(), advice::misplaced(self.peek())) {
+            (Token::End, _) => format!("the XPath ends where {wanted} should follow"),
+            (_, Some(advice)) => format!("expected {wanted} here; {advice}"),
+            (_, None) => format!("expected {wanted} here"),
+        };
+        self.error(self.next, &cause)
+    }
+
+    /// Everything that follows the tree recursively relies on this limit.
     fn deeper(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > limits::XPATH_DEPTH {
-            Err(Error::Limit(format!("an XPath's depth is limited to {} levels", limits::XPATH_DEPTH)))
-        } else {
-            Ok(())
+            return Err(Error::Limit(format!(
+                "an XPath's depth is limited to {} levels",
+                limits::XPATH_DEPTH
+            )));
         }
+        Ok(())
     }
 
-    fn or(&mut self) -> Result<Expr> {
+    fn expression(&mut self) -> Result<Expr> {
         let depth = self.depth;
         self.deeper()?;
         let expr = self.joined("or", Expr::Or, |parser| parser.joined("and", Expr::And, Parser::equality));
@@ -117,225 +141,291 @@ impl<'a> Parser<'a> {
         expr
     }
 
-    fn joined(
-        &mut self,
-        word: &str,
-        join: fn(Vec<Expr>) -> Expr,
-        operand: fn(&mut Self) -> Result<Expr>,
-    ) -> Result<Expr> {
+    fn joined(&mut self, word: &str, join: fn(Vec<Expr>) -> Expr, operand: Rule<'a>) -> Result<Expr> {
         let first = operand(self)?;
         if self.peek() != Token::Name(word) {
             return Ok(first);
         }
-        let mut all = vec![first];
+        let mut all = vec![typing::convert(first, Type::Boolean)];
         while self.eat(Token::Name(word)) {
-            all.push(operand(self)?);
+            all.push(typing::convert(operand(self)?, Type::Boolean));
         }
         Ok(join(all))
     }
 
     fn equality(&mut self) -> Result<Expr> {
-        const KEY: Token = Token::Variable("key");
-        let start = self.at;
-        let key_first = self.ahead(1) == Token::Symbol("=") && self.eat(KEY) && self.eat(Token::Symbol("="));
-        let left = self.ordering()?;
-        let key_last = !key_first && self.ahead(1) == KEY && self.eat(Token::Symbol("=")) && self.eat(KEY);
-        let left = match (left, &self.dialect.keys) {
-            (left, _) if !key_first && !key_last => left,
-            (Expr::Nodes(union), Some(keys)) => Expr::Key(union, keys.clone()),
-            _ => {
-                return Err(error_at(
-                    self.source,
-                    self.tokens[if key_first { start } else { self.at - 1 }].1,
-                    KEY_USE,
-                ));
+        let left = self.ordering_or_key_test()?;
+        self.comparisons(left, &EQUALITIES, Parser::ordering)
+    }
+
+    fn ordering_or_key_test(&mut self) -> Result<Expr> {
+        let Some(keys) = &self.variables.keys else { return self.ordering() };
+        let start = self.next;
+        let key_first = self.peek() == KEY && self.ahead(1) == Token::Symbol("=");
+        if key_first {
+            self.next += 2;
+        }
+        let subject = self.ordering()?;
+        if !key_first {
+            if self.peek() != Token::Symbol("=") || self.ahead(1) != KEY {
+                return Ok(subject);
             }
-        };
-        self.used_keys |= key_first || key_last;
-        self.compared(left, &EQUALITIES, Parser::ordering)
+            self.next += 2;
+        }
+        if !matches!(subject.result(), Type::Nodes | Type::Text) {
+            return Err(self.error(start, KEY_USE));
+        }
+        self.uses_keys = true;
+        Ok(Expr::AnyKey(Box::new(subject), keys.clone()))
     }
 
     fn ordering(&mut self) -> Result<Expr> {
-        let left = self.operand()?;
-        self.compared(left, &ORDERINGS, Parser::operand)
+        let left = self.sum()?;
+        self.comparisons(left, &ORDERINGS, Parser::sum)
     }
 
-    fn compared(
-        &mut self,
-        mut left: Expr,
-        operators: &[(&'static str, Comparison)],
-        operand: fn(&mut Self) -> Result<Expr>,
-    ) -> Result<Expr> {
+    fn comparisons(&mut self, mut left: Expr, operators: &[Comparison], operand: Rule<'a>) -> Result<Expr> {
         let depth = self.depth;
-        while let Some(&(_, comparison)) =
-            operators.iter().find(|(symbol, _)| self.eat(Token::Symbol(symbol)))
-        {
+        while let Some(&comparison) = operators.iter().find(|one| self.eat(Token::Symbol(one.symbol()))) {
             self.deeper()?;
-            left = Expr::Compare(comparison, Box::new([left, operand(self)?]));
+            left = typing::compare(comparison, left, self.noting_lone_name(operand)?);
         }
         self.depth = depth;
         Ok(left)
     }
 
-    fn operand(&mut self) -> Result<Expr> {
-        let (value, length) = match (self.peek(), self.ahead(1)) {
-            (Token::Text(text), _) => (Value::Text(text.into()), 1),
-            (Token::Number(number), _) => (Value::Number(number), 1),
-            (Token::Symbol("-"), Token::Number(number)) => (Value::Number(-number), 2),
-            (Token::Name(name), Token::Symbol("(")) if !is_node_type(name) => return self.function(name),
-            _ => return self.union(),
-        };
-        self.at += length;
-        Ok(Expr::Literal(value))
+    fn noting_lone_name(&mut self, operand: Rule<'a>) -> Result<Expr> {
+        let start = self.next;
+        let expr = operand(self)?;
+        if let (Token::Name(name), at) = self.tokens[start]
+            && self.next == start + 1
+        {
+            let cause = format!("no element is named `{name}`; if that is text, write '{name}' in quotes");
+            self.unquoted.push(Unquoted { name: name.into(), advice: with_caret(self.source, at, &cause) });
+        }
+        Ok(expr)
     }
 
-    fn function(&mut self, name: &str) -> Result<Expr> {
-        let start = self.tokens[self.at].1;
-        let takes = match name {
-            "last" | "position" => "no argument",
-            "not" => "one argument",
-            "count" => "one path",
-            "normalize-space" => "at most one argument",
-            "contains" | "starts-with" => "two arguments",
-            _ => return Err(self.error(&format!("the function {name}() is not supported"))),
-        };
-        self.at += 2;
-        let mut arguments = Vec::new();
-        while !self.eat(Token::Symbol(")")) {
-            if !arguments.is_empty() && !self.eat(Token::Symbol(",")) {
-                return Err(self.unexpected("`,` or `)`"));
-            }
-            arguments.push(self.or()?);
+    fn sum(&mut self) -> Result<Expr> {
+        self.arithmetic(&SUMS, |parser| parser.arithmetic(&PRODUCTS, Parser::signed))
+    }
+
+    fn arithmetic(&mut self, operators: &[(Token, Operator)], operand: Rule<'a>) -> Result<Expr> {
+        let depth = self.depth;
+        let mut left = operand(self)?;
+        while let Some(&(_, operator)) = operators.iter().find(|(token, _)| self.eat(*token)) {
+            self.deeper()?;
+            left = typing::arithmetic(operator, left, operand(self)?);
         }
-        let mut arguments = arguments.into_iter();
-        Ok(match (name, arguments.next(), arguments.next(), arguments.next()) {
-            ("last", None, ..) => Expr::Last,
-            ("position", None, ..) => Expr::Position,
-            ("not", Some(inner), None, _) => Expr::Not(Box::new(inner)),
-            ("count", Some(Expr::Nodes(union)), None, _) => Expr::Count(union),
-            ("normalize-space", inner, None, _) => {
-                let context = Expr::Nodes(Union {
-                    id: self.id(),
-                    paths: vec![Path { start: Start::Context, steps: Vec::new() }],
-                });
-                Expr::NormalizeSpace(Box::new(inner.unwrap_or(context)))
-            }
-            ("contains", Some(left), Some(right), None) => Expr::Contains(Box::new([left, right])),
-            ("starts-with", Some(left), Some(right), None) => Expr::StartsWith(Box::new([left, right])),
-            _ => return Err(error_at(self.source, start, &format!("{name}() takes {takes}"))),
-        })
+        self.depth = depth;
+        Ok(left)
+    }
+
+    fn signed(&mut self) -> Result<Expr> {
+        if let (Token::Symbol("+"), Token::Number(_)) = (self.peek(), self.ahead(1)) {
+            self.next += 1;
+        }
+        if !self.eat(Token::Symbol("-")) {
+            return self.union();
+        }
+        self.deeper()?;
+        let operand = self.signed()?;
+        self.depth -= 1;
+        Ok(typing::negate(operand))
     }
 
     fn union(&mut self) -> Result<Expr> {
-        let mut paths = Vec::new();
+        let mut all = Vec::new();
         loop {
-            let start = self.tokens[self.at].1;
-            match self.path()? {
-                Expr::Nodes(union) => paths.extend(union.paths),
-                other if paths.is_empty() && self.peek() != Token::Symbol("|") => return Ok(other),
-                _ => return Err(error_at(self.source, start, "`|` joins only paths")),
+            let start = self.next;
+            let operand = self.path()?;
+            let more = self.eat(Token::Symbol("|"));
+            if all.is_empty() && !more {
+                return Ok(operand);
             }
-            if !self.eat(Token::Symbol("|")) {
-                return Ok(Expr::Nodes(Union { id: self.id(), paths }));
+            match operand {
+                Expr::Union(inner) => all.extend(inner),
+                _ if operand.result() == Type::Nodes => all.push(operand),
+                _ => return Err(self.error(start, "`|` joins only paths; write `or` between conditions")),
+            }
+            if !more {
+                return Ok(Expr::Union(all));
             }
         }
     }
 
     fn path(&mut self) -> Result<Expr> {
         let mut steps = Vec::new();
-        let start = if self.eat(Token::Symbol("(")) {
-            let inner = self.or()?;
-            self.expect(")")?;
-            match inner {
-                inner if !matches!(self.peek(), Token::Symbol("[" | "/" | "//")) => return Ok(inner),
-                Expr::Nodes(union) => Start::Group(Box::new(union), self.predicates()?),
-                _ => return Err(self.error("only a path can have a predicate or a step after it")),
+        let start = if let Some(primary) = self.primary()? {
+            if !matches!(self.peek(), Token::Symbol("[" | "/" | "//")) {
+                return Ok(primary);
             }
+            if primary.result() != Type::Nodes {
+                return Err(self.error(self.next, "only a path can have a predicate or a step after it"));
+            }
+            Start::Filter(Box::new(primary), self.predicates()?)
         } else if matches!(self.peek(), Token::Symbol("/" | "//")) {
-            let alone = self.peek() == Token::Symbol("/")
-                && !matches!(self.ahead(1), Token::Name(_) | Token::Symbol("*" | "@" | "." | ".."));
-            self.at += usize::from(alone);
+            let step_follows =
+                matches!(self.ahead(1), Token::Name(_) | Token::Symbol("*" | "@" | "." | ".."));
+            if !step_follows && self.eat(Token::Symbol("/")) {
+                return Ok(Expr::Path(Path { start: Start::Root, steps }));
+            }
+            Start::Root
+        } else if self.relative == Relative::Anywhere {
+            steps.push(self.any_depth());
+            steps.push(self.step()?);
             Start::Root
         } else {
-            self.step(self.dialect.anywhere, &mut steps)?;
-            if self.dialect.anywhere { Start::Root } else { Start::Context }
+            steps.push(self.step()?);
+            Start::Context
         };
         while let Token::Symbol(slash @ ("/" | "//")) = self.peek() {
-            self.at += 1;
-            self.step(slash == "//", &mut steps)?;
+            self.next += 1;
+            if slash == "//" {
+                steps.push(self.any_depth());
+            }
+            steps.push(self.step()?);
         }
-        Ok(Expr::Nodes(Union { id: self.id(), paths: vec![Path { start, steps }] }))
+        Ok(Expr::Path(Path { start, steps }))
     }
 
-    /// Adds one step, which follows `//` if `deep`.
-    fn step(&mut self, deep: bool, steps: &mut Vec<Step>) -> Result<()> {
+    /// A literal, a variable, a call or an expression in brackets, if one comes next.
+    fn primary(&mut self) -> Result<Option<Expr>> {
+        let value = match (self.peek(), self.ahead(1)) {
+            (Token::Text(text), _) => Value::Text(text.into()),
+            (Token::Number(number), _) => Value::Number(number),
+            (Token::Variable(name), _) => Value::Text(self.variable(name)?),
+            (Token::Name(name), Token::Symbol("(")) if !is_node_type(name) => {
+                return self.call(name).map(Some);
+            }
+            (Token::Symbol("("), _) => {
+                self.next += 1;
+                let inner = self.expression()?;
+                self.expect(")")?;
+                return Ok(Some(inner));
+            }
+            _ => return Ok(None),
+        };
+        self.next += 1;
+        Ok(Some(Expr::Literal(value)))
+    }
+
+    fn variable(&self, name: &str) -> Result<String> {
+        let cause = match (name, self.variables.texts.get(name)) {
+            ("key", _) if self.variables.keys.is_some() => KEY_USE.into(),
+            (_, Some(text)) => return Ok(text.clone()),
+            ("", None) => "a variable's name should follow `$`".into(),
+            ("key", None) => "$key has no value; give it a list with --keys FILE".into(),
+            (_, None) => format!("${name} has no value; give it one with --var {name}=VALUE"),
+        };
+        Err(self.error(self.next, &cause))
+    }
+
+    fn call(&mut self, name: &str) -> Result<Expr> {
+        let start = self.next;
+        let Some(signature) = SIGNATURES.iter().find(|signature| signature.name == name) else {
+            return Err(self.error(start, &advice::unknown_function(name)));
+        };
+        self.next += 2;
+        let mut arguments = Vec::new();
+        while !self.eat(Token::Symbol(")")) {
+            if arguments.is_empty() {
+                arguments.push(self.expression()?);
+            } else if self.eat(Token::Symbol(",")) {
+                arguments.push(self.noting_lone_name(Parser::expression)?);
+            } else {
+                return Err(self.unexpected("`,` or `)`"));
+            }
+        }
+        typing::call(signature, arguments).map_err(|cause| self.error(start, &cause))
+    }
+
+    /// The step that `//` stands for.
+    fn any_depth(&mut self) -> Step {
+        self.ids.step(Axis::DescendantOrSelf, NodeTest::Node, Vec::new())
+    }
+
+    fn step(&mut self) -> Result<Step> {
         self.steps += 1;
         if self.steps > limits::XPATH_STEPS {
             return Err(Error::Limit(format!("an XPath is limited to {} steps", limits::XPATH_STEPS)));
         }
-        let step = if self.eat(Token::Symbol(".")) {
-            None
-        } else if self.eat(Token::Symbol("..")) {
-            Some((Axis::Parent, Test::Node, Vec::new()))
-        } else {
-            let axis = if self.eat(Token::Symbol("@")) { Axis::Attribute } else { Axis::Child };
-            Some((axis, self.test()?, self.predicates()?))
-        };
-        if self.peek() == Token::Symbol("[") {
-            return Err(self.error("`.` and `..` cannot have a predicate"));
+        for (short, axis, long) in [(".", Axis::Itself, "self"), ("..", Axis::Parent, "parent")] {
+            if self.eat(Token::Symbol(short)) {
+                if self.peek() == Token::Symbol("[") {
+                    let cause = format!("`{short}` cannot have a predicate; write {long}::node()[…]");
+                    return Err(self.error(self.next, &cause));
+                }
+                return Ok(self.ids.step(axis, NodeTest::Node, Vec::new()));
+            }
         }
-        let deep = deep | steps.pop_if(|last| last.axis == Axis::DescendantOrSelf).is_some();
-        if deep && !matches!(step, Some((Axis::Child, ..))) {
-            steps.push(Step {
-                id: self.id(),
-                axis: Axis::DescendantOrSelf,
-                test: Test::Node,
-                predicates: Vec::new(),
-            });
-        }
-        if let Some((axis, test, predicates)) = step {
-            steps.push(Step {
-                id: self.id(),
-                axis: if deep && axis == Axis::Child { Axis::Descendant } else { axis },
-                test,
-                predicates,
-            });
-        }
-        Ok(())
+        let axis = self.axis()?;
+        let test = self.node_test()?;
+        let predicates = self.predicates()?;
+        Ok(self.ids.step(axis, test, predicates))
     }
 
-    fn test(&mut self) -> Result<Test> {
-        let test = match (self.peek(), self.ahead(1)) {
-            (Token::Name(axis), Token::Symbol("::")) => {
-                return Err(self.error(&format!("the axis {axis}:: is not supported")));
+    fn axis(&mut self) -> Result<Axis> {
+        if self.eat(Token::Symbol("@")) {
+            return Ok(Axis::Attribute);
+        }
+        let (Token::Name(name), Token::Symbol("::")) = (self.peek(), self.ahead(1)) else {
+            return Ok(Axis::Child);
+        };
+        let Some(&(_, axis)) = Axis::NAMES.iter().find(|(known, _)| *known == name) else {
+            return Err(self.error(self.next, &advice::unknown_axis(name)));
+        };
+        self.next += 2;
+        Ok(axis)
+    }
+
+    fn node_test(&mut self) -> Result<NodeTest> {
+        let names = match (self.peek(), self.ahead(1)) {
+            (Token::Name(name), Token::Symbol("(")) => return self.node_type(name),
+            (Token::Name(name), _) => match name.strip_suffix('*') {
+                Some(prefix) => Names::Prefix(prefix.into()),
+                None => Names::Written(name.into()),
+            },
+            (Token::Symbol("*"), _) => Names::Any,
+            (Token::Symbol("("), _) => {
+                return Err(
+                    self.error(self.next, "a step cannot be in brackets; write a/b | a/c for a/(b|c)")
+                );
             }
-            (Token::Name("text"), Token::Symbol("(")) => {
-                self.at += 2;
-                return self.expect(")").map(|()| Test::Text);
-            }
-            (Token::Name(name), Token::Symbol("(")) => {
-                return Err(self.error(&format!("{name}() is not supported as a step")));
-            }
-            (Token::Name(name), _) => name
-                .strip_suffix('*')
-                .map_or_else(|| Test::Name(name.into()), |prefix| Test::Prefix(prefix.into())),
-            (Token::Symbol("*"), _) => Test::Any,
             _ => return Err(self.unexpected("a name")),
         };
-        self.at += 1;
+        self.next += 1;
+        Ok(NodeTest::Name(self.ids.name_test(names)))
+    }
+
+    fn node_type(&mut self, name: &str) -> Result<NodeTest> {
+        let (test, length) = match (name, self.ahead(2)) {
+            ("node", _) => (NodeTest::Node, 2),
+            ("text", _) => (NodeTest::Text, 2),
+            ("comment", _) => (NodeTest::Comment, 2),
+            ("processing-instruction", Token::Text(target)) => {
+                (NodeTest::Instruction(Some(target.into())), 3)
+            }
+            ("processing-instruction", _) => (NodeTest::Instruction(None), 2),
+            _ => return Err(self.error(self.next, &advice::function_as_step(name))),
+        };
+        self.next += length;
+        self.expect(")")?;
         Ok(test)
     }
 
-    fn predicates(&mut self) -> Result<Vec<Expr>> {
-        let (anywhere, depth, mut predicates) =
-            (std::mem::take(&mut self.dialect.anywhere), self.depth, Vec::new());
+    fn predicates(&mut self) -> Result<Vec<Predicate>> {
+        let outside = std::mem::replace(&mut self.relative, Relative::AtContext);
+        let depth = self.depth;
+        let mut predicates = Vec::new();
         while self.eat(Token::Symbol("[")) {
-            predicates.push(self.or()?);
+            predicates.push(typing::predicate(self.expression()?));
             self.expect("]")?;
             // A position is counted under all the predicates before it.
             self.deeper()?;
         }
-        (self.dialect.anywhere, self.depth) = (anywhere, depth);
+        self.relative = outside;
+        self.depth = depth;
         Ok(predicates)
     }
 }

@@ -4,3 +4,4 @@ pub mod documents;
 pub mod queries;
 pub mod records;
 pub mod soup;
+pub mod xpaths;

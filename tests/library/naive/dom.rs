@@ -1,10 +1,13 @@
 //! XPath's data model, built with quick-xml.
 
-use std::collections::HashMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
+use std::rc::Rc;
 
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
+use regex::Regex;
 
 use crate::support::File;
 
@@ -19,6 +22,9 @@ pub enum Kind {
     Element,
     Attribute,
     Text,
+    Comment,
+    Instruction,
+    Namespace,
 }
 
 #[derive(Default)]
@@ -26,10 +32,11 @@ pub struct Node {
     pub kind: Kind,
     pub name: String,
     pub parent: usize,
-    /// Its attributes and children.
+    /// Its namespaces, attributes and children.
     pub inside: Vec<usize>,
-    /// An attribute's value, or an element's source.
+    /// Its text, if that is no part of [`Dom::text`].
     pub own: String,
+    pub source: Option<String>,
     /// Its share of [`Dom::text`].
     pub span: Range<usize>,
     pub file: String,
@@ -42,6 +49,7 @@ pub struct Dom {
     /// All character data, and the offsets in it where tags were.
     pub text: String,
     pub tags: Vec<usize>,
+    regexes: RefCell<HashMap<String, Rc<Regex>>>,
 }
 
 type Entities = HashMap<String, String>;
@@ -72,7 +80,12 @@ fn expand(raw: &str, entities: &Entities) -> String {
 
 impl Dom {
     pub fn new(files: &[File]) -> Dom {
-        let mut dom = Dom { nodes: vec![Node::default()], text: String::new(), tags: Vec::new() };
+        let mut dom = Dom {
+            nodes: vec![Node::default()],
+            text: String::new(),
+            tags: Vec::new(),
+            regexes: RefCell::default(),
+        };
         for (name, bytes) in files {
             dom.read(name, std::str::from_utf8(bytes).unwrap());
         }
@@ -87,8 +100,43 @@ impl Dom {
         node
     }
 
+    fn add_namespaces(&mut self, element: usize, tag: &BytesStart) {
+        let mut in_scope =
+            BTreeMap::from([("xml".to_owned(), "http://www.w3.org/XML/1998/namespace".to_owned())]);
+        let around = self.nodes[self.nodes[element].parent].inside.iter().map(|&node| &self.nodes[node]);
+        for inherited in around.take_while(|node| node.kind == Kind::Namespace) {
+            in_scope.insert(inherited.name.clone(), inherited.own.clone());
+        }
+        for attribute in tag.attributes().map(Result::unwrap) {
+            if let Some(("xmlns", prefix)) = attribute.key.0.split_once(':').or(Some((attribute.key.0, ""))) {
+                in_scope.insert(prefix.into(), attribute.value.to_string());
+            }
+        }
+        let (file, offset) = (self.nodes[element].file.clone(), self.nodes[element].offset);
+        for (prefix, uri) in in_scope {
+            let node = self.add(Kind::Namespace, element, &file, offset);
+            (self.nodes[node].name, self.nodes[node].own) = (prefix, uri);
+        }
+    }
+
+    /// A comment or a processing instruction.
+    fn add_remark(&mut self, source: &str, parent: usize, file: &str, offset: usize) {
+        let text = source.replace("\r\n", "\n").replace('\r', "\n");
+        let (kind, name, own) = match text.strip_prefix("<!--") {
+            Some(rest) => (Kind::Comment, "", rest.strip_suffix("-->").unwrap()),
+            None => {
+                let (target, data) = text[2..text.len() - 2].split_once(' ').unwrap();
+                (Kind::Instruction, target, data.trim_ascii_start())
+            }
+        };
+        let node = self.add(kind, parent, file, offset);
+        let node = &mut self.nodes[node];
+        (node.name, node.own, node.source) = (name.into(), own.into(), Some(source.into()));
+    }
+
     fn add_attributes(&mut self, element: usize, tag: &BytesStart, entities: &Entities) {
         self.nodes[element].name = tag.name().0.into();
+        self.add_namespaces(element, tag);
         for attribute in tag.attributes().map(Result::unwrap) {
             let (name, Node { file, offset, .. }) = (attribute.key.0, &self.nodes[element]);
             if name != "xmlns" && !name.starts_with("xmlns:") {
@@ -123,6 +171,14 @@ impl Dom {
                 continue;
             }
             text_node = None;
+            if let Event::Comment(_) | Event::PI(_) = &event {
+                self.add_remark(
+                    &whole[start..skipped + reader.buffer_position() as usize],
+                    open,
+                    file,
+                    start,
+                );
+            }
             if let Event::DocType(doctype) = &event {
                 entities = declared(doctype);
             }
@@ -133,7 +189,7 @@ impl Dom {
             }
             if let Event::End(_) | Event::Empty(_) = &event {
                 let node = &mut self.nodes[open];
-                node.own = whole[node.offset..skipped + reader.buffer_position() as usize].into();
+                node.source = Some(whole[node.offset..skipped + reader.buffer_position() as usize].into());
                 (node.span.end, open) = (self.text.len(), node.parent);
                 self.tags.push(self.text.len());
             }
@@ -145,17 +201,55 @@ impl Dom {
         self.nodes[node].inside.iter().copied().filter(|&inner| self.nodes[inner].kind == kind).collect()
     }
 
+    pub fn is_child(&self, node: usize) -> bool {
+        !matches!(self.nodes[node].kind, Kind::Root | Kind::Attribute | Kind::Namespace)
+    }
+
+    /// A node and its ancestors.
+    pub fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| (node != ROOT).then(|| self.nodes[node].parent))
+    }
+
+    /// The first node after this one and all that is inside it.
+    pub fn after(&self, node: usize) -> usize {
+        self.nodes[node].inside.last().map_or(node + 1, |&last| self.after(last))
+    }
+
+    pub fn namespace_uri(&self, node: usize) -> &str {
+        let Node { kind, name, parent, .. } = &self.nodes[node];
+        let (element, prefix) = match (kind, name.split_once(':')) {
+            (Kind::Element, prefixed) => (node, prefixed.map_or("", |(prefix, _)| prefix)),
+            (Kind::Attribute, Some((prefix, _))) => (*parent, prefix),
+            _ => return "",
+        };
+        let declared =
+            self.below(element, Kind::Namespace).into_iter().find(|&node| self.nodes[node].name == prefix);
+        declared.map_or("", |node| self.text(node))
+    }
+
+    /// Compiled once, as a predicate would otherwise spend all its time on that.
+    pub fn regex(&self, source: &str) -> Rc<Regex> {
+        self.regexes
+            .borrow_mut()
+            .entry(source.into())
+            .or_insert_with(|| Regex::new(source).unwrap().into())
+            .clone()
+    }
+
     pub fn text(&self, node: usize) -> &str {
         let node = &self.nodes[node];
-        if node.kind == Kind::Attribute { &node.own } else { &self.text[node.span.clone()] }
+        if matches!(node.kind, Kind::Root | Kind::Element | Kind::Text) {
+            &self.text[node.span.clone()]
+        } else {
+            &node.own
+        }
     }
 
     pub fn source(&self, node: usize) -> String {
-        match self.nodes[node].kind {
-            Kind::Root => self.nodes[ROOT].inside.iter().map(|&top| self.source(top)).collect(),
-            Kind::Element => self.nodes[node].own.clone(),
-            _ => self.text(node).into(),
+        if node == ROOT {
+            return self.below(ROOT, Kind::Element).into_iter().map(|top| self.source(top)).collect();
         }
+        self.nodes[node].source.clone().unwrap_or_else(|| self.text(node).into())
     }
 
     pub fn path(&self, node: usize) -> String {
@@ -163,8 +257,11 @@ impl Dom {
         let above = if *parent == ROOT { String::new() } else { self.path(*parent) };
         match kind {
             Kind::Attribute => format!("{above}/@{name}"),
+            Kind::Namespace => format!("{above}/namespace::{name}"),
             Kind::Text => format!("{above}/text()"),
-            _ => format!("{above}/{name}"),
+            Kind::Comment => format!("{above}/comment()"),
+            Kind::Instruction => format!("{above}/processing-instruction()"),
+            Kind::Root | Kind::Element => format!("{above}/{name}"),
         }
     }
 }

@@ -3,4 +3,5 @@
 pub mod dom;
 pub mod query;
 pub mod search;
+pub mod syntax;
 pub mod xpath;

@@ -5,11 +5,12 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
 use regex::{Regex, RegexBuilder};
-use tagzip::{Field, Query};
+use tagzip::{Field, Query, Variables};
 
 use super::dom::{Dom, Kind, Node, ROOT};
 use super::search::occurrences;
-use super::xpath::{Evaluator, Union};
+use super::syntax::{Expr, Union};
+use super::xpath::{Evaluator, Value};
 
 #[derive(Debug)]
 pub struct Pattern {
@@ -23,10 +24,12 @@ pub struct Question {
     /// What to extract or, with a pattern, to search within.
     pub path: Option<Union>,
     pub keys: Vec<String>,
+    /// The text of `$v`.
+    pub variable: String,
     pub pattern: Option<Pattern>,
     pub show: Option<Union>,
-    /// Whether each is a list, and its path.
-    pub fields: Vec<(bool, Union)>,
+    /// Whether each is a list, and its XPath.
+    pub fields: Vec<(bool, Expr)>,
     pub limit: Option<usize>,
 }
 
@@ -34,20 +37,25 @@ impl Display for Question {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let [path, show] = [&self.path, &self.show].map(|union| union.as_ref().map(Union::to_string));
         let fields: Vec<_> = self.fields.iter().map(|(list, path)| (list, path.to_string())).collect();
-        let Question { keys, pattern, limit, .. } = self;
-        write!(out, "{path:?}, keys {keys:?}, {pattern:?}, show {show:?}, fields {fields:?}, limit {limit:?}")
+        let Question { keys, variable, pattern, limit, .. } = self;
+        write!(out, "{path:?}, keys {keys:?}, $v {variable:?}, ")?;
+        write!(out, "{pattern:?}, show {show:?}, fields {fields:?}, limit {limit:?}")
     }
 }
 
 impl Question {
     pub fn query(&self) -> tagzip::Result<Query> {
         let path = self.path.as_ref().map(Union::to_string).unwrap_or_default();
+        let mut variables = Variables::default();
+        variables.set("v", &self.variable);
+        if path.contains("$key") {
+            variables.set_keys(self.keys.clone());
+        }
         let mut query = match &self.pattern {
-            None if path.contains("$key") => Query::extract_keys(&path, self.keys.clone())?,
-            None => Query::extract(&path)?,
+            None => Query::extract_with(&path, &variables)?,
             Some(pattern) => {
                 let build = if pattern.regex { tagzip::Pattern::regex } else { tagzip::Pattern::words };
-                let query = Query::search(build(&pattern.any_of, pattern.ignore_case)?);
+                let query = Query::search_with(build(&pattern.any_of, pattern.ignore_case)?, &variables);
                 if path.is_empty() { query } else { query.within(&path)? }
             }
         };
@@ -61,7 +69,7 @@ impl Question {
     }
 
     pub fn answer(&self, dom: &Dom) -> Vec<usize> {
-        let evaluator = Evaluator { dom, keys: &self.keys };
+        let evaluator = Evaluator { dom, keys: &self.keys, variable: &self.variable };
         let selected = self.path.as_ref().map(|path| evaluator.select(path, ROOT));
         let mut nodes = match (selected, self.pattern.as_ref().map(|pattern| Finder::new(dom, pattern))) {
             (Some(nodes), Some(finder)) => nodes.into_iter().filter(|&node| finder.holds(node)).collect(),
@@ -70,25 +78,21 @@ impl Question {
         };
         if let Some(show) = &self.show {
             let shown = evaluator.select(show, ROOT);
-            let lineage = |node| {
-                std::iter::successors(Some(node), |&node: &usize| {
-                    (node != ROOT).then(|| dom.nodes[node].parent)
-                })
-            };
             let is_shown =
                 |node: &usize| dom.nodes[*node].kind == Kind::Element && shown.binary_search(node).is_ok();
-            nodes = nodes.into_iter().filter_map(|node| lineage(node).find(is_shown)).collect();
+            nodes = nodes.into_iter().filter_map(|node| dom.lineage(node).find(is_shown)).collect();
         }
         nodes.into_iter().take(self.limit.unwrap_or(usize::MAX)).collect()
     }
 
     pub fn fields_of(&self, dom: &Dom, node: usize) -> Vec<Field> {
-        let field = |(list, path): &(bool, Union)| {
-            let mut texts = Evaluator { dom, keys: &[] }
-                .select(path, node)
-                .into_iter()
-                .map(|node| dom.text(node).to_owned());
-            if *list { Field::Many(texts.collect()) } else { Field::One(texts.next()) }
+        let evaluator = Evaluator { dom, keys: &[], variable: &self.variable };
+        let field = |(list, expr): &(bool, Expr)| match evaluator.value(expr, node, 1, 1) {
+            nodes if *list => Field::Many(evaluator.texts(&nodes)),
+            Value::Set(nodes) => Field::One(nodes.first().map(|&node| dom.text(node).into())),
+            Value::Text(text) => Field::One(Some(text)),
+            Value::Number(number) => Field::Number(number.is_finite().then_some(number)),
+            Value::Boolean(boolean) => Field::Boolean(boolean),
         };
         self.fields.iter().map(field).collect()
     }
@@ -148,7 +152,7 @@ impl<'a> Finder<'a> {
 
     fn holds(&self, node: usize) -> bool {
         match node {
-            ROOT => self.dom.nodes[ROOT].inside.iter().any(|&top| self.holds(top)),
+            ROOT => self.dom.below(ROOT, Kind::Element).into_iter().any(|top| self.holds(top)),
             _ => !self.matches(node).is_empty(),
         }
     }

@@ -1,177 +1,88 @@
-//! XPath 1.0 as its specification words it, over a tree that prints as the query.
+//! XPath 1.0 as its specification words it, with the departures that `docs/queries.md` states.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Display, Formatter};
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 use super::dom::{Dom, Kind, ROOT};
-
-pub struct Union(pub Vec<Path>);
-
-pub struct Path {
-    pub start: Start,
-    pub steps: Vec<Step>,
-}
-
-pub enum Start {
-    Root,
-    Context,
-    /// Written as a relative path, and read as if after `//`.
-    Anywhere,
-    Group(Union, Vec<Expr>),
-}
-
-pub struct Step {
-    /// It follows `//`.
-    pub deep: bool,
-    pub test: Test,
-    pub predicates: Vec<Expr>,
-}
-
-pub enum Test {
-    Itself,
-    Parent,
-    Text,
-    Element(String),
-    Attribute(String),
-}
-
-pub enum Expr {
-    Nodes(Union),
-    Text(String),
-    Number(f64),
-    Key,
-    Call(&'static str, Vec<Expr>),
-    Binary(&'static str, Box<[Expr; 2]>),
-}
-
-fn joined(items: &[impl Display], between: &str) -> String {
-    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(between)
-}
-
-impl Display for Union {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        out.write_str(&joined(&self.0, " | "))
-    }
-}
-
-impl Display for Path {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        let bracketed = |all: &[Expr]| all.iter().map(|each| format!("[{each}]")).collect::<String>();
-        match &self.start {
-            // In brackets, or a following `and` would be its step.
-            Start::Root if self.steps.is_empty() => write!(out, "(/)")?,
-            Start::Group(inner, predicates) => write!(out, "({inner}){}", bracketed(predicates))?,
-            _ => {}
-        }
-        for (index, step) in self.steps.iter().enumerate() {
-            if index > 0 || matches!(self.start, Start::Root | Start::Group(..)) {
-                out.write_str(if step.deep { "//" } else { "/" })?;
-            }
-            match &step.test {
-                Test::Itself => write!(out, "."),
-                Test::Parent => write!(out, ".."),
-                Test::Text => write!(out, "text()"),
-                Test::Element(name) => write!(out, "{name}"),
-                Test::Attribute(name) => write!(out, "@{name}"),
-            }?;
-            out.write_str(&bracketed(&step.predicates))?;
-        }
-        Ok(())
-    }
-}
-
-impl Display for Expr {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self {
-            Expr::Nodes(union) => write!(out, "{union}"),
-            Expr::Text(text) => write!(out, "'{text}'"),
-            Expr::Number(number) => write!(out, "{number}"),
-            Expr::Key => write!(out, "$key"),
-            Expr::Call(name, arguments) => write!(out, "{name}({})", joined(arguments, ", ")),
-            Expr::Binary(operator, pair) => write!(out, "({} {operator} {})", pair[0], pair[1]),
-        }
-    }
-}
+use super::syntax::{Expr, Start, Step, Test, Union};
 
 #[derive(Clone)]
-enum Value<'a> {
-    /// The texts of a set of nodes.
-    Set(Vec<&'a str>),
-    Text(&'a str),
-    Normal(String),
+pub enum Value {
+    /// In document order.
+    Set(Vec<usize>),
+    Text(String),
     Number(f64),
     Boolean(bool),
 }
 
-impl Value<'_> {
+impl Value {
     fn boolean(&self) -> bool {
         match self {
-            Value::Set(texts) => !texts.is_empty(),
+            Value::Set(nodes) => !nodes.is_empty(),
             Value::Number(number) => *number != 0.0 && !number.is_nan(),
             Value::Boolean(boolean) => *boolean,
-            _ => !self.text().is_empty(),
-        }
-    }
-
-    fn text(&self) -> &str {
-        match self {
-            Value::Set(texts) => texts.first().unwrap_or(&""),
-            Value::Text(text) => text,
-            Value::Normal(text) => text,
-            _ => unreachable!("no generated query takes the text of a number or a boolean"),
-        }
-    }
-
-    fn number(&self) -> f64 {
-        match self {
-            Value::Number(number) => *number,
-            Value::Boolean(boolean) => u8::from(*boolean).into(),
-            _ => {
-                let text = self.text().trim_ascii();
-                let plain = text.chars().all(|character| "-.0123456789".contains(character));
-                text.parse().ok().filter(|_| plain).unwrap_or(f64::NAN)
-            }
+            Value::Text(text) => !text.is_empty(),
         }
     }
 }
 
-fn compare(operator: &str, left: &Value, right: &Value) -> bool {
-    use Value::{Boolean, Number, Set, Text};
-    match (left, right, operator) {
-        (Set(_), Boolean(_), _) => compare(operator, &Boolean(left.boolean()), right),
-        (Boolean(_), Set(_), _) => compare(operator, left, &Boolean(right.boolean())),
-        (Set(texts), ..) => texts.iter().any(|text| compare(operator, &Text(text), right)),
-        (_, Set(texts), _) => texts.iter().any(|text| compare(operator, left, &Text(text))),
-        (.., "<") => left.number() < right.number(),
-        (.., "<=") => left.number() <= right.number(),
-        (.., ">") => left.number() > right.number(),
-        (.., ">=") => left.number() >= right.number(),
-        (Boolean(_), ..) | (_, Boolean(_), _) => (left.boolean() == right.boolean()) == (operator == "="),
-        (Number(_), ..) | (_, Number(_), _) => (left.number() == right.number()) == (operator == "="),
-        _ => (left.text() == right.text()) == (operator == "="),
+fn number_in(text: &str) -> f64 {
+    static NUMBER: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$").unwrap());
+    let text = text.trim_ascii();
+    if NUMBER.is_match(text) { text.parse().unwrap() } else { f64::NAN }
+}
+
+fn ordered<T: PartialOrd>(operator: &str, left: T, right: T) -> bool {
+    match operator {
+        "=" => left == right,
+        "!=" => left != right,
+        "<" => left < right,
+        "<=" => left <= right,
+        ">" => left > right,
+        _ => left >= right,
+    }
+}
+
+fn round(number: f64) -> f64 {
+    if (-0.5..0.0).contains(&number) || number == 0.0 {
+        0f64.copysign(number)
+    } else {
+        (number + 0.5).floor()
     }
 }
 
 pub struct Evaluator<'a> {
     pub dom: &'a Dom,
     pub keys: &'a [String],
+    pub variable: &'a str,
 }
 
-impl<'a> Evaluator<'a> {
-    pub fn select(&self, union: &'a Union, context: usize) -> Vec<usize> {
+impl Evaluator<'_> {
+    pub fn select(&self, union: &Union, context: usize) -> Vec<usize> {
+        self.select_at(union, context, 1, 1)
+    }
+
+    fn select_at(&self, union: &Union, context: usize, position: usize, size: usize) -> Vec<usize> {
         let mut all = BTreeSet::new();
         for path in &union.0 {
             let mut nodes = match &path.start {
                 Start::Root => vec![ROOT],
                 Start::Context => vec![context],
-                Start::Anywhere => self.with_descendants(vec![ROOT]),
-                Start::Group(inner, predicates) => self.filter(self.select(inner, context), predicates),
+                Start::Anywhere => self.axis("descendant-or-self", ROOT),
+                Start::Group(inner, predicates) => {
+                    self.filter(self.select_at(inner, context, position, size), predicates)
+                }
+                Start::Id(argument) => self.with_id(&self.value(argument, context, position, size)),
             };
             for step in &path.steps {
-                let from = if step.deep { self.with_descendants(nodes) } else { nodes };
-                let reached = from
-                    .into_iter()
-                    .flat_map(|node| self.filter(self.step(node, &step.test), &step.predicates));
+                if step.deep {
+                    let below = nodes.into_iter().flat_map(|node| self.axis("descendant-or-self", node));
+                    nodes = Vec::from_iter(BTreeSet::from_iter(below));
+                }
+                let reached = nodes.into_iter().flat_map(|node| self.step(step, node));
                 nodes = Vec::from_iter(BTreeSet::from_iter(reached));
             }
             all.extend(nodes);
@@ -179,35 +90,59 @@ impl<'a> Evaluator<'a> {
         Vec::from_iter(all)
     }
 
-    fn with_descendants(&self, mut pending: Vec<usize>) -> Vec<usize> {
-        let (nodes, mut found) = (&self.dom.nodes, BTreeSet::new());
-        while let Some(node) = pending.pop() {
-            if found.insert(node) {
-                pending
-                    .extend(nodes[node].inside.iter().filter(|&&inner| nodes[inner].kind != Kind::Attribute));
+    /// Nearest first.
+    fn axis(&self, axis: &str, node: usize) -> Vec<usize> {
+        let dom = self.dom;
+        let children =
+            |nodes: &mut dyn Iterator<Item = usize>| nodes.filter(|&other| dom.is_child(other)).collect();
+        let siblings = if dom.is_child(node) { &dom.nodes[dom.nodes[node].parent].inside[..] } else { &[] };
+        match axis {
+            "self" => vec![node],
+            "parent" => dom.lineage(node).skip(1).take(1).collect(),
+            "ancestor" => dom.lineage(node).skip(1).collect(),
+            "ancestor-or-self" => dom.lineage(node).collect(),
+            "attribute" => dom.below(node, Kind::Attribute),
+            "namespace" => dom.below(node, Kind::Namespace),
+            "child" => children(&mut dom.nodes[node].inside.iter().copied()),
+            "descendant" => children(&mut (node + 1..dom.after(node))),
+            "descendant-or-self" => [vec![node], self.axis("descendant", node)].concat(),
+            "following-sibling" => children(&mut siblings.iter().copied().filter(|&other| other > node)),
+            "preceding-sibling" => {
+                children(&mut siblings.iter().rev().copied().filter(|&other| other < node))
             }
+            "following" => children(&mut (dom.after(node)..dom.nodes.len())),
+            "preceding" => children(&mut (0..node).rev().filter(|&other| dom.after(other) <= node)),
+            _ => unreachable!("there is no axis {axis}"),
         }
-        Vec::from_iter(found)
     }
 
-    fn step(&self, node: usize, test: &Test) -> Vec<usize> {
-        let (kind, wanted) = match test {
-            Test::Itself => return vec![node],
-            Test::Parent => return Vec::from_iter((node != ROOT).then_some(self.dom.nodes[node].parent)),
-            Test::Text => (Kind::Text, "*"),
-            Test::Element(name) => (Kind::Element, name.as_str()),
-            Test::Attribute(name) => (Kind::Attribute, name.as_str()),
+    fn step(&self, step: &Step, from: usize) -> Vec<usize> {
+        let principal = match step.axis {
+            "attribute" => Kind::Attribute,
+            "namespace" => Kind::Namespace,
+            _ => Kind::Element,
         };
-        let mut nodes = self.dom.below(node, kind);
+        let mut nodes = self.axis(step.axis, from);
         nodes.retain(|&node| {
-            let name = &self.dom.nodes[node].name;
-            wanted.strip_suffix('*').map_or(name == wanted, |prefix| name.starts_with(prefix))
-                || name.split_once(':').is_some_and(|(_, local)| local == wanted)
+            let (kind, name) = (self.dom.nodes[node].kind, &self.dom.nodes[node].name);
+            match &step.test {
+                Test::Node => true,
+                Test::Text => kind == Kind::Text,
+                Test::Comment => kind == Kind::Comment,
+                Test::Instruction(target) => {
+                    kind == Kind::Instruction && target.is_none_or(|target| name == target)
+                }
+                Test::Name(_) if kind != principal => false,
+                Test::Name(wanted) => {
+                    wanted.strip_suffix('*').map_or(name == wanted, |prefix| name.starts_with(prefix))
+                        || name.split_once(':').is_some_and(|(_, local)| local == wanted)
+                }
+            }
         });
-        nodes
+        self.filter(nodes, &step.predicates)
     }
 
-    fn filter(&self, mut nodes: Vec<usize>, predicates: &'a [Expr]) -> Vec<usize> {
+    fn filter(&self, mut nodes: Vec<usize>, predicates: &[Expr]) -> Vec<usize> {
         for predicate in predicates {
             let (size, mut position) = (nodes.len(), 0);
             nodes.retain(|&node| {
@@ -221,34 +156,170 @@ impl<'a> Evaluator<'a> {
         nodes
     }
 
-    fn value(&self, expr: &'a Expr, node: usize, position: usize, size: usize) -> Value<'a> {
-        let value = |expr| self.value(expr, node, position, size);
-        let normal = |text: &str| Value::Normal(text.split_ascii_whitespace().collect::<Vec<_>>().join(" "));
+    fn with_id(&self, wanted: &Value) -> Vec<usize> {
+        let wanted = self.texts(wanted).join(" ");
+        let ids = self
+            .dom
+            .nodes
+            .iter()
+            .filter(|node| node.kind == Kind::Attribute && ["id", "xml:id"].contains(&&*node.name));
+        let found = ids.filter(|node| wanted.split_ascii_whitespace().any(|id| id == node.own));
+        Vec::from_iter(BTreeSet::from_iter(found.map(|node| node.parent)))
+    }
+
+    pub fn texts(&self, value: &Value) -> Vec<String> {
+        match value {
+            Value::Set(nodes) => nodes.iter().map(|&node| self.dom.text(node).into()).collect(),
+            other => vec![self.text(other)],
+        }
+    }
+
+    pub fn text(&self, value: &Value) -> String {
+        match value {
+            Value::Set(nodes) => nodes.first().map_or("", |&node| self.dom.text(node)).into(),
+            Value::Text(text) => text.clone(),
+            Value::Boolean(boolean) => boolean.to_string(),
+            Value::Number(0.0) => "0".into(),
+            Value::Number(number) => number.to_string().replace("inf", "Infinity"),
+        }
+    }
+
+    fn number(&self, value: &Value) -> f64 {
+        match value {
+            Value::Number(number) => *number,
+            Value::Boolean(boolean) => u8::from(*boolean).into(),
+            _ => number_in(&self.text(value)),
+        }
+    }
+
+    /// With `as_text`, two strings are ordered by code point.
+    fn compare(&self, operator: &str, left: &Value, right: &Value, as_text: bool) -> bool {
+        use Value::{Boolean, Number, Set, Text};
+        let compare = |left: &Value, right: &Value| self.compare(operator, left, right, as_text);
+        let text = |&node: &usize| Text(self.dom.text(node).into());
+        match (left, right) {
+            (Set(_), Boolean(_)) => compare(&Boolean(left.boolean()), right),
+            (Boolean(_), Set(_)) => compare(left, &Boolean(right.boolean())),
+            (Set(nodes), _) => nodes.iter().any(|node| compare(&text(node), right)),
+            (_, Set(nodes)) => nodes.iter().any(|node| compare(left, &text(node))),
+            (Text(left), Text(right)) if as_text => {
+                ordered(operator, left.chars().collect::<Vec<_>>(), right.chars().collect())
+            }
+            _ if !matches!(operator, "=" | "!=") => ordered(operator, self.number(left), self.number(right)),
+            (Boolean(_), _) | (_, Boolean(_)) => ordered(operator, left.boolean(), right.boolean()),
+            (Number(_), _) | (_, Number(_)) => ordered(operator, self.number(left), self.number(right)),
+            _ => ordered(operator, self.text(left), self.text(right)),
+        }
+    }
+
+    fn is_literal_but_no_number(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::Nodes(union) => {
-                Value::Set(self.select(union, node).into_iter().map(|node| self.dom.text(node)).collect())
+            Expr::Text(text) => number_in(text).is_nan(),
+            Expr::Variable => number_in(self.variable).is_nan(),
+            Expr::Call("string", arguments) => {
+                arguments.first().is_some_and(|inner| self.is_literal_but_no_number(inner))
             }
-            Expr::Text(text) => Value::Text(text),
+            _ => false,
+        }
+    }
+
+    pub fn value(&self, expr: &Expr, node: usize, position: usize, size: usize) -> Value {
+        let value = |expr| self.value(expr, node, position, size);
+        let number = |expr| self.number(&value(expr));
+        match expr {
+            Expr::Nodes(union) => Value::Set(self.select_at(union, node, position, size)),
+            Expr::Text(text) => Value::Text(text.clone()),
             Expr::Number(number) => Value::Number(*number),
-            Expr::Key => Value::Set(self.keys.iter().map(String::as_str).collect()),
-            Expr::Binary(operator, pair) => Value::Boolean(match *operator {
-                "and" => value(&pair[0]).boolean() && value(&pair[1]).boolean(),
-                "or" => value(&pair[0]).boolean() || value(&pair[1]).boolean(),
-                _ => compare(operator, &value(&pair[0]), &value(&pair[1])),
-            }),
-            Expr::Call(name, arguments) => {
-                match (*name, &arguments.iter().map(value).collect::<Vec<_>>()[..]) {
-                    ("last", []) => Value::Number(size as f64),
-                    ("position", []) => Value::Number(position as f64),
-                    ("count", [Value::Set(texts)]) => Value::Number(texts.len() as f64),
-                    ("not", [inner]) => Value::Boolean(!inner.boolean()),
-                    ("contains", [whole, part]) => Value::Boolean(whole.text().contains(part.text())),
-                    ("starts-with", [whole, part]) => Value::Boolean(whole.text().starts_with(part.text())),
-                    ("normalize-space", []) => normal(self.dom.text(node)),
-                    ("normalize-space", [inner]) => normal(inner.text()),
-                    _ => unreachable!("no generated query calls {name}() so"),
+            Expr::Variable => Value::Text(self.variable.into()),
+            Expr::Key => unreachable!("$key stands only after ="),
+            Expr::Negate(operand) => Value::Number(-number(operand)),
+            Expr::Call("last", _) => Value::Number(size as f64),
+            Expr::Call("position", _) => Value::Number(position as f64),
+            Expr::Call(name, arguments) => self.call(name, arguments.iter().map(value).collect(), node),
+            Expr::Binary(operator, pair) => match (*operator, &**pair) {
+                ("and", [left, right]) => Value::Boolean(value(left).boolean() && value(right).boolean()),
+                ("or", [left, right]) => Value::Boolean(value(left).boolean() || value(right).boolean()),
+                ("+", [left, right]) => Value::Number(number(left) + number(right)),
+                ("-", [left, right]) => Value::Number(number(left) - number(right)),
+                ("*", [left, right]) => Value::Number(number(left) * number(right)),
+                ("div", [left, right]) => Value::Number(number(left) / number(right)),
+                ("mod", [left, right]) => Value::Number(number(left) % number(right)),
+                (_, [left, Expr::Key]) => {
+                    Value::Boolean(self.texts(&value(left)).iter().any(|text| self.keys.contains(text)))
                 }
+                (_, [left, right]) => {
+                    let as_text = pair.iter().any(|side| self.is_literal_but_no_number(side));
+                    Value::Boolean(self.compare(operator, &value(left), &value(right), as_text))
+                }
+            },
+        }
+    }
+
+    fn call(&self, name: &str, mut arguments: Vec<Value>, context: usize) -> Value {
+        use Value::{Boolean, Number, Set, Text};
+        if arguments.is_empty() {
+            arguments.push(Set(vec![context]));
+        }
+        let text = |index: usize| self.text(&arguments[index]);
+        let number = |index: usize| self.number(&arguments[index]);
+        let nodes = if let Set(nodes) = &arguments[0] { &nodes[..] } else { &[] };
+        let of_first = |property: fn(&Dom, usize) -> &str| {
+            Text(nodes.first().map_or("", |&node| property(self.dom, node)).into())
+        };
+        match name {
+            "count" => Number(nodes.len() as f64),
+            "sum" => Number(nodes.iter().fold(0.0, |sum, &node| sum + number_in(self.dom.text(node)))),
+            "name" => of_first(|dom, node| &dom.nodes[node].name),
+            "local-name" => of_first(|dom, node| dom.nodes[node].name.rsplit(':').next().unwrap()),
+            "namespace-uri" => of_first(Dom::namespace_uri),
+            "file" => of_first(|dom, node| dom.nodes.get(node.max(1)).map_or("", |node| &node.file)),
+            "lang" => {
+                let attributes =
+                    self.dom.lineage(context).flat_map(|node| self.dom.below(node, Kind::Attribute));
+                let language =
+                    attributes.map(|node| &self.dom.nodes[node]).find(|node| node.name == "xml:lang");
+                let wanted = text(0).to_lowercase() + "-";
+                Boolean(language.is_some_and(|node| (node.own.to_lowercase() + "-").starts_with(&wanted)))
             }
+            "string" => Text(text(0)),
+            "number" => Number(number(0)),
+            "boolean" => Boolean(arguments[0].boolean()),
+            "not" => Boolean(!arguments[0].boolean()),
+            "true" | "false" => Boolean(name == "true"),
+            "concat" => Text((0..arguments.len()).map(text).collect()),
+            "string-join" => Text(self.texts(&arguments[0]).join(&text(1))),
+            "contains" => Boolean(text(0).contains(&text(1))),
+            "starts-with" => Boolean(text(0).starts_with(&text(1))),
+            "ends-with" => Boolean(text(0).ends_with(&text(1))),
+            "matches" => Boolean(self.dom.regex(&text(1)).is_match(&text(0))),
+            "substring-before" => {
+                Text(text(0).find(&text(1)).map_or(String::new(), |at| text(0)[..at].into()))
+            }
+            "substring-after" => {
+                Text(text(0).find(&text(1)).map_or(String::new(), |at| text(0)[at + text(1).len()..].into()))
+            }
+            "substring" => {
+                let start = round(number(1));
+                let end = if arguments.len() > 2 { start + round(number(2)) } else { f64::INFINITY };
+                let kept =
+                    |(_, position): &(char, u32)| start <= f64::from(*position) && f64::from(*position) < end;
+                Text(text(0).chars().zip(1..).filter(kept).map(|(character, _)| character).collect())
+            }
+            "string-length" => Number(text(0).chars().count() as f64),
+            "normalize-space" => Text(text(0).split_ascii_whitespace().collect::<Vec<_>>().join(" ")),
+            "translate" => {
+                let (from, to) = (Vec::from_iter(text(1).chars()), Vec::from_iter(text(2).chars()));
+                let swap = |c: char| {
+                    from.iter().position(|&other| other == c).map_or(Some(c), |at| to.get(at).copied())
+                };
+                Text(text(0).chars().filter_map(swap).collect())
+            }
+            "lower-case" => Text(text(0).to_lowercase()),
+            "upper-case" => Text(text(0).to_uppercase()),
+            "floor" => Number(number(0).floor()),
+            "ceiling" => Number(number(0).ceil()),
+            "round" => Number(round(number(0))),
+            _ => unreachable!("no generated query calls {name}()"),
         }
     }
 }

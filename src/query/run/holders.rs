@@ -1,18 +1,16 @@
 //! Search without a path: the attribute or the innermost element that holds each occurrence.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use regex::Regex;
 
-use super::evaluate::{Evaluator, Visit};
-use super::hits::Hits;
-use super::need::Need;
-use super::pattern::{Matcher, Words};
-use super::tree::{Document, Kind, Node, NodeText, Position, ROOT};
-use super::xpath::is_namespace_declaration;
 use crate::error::Result;
 use crate::markup::words::{Class, class};
+use crate::query::evaluate::{Evaluator, Flow, Visit};
+use crate::query::node_test::is_namespace_declaration;
+use crate::query::pattern::{Pattern, Words};
+use crate::query::scan::{Hits, Need, Place, ValueTest};
+use crate::query::tree::{Document, Kind, Node, NodeText, Position, ROOT};
 
 /// A lead near a hit.
 struct Lead {
@@ -109,13 +107,15 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
 pub(super) fn each(
     evaluator: &mut Evaluator,
     segment: u32,
-    pattern: &Arc<Matcher>,
+    pattern: &Pattern,
     words: &Words,
     visit: Visit,
-) -> Result<bool> {
+) -> Result<Flow> {
     let view = evaluator.document.view(segment)?;
-    let need = Need::Match { step: None, owner: None, pattern: pattern.clone() };
-    let hits = if view.visible.is_empty() { None } else { Hits::find(&view, &need)? }.unwrap_or_default();
+    let hits = match Need::text(Place::Anywhere, ValueTest::Holds(pattern.clone())) {
+        Some(need) if !view.visible.is_empty() => Hits::find(&view, &need)?.unwrap_or_default(),
+        _ => Hits::default(),
+    };
     for number in (0..view.segment.outline.blocks()).filter(|&number| hits.reach(&view, number)) {
         let block = evaluator.document.locate(view.at(view.segment.outline.checkpoints[number].event))?.0;
         for (index, slot) in
@@ -133,13 +133,13 @@ pub(super) fn each(
                 ),
             };
             for holder in holders {
-                if !visit(evaluator, holder)? {
-                    return Ok(false);
+                if visit(evaluator, holder)?.stops() {
+                    return Ok(Flow::Stop);
                 }
             }
         }
     }
-    Ok(true)
+    Ok(Flow::Continue)
 }
 
 /// Tests nodes in document order for a match that none of their children holds by itself.

@@ -1,19 +1,19 @@
 //! Asks a segment's columns and templates which values meet a [`Need`], and finds their events.
 
-use super::need::Need;
-use super::pattern::Matcher;
-use super::tree::{Block, View};
-use super::xpath::{Axis, Step, is_namespace_declaration};
+use super::need::{Need, Place, ValueTest, Wanted};
 use crate::column::select::{Hints, Marked, Selector};
 use crate::error::Result;
 use crate::markup::doctype::Entities;
 use crate::markup::text::{Reading, TextDecoder};
 use crate::model::needles::{ANCHOR, Needles, Reach, may_name_entity};
+use crate::query::node_test::is_namespace_declaration;
+use crate::query::pattern::Matcher;
+use crate::query::tree::{Block, View};
 use crate::structure::template::{Shape, Template};
 
 /// Values that may meet a need. Each still has to be confirmed in its node.
 #[derive(Default)]
-pub(super) struct Hits {
+pub(in crate::query) struct Hits {
     columns: Vec<ColumnHits>,
     /// For each template, the slots whose own value is a hit; empty if no template has any.
     templates: Vec<Vec<u32>>,
@@ -41,7 +41,7 @@ struct Probe<'a> {
 }
 
 /// Whether each name's elements hold, in this segment, one value and nothing else.
-pub(super) fn are_leaves(view: &View, names: &[bool]) -> bool {
+pub(in crate::query) fn are_leaves(view: &View, names: &[bool]) -> bool {
     view.segment
         .tables
         .templates
@@ -90,77 +90,58 @@ impl Hits {
                 .filter(|need| can_tell(view, need))
                 .min_by_key(|need| !has_words(need))
                 .map_or(Ok(()), |need| self.add(view, need)),
-            Need::Text { step, owner, check } => {
-                let probe = Probe {
-                    passes: &|text, _| (check.passes)(text),
-                    needles: check.needles.as_ref(),
-                    exact: check.exact,
-                    sufficient: false,
-                    piecewise: false,
-                };
-                self.probe_step(view, step, *owner, &probe)
-            }
-            Need::Match { step, owner, pattern } => {
-                let whole = |text: &str, _| pattern.find(text, &[]).is_some();
-                let words = if let Matcher::Words(words) = &**pattern { Some(words) } else { None };
-                let whole = Probe {
-                    passes: &whole,
-                    needles: words.map(|words| &words.needles),
-                    exact: None,
-                    sufficient: words.is_some_and(|words| !words.has_gaps),
-                    piecewise: false,
-                };
-                let piece =
-                    |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
-                let piece = Probe { passes: &piece, sufficient: true, piecewise: true, ..whole };
-                match step {
-                    Some(step) if step.axis == Axis::Attribute || are_leaves(view, &view.names(step)) => {
-                        self.probe_step(view, step, *owner, &whole)
-                    }
-                    Some(step) => {
-                        let mut names = view.names(step);
-                        add_descendants(view, &mut names);
-                        self.probe(
-                            view,
-                            &|template, shape, slot| {
-                                slot == 0 && shape.has_text() && names[template.step.within as usize]
-                            },
-                            &piece,
-                            &mut Marked::default(),
-                        )
-                    }
-                    None => {
-                        let mut marked = Marked::default();
-                        self.probe(
-                            view,
-                            &|template, shape, slot| {
-                                slot == 0 && shape.has_text() && template.step.within > 0
-                            },
-                            &piece,
-                            &mut marked,
-                        )?;
-                        self.probe(
-                            view,
-                            &|_, shape, slot| slot > 0 && !is_namespace_declaration(shape.slot_name(slot)),
-                            &whole,
-                            &mut marked,
-                        )
-                    }
-                }
-            }
+            Need::Text(wanted) => self.add_wanted(view, wanted),
         }
     }
 
-    /// Probes the values that are each the whole text of a node that passes a step's test.
-    fn probe_step(&mut self, view: &View, step: &Step, owner: Option<&Step>, probe: &Probe) -> Result<()> {
-        let attribute = step.axis == Axis::Attribute;
-        let names = if attribute { owner.map(|owner| view.names(owner)) } else { Some(view.names(step)) };
-        let named = |name: u32| names.as_ref().is_none_or(|names| names[name as usize]);
-        let wanted = |template: &Template, shape: &Shape, slot| match slot {
-            0 => !attribute && shape.has_text() && named(template.step.within),
-            _ => attribute && named(shape.name) && view.accepts_attribute(step, shape, slot),
+    fn add_wanted(&mut self, view: &View, wanted: &Wanted) -> Result<()> {
+        let Wanted { place, test, needles } = wanted;
+        let words = match test {
+            ValueTest::Holds(pattern) => pattern.0.words(),
+            _ => None,
         };
-        self.probe(view, &wanted, probe, &mut Marked::default())
+        let whole = Probe {
+            passes: &|text, _| test.passes(text),
+            needles: words.map(|words| &words.needles).or(needles.as_ref()),
+            exact: if let ValueTest::Equals(text) = test { Some(text) } else { None },
+            sufficient: words.is_some_and(|words| !words.has_gaps),
+            piecewise: false,
+        };
+        // A match that is spread over several values has its anchor, or the start of that, in one.
+        let holds_anchor =
+            |text: &str, open_end| words.is_none_or(|words| words.anchors.occurs(text, open_end));
+        let piece = Probe { passes: &holds_anchor, sufficient: true, piecewise: true, ..whole };
+        let marked = &mut Marked::default();
+        match place {
+            Place::Attribute { owner, name } => {
+                let owners = view.names(owner);
+                let is_wanted = |_: &Template, shape: &Shape, slot| {
+                    slot > 0 && owners[shape.name as usize] && view.accepts_attribute(name, shape, slot)
+                };
+                self.probe(view, &is_wanted, &whole, marked)
+            }
+            Place::Element(name) => {
+                let mut names = view.names(name);
+                let leaves = are_leaves(view, &names);
+                if !leaves {
+                    add_descendants(view, &mut names);
+                }
+                let is_wanted = |template: &Template, shape: &Shape, slot| {
+                    slot == 0 && shape.has_text() && names[template.step.within as usize]
+                };
+                self.probe(view, &is_wanted, if leaves { &whole } else { &piece }, marked)
+            }
+            Place::Anywhere => {
+                let is_text = |template: &Template, shape: &Shape, slot| {
+                    slot == 0 && shape.has_text() && template.step.within > 0
+                };
+                let is_attribute = |_: &Template, shape: &Shape, slot| {
+                    slot > 0 && !is_namespace_declaration(shape.slot_name(slot))
+                };
+                self.probe(view, &is_text, &piece, marked)?;
+                self.probe(view, &is_attribute, &whole, marked)
+            }
+        }
     }
 
     fn probe(
@@ -287,15 +268,16 @@ impl ColumnHits {
     }
 }
 
+/// Whether the segment's values, taken one at a time, can show where a need is met.
 fn can_tell(view: &View, need: &Need) -> bool {
-    let whole = |step: &Step| step.axis == Axis::Attribute || are_leaves(view, &view.names(step));
     match need {
         Need::Any(needs) => needs.iter().all(|need| can_tell(view, need)),
         Need::All(needs) => needs.iter().any(|need| can_tell(view, need)),
-        Need::Text { step, .. } => whole(step),
-        Need::Match { step, pattern, .. } => match &**pattern {
-            Matcher::Words(_) => true,
-            Matcher::Regex(regex) => !regex.is_match("") && step.is_some_and(whole),
+        Need::Text(wanted) => match (&wanted.test, &wanted.place) {
+            (ValueTest::Holds(pattern), _) if pattern.0.words().is_some() => true,
+            (_, Place::Attribute { .. }) => true,
+            (_, Place::Element(name)) => are_leaves(view, &view.names(name)),
+            (_, Place::Anywhere) => false,
         },
     }
 }
@@ -305,7 +287,9 @@ fn has_words(need: &Need) -> bool {
     match need {
         Need::Any(needs) => needs.iter().all(has_words),
         Need::All(needs) => needs.iter().any(has_words),
-        Need::Text { check, .. } => check.needles.is_some(),
-        Need::Match { pattern, .. } => matches!(**pattern, Matcher::Words(_)),
+        Need::Text(wanted) => match &wanted.test {
+            ValueTest::Holds(pattern) => matches!(*pattern.0, Matcher::Words(_)),
+            _ => wanted.needles.is_some(),
+        },
     }
 }

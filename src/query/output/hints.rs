@@ -2,26 +2,51 @@
 
 use std::collections::BTreeSet;
 
-use super::xpath::{Axis, Step, Test};
-use super::{Query, Target};
 use crate::archive::index::Archive;
 use crate::archive::segment::Stored;
 use crate::error::Result;
 use crate::markup::text::to_utf8;
+use crate::query::node_test::{NameTest, Names, NodeTest};
+use crate::query::request::{Query, Subject};
+use crate::query::xpath::Axis;
 
 const SUGGESTIONS: usize = 3;
+
+/// A name that a step of the query is written with.
+struct Asked<'a> {
+    attribute: bool,
+    name: &'a str,
+    test: &'a NameTest,
+}
+
+fn asked_names(query: &Query) -> Vec<Asked<'_>> {
+    let subject = match &query.subject {
+        Subject::Expr(expr) => Some(expr),
+        Subject::Holders => None,
+    };
+    let fields = query.fields.iter().map(|field| &field.expr);
+    let mut asked = Vec::new();
+    for expr in subject.into_iter().chain(&query.show).chain(fields) {
+        expr.each_step(&mut |step| {
+            if let NodeTest::Name(test @ NameTest { names: Names::Written(name), .. }) = &step.test
+                && step.axis != Axis::Namespace
+            {
+                asked.push(Asked { attribute: step.axis == Axis::Attribute, name, test });
+            }
+        });
+    }
+    asked
+}
+
+fn written(attribute: bool, name: &str) -> String {
+    if attribute { format!("@{name}") } else { name.into() }
+}
 
 impl Archive {
     /// Each name in `query` that no element or attribute has, with the nearest ones that occur.
     /// An attribute's name starts with `@`.
     pub fn unknown_names(&self, query: &Query) -> Result<Vec<(String, Vec<String>)>> {
-        let (Target::Nodes(target) | Target::Holders(target)) = &query.target;
-        let mut unknown: Vec<&Step> = Vec::new();
-        for union in
-            [target].into_iter().chain(&query.show).chain(query.fields.iter().map(|field| &field.path))
-        {
-            union.each_step(&mut |step| unknown.extend(matches!(step.test, Test::Name(_)).then_some(step)));
-        }
+        let mut unknown = asked_names(query);
         let mut known = BTreeSet::new();
         for located in self.segments.iter() {
             if unknown.is_empty() {
@@ -34,26 +59,20 @@ impl Archive {
                 (1..=shape.attributes.len()).map(move |slot| (true, shape.slot_name(slot), html))
             });
             for (attribute, name, html) in elements.chain(attributes).collect::<BTreeSet<_>>() {
-                unknown.retain(|step| {
-                    (step.axis == Axis::Attribute) != attribute || !step.test.accepts(name, html)
-                });
-                known.insert(format!("{}{}", if attribute { "@" } else { "" }, to_utf8(name)));
+                unknown.retain(|asked| asked.attribute != attribute || !asked.test.accepts(name, html));
+                known.insert(written(attribute, &to_utf8(name)));
             }
         }
-        let written = |step: &Step| {
-            if let Test::Name(name) = &step.test {
-                format!("{}{name}", if step.axis == Axis::Attribute { "@" } else { "" })
-            } else {
-                String::new()
-            }
-        };
-        Ok(unknown
-            .into_iter()
-            .map(written)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .map(|name| (name.clone(), nearest(&name, &known)))
-            .collect())
+        let unknown = BTreeSet::from_iter(unknown.iter().map(|asked| written(asked.attribute, asked.name)));
+        Ok(unknown.into_iter().map(|name| (name.clone(), nearest(&name, &known))).collect())
+    }
+}
+
+impl Query {
+    /// For one of [`Archive::unknown_names`] that stands where text is likely meant, as in `a[@id=p2]`:
+    /// a message that points at it and says what to write.
+    pub fn quoting_advice(&self, name: &str) -> Option<&str> {
+        self.unquoted.iter().find(|unquoted| unquoted.name == name).map(|unquoted| unquoted.advice.as_str())
     }
 }
 

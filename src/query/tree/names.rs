@@ -1,0 +1,170 @@
+//! A node's name, its namespaces and its language, and whether it passes a test.
+
+use super::{Block, Document, Kind, Node, Position, ROOT};
+use crate::error::{Result, damaged};
+use crate::markup::text::to_utf8;
+use crate::query::node_test::{NodeTest, is_namespace_declaration, split_name};
+
+const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+
+pub(super) struct Namespace {
+    /// Empty for the default namespace.
+    pub prefix: String,
+    pub uri: String,
+}
+
+impl Document {
+    /// XPath's `name()`: with its prefix, and empty for a node that has none.
+    pub fn name(&mut self, node: Node) -> Result<String> {
+        if let Some((view, frame)) = self.inherited(node) {
+            return Ok(to_utf8(&view.segment.tables.names[frame.opened.name as usize].bytes).into());
+        }
+        Ok(match node.kind {
+            Kind::Root | Kind::Text | Kind::Comment => String::new(),
+            Kind::Instruction => self.instruction(node.at)?.target,
+            Kind::Namespace(index) => self.namespace(node.at, index)?.prefix,
+            Kind::Attribute(slot) => {
+                let (block, index) = self.locate(node.at)?;
+                to_utf8(block.shape(index).slot_name(slot as usize)).into()
+            }
+            Kind::Element => {
+                let (block, index) = self.locate(node.at)?;
+                to_utf8(&block.view.segment.tables.names[block.shape(index).name as usize].bytes).into()
+            }
+        })
+    }
+
+    pub fn local_name(&mut self, node: Node) -> Result<String> {
+        let mut name = self.name(node)?;
+        if matches!(node.kind, Kind::Element | Kind::Attribute(_)) {
+            name.drain(..split_name(name.as_bytes()).0.len());
+        }
+        Ok(name)
+    }
+
+    /// What `type()` gives.
+    pub fn type_name(&mut self, node: Node) -> Result<&'static str> {
+        Ok(match node.kind {
+            Kind::Root => "root",
+            Kind::Text => "text",
+            Kind::Element => "element",
+            Kind::Comment => "comment",
+            Kind::Instruction => "processing-instruction",
+            Kind::Namespace(_) => "namespace",
+            Kind::Attribute(_) => "attribute",
+        })
+    }
+
+    /// The names from the top down to a node, such as `/plants/plant/@id`.
+    pub fn path(&mut self, node: Node) -> Result<String> {
+        if node == ROOT {
+            return Ok("/".into());
+        }
+        let mut path = String::new();
+        for node in self.lineage(node)?.into_iter().rev() {
+            path.push('/');
+            path.push_str(&match node.kind {
+                Kind::Root | Kind::Element => self.name(node)?,
+                Kind::Attribute(_) => format!("@{}", self.name(node)?),
+                Kind::Namespace(_) => format!("namespace::{}", self.name(node)?),
+                Kind::Text | Kind::Comment | Kind::Instruction => format!("{}()", self.type_name(node)?),
+            });
+        }
+        Ok(path)
+    }
+
+    /// The value of the attribute with exactly this name, on the nearest element at or around a node
+    /// that has one.
+    pub fn nearest_attribute(&mut self, mut node: Node, name: &[u8]) -> Result<Option<String>> {
+        while node != ROOT {
+            if node.kind == Kind::Element {
+                let (block, index) = self.locate(node.at)?;
+                let shape = block.shape(index);
+                if let Some(slot) = (1..=shape.attributes.len()).find(|&slot| shape.slot_name(slot) == name) {
+                    return self.text(node.at.node(Kind::Attribute(slot as u32))).map(Some);
+                }
+            }
+            node = self.parent(node)?;
+        }
+        Ok(None)
+    }
+
+    /// Empty for a node that is in no namespace, or whose prefix is not declared.
+    pub fn namespace_uri(&mut self, node: Node) -> Result<String> {
+        if !matches!(node.kind, Kind::Element | Kind::Attribute(_)) {
+            return Ok(String::new());
+        }
+        let declaration = match self.name(node)?.split_once(':') {
+            Some(("xml", _)) => return Ok(XML_NAMESPACE.into()),
+            Some((prefix, _)) => format!("xmlns:{prefix}"),
+            None if node.kind == Kind::Element => "xmlns".into(),
+            None => return Ok(String::new()),
+        };
+        Ok(self.nearest_attribute(node, declaration.as_bytes())?.unwrap_or_default())
+    }
+
+    /// The namespaces in scope at an element, in the order of their prefixes.
+    pub(super) fn namespaces(&mut self, element: Position) -> Result<Vec<Namespace>> {
+        let mut in_scope = std::collections::BTreeMap::from([("xml".to_owned(), XML_NAMESPACE.to_owned())]);
+        for around in self.lineage(element.node(Kind::Element))? {
+            let (block, index) = self.locate(around.at)?;
+            let shape = block.shape(index);
+            for slot in 1..=shape.attributes.len() {
+                let name = shape.slot_name(slot);
+                if is_namespace_declaration(name) {
+                    let prefix = to_utf8(name.strip_prefix(b"xmlns:").unwrap_or_default());
+                    let uri = self.text(around.at.node(Kind::Attribute(slot as u32)))?;
+                    in_scope.entry(prefix.into_owned()).or_insert(uri);
+                }
+            }
+        }
+        // An empty URI undoes an outer declaration.
+        let declared = in_scope.into_iter().filter(|(_, uri)| !uri.is_empty());
+        Ok(declared.map(|(prefix, uri)| Namespace { prefix, uri }).collect())
+    }
+
+    pub(super) fn namespace(&mut self, element: Position, index: u32) -> Result<Namespace> {
+        let namespace = self.namespaces(element)?.into_iter().nth(index as usize);
+        namespace.ok_or_else(|| damaged("an element's ancestors differ from one segment to another"))
+    }
+
+    /// Whether a node passes a test on an axis whose names are those of elements.
+    pub fn passes(&mut self, node: Node, test: &NodeTest) -> Result<bool> {
+        Ok(match test {
+            NodeTest::Node => true,
+            NodeTest::Text => node.kind == Kind::Text,
+            NodeTest::Comment => node.kind == Kind::Comment,
+            NodeTest::Instruction(None) => node.kind == Kind::Instruction,
+            NodeTest::Instruction(Some(target)) => {
+                node.kind == Kind::Instruction && self.name(node)? == *target
+            }
+            NodeTest::Name(_) if node.kind != Kind::Element => false,
+            NodeTest::Name(test) => {
+                if let Some((view, frame)) = self.inherited(node) {
+                    let name = &view.segment.tables.names[frame.opened.name as usize];
+                    return Ok(test.accepts(&name.bytes, name.html));
+                }
+                let (block, index) = self.locate(node.at)?;
+                block.view.elements(test)[block.events[index] as usize]
+            }
+        })
+    }
+
+    /// Whether a node is an attribute that passes a test on the attribute axis.
+    pub fn passes_as_attribute(&mut self, node: Node, test: &NodeTest) -> Result<bool> {
+        let Kind::Attribute(slot) = node.kind else { return Ok(false) };
+        let (block, index) = self.locate(node.at)?;
+        Ok(block.view.accepts_as_attribute(test, block.shape(index), slot as usize))
+    }
+
+    /// The node that an event's markup starts, if there is one and it passes a test.
+    pub fn markup_node(&mut self, block: &Block, index: usize, test: &NodeTest) -> Result<Option<Node>> {
+        let Some(kind) = block.brief(index).starts else { return Ok(None) };
+        let node = block.at(index).node(kind);
+        if !self.passes(node, test)? {
+            return Ok(None);
+        }
+        let is_declaration = kind == Kind::Instruction && self.name(node)? == "xml";
+        Ok(if is_declaration { None } else { Some(node) })
+    }
+}

@@ -1,0 +1,55 @@
+//! What the directories' totals say of elements, without reading the structure.
+
+use super::{Document, Kind, Node};
+use crate::error::{Result, damaged};
+use crate::query::node_test::NameTest;
+use crate::query::xpath::Pick;
+
+impl Document {
+    /// The number of elements with a name that start in a segment, whichever files are part of the tree.
+    pub fn count_elements(&mut self, segment: u32, name: &NameTest) -> Result<u64> {
+        let view = self.view(segment)?;
+        let totals = view.names(name).into_iter().zip(&view.segment.tables.elements);
+        Ok(totals.filter(|(named, _)| *named).map(|(_, &count)| u64::from(count)).sum())
+    }
+
+    /// One of all the elements with a name. Only the segment that holds it is searched.
+    pub fn pick_element(&mut self, name: &NameTest, pick: Pick) -> Result<Option<Node>> {
+        let segments = self.segments();
+        let (Pick::FromStart(mut skip) | Pick::FromEnd(mut skip)) = pick;
+        let from_end = matches!(pick, Pick::FromEnd(_));
+        for passed in 0..segments {
+            let segment = if from_end { segments - 1 - passed } else { passed };
+            let count = self.count_elements(segment, name)?;
+            if skip < count {
+                let before = if from_end { count - 1 - skip } else { skip };
+                return self.element_in(segment, name, before, count).map(Some);
+            }
+            skip -= count;
+        }
+        Ok(None)
+    }
+
+    /// Of the `count` elements with a name in a segment, the one with so many `before` it.
+    fn element_in(&mut self, segment: u32, name: &NameTest, before: u64, count: u64) -> Result<Node> {
+        let view = self.view(segment)?;
+        let outline = &view.segment.outline;
+        let named = view.elements(name);
+        let from_end = before > count / 2;
+        let mut skip = if from_end { count - 1 - before } else { before } as usize;
+        for passed in 0..outline.blocks() {
+            let number = if from_end { outline.blocks() - 1 - passed } else { passed };
+            let (block, _) = self.locate(view.at(outline.checkpoints[number].event))?;
+            let here = block.events.iter().filter(|&&event| named[event as usize]).count();
+            if skip >= here {
+                skip -= here;
+                continue;
+            }
+            let mut indexes = (0..block.events.len()).filter(|&index| named[block.events[index] as usize]);
+            if let Some(index) = if from_end { indexes.nth_back(skip) } else { indexes.nth(skip) } {
+                return Ok(block.at(index).node(Kind::Element));
+            }
+        }
+        Err(damaged("a segment has fewer elements than its directory says"))
+    }
+}
