@@ -23,6 +23,7 @@
 #![forbid(unsafe_code)]
 
 mod archive;
+mod catalogue;
 mod code;
 mod column;
 mod dictionary;

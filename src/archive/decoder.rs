@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::frame::{Header, Kind, Walk};
+use super::frame::{Header, Walk};
 use super::restore::{Item, Restorer};
 use super::salvage::{self, Step};
 use super::segment::Stored;
@@ -226,7 +226,7 @@ impl<R: Read> Decoder<R> {
         let Some(header) = self.header.clone() else { return Ok(()) };
         self.collection |= header.collection;
         let payload = header.read_payload(&mut self.input)?;
-        if header.kind == Kind::End {
+        if !header.kind.is_segment() {
             self.header = None;
             return Ok(());
         }

@@ -14,6 +14,8 @@ pub(super) const SIGNATURE_LENGTH: usize = 9;
 /// No frame's header is longer.
 pub(super) const LONGEST_HEADER: usize = 4 + 255 + 4;
 
+pub(super) const CUT_SHORT: &str = "it is cut short";
+
 const COLLECTION: u8 = 1;
 const UNFINISHED: u8 = 2;
 const DICTIONARY: u8 = 4;
@@ -26,14 +28,25 @@ pub(crate) fn signature() -> Vec<u8> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
-    /// Ends a member. Its payload lists a collection's files, for salvage.
+    /// Ends a member. Its payload lists a collection's files, for salvage, and may end with a catalogue.
     End,
     Modelled,
     /// Whole files under one codec.
     Whole,
+    /// A full run of the catalogue, which the writer cannot hold until the end.
+    Catalogue,
 }
 
-#[derive(Clone)]
+impl Kind {
+    /// In the order of their numbers.
+    const ALL: [Kind; 4] = [Kind::End, Kind::Modelled, Kind::Whole, Kind::Catalogue];
+
+    pub fn is_segment(self) -> bool {
+        matches!(self, Kind::Modelled | Kind::Whole)
+    }
+}
+
+#[derive(Clone, PartialEq)]
 pub(crate) struct Header {
     pub kind: Kind,
     pub collection: bool,
@@ -51,6 +64,8 @@ pub(crate) struct Header {
     /// Of the original bytes.
     pub hash: u64,
     pub dictionary: Option<u64>,
+    /// How many of the last bytes of an end frame's payload are a catalogue.
+    pub catalogue: usize,
 }
 
 impl Header {
@@ -68,39 +83,47 @@ impl Header {
             checksum,
             hash: 0,
             dictionary: None,
+            catalogue: 0,
         }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
+        let fields = self.fields();
+        let mut bytes = [&MARKER[..], &[fields.len() as u8], &fields].concat();
+        seal(&mut bytes);
+        bytes
+    }
+
+    pub fn fields(&self) -> Vec<u8> {
         let flags = u8::from(self.collection) * COLLECTION
             + u8::from(self.unfinished) * UNFINISHED
             + u8::from(self.dictionary.is_some()) * DICTIONARY;
         let mut fields = vec![self.kind as u8, flags];
         [self.number, self.start, self.size as u64].into_iter().for_each(|number| fields.put(number));
         fields.extend(self.checksum);
-        if self.kind != Kind::End {
+        if self.kind.is_segment() {
             fields.put(self.length);
             fields.put_len(self.directory);
             fields.extend(self.hash.to_le_bytes());
         }
         fields.extend(self.dictionary.into_iter().flat_map(u64::to_le_bytes));
-        let mut bytes = [&MARKER[..], &[fields.len() as u8], &fields].concat();
-        seal(&mut bytes);
-        bytes
+        if self.catalogue > 0 {
+            fields.put_len(self.catalogue);
+        }
+        fields
     }
 
-    fn parse(wire: &mut Wire) -> Result<Header> {
+    pub fn parse(fields: &[u8]) -> Result<Header> {
+        let mut wire = Wire(fields);
         let [kind, flags] = wire.array()?;
-        let kind = *[Kind::End, Kind::Modelled, Kind::Whole]
-            .get(usize::from(kind))
-            .ok_or_else(|| unknown("frame kind", kind))?;
+        let kind = *Kind::ALL.get(usize::from(kind)).ok_or_else(|| unknown("frame kind", kind))?;
         if flags >= 2 * DICTIONARY {
             return Err(unknown("frame flags", flags));
         }
         let (number, start, size, checksum) =
             (wire.number()?, wire.number()?, wire.u32()? as usize, wire.array()?);
         let (length, directory, hash) = match kind {
-            Kind::End => (0, 0, 0),
+            Kind::End | Kind::Catalogue => (0, 0, 0),
             _ => (
                 wire.up_to(2 * limits::SEGMENT)? as u64,
                 wire.up_to(size)?,
@@ -109,6 +132,7 @@ impl Header {
         };
         let dictionary =
             (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
+        let catalogue = if kind == Kind::End && !wire.0.is_empty() { wire.up_to(size)? } else { 0 };
         ensure(number.max(start) < 1 << 60, "a frame's position is out of range")?;
         Ok(Header {
             kind,
@@ -122,6 +146,7 @@ impl Header {
             checksum,
             hash,
             dictionary,
+            catalogue,
         })
     }
 
@@ -131,7 +156,7 @@ impl Header {
         ensure(bytes.starts_with(&MARKER), "a frame does not start where it should")?;
         bytes.extend(read_exactly(input, usize::from(bytes[3]) + 4)?);
         let sealed = unseal(&bytes).ok_or_else(|| damaged("a frame's header fails its checksum"))?;
-        Ok((Header::parse(&mut Wire(&sealed[4..]))?, bytes.len()))
+        Ok((Header::parse(&sealed[4..])?, bytes.len()))
     }
 
     /// Reads the payload that follows the header, and checks it.
@@ -143,6 +168,10 @@ impl Header {
     pub fn check(&self, payload: &[u8]) -> Result<()> {
         match self.kind {
             _ if agrees(self.checksum, checksum(payload)) => Ok(()),
+            Kind::Catalogue => Err(damaged("its catalogue fails its checksum")),
+            Kind::End if self.catalogue > 0 => {
+                Err(damaged("its catalogue or list of files fails its checksum"))
+            }
             Kind::End => Err(damaged("its list of files fails its checksum")),
             _ => Err(damaged(&format!("segment {} fails its checksum", self.number))),
         }
@@ -157,8 +186,7 @@ pub(super) fn read_up_to(input: &mut impl Read, length: usize) -> Result<Vec<u8>
 }
 
 fn read_exactly(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
-    read_up_to(input, length)
-        .and_then(|bytes| ensure(bytes.len() == length, "it is cut short").map(|()| bytes))
+    read_up_to(input, length).and_then(|bytes| ensure(bytes.len() == length, CUT_SHORT).map(|()| bytes))
 }
 
 pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
@@ -166,7 +194,7 @@ pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
         return Err(Error::NotAnArchive);
     }
     match unseal(bytes) {
-        _ if bytes.len() < SIGNATURE_LENGTH => Err(damaged("it is cut short")),
+        _ if bytes.len() < SIGNATURE_LENGTH => Err(damaged(CUT_SHORT)),
         Some([.., VERSION]) => Ok(()),
         Some([.., version]) => Err(unknown("format version", *version)),
         _ => Err(damaged("its signature fails its checksum")),
@@ -179,7 +207,9 @@ pub(super) struct Walk {
     /// The number and start that the next frame must have; `None` between members.
     expected: Option<(u64, u64)>,
     pub members: usize,
-    /// In the archive, after the latest frame's payload.
+    /// In the archive: where the latest member and frame start, and after that frame's payload.
+    pub member: u64,
+    pub frame: u64,
     pub position: u64,
     /// The original bytes before the latest frame, over all members; and after it.
     pub start: u64,
@@ -189,23 +219,42 @@ pub(super) struct Walk {
 impl Walk {
     /// Reads the next frame's header. The caller then reads or skips its payload.
     pub fn next(&mut self, input: &mut impl Read) -> Result<Option<Header>> {
-        if self.expected.is_none() {
-            let bytes = read_up_to(input, SIGNATURE_LENGTH)?;
-            match check_signature(&bytes) {
-                Err(Error::NotAnArchive) if self.members > 0 => {
-                    return ensure(bytes.is_empty(), "other data follows its end").map(|()| None);
-                }
-                checked => checked?,
-            }
-            (self.expected, self.members, self.position) =
-                (Some((0, 0)), self.members + 1, self.position + SIGNATURE_LENGTH as u64);
+        if self.expected.is_none() && !self.start_member(input)? {
+            return Ok(None);
         }
         let (header, length) = Header::read(input)?;
         ensure(self.expected == Some((header.number, header.start)), "a segment is missing or out of order")?;
-        self.expected =
-            (header.kind != Kind::End).then_some((header.number + 1, header.start + header.length));
+        self.expected = match header.kind {
+            Kind::End => None,
+            Kind::Catalogue => self.expected,
+            Kind::Modelled | Kind::Whole => Some((header.number + 1, header.start + header.length)),
+        };
+        self.frame = self.position;
         self.position += (length + header.size) as u64;
         (self.start, self.end) = (self.end, self.end.saturating_add(header.length));
         Ok(Some(header))
+    }
+
+    /// Reads the next member's signature, and tells whether there was one.
+    fn start_member(&mut self, input: &mut impl Read) -> Result<bool> {
+        let mut bytes = read_up_to(input, SIGNATURE_LENGTH)?;
+        // Zeros may follow a member: tar and tapes fill their last block with them.
+        while self.members > 0 && bytes.first() == Some(&0) {
+            let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+            bytes.drain(..zeros);
+            bytes.extend(read_up_to(input, zeros)?);
+            self.position += zeros as u64;
+        }
+        match check_signature(&bytes) {
+            Err(Error::NotAnArchive) if self.members > 0 => {
+                return ensure(bytes.is_empty(), "other data follows its end").map(|()| false);
+            }
+            checked => checked?,
+        }
+        self.expected = Some((0, 0));
+        self.members += 1;
+        self.member = self.position;
+        self.position += SIGNATURE_LENGTH as u64;
+        Ok(true)
     }
 }

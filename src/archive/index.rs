@@ -1,4 +1,4 @@
-//! Random access: finds an archive's segments by hopping from frame to frame.
+//! Random access to the segments of one or more archives.
 
 use std::fs::File;
 use std::io::Write;
@@ -7,13 +7,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::cache::Cache;
-use super::frame::{Kind, LONGEST_HEADER, SIGNATURE_LENGTH, Walk};
+use super::locate::{self, locate};
 use super::restore::{Item, Restorer};
 use super::segment::{Segment, Stored};
+use crate::catalogue::run::Run;
 use crate::entry::Entry;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::options::ReadOptions;
 use crate::source::{ReadRanges, Reads, Source};
+
+/// An archive's bytes, and its path for messages.
+pub(crate) type Labelled = (Arc<Source>, Option<Arc<Path>>);
 
 /// A segment among those of one or more archives.
 #[derive(Clone)]
@@ -40,7 +44,9 @@ pub struct Archive {
     pub(crate) segments: Arc<[Located]>,
     pub(crate) threads: usize,
     opened: Arc<Cache<Segment>>,
-    sources: Arc<[Arc<Source>]>,
+    /// The runs of its catalogues, each with the number of its first segment.
+    pub(crate) runs: Arc<[(usize, Arc<Run>)]>,
+    pub(crate) sources: Arc<[Labelled]>,
     collection: bool,
     compressed_size: u64,
 }
@@ -74,32 +80,41 @@ impl Archive {
 
     fn new(source: Source, label: Option<Arc<Path>>, options: &ReadOptions) -> Result<Archive> {
         let (length, source) = (source.len()?, Arc::new(source));
-        let (mut walk, mut segments, mut collection) = (Walk::default(), Vec::new(), false);
-        loop {
-            let ahead = source.read(
-                walk.position,
-                (length - walk.position).min((SIGNATURE_LENGTH + LONGEST_HEADER) as u64) as usize,
-            )?;
-            let Some(header) = walk.next(&mut &ahead[..])? else { break };
-            ensure(walk.position <= length, "it is cut short")?;
-            collection |= header.collection || walk.members > 1;
-            if header.kind != Kind::End {
-                let offset = walk.position - header.size as u64;
-                segments.push(Located {
-                    stored: Stored::new(header, source.clone(), offset, &options.dictionaries),
-                    label: label.clone(),
-                    start: walk.start,
-                });
+        let stretches = locate(&source, length)?;
+        let collection = stretches.len() > 1 || stretches.iter().any(|stretch| stretch.collection);
+        let mut segments = Vec::with_capacity(stretches.iter().map(|stretch| stretch.segments.len()).sum());
+        let mut runs = Vec::new();
+        let mut start = 0u64;
+        for stretch in stretches {
+            let mut first = segments.len();
+            for run in stretch.runs {
+                let count = run.segments();
+                runs.push((first, Arc::new(run)));
+                first += count;
+            }
+            for placed in stretch.segments {
+                let (payload, length) = (placed.payload(), placed.header.length);
+                let mut stored = Stored::new(placed.header, source.clone(), payload, &options.dictionaries);
+                stored.header_length = placed.header_length;
+                segments.push(Located { stored, label: label.clone(), start });
+                start = start.saturating_add(length);
             }
         }
         Ok(Archive {
             segments: segments.into(),
             threads: options.threads,
             opened: Arc::default(),
-            sources: Arc::new([source]),
+            runs: runs.into(),
+            sources: Arc::new([(source, label)]),
             collection,
             compressed_size: length,
         })
+    }
+
+    /// Where an archive's torn end starts, if it has one: a last member that stops short after
+    /// complete ones, as an interrupted append leaves it. The bytes before that are an archive.
+    pub fn torn_end(ranges: impl ReadRanges + 'static) -> Result<Option<u64>> {
+        locate::torn_end(&Source::new(ranges))
     }
 
     /// Several archives as one, as if they had been joined with `cat`.
@@ -108,7 +123,9 @@ impl Archive {
         let mut joined = archives.next().ok_or_else(|| Error::Invalid("no archive was given".into()))?;
         let (mut segments, mut size) = (joined.segments.to_vec(), joined.size());
         let mut sources = joined.sources.to_vec();
+        let mut runs = joined.runs.to_vec();
         for archive in archives {
+            runs.extend(archive.runs.iter().map(|(first, run)| (first + segments.len(), run.clone())));
             sources.extend_from_slice(&archive.sources);
             segments.extend(
                 archive
@@ -119,7 +136,13 @@ impl Archive {
             (size, joined.collection) = (size + archive.size(), true);
             joined.compressed_size += archive.compressed_size;
         }
-        Ok(Archive { segments: segments.into(), sources: sources.into(), opened: Arc::default(), ..joined })
+        Ok(Archive {
+            segments: segments.into(),
+            runs: runs.into(),
+            sources: sources.into(),
+            opened: Arc::default(),
+            ..joined
+        })
     }
 
     /// A segment, opened once for all threads and queries while it is in the cache.
@@ -145,7 +168,7 @@ impl Archive {
 
     /// What it and its clones have read since it was opened.
     pub fn reads(&self) -> Reads {
-        self.sources.iter().fold(Reads::default(), |sum, source| sum.plus(source.reads()))
+        self.sources.iter().fold(Reads::default(), |sum, (source, _)| sum.plus(source.reads()))
     }
 
     /// The number of its segments, by which [`Query::segments`](crate::Query::segments) divides work.
@@ -156,7 +179,14 @@ impl Archive {
     /// Its files, folders and links. A file's bytes start at the sum of the sizes before it.
     pub fn entries(&self) -> Result<Vec<Entry>> {
         let mut entries: Vec<Entry> = Vec::new();
+        // A member that is no collection has one file, which its first segment names.
+        let only_continues =
+            |located: &Located| !located.stored.header.collection && located.stored.header.number > 0;
         for located in self.segments.iter() {
+            if let Some(entry) = entries.last_mut().filter(|_| only_continues(located)) {
+                entry.size += located.stored.header.length;
+                continue;
+            }
             for part in located.labelled(Stored::parts)? {
                 match entries.last_mut().filter(|_| part.continues_at.is_some()) {
                     Some(entry) => entry.size += u64::from(part.length),

@@ -2,12 +2,16 @@
 //!
 //! A [`frame`] holds one [`segment`], whose blocks [`render`] turns back into text and [`restore`]
 //! into files. The [`decoder`] streams frames, with [`salvage`] to get past damage, and the
-//! [`index`] finds them for random access.
+//! [`index`] gives random access to those that [`locate`] has found. [`consult`] asks the catalogue
+//! about them, and [`describe`] checks it.
 
 mod cache;
+mod consult;
 pub(crate) mod decoder;
+pub(crate) mod describe;
 pub(crate) mod frame;
 pub(crate) mod index;
+mod locate;
 pub(crate) mod render;
 mod restore;
 mod salvage;

@@ -16,6 +16,9 @@ use crate::limits;
 use crate::source::Source;
 use crate::wire::Wire;
 
+/// The bytes that are searched at a time.
+const WINDOW: usize = 4096;
+
 pub(super) enum Step {
     /// With where its payload is in the input, and its first byte among all original bytes.
     Segment {
@@ -76,6 +79,9 @@ impl Survey {
         dictionaries: &[Dictionary],
     ) -> Result<()> {
         *self.collection.get_or_insert_default() |= header.collection;
+        if header.kind == Kind::Catalogue {
+            return Ok(());
+        }
         if self.expected.is_some_and(|(number, start)| header.number < number || header.start < start) {
             self.abandon();
         }
@@ -87,7 +93,7 @@ impl Survey {
             None => return Ok(()),
         };
         let (listing, parts) = match header.kind {
-            Kind::End => (payload, Vec::new()),
+            Kind::End => (payload[..payload.len().saturating_sub(header.catalogue)].to_vec(), Vec::new()),
             _ => match Stored::new(header.clone(), Arc::new(Source::new(payload)), 0, dictionaries).parts() {
                 Err(Error::Damaged(cause)) => {
                     self.cause.get_or_insert(cause);
@@ -141,7 +147,6 @@ impl Survey {
 
 /// The first place from `position` on where a signature or a frame may start.
 fn next_candidate(input: &mut (impl Read + Seek), mut position: u64) -> Result<Option<u64>> {
-    const WINDOW: usize = 4096;
     loop {
         input.seek(SeekFrom::Start(position))?;
         let bytes = read_up_to(input, WINDOW)?;
@@ -149,6 +154,19 @@ fn next_candidate(input: &mut (impl Read + Seek), mut position: u64) -> Result<O
             Some(at) => return Ok(Some(position + at as u64)),
             None if bytes.len() < WINDOW => return Ok(None),
             None => position += (WINDOW - MAGIC.len()) as u64,
+        }
+    }
+}
+
+/// The first place from `position` on that holds no zero.
+fn skip_zeros(input: &mut (impl Read + Seek), mut position: u64) -> Result<u64> {
+    input.seek(SeekFrom::Start(position))?;
+    loop {
+        let bytes = read_up_to(input, WINDOW)?;
+        let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
+        position += zeros as u64;
+        if zeros < WINDOW {
+            return Ok(position);
         }
     }
 }
@@ -187,10 +205,10 @@ pub(super) fn survey(
                     payload => Some(payload?),
                 };
                 // After a bad payload the search goes on inside it: it may have been cut, and joined.
-                position = if payload.is_some() {
-                    offset + size
-                } else {
-                    next_candidate(input, offset)?.unwrap_or(end)
+                position = match (&payload, header.kind) {
+                    (Some(_), Kind::End) => skip_zeros(input, offset + size)?,
+                    (Some(_), _) => offset + size,
+                    (None, _) => next_candidate(input, offset)?.unwrap_or(end),
                 };
                 survey.frame(header, offset, payload, dictionaries)?;
                 continue;

@@ -23,6 +23,8 @@ pub(crate) struct Stored {
     pub header: Header,
     pub source: Arc<Source>,
     pub offset: u64,
+    /// Of the frame's header, which lies just before `offset`; 0 if the source has only the payload.
+    pub header_length: usize,
     primers: Option<Arc<[Vec<u8>]>>,
 }
 
@@ -32,7 +34,7 @@ impl Stored {
             Some(id) => dictionaries.iter().find(|dictionary| dictionary.id() == id).map(Dictionary::primers),
             None => Some(Arc::default()),
         };
-        Stored { header, source, offset, primers }
+        Stored { header, source, offset, header_length: 0, primers }
     }
 
     pub fn primers(&self) -> Result<Arc<[Vec<u8>]>> {
@@ -60,8 +62,15 @@ impl Stored {
     }
 
     fn directory(&self) -> Result<Vec<u8>> {
-        let (primers, sealed) = (self.primers()?, self.source.read(self.offset, self.header.directory)?);
-        let packed = unseal(&sealed).ok_or_else(|| {
+        let primers = self.primers()?;
+        let frame = self.offset - self.header_length as u64;
+        let bytes = self.source.read(frame, self.header_length + self.header.directory)?;
+        let (mut header, sealed) = bytes.split_at(self.header_length);
+        // A catalogue may have given the header, and only the frame shows that nothing has moved.
+        if !header.is_empty() {
+            ensure(Header::read(&mut header)?.0 == self.header, "a segment is missing or out of order")?;
+        }
+        let packed = unseal(sealed).ok_or_else(|| {
             damaged(&format!("the directory of segment {} fails its checksum", self.header.number))
         })?;
         pack::unpack(packed, limits::SEGMENT, &primers)

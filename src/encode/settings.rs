@@ -37,6 +37,9 @@ pub(super) struct Settings {
     pub sequence_page: SequencePage,
     /// Ways to code the structure, a table's indexes and a link's steps.
     pub sequences: &'static [SequenceCoder],
+
+    /// Whether the catalogue gets a filter of words and values.
+    pub catalogue_keys: bool,
 }
 
 /// How text that has words is coded.
@@ -108,6 +111,7 @@ const FAST: Settings = Settings {
     number_page: 4 << 10,
     sequence_page: SequencePage::Times(4),
     sequences: &[SequenceCoder::Dense(Packer::Zstd(3))],
+    catalogue_keys: false,
 };
 
 const DEFAULT: Settings = Settings {
@@ -127,6 +131,7 @@ const DEFAULT: Settings = Settings {
     number_page: 4 << 10,
     sequence_page: SequencePage::Times(1),
     sequences: &[SequenceCoder::LikeText, SequenceCoder::Items],
+    catalogue_keys: true,
 };
 
 const BEST: Settings = Settings {
@@ -150,6 +155,7 @@ const BEST: Settings = Settings {
         SequenceCoder::Dense(Packer::Ppm(4)),
         SequenceCoder::Dense(Packer::Ppm(16)),
     ],
+    catalogue_keys: true,
 };
 
 impl Options {

@@ -8,16 +8,23 @@ use std::sync::{Arc, Mutex};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::catalogue::CatalogueWriter;
 use super::segment;
+use crate::archive::describe::findings;
 use crate::archive::frame::{Header, Kind, signature};
+use crate::archive::index::Archive;
+use crate::archive::segment::Stored;
+use crate::catalogue::census::Census;
+use crate::catalogue::summary::Summary;
 use crate::code::pack::Primer;
 use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result};
 use crate::options::{Options, thread_count};
-use crate::structure::parser::Parser;
+use crate::source::Source;
+use crate::structure::parser::{Parsed, Parser};
 use crate::wire::Put;
 
-type Coded = std::thread::Result<(Header, Vec<u8>)>;
+type Coded = std::thread::Result<(Header, Vec<u8>, Summary)>;
 
 /// Writes an archive. Give it bytes through [`Write`], then call [`Encoder::finish`].
 ///
@@ -34,6 +41,11 @@ pub struct Encoder<W: Write> {
     coding: VecDeque<(ThreadPool, Mutex<Receiver<Coded>>)>,
     /// The segments written, and their original bytes.
     written: (u64, u64),
+    /// The segments handed to threads.
+    started: u64,
+    /// Where the next frame goes in the archive.
+    position: u64,
+    catalogue: CatalogueWriter,
     /// The latest entry, with its size so far.
     entry: Option<Entry>,
     /// For a collection: each earlier entry's name and size.
@@ -62,6 +74,9 @@ impl<W: Write> Encoder<W> {
             parser,
             coding: VecDeque::new(),
             written: (0, 0),
+            started: 0,
+            position: signature().len() as u64,
+            catalogue: CatalogueWriter::default(),
             entry: None,
             listing: None,
             failed: false,
@@ -71,6 +86,25 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive of any number of entries. Call [`Encoder::start`] before each.
     pub fn collection(out: W, options: &Options) -> Result<Self> {
         Ok(Encoder { listing: Some(Vec::new()), ..Encoder::new(out, options)? })
+    }
+
+    /// Makes a new encoder add to `archive`. What it writes then belongs at the very end of that
+    /// archive's bytes, and ends with a catalogue of both.
+    ///
+    /// Now and then this decodes the latest additions again, to merge their parts of the catalogue.
+    pub fn appending_to(mut self, archive: &Archive) -> Result<Self> {
+        if archive.sources.len() != 1 || self.entry.is_some() || self.catalogue.is_appending() {
+            return Err(Error::Invalid("an encoder appends to a single archive, and from its start".into()));
+        }
+        let (catalogue, again) = CatalogueWriter::after(archive);
+        self.catalogue = catalogue;
+        self.position += archive.compressed_size();
+        let with_keys = self.options.settings().catalogue_keys;
+        for located in &archive.segments[again] {
+            self.write_full_run()?;
+            located.labelled(|stored| self.catalogue.add_again(stored, with_keys))?;
+        }
+        Ok(self)
     }
 
     /// Starts an entry. The bytes written next are its own.
@@ -96,7 +130,9 @@ impl<W: Write> Encoder<W> {
             .as_ref()
             .map(|listing| self.options.pack_bytes(listing, Primer::default()))
             .unwrap_or_default();
-        self.write_frame(Header::new(Kind::End, &listing), &listing)?;
+        let place = self.placer();
+        let (header, payload) = std::mem::take(&mut self.catalogue).end_frame(self.position, listing, place);
+        self.write_frame(&header, &payload)?;
         self.out.flush().map_err(Error::Output)?;
         Ok(self.out)
     }
@@ -125,10 +161,10 @@ impl<W: Write> Encoder<W> {
             return Err(Error::Invalid("the archive is incomplete after an earlier error".into()));
         }
         while let Some(parsed) = self.parser.ready.pop_front() {
-            let wide = last
-                && self.parser.ready.is_empty()
-                && self.threads > 1
-                && parsed.text.len() > segment::SMALL;
+            let last = last && self.parser.ready.is_empty();
+            let described = !last || self.started > 0 || self.catalogue.is_appending();
+            self.started += 1;
+            let wide = last && self.threads > 1 && parsed.text.len() > segment::SMALL;
             self.drain(self.threads - usize::from(!wide))?;
             let new = || {
                 ThreadPoolBuilder::new()
@@ -139,7 +175,7 @@ impl<W: Write> Encoder<W> {
             let pool = self.idle.pop_if(|_| !wide).map_or_else(new, Ok)?;
             let ((sender, receiver), options) = (channel(), self.options.clone());
             pool.spawn(move || {
-                drop(sender.send(catch_unwind(AssertUnwindSafe(|| segment::encode(parsed, &options)))))
+                drop(sender.send(catch_unwind(AssertUnwindSafe(|| encode(parsed, &options, described)))))
             });
             self.coding.push_back((pool, Mutex::new(receiver)));
             // One thread means one: parsing waits too.
@@ -160,27 +196,57 @@ impl<W: Write> Encoder<W> {
                 .ok()
                 .and_then(|receiver| receiver.recv().ok())
                 .expect("every task sends its result");
-            let (header, payload) = coded.unwrap_or_else(|panic| resume_unwind(panic));
+            let (header, payload, summary) = coded.unwrap_or_else(|panic| resume_unwind(panic));
             self.idle.push(pool);
-            self.write_frame(header, &payload)?;
+            self.write_full_run()?;
+            let header = self.placer()(header);
+            self.catalogue.add(self.position, &header, summary);
+            self.written = (header.number + 1, header.start + header.length);
+            self.write_frame(&header, &payload)?;
         }
         Ok(())
     }
 
-    fn write_frame(&mut self, header: Header, payload: &[u8]) -> Result<()> {
-        let header = Header {
-            collection: self.listing.is_some(),
-            number: self.written.0,
-            start: self.written.1,
-            ..header
-        };
-        self.written = (header.number + 1, header.start + header.length);
+    /// Gives a header the place of the next frame.
+    fn placer(&self) -> impl Fn(Header) -> Header + use<W> {
+        let collection = self.listing.is_some();
+        let (number, start) = self.written;
+        move |header| Header { collection, number, start, ..header }
+    }
+
+    fn write_full_run(&mut self) -> Result<()> {
+        match self.catalogue.full_run(self.position, self.placer()) {
+            Some((header, payload)) => self.write_frame(&header, &payload),
+            None => Ok(()),
+        }
+    }
+
+    fn write_frame(&mut self, header: &Header, payload: &[u8]) -> Result<()> {
+        let header = header.to_bytes();
+        self.position += (header.len() + payload.len()) as u64;
         self.out
-            .write_all(&header.to_bytes())
+            .write_all(&header)
             .and_then(|()| self.out.write_all(payload))
             .map_err(Error::Output)
             .inspect_err(|_| self.failed = true)
     }
+}
+
+/// A segment's frame, and its summary if it is to be `described` in a catalogue.
+fn encode(parsed: Parsed, options: &Options, described: bool) -> (Header, Vec<u8>, Summary) {
+    let with_keys = options.settings().catalogue_keys;
+    let census = described.then(|| Census::of_parsed(&parsed, with_keys).finish());
+    let (header, payload) = segment::encode(parsed, options);
+    let found = match census {
+        // A query parses a whole segment anew, and the catalogue must describe what it will find.
+        Some(_) if header.kind == Kind::Whole => {
+            let source = Arc::new(Source::new(payload.clone()));
+            findings(&Stored::new(header.clone(), source, 0, options.dictionary.as_slice()), with_keys).ok()
+        }
+        census => census,
+    };
+    let summary = found.map(|found| found.within_budget(payload.len())).unwrap_or_default();
+    (header, payload, summary)
 }
 
 impl<W: Write> Write for Encoder<W> {

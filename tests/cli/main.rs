@@ -1,5 +1,7 @@
 //! Tests through the real binary.
 
+#[cfg(unix)]
+mod append;
 mod archives;
 mod damage;
 mod dictionaries;

@@ -49,7 +49,7 @@ fn every_cut_and_any_addition_is_reported() {
             assert_reported(&packed[..length], &format!("cut at {length}"));
             assert!(Archive::from_bytes(packed[..length].to_vec(), &reading(1)).is_err(), "cut at {length}");
         }
-        assert_reported(&[&packed[..], b"\0"].concat(), "a byte added");
+        assert_reported(&[&packed[..], b"\x01"].concat(), "a byte added");
     }
 }
 

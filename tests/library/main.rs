@@ -5,6 +5,7 @@
 
 mod answers;
 mod broken;
+mod catalogue;
 mod collections;
 mod damage;
 mod encodings;

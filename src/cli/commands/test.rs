@@ -43,6 +43,10 @@ fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
     } else {
         "intact, but not well-formed"
     };
+    if source.can_be_read_again() {
+        progress.finishing();
+        source.open(options)?.check_index()?;
+    }
     drop(progress);
     report::summary(format!("{}: {verdict}", report::path(label)));
     Ok(())

@@ -4,9 +4,10 @@
 //! inside other compressors' files, and [`members`] inside containers. [`output`] is the one place
 //! that creates, syncs and removes files, with [`access`] deciding who may read them and [`temporary`]
 //! cleaning up after a signal. [`restore`] keeps an archive's untrusted [`names`] inside a folder.
-//! An [`archive`] to read may also be at a [`url`].
+//! [`append`] adds to an archive in place. An [`archive`] to read may also be at a [`url`].
 
 pub mod access;
+pub mod append;
 pub mod archive;
 pub mod attributes;
 pub mod format;

@@ -132,6 +132,11 @@ impl Output {
         Ok(Self::new(file, target, Some(Pending { temporary, target: target.into(), force })))
     }
 
+    /// Writes to a file that is open already, and that messages call `label`.
+    pub fn in_place(file: File, label: &Path) -> Self {
+        Self::new(file, label, None)
+    }
+
     fn new(file: File, label: &Path, pending: Option<Pending>) -> Self {
         Self { writer: BufWriter::with_capacity(BUFFER, file), label: label.into(), written: 0, pending }
     }

@@ -1,4 +1,4 @@
-//! Temporary files that go away when dropped, and when a signal ends the run.
+//! Temporary files, and additions to a file, that go away when dropped and when a signal ends the run.
 
 use std::fs::File;
 use std::io;
@@ -15,6 +15,48 @@ static LIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn live() -> MutexGuard<'static, Vec<PathBuf>> {
     LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The file that is being added to, and its length before. The signal thread keeps this lock too.
+static GROWING: Mutex<Option<(File, u64)>> = Mutex::new(None);
+
+fn growing() -> MutexGuard<'static, Option<(File, u64)>> {
+    GROWING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn cut_back(growing: &mut Option<(File, u64)>) {
+    if let Some((file, length)) = growing.take() {
+        // If this fails too, the next append finds a torn end.
+        let _ = file.set_len(length).and_then(|()| file.sync_all());
+    }
+}
+
+/// What is added to a file's end, until it is kept.
+pub struct Growth(());
+
+impl Growth {
+    pub fn start(file: &File, length: u64) -> io::Result<Self> {
+        #[cfg(unix)]
+        signals::watch();
+        *growing() = Some((file.try_clone()?, length));
+        Ok(Self(()))
+    }
+
+    /// Runs a write that no signal can come in the middle of, or just before.
+    pub fn write<T>(&self, write: impl FnOnce() -> T) -> T {
+        let _turn = growing();
+        write()
+    }
+
+    pub fn keep(self) {
+        *growing() = None;
+    }
+}
+
+impl Drop for Growth {
+    fn drop(&mut self) {
+        cut_back(&mut growing());
+    }
 }
 
 pub struct Temporary {
@@ -118,6 +160,8 @@ mod signals {
                     for path in live.iter() {
                         let _ = std::fs::remove_file(path);
                     }
+                    let mut growing = super::growing();
+                    super::cut_back(&mut growing);
                     // Dying by the signal itself lets a shell loop stop too.
                     let _ = signal_hook::low_level::emulate_default_handler(signal);
                 }

@@ -13,6 +13,7 @@ use self::feed::{Feed, Hints, Opening};
 use super::{model::Model, reading, writing::Writing};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::files::access::Access;
+use crate::files::append::{Appending, Opened};
 use crate::files::attributes::same_file;
 use crate::files::format::{self, Container};
 use crate::files::input::{Input, Source};
@@ -41,6 +42,9 @@ pub struct Args {
     /// Make a collection of the files in tar, zip, 7z and tagzip input, and unpack those that are packed
     #[arg(long)]
     members: bool,
+    /// Add the inputs to the archive that -o names; with -f, first cut off a torn end
+    #[arg(long, requires = "output")]
+    append: bool,
     /// Compress, which is the default
     #[arg(short = 'z', long = "compress", hide_short_help = true)]
     explicit: bool,
@@ -84,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut reading = ReadOptions::default();
     reading.threads = args.threads;
     reading.dictionaries.extend(options.dictionary.clone());
-    let mut job = Job { args, options, reading, hints: Hints::new(args.opening()) };
+    let mut job = Job { args, options, reading, hints: Hints::new(args.opening()), appended: None };
     let inputs = reading::or_stdin(&args.inputs);
     let per_archive = if args.writing.output.is_some() { inputs.len() } else { 1 };
     for paths in inputs.chunks(per_archive) {
@@ -99,6 +103,8 @@ struct Job<'a> {
     /// For the tagzip archives that `--members` opens.
     reading: ReadOptions,
     hints: Hints,
+    /// What `--append` has found and locked.
+    appended: Option<Opened>,
 }
 
 impl Job<'_> {
@@ -108,6 +114,14 @@ impl Job<'_> {
             Some(target) => target,
             None => Target::Derived(self.archive_name(&inputs[0])?),
         };
+        if self.args.append {
+            let Target::Named(path) = &target else {
+                return Err(Failure::new(
+                    "--append needs a file; to a stream, archives can simply be joined",
+                ));
+            };
+            self.appended = Some(Appending::open(path, self.args.writing.force, &self.reading)?);
+        }
         match inputs.as_slice() {
             [file] if !file.metadata.is_dir() => self.lone_file(file, &target),
             _ => self.collection(&inputs, &target),
@@ -144,7 +158,7 @@ impl Job<'_> {
         let mut restorable = true;
         let mut feed;
         if let Some(container) = container {
-            feed = Feed::new(Encoder::collection(&mut output, &self.options)?, &mut self.hints);
+            feed = Feed::new(self.encoder(&mut output, true)?, &mut self.hints);
             let mut members = Members::new(&mut feed, &self.reading);
             members.add_lone(container, content, source)?;
             restorable = members.finish()?;
@@ -152,7 +166,9 @@ impl Job<'_> {
             if self.args.members {
                 members::refuse_foreign(&content, source.label())?;
             }
-            feed = Feed::new(Encoder::new(&mut output, &self.options)?, &mut self.hints);
+            // An appended file is one among others, and is restored under its own name.
+            let collection = self.args.append && source.is_named_file();
+            feed = Feed::new(self.encoder(&mut output, collection)?, &mut self.hints);
             if source.is_named_file() {
                 let name = Path::new(content.name.file_name().unwrap_or_default());
                 let entry = Item::new(source.clone(), name, false).entry()?;
@@ -164,7 +180,7 @@ impl Job<'_> {
         source.check_unchanged(&input)?;
         progress.finishing();
         let original = feed.finish()?;
-        let stored = commit(output, target, original, progress)?;
+        let stored = self.commit(output, target, original, progress)?;
         self.remove([source], stored, restorable);
         Ok(())
     }
@@ -179,7 +195,7 @@ impl Job<'_> {
         }
         let total = listing.items.iter().filter_map(|item| item.source.size()).sum();
         let progress = Progress::start(target.label(), Some(total));
-        let mut feed = Feed::new(Encoder::collection(&mut output, &self.options)?, &mut self.hints);
+        let mut feed = Feed::new(self.encoder(&mut output, true)?, &mut self.hints);
         let mut restorable = true;
         if self.args.members {
             let named: HashSet<_> = inputs.iter().map(|input| &input.path).collect();
@@ -200,9 +216,10 @@ impl Job<'_> {
         let replaces =
             !matches!(target, Target::Stdout) && target.existing().is_some_and(|old| old.is_file());
         if listing.unreadable && replaces {
-            return Err(Failure::at(target.label(), "not replaced, as some inputs could not be read"));
+            let verb = if self.args.append { "appended to" } else { "replaced" };
+            return Err(Failure::at(target.label(), format!("not {verb}, as some inputs could not be read")));
         }
-        let stored = commit(output, target, original, progress)?;
+        let stored = self.commit(output, target, original, progress)?;
         if self.args.writing.rm && (listing.unreadable || listing.unstorable) {
             report::hint("--rm removed nothing, as some inputs were not stored");
         } else {
@@ -214,9 +231,49 @@ impl Job<'_> {
     }
 
     fn create(&self, target: &Target, inputs: &[Source], access: Access) -> Result<Output> {
-        let output = Output::create(target, inputs, self.args.writing.force, access)?;
+        if let Some(Opened::Existing(appending)) = &self.appended {
+            if let Some(existing) = target.existing() {
+                output::refuse_inputs(target.label(), &existing, inputs)?;
+            }
+            return appending.output();
+        }
+        let output = Output::create(target, inputs, self.args.writing.force && !self.args.append, access)?;
         output.refuse_terminal(self.args.writing.force)?;
         Ok(output)
+    }
+
+    fn encoder<'o>(&self, output: &'o mut Output, collection: bool) -> Result<Encoder<&'o mut Output>> {
+        let start = if collection { Encoder::collection } else { Encoder::new };
+        let encoder = start(output, &self.options)?;
+        match &self.appended {
+            Some(Opened::Existing(appending)) => match appending.archive() {
+                Some(archive) => Ok(encoder.appending_to(archive)?),
+                None => Ok(encoder),
+            },
+            _ => Ok(encoder),
+        }
+    }
+
+    fn commit(
+        &mut self,
+        output: Output,
+        target: &Target,
+        original: u64,
+        progress: Progress,
+    ) -> Result<Stored> {
+        let packed = output.written();
+        let mut stored = output.commit()?;
+        if let Some(Opened::Existing(appending)) = self.appended.take() {
+            appending.commit()?;
+            stored = Stored::OnDisk;
+        }
+        drop(progress);
+        let summary = format!("{}: {}", report::path(target.label()), units::shrinkage(original, packed));
+        match target {
+            Target::Stdout => report::detail(summary),
+            _ => report::summary(summary),
+        }
+        Ok(stored)
     }
 
     /// Carries out `--rm`, if it was given.
@@ -279,16 +336,4 @@ fn refuse_unless_archive(Source { path, metadata }: &Source) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn commit(output: Output, target: &Target, original: u64, progress: Progress) -> Result<Stored> {
-    let packed = output.written();
-    let stored = output.commit()?;
-    drop(progress);
-    let summary = format!("{}: {}", report::path(target.label()), units::shrinkage(original, packed));
-    match target {
-        Target::Stdout => report::detail(summary),
-        _ => report::summary(summary),
-    }
-    Ok(stored)
 }

@@ -1,0 +1,71 @@
+//! Asks all the runs of an archive's catalogue at once.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::index::Archive;
+use crate::catalogue::clue::{Clue, Inquiry, Nodes};
+use crate::catalogue::run::Run;
+use crate::catalogue::summary::{Coverage, Family};
+use crate::error::Result;
+
+impl Archive {
+    /// What the catalogue knows of a segment as a whole.
+    pub(crate) fn coverage(&self, segment: usize) -> Coverage {
+        let before = &self.runs[..self.runs.partition_point(|(first, _)| *first <= segment)];
+        let known = before.last().and_then(|(first, run)| run.coverage.get(segment - first));
+        known.copied().unwrap_or_default()
+    }
+
+    /// For each segment, whether `clue` may be true of it. Only those `within` are asked about.
+    pub(crate) fn may_hold(&self, clue: &Clue, within: Range<usize>) -> Result<Vec<bool>> {
+        let pieces = |run: &Run, out: &mut Vec<Range<u64>>| clue.pieces(run, out);
+        self.ask(within, true, pieces, |run| Inquiry::new(run).may_hold(clue))
+    }
+
+    /// For each segment, how many of the nodes start in it, if the catalogue knows.
+    pub(crate) fn counts(&self, nodes: &Nodes, within: Range<usize>) -> Result<Vec<Option<u64>>> {
+        let pieces = |run: &Run, out: &mut Vec<Range<u64>>| out.extend(nodes.piece(run));
+        self.ask(within, None, pieces, |run| Inquiry::new(run).count(nodes))
+    }
+
+    /// The families of all the segments whose names the catalogue knows.
+    pub(crate) fn families(&self) -> Result<BTreeSet<Family>> {
+        let mut families = BTreeSet::new();
+        let pieces = |run: &Run, out: &mut Vec<Range<u64>>| out.push(run.all_names());
+        self.ask(0..self.segments.len(), (), pieces, |run| {
+            run.each_family(|family| drop(families.insert(family)))?;
+            Ok(Vec::new())
+        })?;
+        Ok(families)
+    }
+
+    /// An answer for each segment. The pieces of all runs are announced first, so that a distant
+    /// archive costs one round trip however many runs it has.
+    fn ask<T: Clone>(
+        &self,
+        within: Range<usize>,
+        unknown: T,
+        pieces: impl Fn(&Run, &mut Vec<Range<u64>>),
+        mut answer: impl FnMut(&Run) -> Result<Vec<T>>,
+    ) -> Result<Vec<T>> {
+        let overlaps =
+            |(first, run): &&(usize, Arc<Run>)| *first < within.end && within.start < first + run.segments();
+        let runs: Vec<_> = self.runs.iter().filter(overlaps).collect();
+        for group in runs.chunk_by(|a, b| Arc::ptr_eq(&a.1.source, &b.1.source)) {
+            let (first, Run { source, .. }) = (group[0].0, &*group[0].1);
+            if source.is_distant() {
+                let mut ranges = Vec::new();
+                group.iter().for_each(|(_, run)| pieces(run, &mut ranges));
+                self.segments[first].labelled(|_| source.prefetch(ranges))?;
+            }
+        }
+        let mut answers = vec![unknown; self.segments.len()];
+        for (first, run) in runs {
+            let found = self.segments[*first].labelled(|_| answer(run))?;
+            answers[*first..first + found.len()].clone_from_slice(&found);
+        }
+        Ok(answers)
+    }
+}
