@@ -30,7 +30,6 @@ mod dictionary;
 mod encode;
 mod entry;
 mod error;
-#[allow(dead_code)]
 mod index;
 mod json;
 mod limits;

@@ -81,6 +81,9 @@ pub struct Options {
     pub threads: usize,
     /// A trained dictionary, which reading will then need too.
     pub dictionary: Option<Dictionary>,
+    /// For tests: tiny pages, and every part of the index however short the input is.
+    #[doc(hidden)]
+    pub miniature_index: bool,
 }
 
 impl Default for Options {
@@ -96,6 +99,7 @@ impl Default for Options {
             segment_size: 64 << 20,
             threads: 0,
             dictionary: None,
+            miniature_index: false,
         }
     }
 }

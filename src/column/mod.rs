@@ -5,6 +5,7 @@
 
 mod index;
 pub(crate) mod joining;
+pub(crate) mod lookups;
 pub(crate) mod numbers;
 mod reader;
 pub(crate) mod select;

@@ -123,7 +123,7 @@ pub(crate) struct NumberPage {
     pub others: u32,
     pub least: u64,
     pub greatest: u64,
-    page: Page,
+    pub page: Page,
 }
 
 pub(crate) struct Numbers {

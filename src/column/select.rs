@@ -1,202 +1,339 @@
-//! Finds the values of a column that pass a test, decoding as few of them as it can.
+//! Finds the values of a column that may pass a test, decoding as few of them as it can.
 
-use hashbrown::HashMap;
+use std::ops::{Range, RangeInclusive};
 
-use super::numbers::Numbers;
+use super::lookups::{Lookups, Search};
+use super::numbers::{Numbers, Shape};
 use super::reader::MISS;
+use super::texts::Texts;
 use super::{Column, Columns, Kind, Link, Reader, Table};
 use crate::error::Result;
-use crate::model::needles::{Marks, Needles, Reach};
+use crate::model::mark::{Demand, Verdict};
+use crate::model::scan::{Scanned, Scanner};
+use crate::model::share::each_page;
 use crate::model::stream::Stream;
 use crate::model::values::Values;
 
-/// Values tested at a time when all must be.
-const BATCH: u32 = 1024;
+/// Values tested at a time when all must be, in a column that has no pages to go by.
+const BATCH: u32 = 4096;
 
-/// What is known of the values that can pass. Anything else is skipped untested.
+/// A value that passes, or may.
 #[derive(Clone, Copy)]
-pub(crate) struct Hints<'a> {
-    /// Words that a value must hold, with the bits of those that are required.
-    pub needles: Option<(&'a Needles, u8)>,
-    pub reach: Reach,
-    /// An anchor among those words is all that it takes to pass.
-    pub sufficient: bool,
-    /// The text that a value must have.
-    pub exact: Option<&'a str>,
+pub(crate) struct Hit {
+    pub value: u32,
+    /// Never [`Verdict::No`].
+    pub verdict: Verdict,
 }
 
-/// Marked dictionaries, shared by all the columns that are searched for the same needles.
+fn add_hit(hits: &mut Vec<Hit>, value: u32, verdict: Verdict) {
+    if verdict != Verdict::No {
+        hits.push(Hit { value, verdict });
+    }
+}
+
+/// Room for a test to work in. Each thread has its own.
 #[derive(Default)]
-pub(crate) struct Marked(HashMap<(usize, Reach), Option<Marks>>);
+pub(crate) struct Scratch {
+    pub text: String,
+    pub key: String,
+}
+
+/// Judges the bytes of a value.
+pub(crate) type Test<'a> = &'a (dyn Fn(&[u8], &mut Scratch) -> Verdict + Sync);
+
+/// Words that a value must hold to pass.
+#[derive(Clone, Copy)]
+pub(crate) struct Words<'a> {
+    pub search: Search<'a>,
+    pub demand: Demand,
+    /// The test looks at nothing but these words, so spelling a value out would tell no more.
+    pub are_all_tested: bool,
+}
 
 pub(crate) struct Selector<'a> {
     pub all: &'a Columns,
-    pub hints: Hints<'a>,
-    pub marked: &'a mut Marked,
-    pub test: &'a mut dyn FnMut(&[u8]) -> bool,
+    pub test: Test<'a>,
+    /// A value may be skipped untested if it lacks these words, has other text than `exact`, or is
+    /// a number outside `numbers`.
+    pub words: Option<Words<'a>>,
+    pub exact: Option<&'a str>,
+    pub numbers: Option<&'a RangeInclusive<f64>>,
+    pub lookups: &'a mut Lookups,
+    pub threads: usize,
+}
+
+/// Which integers of a number shape can pass.
+#[derive(Clone, Copy)]
+enum Passing {
+    None,
+    Between(u64, u64),
+}
+
+impl Passing {
+    const ANY: Passing = Passing::Between(0, u64::MAX);
+
+    fn admits(self, integers: RangeInclusive<u64>) -> bool {
+        match self {
+            Passing::None => false,
+            Passing::Between(least, greatest) => least <= *integers.end() && *integers.start() <= greatest,
+        }
+    }
+
+    /// For a shape whose values must spell a number within `range`.
+    fn in_range(shape: &Shape, range: &RangeInclusive<f64>) -> Passing {
+        /// Beyond this, a text and the number that it is read as may differ.
+        const EXACT: f64 = (1u64 << 53) as f64;
+        match &shape.fields[..] {
+            [digits] if digits.prefix.is_empty() && shape.suffix.is_empty() => {
+                // Casts saturate, which is right at both ends.
+                let least = range.start().min(EXACT) as u64;
+                let greatest = if *range.end() < EXACT { *range.end() as u64 } else { u64::MAX };
+                Passing::Between(least.saturating_sub(digits.least), greatest.saturating_sub(digits.least))
+            }
+            _ => Passing::ANY,
+        }
+    }
+}
+
+impl Column {
+    /// Whether selecting from part of it takes only that part of the time.
+    pub fn selects_in_parts(&self) -> bool {
+        matches!(self.kind, Kind::Words { .. } | Kind::Texts { .. })
+    }
 }
 
 impl Selector<'_> {
-    /// The numbers of the values that pass, in order.
-    pub fn select(&mut self, column: &Column) -> Result<Vec<u32>> {
-        match (&column.kind, self.hints.needles) {
-            _ if column.count == 0 => Ok(Vec::new()),
-            (Kind::Words { lexicon, stream, .. }, Some((needles, required))) => {
-                self.words(*lexicon, stream, needles, required)
-            }
-            (Kind::Words { .. } | Kind::Texts { .. }, _) => self.every(column),
-            (Kind::Numbers(numbers, others), _) => self.numbers(numbers, others),
-            (Kind::Table(table), _) => {
-                let entries = self.select(&table.entries.column)?;
-                self.uses(table, &entries)
-            }
-            (Kind::Link(link), _) => self.link(link),
+    /// The hits among a `range` of a column's values, in order.
+    pub fn select(&mut self, column: &Column, range: Range<u32>) -> Result<Vec<Hit>> {
+        if range.is_empty() {
+            return Ok(Vec::new());
         }
+        let mut hits = match &column.kind {
+            Kind::Words { lexicon, stream, first_page } => match self.words {
+                Some(words) => self.by_words(words, *lexicon, stream, *first_page, range.clone())?,
+                None => self.by_spelling(*lexicon, stream, range.clone())?,
+            },
+            Kind::Texts { group, first } => self.texts(&self.all.groups[*group].0, *first, range.clone())?,
+            Kind::Numbers(numbers, others) => self.numbers(numbers, others)?,
+            Kind::Table(table) => {
+                let entries = self.whole(&table.entries.column)?;
+                self.uses(table, &entries)?
+            }
+            Kind::Link(link) => self.link(link)?,
+        };
+        hits.retain(|hit| range.contains(&hit.value));
+        Ok(hits)
     }
 
-    fn every(&mut self, column: &Column) -> Result<Vec<u32>> {
-        let (mut reader, mut values, mut hits) =
-            (Reader::default(), Values::new(self.all.store.limit), Vec::new());
+    fn whole(&mut self, column: &Column) -> Result<Vec<Hit>> {
+        self.select(column, 0..column.count)
+    }
+
+    /// Tests every value of a column of any kind.
+    #[allow(dead_code)]
+    fn every(&self, column: &Column) -> Result<Vec<Hit>> {
+        let mut reader = Reader::default();
+        let mut values = Values::new(self.all.store.limit);
+        let mut hits = Vec::new();
         for first in (0..column.count).step_by(BATCH as usize) {
             values.clear();
             reader.read(self.all, column, first..column.count.min(first + BATCH), &mut values)?;
-            hits.extend(
-                (0..values.len())
-                    .filter(|&index| (self.test)(values.get(index)))
-                    .map(|index| first + index as u32),
-            );
+            test_each(self.test, &values, 0..values.len(), first, &mut hits);
         }
         Ok(hits)
     }
 
-    fn words(&mut self, number: usize, stream: &Stream, needles: &Needles, required: u8) -> Result<Vec<u32>> {
-        let (lexicon, store, reach) = (&self.all.lexicons[number].0, &self.all.store, self.hints.reach);
-        if !self.marked.0.contains_key(&(number, reach)) {
-            self.marked.0.insert((number, reach), needles.mark(lexicon, reach, store)?);
-        }
-        let (mut hits, mut candidates, mut value) = (Vec::new(), Vec::new(), Values::new(store.limit));
-        let Some(marks) = &self.marked.0[&(number, reach)] else { return Ok(hits) };
-        for number in 0..stream.paging.pages() {
-            let first = stream.paging.range(number).start;
-            if self.hints.sufficient
-                && let Some(values) = marks.find_anchors(stream, number, store)?
-            {
-                hits.extend(values.into_iter().map(|index| first + index as u32));
-                continue;
-            }
+    fn by_spelling(&self, lexicon: usize, stream: &Stream, range: Range<u32>) -> Result<Vec<Hit>> {
+        let (lexicon, store, test) = (&self.all.lexicons[lexicon].0, &self.all.store, self.test);
+        let pages: Vec<usize> = stream.paging.cover(range).map(|(page, _)| page).collect();
+        store.prefetch(stream.stored(pages.iter().copied()).chain(lexicon.stored()))?;
+        each_page(&pages, self.threads, |number, hits| {
             let page = lexicon.page(stream, number, store)?;
-            marks.scan(&page.ranks, &page.starts, required, reach.split, |index| candidates.push(index));
-            for index in candidates.drain(..) {
-                value.clear();
-                let passes = self.hints.sufficient
-                    || lexicon
-                        .write(&page.ranks, &page.starts[index..index + 2], store, &mut value)
-                        .map(|()| (self.test)(value.get(0)))?;
-                hits.extend(passes.then_some(first + index as u32));
-            }
-        }
-        Ok(hits)
+            let mut values = Values::new(store.limit);
+            lexicon.write(&page.ranks, &page.starts, store, &mut values)?;
+            test_each(test, &values, 0..values.len(), stream.paging.range(number).start, hits);
+            Ok(())
+        })
     }
 
-    fn numbers(&mut self, numbers: &Numbers, others: &Column) -> Result<Vec<u32>> {
-        let others = self.select(others)?;
-        // For each shape: whether it can pass, and then with which integer if only with one.
-        let possible = |shape: &super::numbers::Shape| match (self.hints.exact, self.hints.needles) {
-            (Some(text), _) => shape.integer_of(text.as_bytes()).map(Some),
-            (_, Some((needles, _))) => {
-                let alphabet: Vec<u8> = shape
-                    .fields
-                    .iter()
-                    .flat_map(|field| &field.prefix)
-                    .chain(&shape.suffix)
-                    .copied()
-                    .collect();
-                needles.fit(&String::from_utf8_lossy(&alphabet), self.hints.reach.split).then_some(None)
-            }
-            _ => Some(None),
+    fn by_words(
+        &mut self,
+        words: Words,
+        number: usize,
+        stream: &Stream,
+        first_page: usize,
+        range: Range<u32>,
+    ) -> Result<Vec<Hit>> {
+        let (lexicon, store, test) = (&self.all.lexicons[number].0, &self.all.store, self.test);
+        let Some((trail, scanner)) = self.lookups.trail(words.search, number, words.demand)? else {
+            return Ok(Vec::new());
         };
-        let wanted: Vec<Option<Option<u64>>> = numbers.shapes.iter().map(possible).collect();
-        let (mut hits, mut value) = (Vec::new(), Values::new(self.all.store.limit));
-        for (number, page) in numbers.pages.iter().enumerate() {
-            let in_range = |only: &Option<u64>| {
-                only.is_none_or(|integer| (page.least..=page.greatest).contains(&integer))
-            };
-            if others.is_empty() && !wanted.iter().flatten().any(in_range) {
-                continue;
-            }
-            for (index, (shape, integer)) in
-                numbers.paging.range(number).zip(numbers.page(number, &self.all.store)?)
-            {
-                let passes = match wanted.get(usize::from(shape)) {
-                    None => others.binary_search(&(integer as u32)).is_ok(),
-                    Some(Some(only)) if only.is_none_or(|only| only == integer) => {
-                        value.clear();
-                        numbers.shapes[usize::from(shape)].spell(integer, &mut value.text);
-                        (self.test)(value.text.as_slice())
-                    }
-                    _ => false,
-                };
-                hits.extend(passes.then_some(index));
-            }
+        let pages = stream.paging.cover(range).map(|(page, _)| page);
+        let pages: Vec<usize> = pages.filter(|page| trail.pages[first_page + page]).collect();
+        if pages.is_empty() {
+            return Ok(Vec::new());
         }
-        Ok(hits)
+        store.prefetch(stream.stored(pages.iter().copied()))?;
+        let scanner = match scanner {
+            Some(scanner) => &*scanner,
+            None => scanner.insert(Scanner::new(lexicon, trail, store)?),
+        };
+        each_page(&pages, self.threads, |number, hits| {
+            let Scanned { values, page } = scanner.scan(lexicon, stream, number, store)?;
+            let first = stream.paging.range(number).start;
+            let mut spelt = Values::new(store.limit);
+            let mut scratch = Scratch::default();
+            for (index, mut verdict) in values {
+                if let Some(page) =
+                    page.as_ref().filter(|_| verdict == Verdict::Maybe && !words.are_all_tested)
+                {
+                    spelt.clear();
+                    lexicon.write(&page.ranks, &page.starts[index..index + 2], store, &mut spelt)?;
+                    verdict = test(spelt.get(0), &mut scratch);
+                }
+                add_hit(hits, first + index as u32, verdict);
+            }
+            Ok(())
+        })
+    }
+
+    /// For a column whose values start at `first` in a group.
+    fn texts(&self, texts: &Texts, first: u32, range: Range<u32>) -> Result<Vec<Hit>> {
+        let (store, test) = (&self.all.store, self.test);
+        let range = first + range.start..first + range.end;
+        let mut pages: Vec<usize> = texts.paging.cover(range.clone()).map(|(page, _)| page).collect();
+        if let Some(Words { search, demand, .. }) = self.words {
+            let wanted = search.group_pages(texts, demand)?;
+            pages.retain(|&page| wanted[page]);
+        }
+        store.prefetch(pages.iter().map(|&page| texts.stored(page)))?;
+        each_page(&pages, self.threads, |number, hits| {
+            let own = texts.paging.range(number);
+            let start = range.start.max(own.start);
+            let within = (start - own.start) as usize..(range.end.min(own.end) - own.start) as usize;
+            test_each(test, texts.page(number, store)?, within, start - first, hits);
+            Ok(())
+        })
+    }
+
+    fn passing(&self, shape: &Shape) -> Passing {
+        if let Some(text) = self.exact {
+            return shape
+                .integer_of(text.as_bytes())
+                .map_or(Passing::None, |only| Passing::Between(only, only));
+        }
+        if let Some(range) = self.numbers {
+            return Passing::in_range(shape, range);
+        }
+        let Some(Words { search, demand, .. }) = self.words else { return Passing::ANY };
+        let alphabet: Vec<u8> =
+            shape.fields.iter().flat_map(|field| &field.prefix).chain(&shape.suffix).copied().collect();
+        // Stray bytes read as characters that this cannot tell.
+        let fits =
+            str::from_utf8(&alphabet).map_or(true, |alphabet| search.needles.fit(alphabet, demand.split));
+        if fits { Passing::ANY } else { Passing::None }
+    }
+
+    fn numbers(&mut self, numbers: &Numbers, others: &Column) -> Result<Vec<Hit>> {
+        let others = self.whole(others)?;
+        let (store, test) = (&self.all.store, self.test);
+        let passing: Vec<Passing> = numbers.shapes.iter().map(|shape| self.passing(shape)).collect();
+        let may_pass = |&number: &usize| {
+            let page = &numbers.pages[number];
+            let next = numbers.pages.get(number + 1).map_or(u32::MAX, |next| next.others);
+            any_within(&others, page.others..next)
+                || passing.iter().any(|passing| passing.admits(page.least..=page.greatest))
+        };
+        let pages: Vec<usize> = (0..numbers.pages.len()).filter(may_pass).collect();
+        store.prefetch(pages.iter().map(|&page| &numbers.pages[page].page))?;
+        each_page(&pages, self.threads, |number, hits| {
+            let mut spelt = Values::new(store.limit);
+            let mut scratch = Scratch::default();
+            for (value, (shape, integer)) in numbers.paging.range(number).zip(numbers.page(number, store)?) {
+                let verdict = match passing.get(usize::from(shape)) {
+                    Some(passing) if passing.admits(integer..=integer) => {
+                        spelt.clear();
+                        numbers.shapes[usize::from(shape)].spell(integer, &mut spelt.text);
+                        test(spelt.text.as_slice(), &mut scratch)
+                    }
+                    Some(_) => Verdict::No,
+                    None => match others.binary_search_by_key(&(integer as u32), |hit| hit.value) {
+                        Ok(found) => others[found].verdict,
+                        Err(_) => Verdict::No,
+                    },
+                };
+                add_hit(hits, value, verdict);
+            }
+            Ok(())
+        })
     }
 
     /// The values of a table that are one of these `entries`.
-    fn uses(&self, table: &Table, entries: &[u32]) -> Result<Vec<u32>> {
-        let (paging, mut hits) = (table.indexes.paging(), Vec::new());
-        let Some(&lowest) = entries.first() else { return Ok(hits) };
-        let wanted = flags(entries, table.entries.column.count);
+    fn uses(&self, table: &Table, entries: &[Hit]) -> Result<Vec<Hit>> {
+        let Some(lowest) = entries.first() else { return Ok(Vec::new()) };
+        let (paging, store) = (table.indexes.paging(), &self.all.store);
+        let verdicts = by_value(entries, table.entries.column.count);
         // No page uses an entry before the page that introduces it.
-        for page in
-            (0..paging.pages()).filter(|page| table.used.get(page + 1).is_none_or(|&used| used > lowest))
-        {
-            let entries = table.page(page, &self.all.store)?;
-            hits.extend(
-                paging
-                    .range(page)
-                    .zip(entries)
-                    .filter(|&(_, entry)| wanted[entry as usize])
-                    .map(|(index, _)| index),
-            );
-        }
-        Ok(hits)
+        let may_use = |page: &usize| table.used.get(page + 1).is_none_or(|&used| used > lowest.value);
+        let pages: Vec<usize> = (0..paging.pages()).filter(may_use).collect();
+        store.prefetch(table.indexes.stored(pages.iter().copied()))?;
+        each_page(&pages, self.threads, |page, hits| {
+            for (value, entry) in paging.range(page).zip(table.page(page, store)?) {
+                add_hit(hits, value, verdicts[entry as usize]);
+            }
+            Ok(())
+        })
     }
 
-    fn link(&mut self, link: &Link) -> Result<Vec<u32>> {
+    fn link(&mut self, link: &Link) -> Result<Vec<Hit>> {
         let source = self.all.get(link.source);
         let predicted = match (&link.map, &source.kind) {
             (Some(map), Kind::Table(table)) => {
-                let entries = self.select(&map.column)?;
+                let entries = self.whole(&map.column)?;
                 self.uses(table, &entries)?
             }
-            _ => self.select(source)?,
+            _ => self.whole(source)?,
         };
-        let (missed, mut hits) = (self.select(&link.misses)?, Vec::new());
-        if predicted.is_empty() && missed.is_empty() {
-            return Ok(hits);
+        let missed = self.whole(&link.misses)?;
+        // Both the misses and the position in the source only rise, so each page has a range of them.
+        let may_pass = |&page: &usize| {
+            let (misses, position) = link.before[page];
+            let (last_miss, last_position) =
+                link.before.get(page + 1).copied().unwrap_or((u32::MAX, source.count));
+            any_within(&missed, misses..last_miss) || any_within(&predicted, position..last_position + 1)
+        };
+        let (paging, store) = (link.steps.paging(), &self.all.store);
+        let pages: Vec<usize> = (0..paging.pages()).filter(may_pass).collect();
+        if pages.is_empty() {
+            return Ok(Vec::new());
         }
-        let (predicted, missed) = (flags(&predicted, source.count), flags(&missed, link.misses.count));
-        for page in 0..link.steps.paging().pages() {
-            let passes = |place: u32| {
-                if place & MISS == 0 { predicted[place as usize] } else { missed[(place & !MISS) as usize] }
-            };
-            let places = link.page(page, source.count, &self.all.store)?;
-            hits.extend(
-                link.steps
-                    .paging()
-                    .range(page)
-                    .zip(places)
-                    .filter(|&(_, place)| passes(place))
-                    .map(|(index, _)| index),
-            );
-        }
-        Ok(hits)
+        let predicted = by_value(&predicted, source.count);
+        let missed = by_value(&missed, link.misses.count);
+        store.prefetch(link.steps.stored(pages.iter().copied()))?;
+        each_page(&pages, self.threads, |page, hits| {
+            for (value, place) in paging.range(page).zip(link.page(page, source.count, store)?) {
+                let verdicts = if place & MISS == 0 { &predicted } else { &missed };
+                add_hit(hits, value, verdicts[(place & !MISS) as usize]);
+            }
+            Ok(())
+        })
     }
 }
 
-fn flags(set: &[u32], length: u32) -> Vec<bool> {
-    let mut flags = vec![false; length as usize];
-    set.iter().for_each(|&index| flags[index as usize] = true);
-    flags
+/// Tests some of `values`, of which the first is numbered `first`.
+fn test_each(test: Test, values: &Values, within: Range<usize>, first: u32, hits: &mut Vec<Hit>) {
+    let mut scratch = Scratch::default();
+    for (index, value) in within.zip(first..) {
+        add_hit(hits, value, test(values.get(index), &mut scratch));
+    }
+}
+
+fn any_within(hits: &[Hit], values: Range<u32>) -> bool {
+    hits.get(hits.partition_point(|hit| hit.value < values.start)).is_some_and(|hit| hit.value < values.end)
+}
+
+fn by_value(hits: &[Hit], count: u32) -> Vec<Verdict> {
+    let mut verdicts = vec![Verdict::No; count as usize];
+    hits.iter().for_each(|hit| verdicts[hit.value as usize] = hit.verdict);
+    verdicts
 }

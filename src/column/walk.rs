@@ -1,6 +1,7 @@
 //! What lies inside a column.
 
 use super::{Column, Kind};
+use crate::model::sequence::Sequence;
 
 impl Column {
     /// The columns that it holds, in the order of the directory.
@@ -12,6 +13,15 @@ impl Column {
             Kind::Link(link) => {
                 [&link.misses].into_iter().chain(link.map.as_ref().map(|map| &map.column)).collect()
             }
+        }
+    }
+
+    /// The sequence that leads from its values to those of the columns that it holds.
+    pub(super) fn sequence(&self) -> Option<&Sequence> {
+        match &self.kind {
+            Kind::Table(table) => Some(&table.indexes),
+            Kind::Link(link) => Some(&link.steps),
+            _ => None,
         }
     }
 

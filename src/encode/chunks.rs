@@ -12,8 +12,8 @@ use crate::wire::Put;
 const FEWEST_SYMBOLS: usize = 24_000;
 
 /// Whether a lexicon's codebook is written in chunks.
-pub(super) fn suit(phrases: &Phrases) -> bool {
-    phrases.len() > 0 && phrases.symbols() >= FEWEST_SYMBOLS
+pub(super) fn suit(phrases: &Phrases, options: &Options) -> bool {
+    phrases.len() > 0 && (phrases.symbols() >= FEWEST_SYMBOLS || options.miniature_index)
 }
 
 /// The number of parts in each page of the tails.

@@ -10,6 +10,7 @@ use crate::index::joins::{self, ByColumn};
 use crate::index::occurrences::{Collector, Occurrences};
 use crate::index::postings::{self, List};
 use crate::index::{GROUPS, JOINS, LEXICONS};
+use crate::model::chunked::RULE_CHUNK;
 use crate::model::codebook::Phrases;
 use crate::model::places;
 use crate::options::Options;
@@ -17,23 +18,50 @@ use crate::structure::route::RawColumn;
 use crate::structure::template::Tables;
 use crate::wire::Put;
 
-/// So many tokens are scanned in about a millisecond. A word's list is as coarse as it can be
-/// without leading to more.
-const QUICKLY_SCANNED: usize = 400_000;
-/// With fewer tokens, postings could not even halve a scan.
-const FEWEST_TOKENS: usize = 2 * QUICKLY_SCANNED;
+/// From what size on each part of the index pays, and how exact it is.
+struct Thresholds {
+    /// A word's list of pages is as coarse as it can be without leading to more tokens than this.
+    /// A lexicon with less than twice as many has no postings, which could not even halve a scan.
+    tokens: usize,
+    /// The same for its list of chunks of rules.
+    chunks: usize,
+    /// A shorter segment is scanned sooner than its joins could pay.
+    shortest_for_joins: usize,
+    /// A column with more than one join in so many bytes of the segment is markup without white
+    /// space, where every value touches the next.
+    bytes_for_a_join: usize,
+    /// Before packing, joins may take one part in so many of the coded segment.
+    joins_share: usize,
+}
+
+/// The tokens are scanned in about a millisecond, and the chunks decoded in a third of one.
+const USUAL: Thresholds = Thresholds {
+    tokens: 400_000,
+    chunks: 48,
+    shortest_for_joins: 1 << 20,
+    bytes_for_a_join: 1024,
+    joins_share: 32,
+};
+const MINIATURE: Thresholds = Thresholds {
+    tokens: 2 * MINIATURE_PAGE,
+    chunks: 0,
+    shortest_for_joins: 0,
+    bytes_for_a_join: 1,
+    joins_share: 1,
+};
+const MINIATURE_PAGE: usize = 12;
+
 /// A word in more than one page of so many gets no list: such lists are long and save little.
 const RAREST_SHARE: usize = 5;
-/// Chunks of rules that are decoded in a third of a millisecond.
-const QUICKLY_DECODED: usize = 48;
 
-/// A shorter segment is scanned sooner than its joins could pay.
-const SHORTEST_FOR_JOINS: usize = 1 << 20;
-/// A column with more than one join in so many bytes of the segment is markup without white
-/// space, where every value touches the next.
-const BYTES_FOR_A_JOIN: usize = 1024;
-/// Before packing, joins may take one part in so many of the coded segment.
-const JOINS_SHARE: usize = 32;
+fn thresholds(options: &Options) -> Thresholds {
+    if options.miniature_index { MINIATURE } else { USUAL }
+}
+
+/// The tokens in a page of words.
+pub(super) fn word_page(options: &Options) -> usize {
+    if options.miniature_index { MINIATURE_PAGE } else { options.settings().word_page }
+}
 
 /// The index of each lexicon and of each group, where there is one.
 #[derive(Default)]
@@ -45,7 +73,7 @@ pub(super) struct Index {
 impl Index {
     /// Appends the trailing fields to a directory that is otherwise complete.
     pub fn write(self, joins: &ByColumn, options: &Options, sink: &mut Sink) {
-        let budget = sink.size() / JOINS_SHARE;
+        let budget = sink.size() / thresholds(options).joins_share;
         for (tag, parts) in [(LEXICONS, self.lexicons), (GROUPS, self.groups)] {
             let mut field = Sink::default();
             for (number, part) in parts.iter().enumerate() {
@@ -65,8 +93,8 @@ impl Index {
 }
 
 /// The pages of each word, if the text is long enough for postings.
-pub(super) fn in_pages(text: &Text) -> Option<Occurrences> {
-    if text.symbols.len() < FEWEST_TOKENS {
+pub(super) fn in_pages(text: &Text, options: &Options) -> Option<Occurrences> {
+    if text.symbols.len() < 2 * thresholds(options).tokens {
         return None;
     }
     let mut collector = Collector::new(text.terminals as usize);
@@ -76,12 +104,12 @@ pub(super) fn in_pages(text: &Text) -> Option<Occurrences> {
     Some(collector.finish())
 }
 
-/// The index of a lexicon whose pages hold about `page` tokens.
+/// The index of a lexicon, given its phrases if its codebook is `chunked`.
 pub(super) fn lexicon(
     fences: Option<Sink>,
     in_pages: Option<Occurrences>,
     chunked: Option<&Phrases>,
-    page: usize,
+    options: &Options,
 ) -> Option<Sink> {
     if fences.is_none() && in_pages.is_none() {
         return None;
@@ -93,12 +121,12 @@ pub(super) fn lexicon(
         sink.put(0);
         return Some(sink);
     };
+    let Thresholds { tokens, chunks, .. } = thresholds(options);
     let most = in_pages.place_count as usize / RAREST_SHARE;
-    let mut lists = vec![List { occurrences: &in_pages, reach: (QUICKLY_SCANNED / page) as u32, most }];
-    let in_rules =
-        chunked.map(places::in_rules).filter(|rules| rules.place_count as usize > 2 * QUICKLY_DECODED);
+    let mut lists = vec![List { occurrences: &in_pages, reach: (tokens / word_page(options)) as u32, most }];
+    let in_rules = chunked.filter(|phrases| phrases.len() > 2 * chunks * RULE_CHUNK).map(places::in_rules);
     if let Some(occurrences) = &in_rules {
-        lists.push(List { occurrences, reach: QUICKLY_DECODED as u32, most: QUICKLY_DECODED });
+        lists.push(List { occurrences, reach: chunks as u32, most: chunks.max(1) });
     }
     sink.put_len(lists.len());
     postings::write(&lists, &mut sink);
@@ -113,9 +141,10 @@ pub(super) fn find_joins(
     text_length: usize,
     options: &Options,
 ) -> ByColumn {
+    let Thresholds { shortest_for_joins, bytes_for_a_join, .. } = thresholds(options);
     // Without a dictionary a search decodes every value, joins or not.
-    let worthwhile = text_length >= SHORTEST_FOR_JOINS && options.settings().text == TextCoder::Dictionary;
+    let worthwhile = text_length >= shortest_for_joins && options.settings().text == TextCoder::Dictionary;
     let value = |column: usize, index: usize| columns[column].values[index].of(&columns[column].text);
     let wanted = |column: usize| worthwhile && tables.columns[column].touches;
-    joining::find(tables, events, value, wanted, text_length / BYTES_FOR_A_JOIN)
+    joining::find(tables, events, value, wanted, text_length / bytes_for_a_join)
 }

@@ -273,7 +273,7 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
 
     // The phrases' own parts are one more stream under the same codes.
     let tails: Vec<u32> = phrases.iter().flat_map(|parts| &parts[1..]).copied().collect();
-    let chunked_end = end.filter(|_| chunks::suit(&phrases));
+    let chunked_end = end.filter(|_| chunks::suit(&phrases, options));
     let pages = match chunked_end {
         Some(_) => chunks::tail_pages(&phrases),
         None => tails.chunks(RULE_PAGE).map(|page| page.len() as u32).collect(),

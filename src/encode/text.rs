@@ -241,7 +241,7 @@ fn lexicon(
     // The index numbers pages in the order of the directory.
     group.sort_by_key(|counted| counted.leaf);
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
-    let page = options.settings().word_page;
+    let page = index::word_page(options);
     let with_breaks = |counted: &Counted| counted.tokens.len() + counted.tokens.len() / page + 1;
     let symbols = Vec::with_capacity(group.iter().map(with_breaks).sum());
     let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
@@ -250,12 +250,12 @@ fn lexicon(
         add_stream(&tokens, &numbers, page, &mut text);
     }
     let mut lexicon = Sink::default();
-    let in_pages = index::in_pages(&text);
+    let in_pages = index::in_pages(&text, options);
     let (page_bits, coded) = rayon::join(
         || sorted.write(options, primer, &mut lexicon),
         || symbols::encode(text, Method::of(options), options),
     );
     lexicon.append(&coded.codebook);
-    let index = index::lexicon(sorted.fences(page_bits), in_pages, coded.chunked.as_ref(), page);
+    let index = index::lexicon(sorted.fences(page_bits), in_pages, coded.chunked.as_ref(), options);
     CodedLexicon { lexicon, index, streams: members.into_iter().zip(coded.streams).collect() }
 }

@@ -12,6 +12,7 @@ use crate::wire::Put;
 /// Pages under a shared model can be small. Pages packed alone need room to learn.
 const SHARED_PAGE_BITS: u32 = 9;
 const PACKED_PAGE_BITS: u32 = 12;
+const MINIATURE_PAGE_BITS: u32 = 2;
 /// So few words cannot pay for a shared model.
 const FEW_WORDS: usize = 64;
 /// A look-up reads so few pages as they are.
@@ -126,12 +127,16 @@ impl Sorted {
         {
             sink.put_len(self.words[1..].iter().filter(|key| key.section == section).count());
         }
+        if options.miniature_index {
+            sink.append(&self.under_shared_model(MINIATURE_PAGE_BITS));
+            return MINIATURE_PAGE_BITS;
+        }
         let pages = self.pages(PACKED_PAGE_BITS);
         if self.words.len() <= FEW_WORDS {
             sink.append(&packed(&pages, options, primer));
             return PACKED_PAGE_BITS;
         }
-        let shared = self.under_shared_model();
+        let shared = self.under_shared_model(SHARED_PAGE_BITS);
         if packing_may_win(&pages, shared.size(), options, primer) {
             let packed = packed(&pages, options, primer);
             if packed.size() < shared.size() {
@@ -143,13 +148,13 @@ impl Sorted {
         SHARED_PAGE_BITS
     }
 
-    fn under_shared_model(&self) -> Sink {
-        let pages = self.pages(SHARED_PAGE_BITS);
+    fn under_shared_model(&self, bits: u32) -> Sink {
+        let pages = self.pages(bits);
         let mut sink = Sink::default();
         let mut stored = Vec::new();
         let model = ans::Model::fit(pages.iter().map(Vec::as_slice));
         model.write(&mut stored);
-        sink.put_u32(SHARED_PAGE_BITS);
+        sink.put_u32(bits);
         sink.put(1);
         sink.page(&stored);
         let encoder = ans::Encoder::new(&model);

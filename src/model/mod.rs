@@ -1,19 +1,26 @@
-//! What the codes stand for.
+//! What the codes stand for, and searching among them.
 //!
 //! A [`codebook`] adds phrases to an alphabet of terminals and ranks both; a [`stream`] is pages
 //! of its symbols. The terminals are plain numbers in a [`sequence`], and the words of a
 //! [`vocabulary`] in a [`lexicon`].
+//!
+//! A search starts as [`needles`]. A [`lookup`] finds their words, a [`trail`] leads from those to
+//! pages and phrases, and a [`scan`] of the pages gives each value a [`mark`].
 
 pub(crate) mod bitset;
 pub(crate) mod chunked;
 pub(crate) mod codebook;
-#[allow(dead_code)]
 pub(crate) mod key;
 pub(crate) mod lexicon;
+pub(crate) mod lookup;
+pub(crate) mod mark;
 pub(crate) mod needles;
 pub(crate) mod places;
+pub(crate) mod scan;
 pub(crate) mod sequence;
+pub(crate) mod share;
 mod spelling;
 pub(crate) mod stream;
+pub(crate) mod trail;
 pub(crate) mod values;
 pub(crate) mod vocabulary;

@@ -1,238 +1,301 @@
-//! Searching without decoding: look words up, mark the phrases that hold them, scan the codes.
+//! What a search looks for, as *terms*: words, or parts of words, that every match holds.
+//!
+//! Terms are compared by their [keys](super::key), so they find all that a match could be and
+//! somewhat more. What they find is then tested properly.
+
+use std::cmp::Reverse;
 
 use hashbrown::HashMap;
+use memchr::memmem::Finder;
 
-use super::lexicon::{Lexicon, Loaded};
-use super::stream::Stream;
-use super::vocabulary::{END, Section, Vocabulary};
-use crate::code::dense;
-use crate::code::page::Store;
-use crate::error::{Result, ensure};
-use crate::markup::doctype::Entities;
-use crate::markup::text::{Reading, Reference, TextDecoder, predefined, reference};
-use crate::markup::words;
+use super::key;
+use super::mark::{MOST_TERMS, Mark};
+use crate::index::joins::Join;
+use crate::markup::words::{self, Class, class};
 
-/// How many different words a value can be required to hold: each is a bit of a mark.
-pub(crate) const MOST_WORDS: usize = 5;
-/// The first word's bit.
-pub(crate) const ANCHOR: u8 = 1;
-/// The value ends with the beginning of an anchor, which may go on after a tag.
-const SPLIT: u8 = 1 << 5;
-/// The symbol ends with the beginning of an anchor.
-const TAIL: u8 = 1 << 6;
-/// The symbol is the end of a value, and nothing more.
-const IS_END: u8 = 1 << 7;
+/// Up to so many terms are searched for one by one. More parts of words would make a pass over the
+/// vocabulary slower than reading the text.
+const FEW_TERMS: usize = 24;
 
-/// So many codes are found sooner one by one than by decoding all.
-const FEW: usize = 8;
+/// Text that a match holds.
+#[derive(Clone)]
+pub(crate) struct Literal {
+    pub text: String,
+    /// Whether no letter can come right before it, and right after it.
+    pub starts_word: bool,
+    pub ends_word: bool,
+    pub ignore_case: bool,
+}
 
-/// Words to look for.
+impl Literal {
+    pub fn whole_words(text: &str, ignore_case: bool) -> Literal {
+        Literal { text: text.into(), starts_word: true, ends_word: true, ignore_case }
+    }
+
+    pub fn anywhere(text: &str) -> Literal {
+        Literal { text: text.into(), starts_word: false, ends_word: false, ignore_case: false }
+    }
+
+    /// Its distinct terms, the longest and so likely the rarest first.
+    fn terms(&self, ignore_accents: bool) -> Vec<Term> {
+        let mut text = self.text.clone();
+        if ignore_accents {
+            text.retain(|character| !key::is_dropped(character));
+        }
+        let mut terms = Vec::new();
+        for word in words::split(&text) {
+            let start = word.as_ptr().addr() - text.as_ptr().addr();
+            let alone = word.chars().all(|character| class(character) == Class::Ideograph);
+            terms.push(Term {
+                key: key::of(word),
+                spelling: (word.is_ascii() && !self.ignore_case).then(|| word.into()),
+                starts_word: alone || self.starts_word || start > 0,
+                ends_word: alone || self.ends_word || start + word.len() < text.len(),
+                mark: Mark::NONE,
+            });
+        }
+        // Marks alone may be part of another word in the text, if that is composed.
+        terms.retain(|term| !term.key.is_empty());
+        terms.sort_by(|a, b| (Reverse(a.key.len()), &a.key).cmp(&(Reverse(b.key.len()), &b.key)));
+        terms.dedup_by(|a, b| a.key == b.key);
+        terms
+    }
+
+    /// The length of its longest term, as a guess at how rare it is.
+    pub fn strength(&self) -> usize {
+        self.terms(false).first().map_or(0, |term| term.key.len())
+    }
+}
+
+struct Term {
+    key: String,
+    /// How an ASCII word must spell it, if case matters.
+    spelling: Option<String>,
+    starts_word: bool,
+    ends_word: bool,
+    mark: Mark,
+}
+
+impl Term {
+    fn is_whole(&self) -> bool {
+        self.starts_word && self.ends_word
+    }
+
+    fn is_in(&self, word: &str, key: &str) -> bool {
+        let (text, wanted) = match &self.spelling {
+            Some(spelling) if word.is_ascii() => (word, spelling.as_str()),
+            _ => (key, self.key.as_str()),
+        };
+        match (self.starts_word, self.ends_word) {
+            (true, true) => text == wanted,
+            (true, false) => text.starts_with(wanted),
+            (false, true) => text.ends_with(wanted),
+            (false, false) => text.contains(wanted),
+        }
+    }
+
+    /// The ways to cut its key in two.
+    fn cuts(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.key.char_indices().skip(1).map(|(at, _)| self.key.split_at(at))
+    }
+
+    /// What is left of its key, for each way in which it can begin at the end of the word `left`.
+    fn rests<'a>(&'a self, left: &'a str) -> impl Iterator<Item = &'a str> {
+        let begins = move |head: &str| if self.starts_word { left == head } else { left.ends_with(head) };
+        self.cuts().filter(move |(head, _)| begins(head)).map(|(_, rest)| rest)
+    }
+}
+
+/// Whether a word is a match by itself, and so makes one of any text that holds it.
+pub(crate) type Proof = Box<dyn Fn(&str) -> bool + Send + Sync>;
+
 pub(crate) struct Needles {
-    marks: HashMap<String, u8>,
-    ignore_case: bool,
-    /// The bits of all the words that one match holds.
-    pub all: u8,
+    terms: Vec<Term>,
+    /// The whole words among them by key, and the anchors among those by each beginning of theirs.
+    by_key: HashMap<String, Vec<usize>>,
+    by_beginning: HashMap<String, Vec<usize>>,
+    /// The others.
+    parts: Vec<usize>,
+    /// One for each term's key, if they are few.
+    finders: Option<Vec<Finder<'static>>>,
+    ignore_accents: bool,
+    proof: Option<Proof>,
+    /// The terms that one match holds.
+    pub all: Mark,
 }
 
 impl Needles {
-    /// For matches that hold all the words of any one of `phrases`; `None` if one has no word.
-    /// The longest word of each is its anchor.
-    pub fn new<'a>(phrases: impl ExactSizeIterator<Item = &'a str>, ignore_case: bool) -> Option<Needles> {
-        let most = if phrases.len() == 1 { MOST_WORDS } else { 1 };
-        let mut needles = Needles { marks: HashMap::new(), ignore_case, all: 0 };
-        for phrase in phrases {
-            let chosen = by_length(phrase);
-            chosen.first()?;
-            for (bit, word) in chosen.into_iter().take(most).enumerate() {
-                let key = needles.key(word);
-                for (end, _) in key.char_indices().skip(1).filter(|_| bit == 0) {
-                    *needles.marks.entry_ref(&key[..end]).or_default() |= TAIL;
-                }
-                *needles.marks.entry(key).or_default() |= 1 << bit;
-                needles.all |= 1 << bit;
+    /// For matches that hold any one of `literals`; `None` if words cannot narrow them down.
+    pub fn new(literals: &[Literal], ignore_accents: bool, proof: Option<Proof>) -> Option<Needles> {
+        let most = if literals.len() == 1 { MOST_TERMS } else { 1 };
+        let mut terms = Vec::new();
+        for literal in literals {
+            let own = literal.terms(ignore_accents);
+            if own.is_empty() {
+                return None;
+            }
+            terms.extend(
+                own.into_iter().zip(0..most).map(|(term, number)| Term { mark: Mark::term(number), ..term }),
+            );
+        }
+        let mut by_key: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut by_beginning: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut parts = Vec::new();
+        for (number, term) in terms.iter().enumerate() {
+            if !term.is_whole() {
+                parts.push(number);
+                continue;
+            }
+            by_key.entry_ref(&term.key).or_default().push(number);
+            if term.mark == Mark::ANCHOR {
+                term.cuts().for_each(|(head, _)| by_beginning.entry_ref(head).or_default().push(number));
             }
         }
-        Some(needles)
+        if parts.len() > FEW_TERMS {
+            return None;
+        }
+        let finder = |term: &Term| Finder::new(&term.key).into_owned();
+        Some(Needles {
+            finders: (terms.len() <= FEW_TERMS).then(|| terms.iter().map(finder).collect()),
+            all: terms.iter().fold(Mark::ANCHOR, |all, term| all | term.mark),
+            terms,
+            by_key,
+            by_beginning,
+            parts,
+            ignore_accents,
+            proof,
+        })
     }
 
-    fn key(&self, word: &str) -> String {
-        let mut key = String::new();
-        if self.ignore_case {
-            word.chars().for_each(|character| words::fold(character, &mut key));
-        } else {
-            key.push_str(word);
+    pub fn ignores_accents(&self) -> bool {
+        self.ignore_accents
+    }
+
+    pub fn is_ascii(&self) -> bool {
+        self.terms.iter().all(|term| term.key.is_ascii())
+    }
+
+    /// The keys of all the words that matter, unless parts of words do.
+    pub fn keys(&self, split: bool) -> Option<Vec<&str>> {
+        let beginnings = self.by_beginning.keys().filter(|_| split);
+        self.parts.is_empty().then(|| self.by_key.keys().chain(beginnings).map(String::as_str).collect())
+    }
+
+    /// The keys of the anchors, if they are whole words.
+    pub fn anchors(&self) -> Option<impl Iterator<Item = &str>> {
+        let anchors = self.terms.iter().filter(|term| term.mark == Mark::ANCHOR);
+        anchors.clone().all(Term::is_whole).then(|| anchors.map(|term| term.key.as_str()))
+    }
+
+    /// Searchers for the terms' keys, unless there are many.
+    pub fn finders(&self) -> Option<&[Finder<'static>]> {
+        self.finders.as_deref()
+    }
+
+    /// Whether a search would drop something from `text` that parts words otherwise, such as a
+    /// soft hyphen. Its words then say nothing.
+    pub fn rejoins(&self, text: &str) -> bool {
+        let parts_words = |character| key::is_dropped(character) && class(character) != Class::Letter;
+        self.ignore_accents && !text.is_ascii() && text.chars().any(parts_words)
+    }
+
+    /// The mark of a word or a value. `key` is room to work in.
+    pub fn mark(&self, text: &str, key: &mut String) -> Mark {
+        if self.rejoins(text) {
+            return self.all;
         }
-        key
+        let mut mark = Mark::NONE;
+        if self.may_have_terms(text, key) {
+            for word in words::split(text) {
+                mark |= self.terms_in(word, key);
+            }
+        }
+        key.clear();
+        key::push_str(&text[text.trim_end_matches(|last| class(last) == Class::Letter).len()..], key);
+        if self.anchors_beginning_in(key).any(|term| term.rests(key).next().is_some()) {
+            mark |= Mark::TAIL;
+        }
+        mark
+    }
+
+    /// Rules most long texts out without splitting them into words.
+    fn may_have_terms(&self, text: &str, key: &mut String) -> bool {
+        let Some(finders) = &self.finders else { return true };
+        key.clear();
+        key::push_str(text, key);
+        finders.iter().any(|finder| finder.find(key.as_bytes()).is_some())
+    }
+
+    fn terms_in(&self, word: &str, key: &mut String) -> Mark {
+        key.clear();
+        key::push_str(word, key);
+        let mut mark = Mark::NONE;
+        for &number in self.by_key.get(key.as_str()).into_iter().flatten().chain(&self.parts) {
+            if self.terms[number].is_in(word, key) {
+                mark |= self.terms[number].mark;
+            }
+        }
+        if mark.has(self.all) && self.proof.as_ref().is_some_and(|proves| proves(word)) {
+            mark |= Mark::PROOF;
+        }
+        mark
+    }
+
+    /// At least the anchors that can begin at the end of the word with this key.
+    fn anchors_beginning_in(&self, key: &str) -> impl Iterator<Item = &Term> {
+        let numbers = self.by_beginning.get(key).into_iter().flatten().chain(&self.parts);
+        numbers.map(|&number| &self.terms[number]).filter(|term| term.mark == Mark::ANCHOR)
+    }
+
+    /// Whether an anchor can lie across a join.
+    pub fn cross(&self, join: Join) -> bool {
+        self.anchors_beginning_in(join.left)
+            .any(|term| term.rests(join.left).any(|rest| join.may_go_on_with(rest)))
     }
 
     /// Whether text made of digits and the characters of `alphabet` can hold an anchor or,
     /// if words may be `split`, the beginning of one.
     pub fn fit(&self, alphabet: &str, split: bool) -> bool {
-        let (alphabet, wanted) = (self.key(alphabet), if split { ANCHOR | TAIL } else { ANCHOR });
-        self.marks.iter().any(|(key, mark)| {
-            mark & wanted != 0 && key.chars().all(|c| c.is_ascii_digit() || alphabet.contains(c))
-        })
-    }
-
-    /// The words of a vocabulary that matter, with their marks.
-    fn look_up(&self, vocabulary: &Vocabulary, reach: Reach, store: &Store) -> Result<Vec<(u32, u8)>> {
-        let mut found = Vec::new();
-        let wanted = if reach.split { u8::MAX } else { !TAIL };
-        for (key, &mark) in self.marks.iter().filter(|(_, mark)| **mark & wanted != 0) {
-            let lower = key.as_bytes().to_ascii_lowercase();
-            let folded = vocabulary.section(Section::Folded);
-            if key.is_ascii() {
-                let before = |word: &[u8]| word.iter().map(u8::to_ascii_lowercase).lt(lower.iter().copied());
-                for word in (first_not(vocabulary, Section::Folded, store, before)?..folded.end).take(3) {
-                    let text = vocabulary.word(word, store)?;
-                    if text == key.as_bytes() || self.ignore_case && text.eq_ignore_ascii_case(&lower) {
-                        found.push((word, mark));
-                    }
-                }
-            }
-            if !self.ignore_case {
-                let word = first_not(vocabulary, Section::Plain, store, |word| word < key.as_bytes())?;
-                if word < vocabulary.section(Section::Plain).end
-                    && vocabulary.word(word, store)? == key.as_bytes()
-                {
-                    found.push((word, mark));
-                }
-            }
-        }
-        // Byte order says nothing about what these read as, but there are few of them.
-        let ideographs = reach.entities || self.marks.keys().any(|key| !key.is_ascii());
-        let scanned = [
-            (Section::Separators, reach.entities),
-            (Section::Ideographs, ideographs),
-            (Section::Plain, self.ignore_case),
-            (Section::Escaped, true),
-        ];
-        let (mut decoder, mut text) = (TextDecoder::default(), String::new());
-        for word in
-            scanned.into_iter().filter(|(_, scan)| *scan).flat_map(|(section, _)| vocabulary.section(section))
-        {
-            let bytes = vocabulary.word(word, store)?;
-            text.clear();
-            decoder.decode(bytes, Reading::Text, &Entities::default(), &mut text)?;
-            let mark = match reach.entities && may_name_entity(bytes) {
-                true => self.all,
-                false => words::split(&text)
-                    .filter_map(|word| self.marks.get(&self.key(word)))
-                    .fold(0, |all, mark| all | mark),
-            };
-            found.extend((mark & wanted != 0).then_some((word, mark)));
-        }
-        Ok(found)
-    }
-
-    /// Marks the symbols of a dictionary; `None` if no value under it can hold an anchor.
-    pub fn mark(&self, lexicon: &Lexicon, reach: Reach, store: &Store) -> Result<Option<Marks>> {
-        let found = self.look_up(&lexicon.vocabulary, reach, store)?;
-        let present = found.iter().fold(0, |all, (_, mark)| all | mark);
-        if present & ANCHOR == 0 && !(reach.split && present & TAIL != 0) {
-            return Ok(None);
-        }
-        let Loaded { phrases, ranking, .. } = lexicon.loaded(store)?;
-        let mut marks = vec![0; phrases.terminals as usize];
-        found.into_iter().for_each(|(word, mark)| marks[word as usize] |= mark);
-        marks[END as usize] = IS_END;
-        marks.reserve(phrases.len());
-        for parts in phrases.iter() {
-            marks.push(parts.iter().fold(0, |mark, &part| join(mark, marks[part as usize])));
-        }
-        let by_rank: Vec<u8> = ranking.by_rank.iter().map(|&symbol| marks[symbol as usize]).collect();
-        let with =
-            |bit: u8| (0..).zip(&by_rank).filter(move |(_, mark)| **mark & bit != 0).map(|(rank, _)| rank);
-        let few = || Some((with(IS_END).next()?, with(ANCHOR).take(FEW + 1).collect::<Vec<u32>>()));
-        let codes = (phrases.len() == 0 && !reach.split)
-            .then(few)
-            .flatten()
-            .filter(|(_, anchors)| anchors.len() <= FEW);
-        Ok(Some(Marks { by_rank, codes }))
+        let letters = key::of(alphabet);
+        let fits = |character: char| character.is_ascii_digit() || letters.contains(character);
+        let mut anchors = self.terms.iter().filter(|term| term.mark == Mark::ANCHOR);
+        self.rejoins(alphabet)
+            || anchors.any(|term| if split { term.key.starts_with(fits) } else { term.key.chars().all(fits) })
     }
 }
 
-/// The distinct words of a phrase, the longest and so likely the rarest first.
-pub(crate) fn by_length(phrase: &str) -> Vec<&str> {
-    let mut found: Vec<&str> = words::split(phrase).collect();
-    found.sort_by_key(|word| (std::cmp::Reverse(word.len()), *word));
-    found.dedup();
-    found
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Whether a value refers to an entity that a document could have declared.
-pub(crate) fn may_name_entity(bytes: &[u8]) -> bool {
-    memchr::memchr_iter(b'&', bytes).any(|at| matches!(reference(&bytes[at..]), Some((Reference::Named(name), _)) if predefined(name).is_none()))
-}
-
-fn first_not(
-    vocabulary: &Vocabulary,
-    section: Section,
-    store: &Store,
-    before: impl Fn(&[u8]) -> bool,
-) -> Result<u32> {
-    let mut range = vocabulary.section(section);
-    while !range.is_empty() {
-        let middle = range.start + range.len() as u32 / 2;
-        if before(vocabulary.word(middle, store)?) { range.start = middle + 1 } else { range.end = middle }
-    }
-    Ok(range.start)
-}
-
-/// What, besides the words themselves, can make a match.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Reach {
-    /// A word may go on after the end of its value.
-    pub split: bool,
-    /// The segment declares entities, which can stand for any words.
-    pub entities: bool,
-}
-
-/// The mark of some symbols, after one more.
-#[inline(always)]
-fn join(before: u8, mark: u8) -> u8 {
-    let split = (before & TAIL) >> 1 & (mark & IS_END) >> 2;
-    before & !TAIL | mark & !IS_END | split
-}
-
-/// What each symbol of a dictionary holds.
-pub(crate) struct Marks {
-    by_rank: Vec<u8>,
-    /// The ranks of the end of a value and of the anchors, if no other symbol matters.
-    codes: Option<(u32, Vec<u32>)>,
-}
-
-impl Marks {
-    /// The values of a page that hold an anchor, if its bytes can be searched for their codes.
-    pub fn find_anchors(&self, stream: &Stream, page: usize, store: &Store) -> Result<Option<Vec<usize>>> {
-        let Some((end, anchors)) = &self.codes else { return Ok(None) };
-        let Some((bytes, stoppers)) = stream.dense_page(page, store)? else { return Ok(None) };
-        let ends = dense::occurrences(&bytes, stoppers, *end);
-        let found = anchors.iter().flat_map(|&anchor| dense::occurrences(&bytes, stoppers, anchor));
-        let mut values: Vec<usize> = found.map(|at| ends.partition_point(|&end| end < at)).collect();
-        values.sort_unstable();
-        values.dedup();
-        let sound = ends.len() == stream.paging.range(page).len() && values.last() < Some(&ends.len());
-        ensure(sound, "a page has the wrong number of values").map(|()| Some(values))
+    fn mark(literal: Literal, text: &str) -> Mark {
+        Needles::new(&[literal], false, None).unwrap().mark(text, &mut String::new())
     }
 
-    /// Reports each value of a page that holds the `required` words or, if words may be
-    /// `split`, ends inside an anchor.
-    pub fn scan(&self, ranks: &[u32], starts: &[u32], required: u8, split: bool, mut hit: impl FnMut(usize)) {
-        let telling = if split { ANCHOR | TAIL | SPLIT } else { ANCHOR };
-        let (mut from, mut value) = (0, 0);
-        while let Some(skipped) =
-            ranks[from..].iter().position(|&rank| self.by_rank[rank as usize] & telling != 0)
-        {
-            value +=
-                starts[value + 1..].iter().take_while(|&&start| start as usize <= from + skipped).count();
-            from = starts[value + 1] as usize;
-            let mark = ranks[starts[value] as usize..from]
-                .iter()
-                .fold(0, |mark, &rank| join(mark, self.by_rank[rank as usize]));
-            if mark & required == required || split && mark & SPLIT != 0 {
-                hit(value);
-            }
-        }
+    #[test]
+    fn a_literal_is_anchored_where_it_has_a_separator() {
+        let part = || Literal::anywhere("ut microb");
+        assert_eq!(mark(part(), "gut, microbes."), Mark::term(0) | Mark::term(1));
+        assert_eq!(mark(part(), "guts antimicrobial."), Mark::NONE);
+        assert_eq!(mark(part(), "Microbes micro"), Mark::TAIL);
+    }
+
+    #[test]
+    fn only_ascii_words_are_told_apart_by_case() {
+        assert_eq!(mark(Literal::whole_words("muhle", false), "Muhle"), Mark::NONE);
+        assert_eq!(mark(Literal::whole_words("muhle", false), "Mühle"), Mark::ANCHOR);
+        assert_eq!(mark(Literal::whole_words("muhle", true), "MUHLE"), Mark::ANCHOR);
+    }
+
+    #[test]
+    fn an_anchor_crosses_only_the_joins_that_spell_it() {
+        let crosses = |literal: Literal, left, right| {
+            Needles::new(&[literal], false, None).unwrap().cross(Join { left, right })
+        };
+        assert!(crosses(Literal::whole_words("H2O", false), "h", "2o"));
+        assert!(!crosses(Literal::whole_words("H2O", false), "ch", "2o"));
+        assert!(!crosses(Literal::whole_words("H2O", false), "h", "2"));
+        assert!(crosses(Literal::anywhere("H2O"), "ch", "2oh"));
+        assert!(crosses(Literal::whole_words("international", false), "in", "ternatio"));
     }
 }

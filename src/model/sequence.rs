@@ -47,6 +47,10 @@ impl Sequence {
         self.codebook.pages().into_iter().chain(self.stream.stored(pages))
     }
 
+    pub fn all_stored(&self) -> impl Iterator<Item = &Page> {
+        self.stored(0..self.paging().pages())
+    }
+
     fn loaded(&self, store: &Store) -> Result<&Loaded> {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;

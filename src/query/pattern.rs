@@ -10,11 +10,25 @@ use regex::{Regex, RegexBuilder};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::markup::words::{self, Class, class};
-use crate::model::needles::{Needles, by_length};
 
 /// Whole words in order, or a regular expression. Cloning is cheap.
 #[derive(Clone)]
-pub struct Pattern(pub(super) Arc<Matcher>);
+pub struct Pattern(pub(super) Arc<Matcher>, Arc<Spec>);
+
+/// A pattern as it was given, from which a scan works out what to look up.
+pub(super) struct Spec {
+    pub sources: Vec<String>,
+    pub regex: bool,
+    pub ignore_case: bool,
+    pub ignore_accents: bool,
+}
+
+impl Spec {
+    fn new<S: AsRef<str>>(any_of: &[S], regex: bool, ignore_case: bool) -> Arc<Spec> {
+        let sources = any_of.iter().map(|source| source.as_ref().into()).collect();
+        Arc::new(Spec { sources, regex, ignore_case, ignore_accents: false })
+    }
+}
 
 pub(super) enum Matcher {
     Words(Box<Words>),
@@ -23,9 +37,6 @@ pub(super) enum Matcher {
 
 pub(super) struct Words {
     pub phrases: Trie,
-    /// The one word of each phrase by which its matches are found.
-    pub anchors: Trie,
-    pub needles: Needles,
     /// The most letters in a phrase, and whether any has several words.
     pub letters: usize,
     pub has_gaps: bool,
@@ -35,16 +46,11 @@ impl Pattern {
     /// Matches any of these phrases: its words, whole and in order, with anything but words between.
     pub fn words<S: AsRef<str>>(any_of: &[S], ignore_case: bool) -> Result<Pattern> {
         let phrases: Vec<&str> = any_of.iter().map(AsRef::as_ref).collect();
-        let wordless = |phrase: &str| {
-            Error::Query(format!(
+        if let Some(phrase) = phrases.iter().find(|phrase| words::split(phrase).next().is_none()) {
+            return Err(Error::Query(format!(
                 "the pattern {phrase:?} has no word; use a regular expression to find other characters"
-            ))
-        };
-        let needles = Needles::new(phrases.iter().copied(), ignore_case);
-        let needles = needles.ok_or_else(|| {
-            wordless(phrases.iter().find(|phrase| words::split(phrase).next().is_none()).unwrap_or(&""))
-        })?;
-        let anchors: Vec<&str> = phrases.iter().map(|phrase| by_length(phrase)[0]).collect();
+            )));
+        }
         // Folding can make three letters of one.
         let letters = phrases
             .iter()
@@ -52,14 +58,8 @@ impl Pattern {
             .max()
             .unwrap_or(0);
         let has_gaps = phrases.iter().any(|phrase| words::split(phrase).nth(1).is_some());
-        let (phrases, anchors) = (Trie::new(&phrases, ignore_case), Trie::new(&anchors, ignore_case));
-        Ok(Pattern(Arc::new(Matcher::Words(Box::new(Words {
-            phrases,
-            anchors,
-            needles,
-            letters,
-            has_gaps,
-        })))))
+        let words = Words { phrases: Trie::new(&phrases, ignore_case), letters, has_gaps };
+        Ok(Pattern(Arc::new(Matcher::Words(Box::new(words))), Spec::new(any_of, false, ignore_case)))
     }
 
     /// Matches any of these regular expressions, anywhere in a node's text.
@@ -93,11 +93,17 @@ impl Pattern {
                 )?
             }
         };
-        Ok(Pattern::of_regex(regex))
+        Ok(Pattern(Arc::new(Matcher::Regex(regex)), Spec::new(any_of, true, ignore_case)))
     }
 
+    /// For an expression whose flags are all in its source.
     pub(super) fn of_regex(regex: Regex) -> Pattern {
-        Pattern(Arc::new(Matcher::Regex(regex)))
+        let spec = Spec::new(&[regex.as_str()], true, false);
+        Pattern(Arc::new(Matcher::Regex(regex)), spec)
+    }
+
+    pub(super) fn spec(&self) -> &Spec {
+        &self.1
     }
 }
 
@@ -115,7 +121,7 @@ impl Matcher {
             Matcher::Regex(regex) => regex.find(text).map(|found| found.range()),
             Matcher::Words(words) => {
                 let mut first = None;
-                words.phrases.each(text, tags, false, &mut |found| first.replace(found).is_some());
+                words.phrases.each(text, tags, &mut |found| first.replace(found).is_some());
                 first
             }
         }
@@ -185,19 +191,8 @@ impl Trie {
         }
     }
 
-    /// Whether `text` holds a match or, with `open_end`, ends with the beginning of one.
-    pub fn occurs(&self, text: &str, open_end: bool) -> bool {
-        !self.each(text, &[], open_end, &mut |_| false)
-    }
-
     /// Gives each match to `take` until that returns false. Returns whether it got to the end.
-    pub fn each(
-        &self,
-        text: &str,
-        tags: &[usize],
-        open_end: bool,
-        take: &mut dyn FnMut(Range<usize>) -> bool,
-    ) -> bool {
+    pub fn each(&self, text: &str, tags: &[usize], take: &mut dyn FnMut(Range<usize>) -> bool) -> bool {
         let (bytes, mut from, mut states) = (text.as_bytes(), 0, Vec::new());
         // A word must end where a letter meets anything else, and may end at a tag.
         let may_end = |at: usize| {
@@ -208,7 +203,7 @@ impl Trie {
                 || !letter(text[at..].chars().next())
                 || tags.binary_search(&at).is_ok()
         };
-        let next_start = |from: usize| match self.first_word.as_ref().filter(|_| !open_end) {
+        let next_start = |from: usize| match &self.first_word {
             Some(finder) => finder.find(&bytes[from..]),
             None => bytes[from..].iter().position(|&byte| self.first_bytes[usize::from(byte)]),
         };
@@ -217,9 +212,7 @@ impl Trie {
             states.extend(may_end(start).then_some((0, start)));
             while let Some((node, at)) = states.pop() {
                 let boundary = at > start && may_end(at);
-                if (boundary && self.accepts[node as usize] || open_end && at == text.len())
-                    && !take(start..at)
-                {
+                if boundary && self.accepts[node as usize] && !take(start..at) {
                     return false;
                 }
                 if let Some(&after) = boundary.then(|| self.edges.get(&(node, GAP))).flatten() {

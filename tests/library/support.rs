@@ -34,11 +34,18 @@ pub fn modelled(level: Level, segment_size: u64) -> Options {
     options
 }
 
+/// The same options, under which even a small input gets every part of the index.
+pub fn with_index(mut options: Options) -> Options {
+    options.miniature_index = true;
+    options
+}
+
 pub fn any_options(random: &mut Random, segment_sizes: &[u64]) -> Options {
     let (level, segment_size) = (random.pick(&LEVELS), random.pick(segment_sizes));
     match random.below(5) {
         0 => options(level, segment_size),
-        1 | 2 => modelled(level, segment_size),
+        1 => modelled(level, segment_size),
+        2 => with_index(modelled(level, segment_size)),
         _ => {
             let mut options = options(level, segment_size);
             options.contexts = random.pick(&CONTEXTS);
@@ -79,7 +86,11 @@ pub fn variants(name: &str, bytes: impl AsRef<[u8]>) -> Vec<Archive> {
         assert!(tagzip::decompress(&packed, &reading(1)).unwrap() == files[0].1, "{options:?}");
         open(packed)
     };
-    modelled.iter().chain([&options(Level::Fast, WHOLE)]).map(archive).collect()
+    modelled
+        .iter()
+        .chain([&options(Level::Fast, WHOLE), &with_index(modelled[3].clone())])
+        .map(archive)
+        .collect()
 }
 
 pub fn extract(xpath: &str) -> Query {

@@ -46,10 +46,9 @@ impl Display for Selection {
 
 impl Display for Plan {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        let has_words = self.query.matcher().is_some_and(|matcher| matcher.words().is_some());
         match &self.target {
             Target::Selection(selection) => write!(out, "Find in each segment: {selection}")?,
-            Target::Holders(_) if has_words => {
+            Target::Holders(_) if self.located.is_some() => {
                 writeln!(out, "Ask every column for the words, and decode the blocks around the hits.")?;
             }
             Target::Holders(_) => {

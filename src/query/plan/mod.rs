@@ -7,6 +7,7 @@
 //! 3. [`share`] marks what many contexts would each work out alike.
 
 mod explain;
+mod located;
 mod needs;
 mod scans;
 mod selection;
@@ -15,6 +16,7 @@ mod simplify;
 mod tests_of_text;
 mod trail;
 
+pub(super) use located::Located;
 pub(super) use selection::{Counting, Selection};
 pub(super) use trail::{Back, Hop, Trail};
 
@@ -26,6 +28,8 @@ use scans::Use;
 pub(super) struct Plan {
     pub query: Query,
     pub target: Target,
+    /// For [`Target::Holders`]: how to find them without looking at every node.
+    pub located: Option<Located>,
     pub show: Option<Shown>,
     /// The expression of each of the query's fields.
     pub fields: Vec<Expr>,
@@ -69,7 +73,11 @@ impl Plan {
         let target = planner.target(query);
         let show = query.show.as_ref().map(|show| planner.shown(show));
         let fields = query.fields.iter().map(|field| planner.field(&field.expr, field.list)).collect();
-        Plan { query: query.clone(), target, show, fields, scans: planner.scans }
+        let located = match (&target, &query.pattern) {
+            (Target::Holders(_), Some(pattern)) => Located::new(pattern, query.planned),
+            _ => None,
+        };
+        Plan { query: query.clone(), target, located, show, fields, scans: planner.scans }
     }
 }
 

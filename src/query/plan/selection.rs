@@ -18,6 +18,8 @@ pub(in crate::query) struct Selection {
     /// Some results lie below their anchor's start tag.
     pub deep: bool,
     pub counting: Counting,
+    /// The need is that the results themselves hold the pattern, and nothing more.
+    pub needs_only_pattern: bool,
 }
 
 /// What the number of results is the same as.
@@ -36,13 +38,14 @@ impl Selection {
         let found: Option<Vec<Anchor>> =
             trails.iter().map(|trail| needs::anchor(&trail.hops, pattern)).collect();
         let found = found.unwrap_or_default();
-        Selection {
-            anchors: found.iter().filter_map(|anchor| anchor.element.clone()).collect(),
-            deep: found.iter().any(|anchor| anchor.deep),
-            need: Need::any(found.into_iter().map(|anchor| Some(anchor.need))),
-            counting,
-            trails,
-        }
+        let anchors = found.iter().filter_map(|anchor| anchor.element.clone()).collect();
+        let deep = found.iter().any(|anchor| anchor.deep);
+        let need = Need::any(found.into_iter().map(|anchor| Some(anchor.need)));
+        let needs_only_pattern = match (&need, pattern) {
+            (Some(Need::Text(wanted)), Some(pattern)) => wanted.is_search_for(pattern),
+            _ => false,
+        };
+        Selection { trails, need, anchors, deep, counting, needs_only_pattern }
     }
 
     /// `//* | //@*`

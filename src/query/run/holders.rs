@@ -2,15 +2,21 @@
 
 use std::ops::Range;
 
+use hashbrown::HashSet;
 use regex::Regex;
 
+use super::threads;
 use crate::error::Result;
 use crate::markup::words::{Class, class};
 use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::is_namespace_declaration;
-use crate::query::pattern::{Pattern, Words};
-use crate::query::scan::{Hits, Need, Place, ValueTest};
+use crate::query::pattern::{Matcher, Words};
+use crate::query::plan::Located;
+use crate::query::scan::{Alphabet, Found, Hits};
 use crate::query::tree::{Document, Kind, Node, NodeText, Position, ROOT};
+
+/// The most leads on one side of a hit that are searched along with it for a regular expression.
+const FARTHEST: usize = 64;
 
 /// A lead near a hit.
 struct Lead {
@@ -31,26 +37,27 @@ fn lead(document: &mut Document, at: Position) -> Result<Lead> {
     Ok(Lead { at, text, depth, after: block.depth_at_markup(index)?, tag: block.is_tag(index) })
 }
 
+/// The lead next to `latest`, unless a top-level element ends between them.
+fn beside(document: &mut Document, latest: &Lead, forward: bool) -> Result<Option<Lead>> {
+    if forward && latest.after == 0 {
+        return Ok(None);
+    }
+    let at = if forward { document.existing(latest.at.next())? } else { document.previous(latest.at)? };
+    let next = at.map(|at| lead(document, at)).transpose()?;
+    Ok(next.filter(|next| forward || next.after > 0))
+}
+
 /// The leads on one side of `centre` that a match which overlaps it can reach, nearest first.
 fn neighbours(document: &mut Document, centre: &Lead, forward: bool, words: &Words) -> Result<Vec<Lead>> {
-    let (mut found, mut letters) = (Vec::<Lead>::new(), 0);
+    let mut found = Vec::<Lead>::new();
+    let mut letters = 0;
     while letters <= words.letters {
         let latest = found.last().unwrap_or(centre);
         let edge = if forward { latest.text.chars().next_back() } else { latest.text.chars().next() };
-        if forward && latest.after == 0
-            || !words.has_gaps && edge.is_some_and(|edge| class(edge) == Class::Separator)
-        {
+        if !words.has_gaps && edge.is_some_and(|edge| class(edge) == Class::Separator) {
             break;
         }
-        let Some(at) =
-            (if forward { document.existing(latest.at.next())? } else { document.previous(latest.at)? })
-        else {
-            break;
-        };
-        let next = lead(document, at)?;
-        if !forward && next.after == 0 {
-            break;
-        }
+        let Some(next) = beside(document, latest, forward)? else { break };
         letters += next
             .text
             .chars()
@@ -83,7 +90,7 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
         }
     }
     let mut depths = Vec::new();
-    words.phrases.each(&window.text, &window.tags, false, &mut |Range { start, end }| {
+    words.phrases.each(&window.text, &window.tags, &mut |Range { start, end }| {
         let (first, last) = (ends.partition_point(|&at| at <= start), ends.partition_point(|&at| at < end));
         if (first..=last).contains(&middle) {
             depths.push(leads[first..last].iter().map(|lead| lead.after).fold(leads[middle].depth, u32::min));
@@ -102,35 +109,132 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     Ok(holders)
 }
 
-/// Visits the holders of the matches that have an anchor word in a segment, in the order of those
-/// words. A holder may come more than once, and may start in an earlier segment.
+/// As [`neighbours`], up to a character that no match holds. `None` if that is too far away.
+fn within_reach(
+    document: &mut Document,
+    centre: &Lead,
+    forward: bool,
+    alphabet: Alphabet,
+) -> Result<Option<Vec<Lead>>> {
+    let excluded = |character| alphabet.excludes(character);
+    let mut found = Vec::<Lead>::new();
+    if if forward { centre.text.ends_with(excluded) } else { centre.text.starts_with(excluded) } {
+        return Ok(Some(found));
+    }
+    while found.len() < FARTHEST {
+        let Some(next) = beside(document, found.last().unwrap_or(centre), forward)? else {
+            return Ok(Some(found));
+        };
+        let ends_matches = next.text.contains(excluded);
+        found.push(next);
+        if ends_matches {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+/// The elements around the lead at `at` whose text has a match that overlaps it and that no single
+/// child holds. Those in `tested` have been searched whole.
+///
+/// No match holds an excluded character, so the matches between two of them are the same whatever
+/// lies beyond. Each element is therefore searched only in its share of the leads within reach.
+fn regex_around_lead(
+    document: &mut Document,
+    at: Position,
+    regex: &Regex,
+    alphabet: Alphabet,
+    tested: &mut HashSet<Node>,
+) -> Result<Vec<Node>> {
+    let centre = lead(document, at)?;
+    let mut node = document.parent(at.node(Kind::Text))?;
+    let mut holders = Vec::new();
+    let before = within_reach(document, &centre, false, alphabet)?;
+    let (Some(mut leads), Some(after)) = (before, within_reach(document, &centre, true, alphabet)?) else {
+        while node != ROOT && tested.insert(node) {
+            if RegexHolders::new(regex, false).holds(document, node)? {
+                holders.push(node);
+            }
+            node = document.parent(node)?;
+        }
+        return Ok(holders);
+    };
+    let middle = leads.len();
+    leads.reverse();
+    leads.extend([centre].into_iter().chain(after));
+    let mut own = middle..middle + 1;
+    for depth in (1..=leads[middle].depth).rev() {
+        let inner = own.clone();
+        own.start -= leads[..own.start].iter().rev().take_while(|lead| lead.after >= depth).count();
+        own.end += leads[own.end - 1..leads.len() - 1].iter().take_while(|lead| lead.after >= depth).count();
+        let innermost = depth == leads[middle].depth;
+        if innermost || own != inner {
+            let length = |range: Range<usize>| leads[range].iter().map(|lead| lead.text.len()).sum::<usize>();
+            // The text of the lead itself, or else of the child that holds it.
+            let held = length(own.start..inner.start)..length(own.start..inner.end);
+            let centre = length(own.start..middle)..length(own.start..middle + 1);
+            let text: String = leads[own.clone()].iter().map(|lead| lead.text.as_str()).collect();
+            let mut overlapping = regex
+                .find_iter(&text)
+                .filter(|found| found.start() < centre.end && found.end() > centre.start);
+            if overlapping.any(|found| innermost || found.start() < held.start || found.end() > held.end) {
+                holders.push(node);
+            }
+        }
+        if own.len() == leads.len() {
+            break;
+        }
+        node = document.parent(node)?;
+    }
+    Ok(holders)
+}
+
+/// Visits the holders of the matches that have an anchor in a segment, in the order of those
+/// anchors. A holder may come more than once, and may start in an earlier segment.
 pub(super) fn each(
     evaluator: &mut Evaluator,
     segment: u32,
-    pattern: &Pattern,
-    words: &Words,
+    located: &Located,
+    matcher: &Matcher,
     visit: Visit,
 ) -> Result<Flow> {
     let view = evaluator.document.view(segment)?;
-    let hits = match Need::text(Place::Anywhere, ValueTest::Holds(pattern.clone())) {
-        Some(need) if !view.visible.is_empty() => Hits::find(&view, &need)?.unwrap_or_default(),
-        _ => Hits::default(),
+    let allowed = evaluator.document.threads();
+    if view.visible.is_empty() {
+        return Ok(Flow::Continue);
+    }
+    let Some(mut hits) = Hits::find(&view, &located.need, threads::for_a_scan(allowed))? else {
+        return Ok(Flow::Continue);
     };
-    for number in (0..view.segment.outline.blocks()).filter(|&number| hits.reach(&view, number)) {
+    let mut tested = HashSet::new();
+    while let Some(number) = hits.next_block(threads::for_a_scan(allowed))? {
         let block = evaluator.document.locate(view.at(view.segment.outline.checkpoints[number].event))?.0;
-        for (index, slot) in
-            hits.within(&block).into_iter().filter(|&(index, _)| view.is_visible(block.at(index).event))
-        {
-            let (at, document) = (block.at(index), &mut evaluator.document);
-            let holders = match slot {
-                0 => around_lead(document, at, words)?,
-                _ if is_namespace_declaration(block.shape(index).slot_name(slot as usize)) => continue,
-                _ => Vec::from_iter(
-                    words
-                        .phrases
-                        .occurs(&document.text(at.node(Kind::Attribute(slot)))?, false)
-                        .then_some(at.node(Kind::Attribute(slot))),
-                ),
+        for Found { index, slot, doubtful } in hits.within(&block) {
+            let at = block.at(index);
+            let document = &mut evaluator.document;
+            if !view.is_visible(at.event) {
+                continue;
+            }
+            let holders = match (slot, matcher, located.alphabet) {
+                (1.., ..) if is_namespace_declaration(block.shape(index).slot_name(slot as usize)) => {
+                    continue;
+                }
+                (1.., ..) => {
+                    let attribute = at.node(Kind::Attribute(slot));
+                    let holds = !doubtful || matcher.find(&document.text(attribute)?, &[]).is_some();
+                    Vec::from_iter(holds.then_some(attribute))
+                }
+                // The first block may start in the middle of a word, where the segment was cut.
+                (0, Matcher::Words(words), _) if !doubtful && !words.has_gaps && number > 0 => {
+                    Vec::from_iter(
+                        Some(document.parent(at.node(Kind::Text))?).filter(|&parent| parent != ROOT),
+                    )
+                }
+                (0, Matcher::Words(words), _) => around_lead(document, at, words)?,
+                (0, Matcher::Regex(regex), Some(alphabet)) => {
+                    regex_around_lead(document, at, regex, alphabet, &mut tested)?
+                }
+                (0, Matcher::Regex(_), None) => continue,
             };
             for holder in holders {
                 if visit(evaluator, holder)?.stops() {
@@ -152,13 +256,8 @@ pub(super) struct RegexHolders<'a> {
 }
 
 impl<'a> RegexHolders<'a> {
-    pub fn new(regex: &'a Regex) -> Self {
-        let anchors = ["^", "$", r"\b", r"\B", r"\A", r"\z", r"\<", r"\>"];
-        RegexHolders {
-            regex,
-            hereditary: !anchors.iter().any(|anchor| regex.as_str().contains(anchor)),
-            barren: ROOT,
-        }
+    pub fn new(regex: &'a Regex, hereditary: bool) -> Self {
+        RegexHolders { regex, hereditary, barren: ROOT }
     }
 
     pub fn holds(&mut self, document: &mut Document, node: Node) -> Result<bool> {

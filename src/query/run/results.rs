@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 
 use super::holders::{self, RegexHolders};
-use super::select::Finder;
+use super::select::{Finder, Known};
 use super::verify::Verifier;
 use crate::code::page::Lazy;
 use crate::error::Result;
 use crate::query::evaluate::{Context, Evaluator, Flow, Order, Visit};
 use crate::query::node_test::NodeTest;
-use crate::query::pattern::{Matcher, Words};
+use crate::query::pattern::Matcher;
 use crate::query::plan::{Back, Hop, Plan, Shown, Target};
+use crate::query::scan::is_hereditary;
 use crate::query::tree::{ByDepth, Document, Kind, Node, ROOT, View};
 use crate::query::xpath::Expr;
 use crate::structure::outline::Frame;
@@ -36,7 +37,7 @@ pub(super) struct Results<'a> {
 /// Finds the nodes that match, before any is replaced by the element to show.
 struct Matching<'a> {
     plan: &'a Plan,
-    /// Absent for a sequence, and for words without a path, whose holders are found from their hits.
+    /// Absent for a sequence, and for a search without a path whose holders are found from their hits.
     finder: Option<Finder<'a>>,
 }
 
@@ -54,18 +55,10 @@ enum Members<'a> {
     Listed(&'a Expr, Option<Vec<Node>>),
 }
 
-/// The words searched for, if there is no path to search within.
-fn free_words(plan: &Plan) -> Option<&Words> {
-    match plan.target {
-        Target::Holders(_) => plan.query.matcher()?.words(),
-        _ => None,
-    }
-}
-
 impl<'a> Results<'a> {
     pub fn new(plan: &'a Plan, late: &'a Late) -> Results<'a> {
         let finder = match &plan.target {
-            Target::Holders(_) if free_words(plan).is_some() => None,
+            Target::Holders(_) if plan.located.is_some() => None,
             Target::Selection(selection) | Target::Holders(selection) => Some(Finder::new(selection)),
             Target::Sequence(_) | Target::Value(_) => None,
         };
@@ -165,15 +158,15 @@ impl Matching<'_> {
     fn each(&mut self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<Flow> {
         let query = &self.plan.query;
         let Some(finder) = &mut self.finder else {
-            return match (&query.pattern, free_words(self.plan)) {
-                (Some(pattern), Some(words)) => holders::each(evaluator, segment, pattern, words, visit),
+            return match (&self.plan.located, query.matcher()) {
+                (Some(located), Some(matcher)) => holders::each(evaluator, segment, located, matcher, visit),
                 _ => Ok(Flow::Continue),
             };
         };
         match (&self.plan.target, query.matcher()) {
             (_, None) => finder.each(evaluator, segment, visit),
             (Target::Holders(_), Some(Matcher::Regex(regex))) => {
-                let mut holders = RegexHolders::new(regex);
+                let mut holders = RegexHolders::new(regex, query.pattern.as_ref().is_some_and(is_hereditary));
                 finder.each(evaluator, segment, &mut |evaluator, node| {
                     if holders.holds(&mut evaluator.document, node)? {
                         visit(evaluator, node)
@@ -182,8 +175,8 @@ impl Matching<'_> {
                     }
                 })
             }
-            (_, matcher) => finder.each(evaluator, segment, &mut |evaluator, node| {
-                if holds_pattern(matcher, &mut evaluator.document, node)? {
+            (_, matcher) => finder.each_known(evaluator, segment, &mut |evaluator, node, known| {
+                if known == Known::HoldsPattern || holds_pattern(matcher, &mut evaluator.document, node)? {
                     visit(evaluator, node)
                 } else {
                     Ok(Flow::Continue)
@@ -263,10 +256,10 @@ fn may_show(plan: &Plan, name: &Name) -> bool {
 
 /// The least depth of an element that may hold a match which none of its children holds.
 fn shallowest(plan: &Plan, view: &View) -> u32 {
-    match free_words(plan) {
-        Some(words) if words.has_gaps => 1,
-        Some(_) => view.segment.tables.shallowest,
-        None => u32::MAX,
+    match plan.query.matcher().and_then(Matcher::words) {
+        _ if plan.located.is_none() => u32::MAX,
+        Some(words) if !words.has_gaps => view.segment.tables.shallowest,
+        _ => 1,
     }
 }
 
@@ -310,7 +303,7 @@ fn followers(plan: &Plan, document: &mut Document, segment: u32) -> Result<Vec<u
     let view = document.view(segment)?;
     let outline = &view.segment.outline;
     let mut unfinished = outline.open_at(outline.blocks()).filter(|frame| frame.opened.segments_back == 0);
-    if !unfinished.any(|frame| free_words(plan).is_some() || is_shown(&view, frame)) {
+    if !unfinished.any(|frame| plan.located.is_some() || is_shown(&view, frame)) {
         return Ok(followers);
     }
     for later in segment + 1..document.segments() {

@@ -6,12 +6,13 @@
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::threads;
 use super::verify::Verifier;
 use crate::error::Result;
 use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::{NameTest, NodeTest};
 use crate::query::plan::{Back, Counting, Selection, Trail};
-use crate::query::scan::{Hits, are_leaves};
+use crate::query::scan::{Found, Hits, Need, are_leaves};
 use crate::query::tree::{Block, Kind, Node, ROOT, View};
 
 /// One thread's means of finding a selection's nodes.
@@ -19,6 +20,15 @@ pub(super) struct Finder<'a> {
     selection: &'a Selection,
     verifier: Verifier<'a>,
 }
+
+/// What a scan has shown of a selected node.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Known {
+    Nothing,
+    HoldsPattern,
+}
+
+type VisitKnown<'a> = &'a mut dyn FnMut(&mut Evaluator, Node, Known) -> Result<Flow>;
 
 /// Which nodes of a template's events may pass a trail's last step.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -35,7 +45,15 @@ impl<'a> Finder<'a> {
 
     /// Visits the selected nodes that start in a segment.
     pub fn each(&mut self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<Flow> {
-        if segment == 0 && self.verifier.selects(evaluator, ROOT)? && visit(evaluator, ROOT)?.stops() {
+        self.each_known(evaluator, segment, &mut |evaluator, node, _| visit(evaluator, node))
+    }
+
+    /// As [`Finder::each`], and tells which nodes need not be searched for the pattern.
+    pub fn each_known(&mut self, evaluator: &mut Evaluator, segment: u32, visit: VisitKnown) -> Result<Flow> {
+        if segment == 0
+            && self.verifier.selects(evaluator, ROOT)?
+            && visit(evaluator, ROOT, Known::Nothing)?.stops()
+        {
             return Ok(Flow::Stop);
         }
         let view = evaluator.document.view(segment)?;
@@ -46,13 +64,15 @@ impl<'a> Finder<'a> {
         if view.visible.is_empty() || candidates.iter().all(|&kinds| kinds == Candidates::default()) {
             return Ok(Flow::Continue);
         }
-        let hits = match &self.selection.need {
-            Some(need) => Hits::find(&view, need)?,
+        let selection = self.selection;
+        let hits = match &selection.need {
+            Some(need) => Hits::find(&view, need, scan_threads(evaluator))?,
             None => None,
         };
-        let mut pass = Pass { finder: self, view, candidates, done: 0, latest: ROOT, visit };
+        let mut pass =
+            Pass { finder: self, view: view.clone(), candidates, done: 0, latest: ROOT, proven: None, visit };
         match hits {
-            Some(hits) => pass.around_hits(evaluator, &hits),
+            Some(hits) => pass.around_hits(evaluator, hits),
             None => pass.events(evaluator, 0..u32::MAX),
         }
     }
@@ -75,10 +95,15 @@ impl<'a> Finder<'a> {
                 {
                     return Ok(None);
                 }
-                Ok(Hits::find(&view, need)?.and_then(|hits| hits.count()))
+                let threads = scan_threads(evaluator);
+                Hits::find(&view, need, threads)?.map_or(Ok(None), |mut hits| hits.count(threads))
             }
         }
     }
+}
+
+fn scan_threads(evaluator: &Evaluator) -> usize {
+    threads::for_a_scan(evaluator.document.threads())
 }
 
 fn add_candidates(view: &View, trail: &Trail, candidates: &mut [Candidates]) {
@@ -125,7 +150,9 @@ struct Pass<'a, 'b> {
     done: u32,
     /// The latest element that was considered as an anchor.
     latest: Node,
-    visit: Visit<'b>,
+    /// The anchor at hand, if a hit has shown that its text passes the test which the need asks for.
+    proven: Option<Node>,
+    visit: VisitKnown<'b>,
 }
 
 impl Pass<'_, '_> {
@@ -186,8 +213,15 @@ impl Pass<'_, '_> {
     }
 
     fn offer(&mut self, evaluator: &mut Evaluator, node: Node) -> Result<Flow> {
-        if self.finder.verifier.selects(evaluator, node)? {
-            (self.visit)(evaluator, node)
+        let selection = self.finder.selection;
+        let proven = self.proven == Some(node);
+        // Such a selection asks nothing of an element but its name and that one test.
+        let selected =
+            proven && node.kind == Kind::Element && matches!(selection.counting, Counting::Values(..));
+        if selected || self.finder.verifier.selects(evaluator, node)? {
+            let known =
+                if proven && selection.needs_only_pattern { Known::HoldsPattern } else { Known::Nothing };
+            (self.visit)(evaluator, node, known)
         } else {
             Ok(Flow::Continue)
         }
@@ -205,7 +239,7 @@ impl Pass<'_, '_> {
 
     /// An anchor that lies wholly in this segment has a hit inside it, and is reached by climbing from
     /// that. One that is cut by an edge may have its hit in another segment, and so is looked at anyway.
-    fn around_hits(&mut self, evaluator: &mut Evaluator, hits: &Hits) -> Result<Flow> {
+    fn around_hits(&mut self, evaluator: &mut Evaluator, mut hits: Hits) -> Result<Flow> {
         let view = self.view.clone();
         let selection = self.finder.selection;
         let outline = &view.segment.outline;
@@ -222,11 +256,16 @@ impl Pass<'_, '_> {
         }
         // If all anchors are leaves, none lies further out than a hit's own element.
         let climb = !are_leaves(&view, &is_anchor);
-        for number in (0..outline.blocks()).filter(|&number| hits.reach(&view, number)) {
+        // Of several needs, a hit does not tell which it has met.
+        let single = matches!(selection.need, Some(Need::Text(_)));
+        while let Some(number) = hits.next_block(scan_threads(evaluator))? {
             let (block, _) = evaluator.document.locate(view.at(outline.checkpoints[number].event))?;
-            for (index, slot) in hits.within(&block) {
+            for Found { index, slot, doubtful } in hits.within(&block) {
                 let hit = block.at(index).node(if slot == 0 { Kind::Text } else { Kind::Attribute(slot) });
                 for anchor in self.new_anchors(evaluator, hit, &is_anchor, climb)?.into_iter().rev() {
+                    // An attribute's value says nothing of the text of the elements around it.
+                    let has_the_hit = slot == 0 || anchor == hit;
+                    self.proven = (single && !doubtful && has_the_hit).then_some(anchor);
                     if self.anchor(evaluator, anchor)?.stops() {
                         return Ok(Flow::Stop);
                     }

@@ -1,8 +1,8 @@
 //! Runs numbered jobs on threads, and hands their output over in order. A job is mostly a segment.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
@@ -14,6 +14,17 @@ const BACKLOG: usize = 256;
 const POLL: Duration = Duration::from_millis(50);
 /// Enough for the deepest XPath that the limits allow.
 const STACK: usize = 16 << 20;
+
+/// Finding this out reads several files.
+static CORES: LazyLock<usize> = LazyLock::new(|| thread_count(0));
+/// The jobs that are running, in all queries: they share the same cores.
+static RUNNING: AtomicUsize = AtomicUsize::new(0);
+
+/// The threads that a running job may use for a scan: its own, and those that other jobs leave free.
+pub(super) fn for_a_scan(allowed: usize) -> usize {
+    let most = if allowed == 0 { *CORES } else { allowed.min(*CORES) };
+    (most + 1).saturating_sub(RUNNING.load(Ordering::Relaxed)).clamp(1, most)
+}
 
 /// Takes a job's batches. It fails once nobody waits for them.
 pub(in crate::query) type Sink<'a, B> = &'a dyn Fn(B) -> Result<()>;
@@ -42,7 +53,9 @@ impl<B> Jobs<B> {
     /// Does jobs until none is left, or one fails.
     pub fn work(&self, mut job: impl FnMut(u32, Sink<B>) -> Result<()>) {
         while let Some((number, sender)) = self.take() {
+            RUNNING.fetch_add(1, Ordering::Relaxed);
             let done = job(number, &|batch| sender.send(Ok(Some(batch))).map_err(|_| interrupted()));
+            RUNNING.fetch_sub(1, Ordering::Relaxed);
             let failed = done.is_err();
             if sender.send(done.map(|()| None)).is_err() || failed {
                 return;
@@ -80,7 +93,7 @@ pub(super) fn spawn<B: Send + 'static>(
     let threads = match (numbers.len(), threads) {
         (few @ (0 | 1), _) => few,
         // One thread more than there are cores keeps them all busy through an odd last segment.
-        (jobs, 0) => jobs.min(thread_count(0) + 1),
+        (jobs, 0) => jobs.min(*CORES + 1),
         (jobs, threads) => jobs.min(thread_count(threads)),
     };
     let (sender, channels) = sync_channel(threads);

@@ -1,15 +1,13 @@
 //! What a query implies of the values near its results, as plain data.
 
 use std::fmt::{self, Display, Formatter};
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
+use super::terms;
+use super::test::ValueTest;
 use crate::model::needles::Needles;
 use crate::query::node_test::NameTest;
-use crate::query::pattern::{Matcher, Pattern};
-use crate::query::value::{Comparison, parse_number};
+use crate::query::pattern::Pattern;
 
 /// Something that is true of a node or of one below it, wherever there is a result.
 ///
@@ -25,7 +23,7 @@ pub(in crate::query) enum Need {
 pub(in crate::query) struct Wanted {
     pub place: Place,
     pub test: ValueTest,
-    /// For [`ValueTest::Equals`] and [`ValueTest::AnyOf`]: words that a text which passes must hold.
+    /// Words, or parts of words, that a text which passes must hold.
     pub needles: Option<Needles>,
 }
 
@@ -41,38 +39,13 @@ pub(in crate::query) enum Place {
     Anywhere,
 }
 
-/// A test of a node's whole text.
-#[derive(Clone)]
-pub(in crate::query) enum ValueTest {
-    Equals(String),
-    AnyOf(Arc<HashSet<String>>),
-    /// It spells a number in this range, however it does: `7`, ` 07.0` or `+0.7e1`.
-    Number(RangeInclusive<f64>),
-    /// It is before or after this text, by code point.
-    Ordered(Comparison, String),
-    Contains(String),
-    StartsWith(String),
-    EndsWith(String),
-    /// It holds a match of some words or of a regular expression.
-    Holds(Pattern),
-    /// Any other function of the text, about which nothing more is known.
-    Formula {
-        written: String,
-        passes: Arc<dyn Fn(&str) -> bool + Send + Sync>,
-    },
-}
-
 impl Need {
     /// `None` if the empty string passes the test.
     pub fn text(place: Place, test: ValueTest) -> Option<Need> {
         if test.passes("") {
             return None;
         }
-        let needles = match &test {
-            ValueTest::Equals(text) => Needles::new([text.as_str()].into_iter(), false),
-            ValueTest::AnyOf(texts) => Needles::new(texts.iter().map(String::as_str), false),
-            _ => None,
-        };
+        let needles = terms::needles(&test);
         Some(Need::Text(Box::new(Wanted { place, test, needles })))
     }
 
@@ -89,19 +62,14 @@ impl Need {
     }
 }
 
-impl ValueTest {
-    pub fn passes(&self, text: &str) -> bool {
-        match self {
-            ValueTest::Equals(wanted) => text == wanted,
-            ValueTest::AnyOf(wanted) => wanted.contains(text),
-            ValueTest::Number(range) => range.contains(&parse_number(text)),
-            ValueTest::Ordered(comparison, other) => comparison.of_code_points(text, other),
-            ValueTest::Contains(part) => text.contains(part),
-            ValueTest::StartsWith(part) => text.starts_with(part),
-            ValueTest::EndsWith(part) => text.ends_with(part),
-            ValueTest::Holds(pattern) => pattern.0.find(text, &[]).is_some(),
-            ValueTest::Formula { passes, .. } => passes(text),
-        }
+impl Wanted {
+    pub fn is_search_for(&self, pattern: &Pattern) -> bool {
+        matches!(&self.test, ValueTest::Holds(own) if Arc::ptr_eq(&own.0, &pattern.0))
+    }
+
+    /// Whether it is a search for words, which must start and end where words do.
+    pub fn is_of_whole_words(&self) -> bool {
+        matches!(&self.test, ValueTest::Holds(pattern) if pattern.0.words().is_some())
     }
 }
 
@@ -124,29 +92,6 @@ impl Display for Place {
             Place::Element(name) => name.fmt(out),
             Place::Attribute { owner, name } => write!(out, "{owner}/@{name}"),
             Place::Anywhere => out.write_str("any text"),
-        }
-    }
-}
-
-impl Display for ValueTest {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self {
-            ValueTest::Equals(text) => write!(out, "is {text:?}"),
-            ValueTest::AnyOf(texts) => write!(out, "is one of {} keys", texts.len()),
-            ValueTest::Number(range) => match (*range.start(), *range.end()) {
-                (least, f64::INFINITY) => write!(out, "is a number from {least:?} up"),
-                (f64::NEG_INFINITY, greatest) => write!(out, "is a number up to {greatest:?}"),
-                (only, _) => write!(out, "is the number {only}"),
-            },
-            ValueTest::Ordered(comparison, text) => write!(out, "is {} {text:?}", comparison.symbol()),
-            ValueTest::Contains(part) => write!(out, "contains {part:?}"),
-            ValueTest::StartsWith(part) => write!(out, "starts with {part:?}"),
-            ValueTest::EndsWith(part) => write!(out, "ends with {part:?}"),
-            ValueTest::Holds(pattern) => match &*pattern.0 {
-                Matcher::Words(_) => out.write_str("holds the words"),
-                Matcher::Regex(_) => out.write_str("matches the regular expression"),
-            },
-            ValueTest::Formula { written, .. } => write!(out, "passes {written}"),
         }
     }
 }

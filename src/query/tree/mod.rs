@@ -114,6 +114,11 @@ impl Document {
         self.archive.segments.len() as u32
     }
 
+    /// The number of threads that the query may use, where 0 stands for the usual number.
+    pub fn threads(&self) -> usize {
+        self.archive.threads
+    }
+
     pub fn has_all_files(&self) -> bool {
         self.files.is_none()
     }

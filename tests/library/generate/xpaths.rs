@@ -267,7 +267,11 @@ impl<'a> Writer<'a> {
         };
         let (names, arguments): (&[&'static str], usize) = match self.random.below(12) {
             0 | 1 => {
-                return binary(self.random.pick(&["+", "-", "*", "div", "mod"]), operand(self), operand(self));
+                return binary(
+                    self.random.pick(&["+", "-", "*", "div", "mod"]),
+                    operand(self),
+                    operand(self),
+                );
             }
             2 => {
                 return binary(

@@ -1,0 +1,181 @@
+//! What a search has learnt of a segment's dictionaries, for all the columns that share them.
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+
+use super::texts::Texts;
+use super::{Column, Columns, Kind};
+use crate::code::page::Page;
+use crate::error::Result;
+use crate::model::lookup::Lookup;
+use crate::model::mark::{Demand, Mark};
+use crate::model::needles::Needles;
+use crate::model::scan::Scanner;
+use crate::model::sequence::Sequence;
+use crate::model::trail::Trail;
+
+/// It must always be given the same columns and needles.
+#[derive(Default)]
+pub(crate) struct Lookups {
+    /// By lexicon, and whether words may be split.
+    found: HashMap<(usize, bool), Vec<(u32, Mark)>>,
+    trails: HashMap<(usize, Demand), Option<(Trail, Option<Scanner>)>>,
+}
+
+/// A search for words in one segment.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub all: &'a Columns,
+    pub needles: &'a Needles,
+    /// The segment declares entities, which can stand for any words.
+    pub entities: bool,
+    pub threads: usize,
+}
+
+impl<'a> Search<'a> {
+    /// Whether an anchor can start in a value of a column that touches the next text, and go on there.
+    pub fn may_split(self, column: usize) -> Result<bool> {
+        // Joins are found without the entities.
+        let Some(joins) = self.all.joins.as_ref().filter(|_| !self.entities) else { return Ok(true) };
+        Ok(joins
+            .of(column, &self.all.store)?
+            .is_none_or(|mut joins| joins.any(|join| self.needles.cross(join))))
+    }
+
+    fn lookup(self, lexicon: usize, split: bool) -> Lookup<'a> {
+        let vocabulary = &self.all.lexicons[lexicon].0.vocabulary;
+        Lookup { needles: self.needles, vocabulary, store: &self.all.store, split, entities: self.entities }
+    }
+
+    /// The rows of a group's index that tell where the anchors are, if any do.
+    fn rows(self, texts: &Texts, split: bool) -> Option<Vec<u32>> {
+        // The index has whole words only.
+        let index = texts.index.as_ref().filter(|_| !split)?;
+        index.rows(self.needles.anchors()?)
+    }
+
+    /// For each page of a group, whether it may meet the demand.
+    pub(super) fn group_pages(self, texts: &Texts, demand: Demand) -> Result<Vec<bool>> {
+        match (&texts.index, self.rows(texts, demand.split)) {
+            (Some(index), Some(rows)) => index.find(&rows, &self.all.store),
+            _ => Ok(vec![true; texts.paging.pages()]),
+        }
+    }
+
+    /// Visits all that selecting from a column selects from.
+    fn walk(self, column: usize, visit: &mut impl FnMut(&'a Column)) {
+        let column = self.all.get(column);
+        column.walk(visit);
+        if let Kind::Link(link) = &column.kind
+            && link.map.is_none()
+        {
+            self.all.get(link.source).walk(visit);
+        }
+    }
+
+    /// Fetches from a distant source, in one trip, what looking words up in these columns reads.
+    pub fn fetch_vocabularies(self, columns: impl Iterator<Item = usize>) -> Result<()> {
+        if !self.all.store.source.is_distant() {
+            return Ok(());
+        }
+        let mut lexicons = Vec::new();
+        let mut pages: Vec<&Page> = self.all.joins.iter().map(|joins| &joins.page).collect();
+        for column in columns {
+            self.walk(column, &mut |column| match column.kind {
+                Kind::Words { lexicon, .. } => lexicons.push(lexicon),
+                Kind::Texts { group, .. } => {
+                    let texts = &self.all.groups[group].0;
+                    if let (Some(index), Some(rows)) = (&texts.index, self.rows(texts, false)) {
+                        pages.extend(index.pages(rows));
+                    }
+                }
+                _ => {}
+            });
+        }
+        lexicons.sort_unstable();
+        lexicons.dedup();
+        for number in lexicons {
+            let lexicon = &self.all.lexicons[number].0;
+            // Beginnings of words are seldom needed, but cost a few pages more and no trip.
+            let own = self.lookup(number, true).pages()?;
+            if let Some(postings) = &lexicon.postings {
+                pages.extend(own.iter().flat_map(|&page| postings.pages(lexicon.vocabulary.words_of(page))));
+            }
+            pages.extend(lexicon.vocabulary.stored(own.into_iter()));
+        }
+        self.all.store.prefetch(pages)
+    }
+
+    /// Fetches from a distant source, in one trip, what scanning these columns reads.
+    pub fn fetch_pages(self, columns: &[(usize, Demand)], lookups: &mut Lookups) -> Result<()> {
+        if !self.all.store.source.is_distant() {
+            return Ok(());
+        }
+        let mut pages: Vec<&Page> = Vec::new();
+        for &(column, demand) in columns {
+            let mut parts = Vec::new();
+            self.walk(column, &mut |part| parts.push(part));
+            let before = pages.len();
+            for part in &parts {
+                self.add_candidates(part, demand, lookups, &mut pages)?;
+            }
+            if pages.len() > before {
+                pages.extend(parts.iter().filter_map(|part| part.sequence()).flat_map(Sequence::all_stored));
+            }
+        }
+        self.all.store.prefetch(pages)
+    }
+
+    fn add_candidates(
+        self,
+        column: &'a Column,
+        demand: Demand,
+        lookups: &mut Lookups,
+        pages: &mut Vec<&'a Page>,
+    ) -> Result<()> {
+        match &column.kind {
+            Kind::Words { lexicon, stream, first_page } => {
+                let Some((trail, _)) = lookups.trail(self, *lexicon, demand)? else { return Ok(()) };
+                let own: Vec<usize> =
+                    (0..stream.paging.pages()).filter(|page| trail.pages[first_page + page]).collect();
+                if !own.is_empty() {
+                    pages.extend(trail.stored(&self.all.lexicons[*lexicon].0));
+                    pages.extend(stream.stored(own.into_iter()));
+                }
+            }
+            Kind::Texts { group, first } => {
+                let texts = &self.all.groups[*group].0;
+                let wanted = self.group_pages(texts, demand)?;
+                let own = texts.paging.cover(*first..first + column.count).filter(|(page, _)| wanted[*page]);
+                pages.extend(own.map(|(page, _)| texts.stored(page)));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl Lookups {
+    /// Where in a lexicon a demand can be met, and room for the scanner that looks there.
+    pub(super) fn trail(
+        &mut self,
+        search: Search,
+        lexicon: usize,
+        demand: Demand,
+    ) -> Result<Option<&mut (Trail, Option<Scanner>)>> {
+        let trail = match self.trails.entry((lexicon, demand)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(vacant) => {
+                let found = match self.found.entry((lexicon, demand.split)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(vacant) => {
+                        vacant.insert(search.lookup(lexicon, demand.split).words(search.threads)?)
+                    }
+                };
+                let trail = Trail::new(&search.all.lexicons[lexicon].0, found, demand, &search.all.store)?;
+                vacant.insert(trail.map(|trail| (trail, None)))
+            }
+        };
+        Ok(trail.as_mut())
+    }
+}
