@@ -18,6 +18,18 @@ impl Archive {
         known.copied().unwrap_or_default()
     }
 
+    /// No element that is open at a segment's start starts before this segment.
+    pub(crate) fn earliest_open_at(&self, segment: usize) -> usize {
+        let coverage = self.coverage(segment);
+        // Every member starts with no element open.
+        let back = if coverage.described {
+            coverage.reach.into()
+        } else {
+            self.segments[segment].stored.header.number
+        };
+        segment.saturating_sub(usize::try_from(back).unwrap_or(usize::MAX))
+    }
+
     /// For each segment, whether `clue` may be true of it. Only those `within` are asked about.
     pub(crate) fn may_hold(&self, clue: &Clue, within: Range<usize>) -> Result<Vec<bool>> {
         let pieces = |run: &Run, out: &mut Vec<Range<u64>>| clue.pieces(run, out);
@@ -35,7 +47,7 @@ impl Archive {
         let mut families = BTreeSet::new();
         let pieces = |run: &Run, out: &mut Vec<Range<u64>>| out.push(run.all_names());
         self.ask(0..self.segments.len(), (), pieces, |run| {
-            run.each_family(|family| drop(families.insert(family)))?;
+            run.each_family(|family| _ = families.insert(family))?;
             Ok(Vec::new())
         })?;
         Ok(families)

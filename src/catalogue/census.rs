@@ -3,10 +3,11 @@
 use hashbrown::HashMap;
 
 use super::keys::{self, Key};
-use super::summary::{Coverage, Family, Row, Spelling, TEXT_BOUND};
+use super::summary::{Coverage, Family, Row, Spelling, TEXT_BOUND, WORDY};
 use super::words::{KeySet, Place, Words};
 use crate::markup::text::{Reading, TextDecoder};
-use crate::markup::words::{Class, class};
+use crate::markup::words::{Class, class, split};
+use crate::model::key;
 use crate::structure::outline::Opened;
 use crate::structure::parser::Parsed;
 use crate::structure::part::{Part, Scopes};
@@ -95,6 +96,8 @@ pub(crate) struct Census<'a> {
     event: u32,
     elements: u32,
     has_had_text: bool,
+    /// Counted only until there are more than [`WORDY`].
+    words_in_text: usize,
     /// A word may run over the segment's start.
     starts_in_word: bool,
     /// Some text cannot be decoded, so a query must go and find that out.
@@ -144,6 +147,7 @@ impl<'a> Census<'a> {
             event: 0,
             elements: 0,
             has_had_text: false,
+            words_in_text: 0,
             starts_in_word: false,
             undecodable: false,
             decoder: TextDecoder::default(),
@@ -321,6 +325,10 @@ impl<'a> Census<'a> {
         }
         if self.with_keys {
             self.words.add(text, Place::Content(&self.open_names));
+            if self.words_in_text <= WORDY {
+                self.words_in_text +=
+                    split(text).filter(|word| !key::of(word).is_empty()).take(WORDY + 1).count();
+            }
         }
         self.decoded = decoded;
     }
@@ -365,6 +373,7 @@ impl<'a> Census<'a> {
             words: false,
             digits: false,
             joins: !self.starts_in_word && !self.words.is_open(),
+            wordy: self.words_in_text > WORDY,
             leaves_open: self.stack.len() > self.inherited,
             reach: self.subject.inherited.first().map_or(0, |outermost| outermost.segments_back),
             elements: self.elements,

@@ -159,6 +159,7 @@ impl Findings {
         let coverage = Coverage {
             words,
             digits: keep(&self.digits, choice.digits),
+            wordy: self.coverage.wordy && words,
             joins: self.coverage.joins && words && !split.contains(&true),
             ..self.coverage
         };

@@ -12,8 +12,10 @@ use super::filter::{self, Holders};
 use super::keys::{self, Key, Sought};
 use super::names;
 use super::run::Run;
-use super::summary::{Coverage, Family, Row, Syntax, TEXT_BOUND};
+use super::summary::{Coverage, Family, Row, Syntax, TEXT_BOUND, WORDY};
 use crate::error::Result;
+use crate::markup::words;
+use crate::model::key;
 
 /// Some of the elements or attributes of one local name.
 #[derive(Clone)]
@@ -25,6 +27,7 @@ pub(crate) struct Nodes {
 }
 
 /// What a node's whole text must be.
+#[derive(Clone)]
 pub(crate) enum Value {
     /// This text, give or take white space.
     Text(String),
@@ -35,6 +38,9 @@ pub(crate) enum Value {
     UpTo(String),
 }
 
+type AcceptsName = dyn Fn(&[u8]) -> bool + Send + Sync;
+
+#[derive(Clone)]
 pub(crate) enum Clue {
     /// One of these nodes starts in the segment, or is open at its start.
     Exists(Nodes),
@@ -46,10 +52,12 @@ pub(crate) enum Clue {
     Holds(Nodes, Vec<String>),
     /// The segment has all the words of one of these phrases, each whole or in part, in any nodes.
     Words(Vec<String>),
+    /// It has a word of a match of one of these phrases, which may run over its edges.
+    PartOfPhrase(Vec<String>),
     /// An element that starts in it is open at its end.
     LeavesOpen,
     /// It has part of a file whose name this accepts.
-    File(Box<dyn Fn(&[u8]) -> bool + Send + Sync>),
+    File(Arc<AcceptsName>),
     All(Vec<Clue>),
     Any(Vec<Clue>),
 }
@@ -109,7 +117,7 @@ impl Clue {
                     sought.extend(keyed.key.into_iter().chain(keyed.words.iter().map(|word| word.key)));
                 }
             }
-            Clue::Holds(_, phrases) | Clue::Words(phrases) => {
+            Clue::Holds(_, phrases) | Clue::Words(phrases) | Clue::PartOfPhrase(phrases) => {
                 sought.extend(phrases.iter().flat_map(|phrase| keys::sought(phrase)).map(|word| word.key));
             }
             Clue::File(_) => out.extend((0..run.files.len()).map(|number| run.files.range(number))),
@@ -176,6 +184,13 @@ impl<'r> Inquiry<'r> {
                 let mut answer = self.silent(|coverage| coverage.joins);
                 for (segment, maybe) in answer.iter_mut().enumerate().filter(|(_, maybe)| !**maybe) {
                     *maybe = any(&phrases, |words| self.may_have_words(segment, words))?;
+                }
+                Ok(answer)
+            }
+            Clue::PartOfPhrase(phrases) => {
+                let mut answer = vec![false; self.run.segments()];
+                for phrase in phrases {
+                    self.mark_parts(phrase, &mut answer)?;
                 }
                 Ok(answer)
             }
@@ -271,6 +286,39 @@ impl<'r> Inquiry<'r> {
             return Ok(true);
         }
         self.may_have_words(found.segment, &value.words)
+    }
+
+    /// Marks the segments that may have a word of a match of `phrase`.
+    ///
+    /// Such a segment has one of the words. And a match cannot run right through a wordy segment,
+    /// so each of the other words is there or next to it.
+    fn mark_parts(&mut self, phrase: &str, answer: &mut [bool]) -> Result<()> {
+        let coverage = &self.run.coverage;
+        let sought = keys::sought(phrase);
+        let mut holders = Vec::new();
+        for word in &sought {
+            let mut may_have = self.silent(|coverage| coverage.joins);
+            for (segment, maybe) in may_have.iter_mut().enumerate() {
+                *maybe = *maybe || self.may_have_words(segment, std::slice::from_ref(word))?;
+            }
+            holders.push(may_have);
+        }
+        let all_have_keys = sought.len() == words::split(phrase).count();
+        let is_short = key::of(phrase).len() <= WORDY;
+        for (segment, maybe) in answer.iter_mut().enumerate() {
+            let has_one = !all_have_keys || holders.iter().any(|holders| holders[segment]);
+            // Only an open element can take a match over an edge.
+            let is_joined =
+                |later: usize| coverage.get(later).is_none_or(|later| later.reach > 0 || !later.described);
+            let before = is_joined(segment).then(|| segment.wrapping_sub(1));
+            let after = is_joined(segment + 1).then_some(segment + 1);
+            let neighbours = || before.into_iter().chain(after);
+            let is_confined =
+                is_short && neighbours().all(|next| coverage.get(next).is_some_and(|next| next.wordy));
+            let is_near = |holders: &Vec<bool>| holders[segment] || neighbours().any(|next| holders[next]);
+            *maybe |= has_one && (!is_confined || holders.iter().all(is_near));
+        }
+        Ok(())
     }
 
     fn may_have_words(&mut self, segment: usize, words: &[Sought]) -> Result<bool> {

@@ -27,6 +27,7 @@ const WORDS: u8 = 4;
 const DIGITS: u8 = 8;
 const JOINS: u8 = 16;
 const LEAVES_OPEN: u8 = 32;
+const WORDY: u8 = 64;
 
 /// A segment's frame: where it is, and the fields of its header.
 pub(crate) struct Frame<'a> {
@@ -116,6 +117,7 @@ fn write_coverage(coverage: &Coverage, out: &mut Vec<u8>) {
         (coverage.digits, DIGITS),
         (coverage.joins, JOINS),
         (coverage.leaves_open, LEAVES_OPEN),
+        (coverage.wordy, WORDY),
     ];
     out.push(flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum());
     if coverage.described {
@@ -136,6 +138,7 @@ fn read_coverage(wire: &mut Wire) -> Result<Coverage> {
         digits: flags & DIGITS != 0,
         joins: flags & JOINS != 0,
         leaves_open: flags & LEAVES_OPEN != 0,
+        wordy: flags & WORDY != 0,
         reach: wire.u32()?,
         elements: wire.u32()?,
     })

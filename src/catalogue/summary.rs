@@ -47,6 +47,12 @@ pub(crate) struct Family {
     pub parent: Spelling,
 }
 
+impl Family {
+    pub fn is_top_level(&self) -> bool {
+        self.parent == Spelling::default()
+    }
+}
+
 /// The bytes of a text that [`Row::texts`] keeps: enough for a date and a time.
 pub(super) const TEXT_BOUND: usize = 20;
 
@@ -69,6 +75,9 @@ pub(crate) struct Row {
     pub texts: Option<(Vec<u8>, Vec<u8>)>,
 }
 
+/// A phrase of at most so many bytes cannot hold all the text of a segment with more words.
+pub(super) const WORDY: usize = 256;
+
 /// What is known of a segment as a whole. The default knows nothing, and so rules nothing out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Coverage {
@@ -80,6 +89,8 @@ pub(crate) struct Coverage {
     pub words: bool,
     pub digits: bool,
     pub joins: bool,
+    /// Its elements' text has more than [`WORDY`] words.
+    pub wordy: bool,
     /// An element that starts in the segment is open at its end.
     pub leaves_open: bool,
     /// How many segments back the outermost element starts that is open at its start, or 0.

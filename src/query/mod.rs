@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | [`value`], [`node_test`], [`pattern`] | Values, tests of names, and what a search looks for |
+//! | [`families`] | Tests of names, as the catalogue takes them |
 //! | [`xpath`] | Text to a typed tree |
 //! | [`request`] | A [`Query`], as a caller builds it |
 //! | [`tree`] | Nodes and axes, over blocks decoded on demand |
@@ -15,6 +16,7 @@
 //! | [`output`] | Counts, values, matches and printed text |
 
 mod evaluate;
+mod families;
 mod node_test;
 mod output;
 mod pattern;

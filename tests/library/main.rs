@@ -13,6 +13,7 @@ mod engine;
 mod generate;
 mod limits;
 mod naive;
+mod pruning;
 mod random;
 mod round_trip;
 mod scale;

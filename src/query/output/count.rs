@@ -33,8 +33,7 @@ impl Archive {
     /// The number of a query's results.
     pub fn count(&self, query: &Query) -> Result<u64> {
         query.require_nodes("results to count")?;
-        let mut counts = run::start(self, query, Counter(0))?;
-        let mut total = 0;
+        let (mut total, mut counts) = run::start_counting(self, query, Counter(0))?;
         while total < query.limit
             && let Some(count) = counts.next()
         {

@@ -43,15 +43,36 @@ fn written(attribute: bool, name: &str) -> String {
 }
 
 impl Archive {
+    /// Whether the catalogue has a node with this name.
+    fn lists(&self, asked: &Asked) -> Result<bool> {
+        let nodes = if asked.attribute { asked.test.attributes(None) } else { asked.test.elements(None) };
+        let Some(nodes) = nodes else { return Ok(false) };
+        Ok(self.counts(&nodes, 0..self.segments())?.into_iter().flatten().any(|count| count > 0))
+    }
+
     /// Each name in `query` that no element or attribute has, with the nearest ones that occur.
     /// An attribute's name starts with `@`.
     pub fn unknown_names(&self, query: &Query) -> Result<Vec<(String, Vec<String>)>> {
         let mut unknown = asked_names(query);
         let mut known = BTreeSet::new();
-        for located in self.segments.iter() {
+        let is_unlisted = |&segment: &usize| !self.coverage(segment).names;
+        let mut absent = Vec::new();
+        for asked in unknown {
+            if !self.lists(&asked)? {
+                absent.push(asked);
+            }
+        }
+        unknown = absent;
+        if !unknown.is_empty() {
+            known.extend(
+                self.families()?.iter().map(|family| written(family.attribute, &to_utf8(&family.name.bytes))),
+            );
+        }
+        for segment in (0..self.segments()).filter(is_unlisted) {
             if unknown.is_empty() {
                 break;
             }
+            let located = &self.segments[segment];
             let tables = located.labelled(Stored::tables)?;
             let elements = tables.names.iter().skip(1).map(|name| (false, &name.bytes[..], name.html));
             let attributes = tables.shapes.iter().flat_map(|shape| {

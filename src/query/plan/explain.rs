@@ -22,6 +22,9 @@ fn written(trails: &[Trail]) -> String {
 impl Display for Selection {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         writeln!(out, "{}", written(&self.trails))?;
+        if self.clue.is_some() {
+            writeln!(out, "  Skip the segments whose names, numbers or words in the catalogue rule it out.")?;
+        }
         match &self.need {
             Some(need) => {
                 writeln!(out, "  Ask the columns where {need}.")?;

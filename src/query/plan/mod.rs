@@ -3,9 +3,11 @@
 //! Each rule is a function whose comment says why it cannot lose a result. They run in this order:
 //!
 //! 1. [`simplify`] restates parts of an expression in forms that are cheaper, or that later rules know.
-//! 2. [`scans`] hands absolute paths to scans, for which [`needs`] says what to ask the columns.
+//! 2. [`scans`] hands absolute paths to scans, for which [`needs`] says what to ask the columns,
+//!    and [`clues`] what to ask the catalogue.
 //! 3. [`share`] marks what many contexts would each work out alike.
 
+mod clues;
 mod explain;
 mod located;
 mod needs;
@@ -92,7 +94,8 @@ impl Planner {
 
     fn target(&mut self, query: &Query) -> Target {
         let Subject::Expr(expr) = &query.subject else {
-            return Target::Holders(Selection::everything(&mut self.ids));
+            let clue = query.pattern.as_ref().and_then(clues::of_free_search);
+            return Target::Holders(Selection { clue, ..Selection::everything(&mut self.ids) });
         };
         let mut expr = self.simplified(expr);
         if let Some(selection) = self.selection(&expr, query.pattern.as_ref()) {

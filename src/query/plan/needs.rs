@@ -46,7 +46,7 @@ impl Known {
 }
 
 /// Whether an axis stays at or below its context.
-fn is_downward(axis: Axis) -> bool {
+pub(super) fn is_downward(axis: Axis) -> bool {
     match axis {
         Axis::Attribute | Axis::Child | Axis::Descendant | Axis::DescendantOrSelf | Axis::Itself => true,
         Axis::Ancestor

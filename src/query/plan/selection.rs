@@ -1,8 +1,10 @@
 //! Trails, with all that can be worked out about them before any segment is read.
 
+use super::clues;
 use super::needs::{self, Anchor};
 use super::tests_of_text;
 use super::trail::{Back, Trail};
+use crate::catalogue::clue::{Clue, Nodes};
 use crate::query::node_test::{NameTest, NodeTest};
 use crate::query::pattern::Pattern;
 use crate::query::scan::{Need, Place, ValueTest};
@@ -18,6 +20,10 @@ pub(in crate::query) struct Selection {
     /// Some results lie below their anchor's start tag.
     pub deep: bool,
     pub counting: Counting,
+    /// What is true of each segment in which a result starts.
+    pub clue: Option<Clue>,
+    /// The families whose nodes are exactly the results, so that the catalogue can count them.
+    pub counted: Option<Nodes>,
     /// The need is that the results themselves hold the pattern, and nothing more.
     pub needs_only_pattern: bool,
 }
@@ -45,7 +51,9 @@ impl Selection {
             (Some(Need::Text(wanted)), Some(pattern)) => wanted.is_search_for(pattern),
             _ => false,
         };
-        Selection { trails, need, anchors, deep, counting, needs_only_pattern }
+        let clue = clues::of_trails(&trails, pattern);
+        let counted = clues::counted(&trails).filter(|_| pattern.is_none());
+        Selection { trails, need, anchors, deep, counting, clue, counted, needs_only_pattern }
     }
 
     /// `//* | //@*`

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::candidates::{self, Candidates};
 use super::results::{Late, Results};
 use super::scans::Task;
 use super::threads::{self, Batches, Jobs, Sink};
@@ -44,32 +45,64 @@ pub(in crate::query) fn start<C: Collector>(
 ) -> Result<Batches<C::Batch>> {
     query.require_nodes("results to go through")?;
     let task = Task { archive: archive.clone(), plan: Arc::new(Plan::new(query)) };
-    let late = Late::new(archive.segments());
-    threads::spawn(jobs(&task)?, archive.threads, query.interrupt.clone(), move |jobs: &Jobs<C::Batch>| {
-        let mut evaluator = task.evaluator(jobs.cancelled.clone());
-        let mut results = Results::new(&task.plan, &late);
-        jobs.work(|segment, sink| {
-            let mut collector = collector.clone();
-            let done = collect(&task.plan, &mut results, &mut evaluator, segment, &mut collector, sink);
-            // Results before an error are right, and may be all that a limit asks for.
-            sink(collector.finish())?;
-            done.map_err(|error| evaluator.document.labelled(error))?;
-            evaluator.document.release(segment);
-            Ok(())
-        });
-    })
+    let Candidates { matching, starting } = Candidates::of(archive, &task.plan)?;
+    let segments = jobs(&task.plan, starting);
+    start_jobs(task, &matching, segments, collector)
 }
 
-/// The segments, in order, in which results may start. A sequence is one job for all of them.
-fn jobs(task: &Task) -> Result<Vec<u32>> {
-    let query = &task.plan.query;
-    let wanted = query.segments.start..query.segments.end.min(task.archive.segments());
-    let most = match task.plan.target {
-        _ if query.limit == 0 => 0,
+/// As [`start`], for a collector that only counts. The number is of the results that the
+/// catalogue has counted, and which the collector is not given.
+pub(in crate::query) fn start_counting<C: Collector>(
+    archive: &Archive,
+    query: &Query,
+    collector: C,
+) -> Result<(u64, Batches<C::Batch>)> {
+    let task = Task { archive: archive.clone(), plan: Arc::new(Plan::new(query)) };
+    if let (Target::Selection(selection), None) = (&task.plan.target, &task.plan.show)
+        && let Some((listed, others)) =
+            candidates::counted(archive, query, selection, candidates::wanted(archive, query))?
+    {
+        let segments = jobs(&task.plan, others);
+        return Ok((listed, start_jobs(task, &vec![true; archive.segments()], segments, collector)?));
+    }
+    Ok((0, start(archive, query, collector)?))
+}
+
+fn start_jobs<C: Collector>(
+    task: Task,
+    matching: &[bool],
+    segments: Vec<u32>,
+    collector: C,
+) -> Result<Batches<C::Batch>> {
+    let late = Late::new(matching);
+    threads::spawn(
+        segments,
+        task.archive.threads,
+        task.plan.query.interrupt.clone(),
+        move |jobs: &Jobs<C::Batch>| {
+            let mut evaluator = task.evaluator(jobs.cancelled.clone());
+            let mut results = Results::new(&task.plan, &late);
+            jobs.work(|segment, sink| {
+                let mut collector = collector.clone();
+                let done = collect(&task.plan, &mut results, &mut evaluator, segment, &mut collector, sink);
+                // Results before an error are right, and may be all that a limit asks for.
+                sink(collector.finish())?;
+                done.map_err(|error| evaluator.document.labelled(error))?;
+                evaluator.document.release(segment);
+                Ok(())
+            });
+        },
+    )
+}
+
+/// The jobs for the segments in which results may start. A sequence is one job for all of them.
+fn jobs(plan: &Plan, mut segments: Vec<u32>) -> Vec<u32> {
+    segments.truncate(match plan.target {
+        _ if plan.query.limit == 0 => 0,
         Target::Sequence(_) | Target::Value(_) => 1,
         Target::Selection(_) | Target::Holders(_) => usize::MAX,
-    };
-    Ok(wanted.take(most).map(|segment| segment as u32).collect())
+    });
+    segments
 }
 
 fn collect<C: Collector>(

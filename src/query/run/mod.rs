@@ -5,6 +5,7 @@
 //! [`results`] puts a segment's results in order, and [`threads`] spreads segments over threads.
 //! [`scans`] answers the scans inside expressions, and [`collect`] starts it all.
 
+mod candidates;
 mod collect;
 mod holders;
 mod results;
@@ -13,5 +14,5 @@ mod select;
 mod threads;
 mod verify;
 
-pub(super) use collect::{Collector, start, value};
+pub(super) use collect::{Collector, start, start_counting, value};
 pub(super) use threads::{Batches, Sink};

@@ -18,11 +18,16 @@ use crate::structure::outline::Frame;
 use crate::structure::template::Name;
 
 /// For each segment: the results that are found there but start in an earlier one. All threads share it.
-pub(super) struct Late(Vec<Lazy<Vec<Node>>>);
+/// It is `None` for a segment in which no node can match.
+pub(super) struct Late(Vec<Option<Box<Lazy<Vec<Node>>>>>);
 
 impl Late {
-    pub fn new(segments: usize) -> Late {
-        Late((0..segments).map(|_| Lazy::default()).collect())
+    pub fn new(matching: &[bool]) -> Late {
+        Late(matching.iter().map(|may_match| may_match.then(Box::default)).collect())
+    }
+
+    fn may_match(&self, segment: u32) -> bool {
+        self.0[segment as usize].is_some()
     }
 }
 
@@ -89,8 +94,11 @@ impl<'a> Results<'a> {
         // An outer element can turn out to be a result after an inner one, so results wait until
         // nothing that starts before them can still become one.
         let mut waiting = BTreeSet::new();
-        for later in followers(self.plan, &mut evaluator.document, segment)? {
+        for later in followers(self.plan, self.late, &mut evaluator.document, segment)? {
             waiting.extend(self.late(evaluator, later)?.iter().filter(|node| node.at.segment == segment));
+        }
+        if !self.late.may_match(segment) {
+            return visit_all(waiting, evaluator, visit);
         }
         let mut horizons = ByDepth::default();
         let flow = self.matching.each(evaluator, segment, &mut |evaluator, node| {
@@ -131,8 +139,9 @@ impl<'a> Results<'a> {
         visit_all(to_show, evaluator, visit)
     }
 
-    fn late(&mut self, evaluator: &mut Evaluator, segment: u32) -> Result<&'a Vec<Node>> {
-        self.late.0[segment as usize].get(|| {
+    fn late(&mut self, evaluator: &mut Evaluator, segment: u32) -> Result<&'a [Node]> {
+        let Some(late) = &self.late.0[segment as usize] else { return Ok(&[]) };
+        let late = late.get(|| {
             let mut late = BTreeSet::new();
             let _ = self.matching.each(evaluator, segment, &mut |evaluator, node| {
                 late.extend(
@@ -141,7 +150,8 @@ impl<'a> Results<'a> {
                 Ok(Flow::Continue)
             })?;
             Ok(late.into_iter().collect())
-        })
+        })?;
+        Ok(late)
     }
 }
 
@@ -296,7 +306,7 @@ fn horizon(
 }
 
 /// The later segments in which an element that starts in `segment` may become a result.
-fn followers(plan: &Plan, document: &mut Document, segment: u32) -> Result<Vec<u32>> {
+fn followers(plan: &Plan, late: &Late, document: &mut Document, segment: u32) -> Result<Vec<u32>> {
     let is_shown =
         |view: &View, frame: &Frame| may_show(plan, &view.segment.tables.names[frame.opened.name as usize]);
     let mut followers = Vec::new();
@@ -307,6 +317,12 @@ fn followers(plan: &Plan, document: &mut Document, segment: u32) -> Result<Vec<u
         return Ok(followers);
     }
     for later in segment + 1..document.segments() {
+        if document.archive().earliest_open_at(later as usize) > segment as usize {
+            break;
+        }
+        if !late.may_match(later) {
+            continue;
+        }
         let view = document.view(later)?;
         let started_here = |frame: &&Frame| frame.opened.segments_back == later - segment;
         let open = Vec::from_iter(view.segment.outline.open_at(0).filter(started_here));

@@ -4,6 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::candidates;
 use super::select::Finder;
 use super::threads::{self, Batches, Jobs, Sink};
 use crate::archive::index::Archive;
@@ -38,8 +39,11 @@ impl Task {
     }
 
     /// The segments, in order, in which a scan's nodes may start.
-    fn segments(&self, _scan: ScanId) -> Result<Vec<u32>> {
-        Ok((0..self.archive.segments() as u32).collect())
+    fn segments(&self, scan: ScanId) -> Result<Vec<u32>> {
+        let all = 0..self.archive.segments();
+        let clue = self.selection(scan).clue.as_ref();
+        let possible = candidates::possible(&self.archive, &self.plan.query, clue, all.clone())?;
+        Ok(all.filter(|&segment| possible[segment]).map(|segment| segment as u32).collect())
     }
 
     fn is_worth_threads(&self, scan: ScanId, segments: &[u32]) -> bool {
@@ -132,14 +136,20 @@ impl Scans for Task {
     }
 
     fn count(&self, evaluator: &mut Evaluator, scan: ScanId) -> Result<u64> {
-        let segments = self.segments(scan)?;
+        let all = 0..self.archive.segments();
+        let (listed, segments) =
+            match candidates::counted(&self.archive, &self.plan.query, self.selection(scan), all)? {
+                Some(counted) => counted,
+                None => (0, self.segments(scan)?),
+            };
         if self.is_worth_threads(scan, &segments) {
             let send_count: PerSegment<u64> =
                 |finder, evaluator, segment, sink| sink(count_in(finder, evaluator, segment)?);
-            return self.on_threads(evaluator, scan, segments, send_count)?.sum();
+            return Ok(listed + self.on_threads(evaluator, scan, segments, send_count)?.sum::<Result<u64>>()?);
         }
         let mut finder = Finder::new(self.selection(scan));
-        segments.into_iter().map(|segment| count_in(&mut finder, evaluator, segment)).sum()
+        let counts = segments.into_iter().map(|segment| count_in(&mut finder, evaluator, segment));
+        Ok(listed + counts.sum::<Result<u64>>()?)
     }
 
     fn sum(&self, evaluator: &mut Evaluator, scan: ScanId) -> Result<f64> {

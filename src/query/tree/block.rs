@@ -67,6 +67,12 @@ pub(in crate::query) struct View {
     starts: OnceCell<Vec<(u32, u32)>>,
 }
 
+/// Whether a file's name, or the last part of it, matches.
+pub(in crate::query) fn is_wanted_file(files: &GlobSet, name: &[u8]) -> bool {
+    let name = to_utf8(name);
+    files.is_match(&*name) || name.rsplit('/').next().is_some_and(|base| files.is_match(base))
+}
+
 impl View {
     pub fn new(number: u32, segment: Arc<Segment>, files: Option<&GlobSet>) -> Result<View> {
         let tables = &segment.tables;
@@ -84,10 +90,7 @@ impl View {
             visible.push(0..segment.outline.end().event);
         } else {
             for part in segment.parts()? {
-                let name = to_utf8(&part.entry.name);
-                if files.is_none_or(|files| {
-                    files.is_match(&*name) || name.rsplit('/').next().is_some_and(|base| files.is_match(base))
-                }) {
+                if files.is_none_or(|files| is_wanted_file(files, &part.entry.name)) {
                     part.check_limits()?;
                     visible.push(first..first + part.events);
                 }

@@ -16,7 +16,7 @@ mod siblings;
 mod totals;
 
 pub(super) use axes::Cursor;
-pub(super) use block::{Block, View};
+pub(super) use block::{Block, View, is_wanted_file};
 pub(super) use by_depth::ByDepth;
 pub(super) use content::NodeText;
 
@@ -117,6 +117,10 @@ impl Document {
     /// The number of threads that the query may use, where 0 stands for the usual number.
     pub fn threads(&self) -> usize {
         self.archive.threads
+    }
+
+    pub fn archive(&self) -> &Archive {
+        &self.archive
     }
 
     pub fn has_all_files(&self) -> bool {

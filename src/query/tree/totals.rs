@@ -1,13 +1,17 @@
-//! What the directories' totals say of elements, without reading the structure.
+//! What the totals in the catalogue and the directories say of elements, without reading the structure.
 
 use super::{Document, Kind, Node};
 use crate::error::{Result, damaged};
-use crate::query::node_test::NameTest;
+use crate::query::node_test::{NameTest, Names};
 use crate::query::xpath::Pick;
 
 impl Document {
     /// The number of elements with a name that start in a segment, whichever files are part of the tree.
     pub fn count_elements(&mut self, segment: u32, name: &NameTest) -> Result<u64> {
+        let coverage = self.archive.coverage(segment as usize);
+        if coverage.described && name.names == Names::Any {
+            return Ok(coverage.elements.into());
+        }
         let view = self.view(segment)?;
         let totals = view.names(name).into_iter().zip(&view.segment.tables.elements);
         Ok(totals.filter(|(named, _)| *named).map(|(_, &count)| u64::from(count)).sum())
@@ -18,9 +22,16 @@ impl Document {
         let segments = self.segments();
         let (Pick::FromStart(mut skip) | Pick::FromEnd(mut skip)) = pick;
         let from_end = matches!(pick, Pick::FromEnd(_));
+        let listed = match name.elements(None) {
+            Some(nodes) => self.archive.counts(&nodes, 0..segments as usize)?,
+            None => vec![None; segments as usize],
+        };
         for passed in 0..segments {
             let segment = if from_end { segments - 1 - passed } else { passed };
-            let count = self.count_elements(segment, name)?;
+            let count = match listed[segment as usize] {
+                Some(count) => count,
+                None => self.count_elements(segment, name)?,
+            };
             if skip < count {
                 let before = if from_end { count - 1 - skip } else { skip };
                 return self.element_in(segment, name, before, count).map(Some);
