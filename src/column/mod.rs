@@ -3,6 +3,7 @@
 //! Whatever its coding, a column offers two things: a range of its values ([`Reader`]) and
 //! which values may pass a test ([`select`]). Tables, links and numbers hold further columns.
 
+mod entries;
 mod index;
 pub(crate) mod joining;
 pub(crate) mod lookups;
@@ -12,6 +13,7 @@ pub(crate) mod select;
 pub(crate) mod texts;
 mod walk;
 
+pub(crate) use entries::EntryReader;
 pub(crate) use reader::Reader;
 
 use crate::code::page::{Directory, Lazy, Store};

@@ -51,7 +51,7 @@ fn refused(name: &str, bytes: &[u8], words: &str) {
 
 #[test]
 fn every_kind_of_container_gives_the_same_folder() {
-    let tars = ["gnu.tar.gz", "pax.tar.gz", "v7.tar.gz"];
+    let tars = ["gnu.tar.gz", "pax.tar.gz", "v7.tar.gz", "labelled.tar.gz"];
     let zips = [
         "deflate.zip",
         "zip64.zip",

@@ -22,6 +22,7 @@ touch -h -d @1600000000 d/* d
 for format in gnu pax v7; do
     tar --format=$format --sort=name --owner=0 --group=0 -cf - ./d | gzip -n > "$out/$format.tar.gz"
 done
+tar --label=dump --sort=name --owner=0 --group=0 -cf - d | gzip -n > "$out/labelled.tar.gz"
 names=(d d/b.xml d/empty d/link d/z.xml.gz d/é.xml)
 zip -qy "$out/deflate.zip" "${names[@]}"
 zip -qy -fz "$out/zip64.zip" "${names[@]}"

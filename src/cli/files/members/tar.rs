@@ -71,6 +71,7 @@ fn walk(
     label: &Path,
     visit: &mut dyn FnMut(Member, &mut dyn Read) -> Result<()>,
 ) -> Result<()> {
+    let input = without_volume_label(input).at(label)?;
     let meter = Meter::default();
     let mut archive =
         tar::Archive::new(Metered { input: BufReader::with_capacity(64 << 10, input), meter: &meter });
@@ -105,6 +106,17 @@ fn walk(
     Ok(())
 }
 
+/// `tar --label` starts with a header that has no size, which the tar crate refuses.
+fn without_volume_label(mut input: impl Read) -> io::Result<impl Read> {
+    const TYPE_FLAG: usize = 156;
+    let mut first = Vec::new();
+    input.by_ref().take(BLOCK).read_to_end(&mut first)?;
+    if first.get(TYPE_FLAG) == Some(&b'V') {
+        first.clear();
+    }
+    Ok(io::Cursor::new(first).chain(input))
+}
+
 /// `None` for a header that only describes the tar itself.
 fn describe(found: &mut tar::Entry<impl Read>, number: u64, label: &Path) -> Result<Option<Member>> {
     let name = found.path_bytes().into_owned();
@@ -124,8 +136,8 @@ fn describe(found: &mut tar::Entry<impl Read>, number: u64, label: &Path) -> Res
         b'2' => EntryKind::Link(target),
         // `D` is a folder in an incremental dump.
         b'5' | b'D' => EntryKind::Folder,
-        // Global PAX records, and a volume's label.
-        b'g' | b'V' => return Ok(None),
+        // Global PAX records.
+        b'g' => return Ok(None),
         b'3' | b'4' | b'6' => return Err(Failure::at(label, SPECIAL)),
         other => {
             return Err(Failure::at(
