@@ -19,6 +19,10 @@ pub(super) const CUT_SHORT: &str = "it is cut short";
 const COLLECTION: u8 = 1;
 const UNFINISHED: u8 = 2;
 const DICTIONARY: u8 = 4;
+/// Starts a segment's list of unreadable encodings, after the fields that every reader knows.
+const UNREADABLE: u8 = 1;
+/// So many of their names always fit in a header.
+pub(crate) const MOST_UNREADABLE: usize = 4;
 
 pub(crate) fn signature() -> Vec<u8> {
     let mut bytes = [&MAGIC[..], &[VERSION]].concat();
@@ -66,6 +70,8 @@ pub(crate) struct Header {
     pub dictionary: Option<u64>,
     /// How many of the last bytes of an end frame's payload are a catalogue.
     pub catalogue: usize,
+    /// Encodings that its files declare and that could not be read.
+    pub unreadable: Vec<String>,
 }
 
 impl Header {
@@ -84,6 +90,7 @@ impl Header {
             hash: 0,
             dictionary: None,
             catalogue: 0,
+            unreadable: Vec::new(),
         }
     }
 
@@ -110,6 +117,11 @@ impl Header {
         if self.catalogue > 0 {
             fields.put_len(self.catalogue);
         }
+        if !self.unreadable.is_empty() {
+            fields.push(UNREADABLE);
+            fields.put_len(self.unreadable.len());
+            self.unreadable.iter().for_each(|name| fields.put_bytes(name.as_bytes()));
+        }
         fields
     }
 
@@ -133,6 +145,10 @@ impl Header {
         let dictionary =
             (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
         let catalogue = if kind == Kind::End && !wire.0.is_empty() { wire.up_to(size)? } else { 0 };
+        let mut unreadable = Vec::new();
+        if kind.is_segment() && wire.0.split_off_first() == Some(&UNREADABLE) {
+            unreadable = wire.list(|wire| Ok(String::from_utf8_lossy(wire.bytes()?).into_owned()))?;
+        }
         ensure(number.max(start) < 1 << 60, "a frame's position is out of range")?;
         Ok(Header {
             kind,
@@ -147,6 +163,7 @@ impl Header {
             hash,
             dictionary,
             catalogue,
+            unreadable,
         })
     }
 

@@ -1,5 +1,6 @@
 //! Random access to the segments of one or more archives.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
@@ -13,6 +14,8 @@ use super::segment::{Segment, Stored};
 use crate::catalogue::run::Run;
 use crate::entry::Entry;
 use crate::error::{Error, Result};
+use crate::markup::doctype::Entities;
+use crate::markup::dtd::Dtd;
 use crate::options::ReadOptions;
 use crate::source::{ReadRanges, Reads, Source};
 
@@ -27,6 +30,8 @@ pub(crate) struct Located {
     pub label: Option<Arc<Path>>,
     /// Its first byte among all original bytes.
     start: u64,
+    /// The entities of a DTD that was given for queries.
+    dtd: Option<Arc<Entities>>,
 }
 
 impl Located {
@@ -96,7 +101,7 @@ impl Archive {
                 let (payload, length) = (placed.payload(), placed.header.length);
                 let mut stored = Stored::new(placed.header, source.clone(), payload, &options.dictionaries);
                 stored.header_length = placed.header_length;
-                segments.push(Located { stored, label: label.clone(), start });
+                segments.push(Located { stored, label: label.clone(), start, dtd: None });
                 start = start.saturating_add(length);
             }
         }
@@ -148,7 +153,32 @@ impl Archive {
     /// A segment, opened once for all threads and queries while it is in the cache.
     pub(crate) fn segment(&self, number: usize) -> Result<Arc<Segment>> {
         let located = &self.segments[number];
-        self.opened.get(number, located.stored.header.length, || located.labelled(Stored::open))
+        self.opened.get(number, located.stored.header.length, || {
+            let mut segment = located.labelled(Stored::open)?;
+            if let Some(entities) = &located.dtd {
+                segment.scopes.supply(entities);
+            }
+            Ok(segment)
+        })
+    }
+
+    /// The same archive, whose queries also decode the entities of `dtd`. A document's own come first.
+    pub fn with_dtd(&self, dtd: &Dtd) -> Archive {
+        let supplied = |located: &Located| Located { dtd: Some(dtd.entities().clone()), ..located.clone() };
+        Archive {
+            segments: self.segments.iter().map(supplied).collect(),
+            opened: Arc::default(),
+            // Its catalogues describe the text as it reads without those entities.
+            runs: Arc::new([]),
+            ..self.clone()
+        }
+    }
+
+    /// The encodings that its files declare and that cannot be read. Queries take such files for
+    /// UTF-8 or Windows-1252, so their answers may be wrong beyond ASCII.
+    pub fn unreadable_encodings(&self) -> Vec<String> {
+        let names = self.segments.iter().flat_map(|located| &located.stored.header.unreadable);
+        BTreeSet::from_iter(names).into_iter().cloned().collect()
     }
 
     /// Whether it holds a collection, or several archives, rather than one file.

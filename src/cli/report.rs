@@ -41,6 +41,22 @@ pub fn error(message: impl Display) {
     say("error:", AnsiColor::Red, message);
 }
 
+/// Tells of something that may make a result wrong, though the run goes on and succeeds.
+pub fn warning(message: impl Display) {
+    if !QUIET.load(Relaxed) {
+        say("warning:", AnsiColor::Yellow, message);
+    }
+}
+
+pub fn unreadable_encodings(names: &[String]) {
+    for name in names {
+        warning(format!(
+            "the encoding `{}` cannot be read: every byte is kept, but queries may misread text beyond ASCII",
+            printable(name)
+        ));
+    }
+}
+
 pub fn hint(message: impl Display) {
     if !QUIET.load(Relaxed) {
         say("hint:", AnsiColor::Cyan, message);

@@ -1,6 +1,6 @@
 //! Streams input through the parser, codes segments on threads, and writes them in order.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Receiver, channel};
@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::catalogue::CatalogueWriter;
 use super::segment;
 use crate::archive::describe::findings;
-use crate::archive::frame::{Header, Kind, signature};
+use crate::archive::frame::{Header, Kind, MOST_UNREADABLE, signature};
 use crate::archive::index::Archive;
 use crate::archive::segment::Stored;
 use crate::catalogue::census::Census;
@@ -50,7 +50,18 @@ pub struct Encoder<W: Write> {
     entry: Option<Entry>,
     /// For a collection: each earlier entry's name and size.
     listing: Option<Vec<u8>>,
+    unreadable: BTreeSet<String>,
     failed: bool,
+}
+
+/// What [`Encoder::finish_and_report`] gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finished<W> {
+    /// What the archive was written to.
+    pub output: W,
+    /// As [`Archive::unreadable_encodings`](crate::Archive::unreadable_encodings).
+    pub unreadable_encodings: Vec<String>,
 }
 
 /// An archive of `data`, in memory.
@@ -79,6 +90,7 @@ impl<W: Write> Encoder<W> {
             catalogue: CatalogueWriter::default(),
             entry: None,
             listing: None,
+            unreadable: BTreeSet::new(),
             failed: false,
         })
     }
@@ -119,7 +131,12 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Writes the rest of the archive, and gives the output back.
-    pub fn finish(mut self) -> Result<W> {
+    pub fn finish(self) -> Result<W> {
+        self.finish_and_report().map(|finished| finished.output)
+    }
+
+    /// As [`Encoder::finish`], and tells what a user should be warned of.
+    pub fn finish_and_report(mut self) -> Result<Finished<W>> {
         self.start_nameless()?;
         self.end_entry();
         self.parser.finish();
@@ -134,7 +151,7 @@ impl<W: Write> Encoder<W> {
         let (header, payload) = std::mem::take(&mut self.catalogue).end_frame(self.position, listing, place);
         self.write_frame(&header, &payload)?;
         self.out.flush().map_err(Error::Output)?;
-        Ok(self.out)
+        Ok(Finished { output: self.out, unreadable_encodings: self.unreadable.into_iter().collect() })
     }
 
     fn start_nameless(&mut self) -> Result<()> {
@@ -198,6 +215,7 @@ impl<W: Write> Encoder<W> {
                 .expect("every task sends its result");
             let (header, payload, summary) = coded.unwrap_or_else(|panic| resume_unwind(panic));
             self.idle.push(pool);
+            self.unreadable.extend(header.unreadable.iter().cloned());
             self.write_full_run()?;
             let header = self.placer()(header);
             self.catalogue.add(self.position, &header, summary);
@@ -236,7 +254,9 @@ impl<W: Write> Encoder<W> {
 fn encode(parsed: Parsed, options: &Options, described: bool) -> (Header, Vec<u8>, Summary) {
     let with_keys = options.settings().catalogue_keys;
     let census = described.then(|| Census::of_parsed(&parsed, with_keys).finish());
+    let unreadable = parsed.unreadable_encodings().into_iter().take(MOST_UNREADABLE).collect();
     let (header, payload) = segment::encode(parsed, options);
+    let header = Header { unreadable, ..header };
     let found = match census {
         // A query parses a whole segment anew, and the catalogue must describe what it will find.
         Some(_) if header.kind == Kind::Whole => {

@@ -1,5 +1,6 @@
 //! The escapes of JSON's strings.
 
+use std::borrow::Cow;
 use std::char::REPLACEMENT_CHARACTER;
 
 /// The bytes of `\uXXXX`.
@@ -45,6 +46,22 @@ pub(crate) fn decode(mut text: &str, out: &mut String) {
         text = &text[at + length..];
     }
     out.push_str(text);
+}
+
+/// The inside of a JSON string. DEL and the C1 controls are escaped too, for terminals' sake.
+pub(crate) fn escape(text: &str) -> Cow<'_, str> {
+    // Without a branch, this loop is done in vectors.
+    let is_special = |byte| matches!(byte, ..0x20 | b'"' | b'\\' | 0x7f | 0xc2);
+    if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
+        return text.into();
+    }
+    let quoted = serde_json::Value::from(text).to_string();
+    let inside = &quoted[1..quoted.len() - 1];
+    if !inside.contains(char::is_control) {
+        return inside.to_owned().into();
+    }
+    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    inside.chars().map(escaped).collect::<String>().into()
 }
 
 #[cfg(test)]

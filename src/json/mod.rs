@@ -24,4 +24,30 @@ impl Type {
     /// In the order of their numbers in an archive.
     pub const ALL: [Type; 6] =
         [Type::String, Type::Number, Type::Boolean, Type::Null, Type::Array, Type::Object];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Type::String => "string",
+            Type::Number => "number",
+            Type::Boolean => "boolean",
+            Type::Null => "null",
+            Type::Array => "array",
+            Type::Object => "object",
+        }
+    }
+
+    /// What the markup that starts such a value ends with: the part of it that is the value's own.
+    pub fn opener(self) -> &'static str {
+        match self {
+            Type::String => "\"",
+            Type::Number | Type::Boolean => "",
+            Type::Null => "null",
+            Type::Array => "[",
+            Type::Object => "{",
+        }
+    }
+
+    pub fn is_container(self) -> bool {
+        matches!(self, Type::Array | Type::Object)
+    }
 }

@@ -1,6 +1,7 @@
 //! The document type declaration: where it ends, even when broken, and its text entities.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use memchr::{memchr, memmem};
 
@@ -80,9 +81,14 @@ pub(crate) fn root_name(declaration: &[u8]) -> &[u8] {
     declaration.split(|&byte| !is_name_byte(byte)).filter(|word| !word.is_empty()).nth(1).unwrap_or_default()
 }
 
-/// A document's internal general entities: names with their replacement text.
+/// General entities: names with their replacement text.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Entities(pub BTreeMap<Vec<u8>, String>);
+pub(crate) struct Entities {
+    /// Those that the document declares itself. They come first.
+    pub own: BTreeMap<Vec<u8>, String>,
+    /// Those of a DTD that was given for a query.
+    pub outer: Option<Arc<Entities>>,
+}
 
 impl Entities {
     pub fn declared_in(declaration: &[u8]) -> Entities {
@@ -92,11 +98,16 @@ impl Entities {
     }
 
     pub fn get(&self, name: &[u8]) -> Option<&str> {
-        self.0.get(name).map(String::as_str)
+        self.own.get(name).map(String::as_str).or_else(|| self.outer.as_ref()?.get(name))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.own.is_empty() && self.outer.is_none()
+    }
+
+    /// Whether some entity may stand for nothing.
+    pub fn may_vanish(&self) -> bool {
+        self.outer.is_some() || self.own.values().any(String::is_empty)
     }
 }
 
@@ -119,7 +130,7 @@ impl Declarations {
             entity(item).filter(|(_, name, _)| predefined(name).is_none())
         {
             let table = if parameter { &mut self.parameters } else { &mut self.general };
-            table.0.entry(name.to_vec()).or_insert_with(|| replacement(literal));
+            table.own.entry(name.to_vec()).or_insert_with(|| replacement(literal));
         }
     }
 }
@@ -137,7 +148,7 @@ fn entity(item: &[u8]) -> Option<(bool, &[u8], &[u8])> {
 }
 
 /// XML normalises line ends and decodes character references when an entity is declared.
-fn replacement(literal: &[u8]) -> String {
+pub(super) fn replacement(literal: &[u8]) -> String {
     let literal = to_utf8(literal).replace("\r\n", "\n").replace('\r', "\n");
     let (mut rest, mut text) = (literal.as_str(), String::new());
     while let Some(at) = rest.find("&#") {

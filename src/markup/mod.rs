@@ -4,6 +4,7 @@
 //! ever failing, and [`text`] and [`words`] define the text and the words that queries see.
 
 pub(crate) mod doctype;
+pub(crate) mod dtd;
 pub(crate) mod encoding;
 pub(crate) mod html;
 pub(crate) mod lexer;

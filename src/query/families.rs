@@ -8,7 +8,10 @@ use crate::catalogue::summary::{Family, Spelling, Syntax};
 
 impl NameTest {
     pub fn accepts_spelling(&self, spelling: &Spelling) -> bool {
-        self.accepts(&spelling.bytes, spelling.syntax == Syntax::Html)
+        match spelling.syntax {
+            Syntax::Json => self.accepts_key(&spelling.bytes),
+            syntax => self.accepts(&spelling.bytes, syntax == Syntax::Html),
+        }
     }
 
     /// The elements that pass, under a parent that passes `parent` if that is given. `None` for a

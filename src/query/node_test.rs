@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::markup::text::to_utf8;
+use crate::structure::template::Name;
 
 /// What a step asks of a node.
 #[derive(Clone)]
@@ -57,7 +58,28 @@ impl NameTest {
     /// No other test has its id.
     pub const ANY: NameTest = NameTest { id: NameTestId(0), names: Names::Any };
 
-    /// Whether an element with this name passes.
+    /// Whether an element with one of a segment's names passes or, if that is keyed, may pass.
+    pub fn may_accept(&self, name: &Name) -> bool {
+        match name.json {
+            Some(_) => name.is_keyed() || self.accepts_key(&name.bytes),
+            None => !name.bytes.is_empty() && self.accepts(&name.bytes, name.html),
+        }
+    }
+
+    /// Whether a JSON value with this key passes. A colon in a key is no prefix.
+    pub fn accepts_key(&self, key: &[u8]) -> bool {
+        self.names == Names::Any || self.only_key().is_some_and(|wanted| wanted.as_bytes() == key)
+    }
+
+    /// The key that passes, if exactly one does.
+    pub fn only_key(&self) -> Option<&str> {
+        match &self.names {
+            Names::Any | Names::Prefix(_) => None,
+            Names::Written(key) | Names::Whole(key) | Names::Local(key) => Some(key),
+        }
+    }
+
+    /// Whether a tag with this name passes.
     pub fn accepts(&self, name: &[u8], html: bool) -> bool {
         let exactly = |found: &[u8], wanted: &str| {
             found == wanted.as_bytes() || !wanted.is_ascii() && to_utf8(found) == wanted

@@ -147,7 +147,7 @@ impl Builder {
         if !self.entities.is_empty() {
             self.parsed.scopes.0.push((0, self.entities.clone()));
         }
-        let entities: usize = self.entities.0.iter().map(|(name, text)| name.len() + text.len()).sum();
+        let entities: usize = self.entities.own.iter().map(|(name, text)| name.len() + text.len()).sum();
         // Entities pack well.
         self.burden = self.stack.len() + entities / 16;
         done

@@ -1,6 +1,7 @@
 //! A segment as parsed, before any choice of how to code it.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use super::outline::Opened;
 use super::part::{Part, Scopes};
@@ -39,6 +40,11 @@ pub(crate) struct Parsed {
 }
 
 impl Parsed {
+    /// The encodings that its files declare and that could not be read, each once.
+    pub fn unreadable_encodings(&self) -> BTreeSet<String> {
+        self.parts.iter().filter_map(|part| part.unreadable.clone()).collect()
+    }
+
     /// The bytes that the segment stands for.
     pub fn original(&self) -> Cow<'_, [u8]> {
         if self.parts.iter().all(|part| part.charset.is_none()) {

@@ -220,18 +220,26 @@ pub(crate) struct Scopes(pub Vec<(u32, Arc<Entities>)>);
 
 impl Scopes {
     pub fn at(&self, event: u32) -> &Entities {
-        static NONE: Entities = Entities(std::collections::BTreeMap::new());
+        static NONE: Entities = Entities { own: std::collections::BTreeMap::new(), outer: None };
         self.0[..self.0.partition_point(|(first, _)| *first <= event)]
             .last()
             .map_or(&NONE, |(_, entities)| entities)
+    }
+
+    /// Puts a DTD's entities in force throughout, behind the documents' own.
+    pub fn supply(&mut self, dtd: &Arc<Entities>) {
+        self.0.insert(0, (0, Arc::default()));
+        for (_, entities) in &mut self.0 {
+            Arc::make_mut(entities).outer = Some(dtd.clone());
+        }
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
         out.put_len(self.0.len());
         for (first, entities) in &self.0 {
             out.put_u32(*first);
-            out.put_len(entities.0.len());
-            for (name, text) in &entities.0 {
+            out.put_len(entities.own.len());
+            for (name, text) in &entities.own {
                 out.put_bytes(name);
                 out.put_bytes(text.as_bytes());
             }
@@ -245,7 +253,10 @@ impl Scopes {
                 String::from_utf8(wire.bytes()?.to_vec()).map_err(|_| damaged("an entity is not UTF-8"))?,
             ))
         };
-        wire.list(|wire| Ok((wire.u32()?, Arc::new(Entities(wire.list(entity)?.into_iter().collect())))))
-            .map(Scopes)
+        let scope = |wire: &mut Wire| {
+            let first = wire.u32()?;
+            Ok((first, Arc::new(Entities { own: wire.list(entity)?.into_iter().collect(), outer: None })))
+        };
+        wire.list(scope).map(Scopes)
     }
 }

@@ -147,6 +147,15 @@ impl Shape {
         }
     }
 
+    pub fn has_key(&self) -> bool {
+        self.attribute_reading == Reading::Key && !self.attributes.is_empty()
+    }
+
+    /// The positions of the slots that are attributes.
+    pub fn attribute_slots(&self) -> Range<usize> {
+        1..if self.has_key() { 1 } else { self.attributes.len() + 1 }
+    }
+
     /// The lead, then each attribute's value.
     pub fn slots(&self) -> impl Iterator<Item = &Slot> {
         [&self.lead].into_iter().chain(self.attributes.iter().map(|attribute| &attribute.value))

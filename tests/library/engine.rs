@@ -168,7 +168,11 @@ fn records_give_the_naive_answers() {
 #[test]
 fn repaired_markup_gives_the_naive_answers() {
     cases(60, |random| {
-        let (name, source) = (random.pick(&["a.sgml", "a.html"]), tangle(random));
+        let (name, mut source) = (random.pick(&["a.sgml", "a.html"]), tangle(random));
+        // XML cannot spell white space that is text of an SGML element's parent but not its own.
+        while name == "a.sgml" && (source.contains("> ") || source.contains(" <") || source.ends_with(' ')) {
+            source = source.replace("> ", ">").replace(" <", "<").trim_end().into();
+        }
         let options = any_options(random, &[1, 30, 100, WHOLE, WHOLE]);
         let archive = open(collect(&[(name.into(), source.clone().into_bytes())], &options));
         let repaired = printed(&archive, &extract("/*"), Format::Standalone)

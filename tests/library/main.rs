@@ -11,6 +11,8 @@ mod damage;
 mod encodings;
 mod engine;
 mod generate;
+mod index;
+mod json;
 mod limits;
 mod naive;
 mod pruning;

@@ -138,6 +138,7 @@ fn an_element_that_is_never_closed_has_no_white_space_at_its_ends() {
     let archives = variants("", &source);
     assert_eq!(texts(&archives, &extract("k")), ["x  y", "", &long]);
     assert_eq!(texts(&archives, &extract("d[k = 'x  y']/e/@n")), ["1"]);
+    assert_eq!(texts(&archives, &extract("d")), [format!(" x  y \n\n{blank}{long}{blank}")]);
 }
 
 #[test]

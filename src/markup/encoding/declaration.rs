@@ -10,8 +10,8 @@ use crate::markup::{html, is_space};
 const EARLY: usize = 1024;
 /// Bytes in which it counts if a page's `head` has not ended.
 pub(super) const LATE: usize = 1 << 20;
-/// No encoding has a longer name.
-const LONGEST_LABEL: usize = 64;
+/// No registered encoding has a longer name.
+const LONGEST_LABEL: usize = 45;
 
 #[derive(Default)]
 pub(super) struct Declaration {

@@ -52,7 +52,10 @@ pub(super) fn interpret(label: &[u8]) -> Declared {
             .or_else(|| standard(numbered(&plain)?.as_bytes())),
     };
     match found {
-        None => Declared::Unreadable(label.escape_ascii().to_string()),
+        None => {
+            let printable = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { '?' };
+            Declared::Unreadable(label.iter().map(printable).collect())
+        }
         Some(e) if [UTF_8, UTF_16LE, UTF_16BE, X_USER_DEFINED].contains(&e) => Declared::Unicode,
         Some(e) if e == GBK => Declared::Legacy(Charset::Standard(GB18030)),
         Some(e) => Declared::Legacy(Charset::Standard(e)),

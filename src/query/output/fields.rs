@@ -1,9 +1,10 @@
 //! The fields of a result.
 
 use crate::error::Result;
+use crate::json::{self, escape::escape};
 use crate::query::evaluate::{Context, Evaluator};
 use crate::query::plan::Plan;
-use crate::query::tree::Node;
+use crate::query::tree::{Document, Node};
 use crate::query::value::Value;
 use crate::query::xpath::Type;
 
@@ -19,6 +20,9 @@ pub enum Field {
     Number(Option<f64>),
     /// True or false.
     Boolean(bool),
+    /// Valid JSON on one line. It stands for [`Field::One`] if the node is a JSON number, boolean, array
+    /// or object, and for [`Field::Many`] if any node is a JSON value other than a string.
+    Json(String),
 }
 
 /// No field is NaN.
@@ -41,6 +45,7 @@ impl Field {
         match self {
             Field::One(text) => text.as_slice(),
             Field::Many(texts) => texts,
+            Field::Json(value) => std::slice::from_ref(value),
             Field::Number(_) | Field::Boolean(_) => &[],
         }
     }
@@ -51,10 +56,47 @@ pub(super) fn fields(evaluator: &mut Evaluator, plan: &Plan, node: Node) -> Resu
     let mut fields = Vec::with_capacity(plan.fields.len());
     for (asked, expr) in plan.query.fields.iter().zip(&plan.fields) {
         fields.push(match expr.result() {
-            Type::Nodes if asked.list => Field::Many(evaluator.texts(expr, context)?),
-            Type::Nodes => Field::One(evaluator.first_text(expr, context)?),
+            Type::Nodes if asked.list => {
+                let nodes = evaluator.list(expr, context)?;
+                of_all(&mut evaluator.document, &nodes)?
+            }
+            Type::Nodes => match evaluator.first(expr, context)? {
+                Some(node) => of_one(&mut evaluator.document, node)?,
+                None => Field::One(None),
+            },
             Type::Text | Type::Number | Type::Boolean => evaluator.value(expr, context)?.into(),
         });
     }
     Ok(fields)
+}
+
+fn of_one(document: &mut Document, node: Node) -> Result<Field> {
+    Ok(match document.json_type(node)? {
+        None | Some(json::Type::String) => Field::One(Some(document.text(node)?)),
+        Some(json::Type::Null) => Field::One(None),
+        Some(_) => Field::Json(as_json(document, node)?),
+    })
+}
+
+fn of_all(document: &mut Document, nodes: &[Node]) -> Result<Field> {
+    let fields = nodes.iter().map(|&node| of_one(document, node)).collect::<Result<Vec<Field>>>()?;
+    if fields.iter().all(|field| matches!(field, Field::One(Some(_)))) {
+        let text = |field| if let Field::One(text) = field { text } else { None };
+        return Ok(Field::Many(fields.into_iter().filter_map(text).collect()));
+    }
+    let item = |field| match field {
+        Field::Json(value) => value,
+        Field::One(Some(text)) => format!("\"{}\"", escape(&text)),
+        _ => "null".into(),
+    };
+    Ok(Field::Json(format!("[{}]", Vec::from_iter(fields.into_iter().map(item)).join(","))))
+}
+
+fn as_json(document: &mut Document, node: Node) -> Result<String> {
+    let mut whole = String::new();
+    document.each_json(node, &mut |piece| {
+        whole.push_str(piece);
+        Ok(())
+    })?;
+    Ok(whole)
 }

@@ -9,6 +9,7 @@ use crate::markup::text::to_utf8;
 use crate::query::node_test::{NameTest, Names, NodeTest};
 use crate::query::request::{Query, Subject};
 use crate::query::xpath::Axis;
+use crate::structure::template::Name;
 
 const SUGGESTIONS: usize = 3;
 
@@ -74,10 +75,14 @@ impl Archive {
             }
             let located = &self.segments[segment];
             let tables = located.labelled(Stored::tables)?;
+            // Any name may be among a segment's keys.
+            if tables.names.iter().any(Name::is_keyed) {
+                unknown.retain(|asked| asked.attribute);
+            }
             let elements = tables.names.iter().skip(1).map(|name| (false, &name.bytes[..], name.html));
             let attributes = tables.shapes.iter().flat_map(|shape| {
                 let html = tables.names[shape.name as usize].html;
-                (1..=shape.attributes.len()).map(move |slot| (true, shape.slot_name(slot), html))
+                shape.attribute_slots().map(move |slot| (true, shape.slot_name(slot), html))
             });
             for (attribute, name, html) in elements.chain(attributes).collect::<BTreeSet<_>>() {
                 unknown.retain(|asked| asked.attribute != attribute || !asked.test.accepts(name, html));

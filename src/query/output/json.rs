@@ -1,24 +1,7 @@
 //! Fields and strings as JSON.
 
-use std::borrow::Cow;
-
 use super::fields::Field;
-
-/// The inside of a JSON string. DEL and the C1 controls are escaped too, for terminals' sake.
-pub(super) fn escape(text: &str) -> Cow<'_, str> {
-    // Without a branch, this loop is done in vectors.
-    let is_special = |byte| matches!(byte, ..0x20 | b'"' | b'\\' | 0x7f | 0xc2);
-    if !text.bytes().fold(false, |found, byte| found | is_special(byte)) {
-        return text.into();
-    }
-    let quoted = serde_json::Value::from(text).to_string();
-    let inside = &quoted[1..quoted.len() - 1];
-    if !inside.contains(char::is_control) {
-        return inside.to_owned().into();
-    }
-    let escaped = |c: char| if c.is_control() { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
-    inside.chars().map(escaped).collect::<String>().into()
-}
+pub(super) use crate::json::escape::escape;
 
 fn write_string(text: &str, out: &mut String) {
     out.push('"');
@@ -31,6 +14,7 @@ pub(super) fn write_field(field: &Field, out: &mut String) {
         Field::One(None) | Field::Number(None) => out.push_str("null"),
         Field::One(Some(text)) => write_string(text, out),
         Field::Number(Some(number)) => out.push_str(&number.to_string()),
+        Field::Json(value) => out.push_str(value),
         Field::Boolean(boolean) => out.push_str(&boolean.to_string()),
         Field::Many(texts) => {
             out.push('[');

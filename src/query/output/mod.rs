@@ -4,6 +4,8 @@ mod count;
 pub(super) mod fields;
 mod hints;
 mod json;
+mod json_value;
+mod language;
 pub(super) mod matches;
 pub(super) mod print;
 mod snippet;

@@ -29,7 +29,8 @@ pub enum Format {
     Json,
     /// A JSON object of the query's fields.
     Fields,
-    /// Well-formed XML, with all results inside one `results` element.
+    /// One JSON array if all the results are JSON; otherwise well-formed XML, with all results
+    /// inside one `results` element.
     Standalone,
 }
 
@@ -62,6 +63,8 @@ struct Chunk {
 #[derive(Clone)]
 struct Printer {
     output: Output,
+    /// The results are items of a JSON array. Each has a comma before it.
+    as_array: bool,
     chunk: Chunk,
 }
 
@@ -85,6 +88,10 @@ impl Printer {
                 let names = plan.query.fields.iter().map(|field| field.name.as_str());
                 write(&json::object(names.zip(&fields(evaluator, plan, node)?)))
             }
+            Format::Standalone if self.as_array => {
+                write(",\n")?;
+                evaluator.document.each_json(node, &mut write)
+            }
             Format::Standalone => standalone::write(&mut evaluator.document, node, &mut write),
             Format::Json => {
                 let place = matches::location(evaluator, node)?;
@@ -106,11 +113,11 @@ impl Collector for Printer {
 
     fn add(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Chunk>) -> Result<()> {
         self.print(evaluator, plan, node, sink)?;
-        self.chunk.bytes.push(if self.output.format == Format::Standalone {
-            b'\n'
-        } else {
-            self.output.terminator
-        });
+        match self.output.format {
+            Format::Standalone if self.as_array => {}
+            Format::Standalone => self.chunk.bytes.push(b'\n'),
+            _ => self.chunk.bytes.push(self.output.terminator),
+        }
         self.chunk.ends.push(self.chunk.bytes.len());
         if self.chunk.bytes.len() >= BATCH { sink(std::mem::take(&mut self.chunk)) } else { Ok(()) }
     }
@@ -130,16 +137,23 @@ impl Archive {
         if query.is_value() {
             return self.print_value(query, output, out);
         }
-        let printer = Printer { output: output.clone(), chunk: Chunk::default() };
+        let as_array = output.format == Format::Standalone && self.has_only_json_results(query)?;
+        let printer = Printer { output: output.clone(), as_array, chunk: Chunk::default() };
         let mut chunks = run::start(self, query, printer)?;
         let mut count = 0;
-        let (head, foot) = if output.format == Format::Standalone { standalone::WRAPPER } else { ("", "") };
+        let (head, foot) = match output.format {
+            Format::Standalone if as_array => standalone::JSON_WRAPPER,
+            Format::Standalone => standalone::WRAPPER,
+            _ => ("", ""),
+        };
+        let mut first_comma = as_array;
         out.write_all(head.as_bytes()).map_err(Error::Output)?;
         while count < query.limit
             && let Some(Chunk { bytes, ends }) = chunks.next().transpose()?
         {
             let last = usize::try_from(query.limit - count - 1).ok().and_then(|index| ends.get(index));
-            out.write_all(&bytes[..last.copied().unwrap_or(bytes.len())]).map_err(Error::Output)?;
+            let start = usize::from(!bytes.is_empty() && std::mem::take(&mut first_comma));
+            out.write_all(&bytes[start..last.copied().unwrap_or(bytes.len())]).map_err(Error::Output)?;
             count = query.limit.min(count + ends.len() as u64);
         }
         out.write_all(foot.as_bytes()).map_err(Error::Output)?;

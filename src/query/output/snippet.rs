@@ -45,7 +45,7 @@ pub(super) fn line(
         if color && !text.is_empty() { format!("\x1b[{style}m{text}\x1b[0m") } else { text }
     };
     let whole = document.text_with_tags(node)?;
-    let found = matcher.and_then(|matcher| matcher.find(&whole.text, &whole.tags)).unwrap_or(0..0);
+    let found = matcher.and_then(|matcher| whole.find(matcher)).unwrap_or(0..0);
     let (before, more) = tame(whole.text[..found.start].trim_start().chars().rev(), AROUND);
     let before: String = more.then_some('…').into_iter().chain(before.into_iter().rev()).collect();
     let file = document.file(node)?;

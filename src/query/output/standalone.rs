@@ -16,6 +16,8 @@ use crate::structure::template::Role;
 pub(super) const WRAPPER: (&str, &str) =
     ("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<results>\n", "</results>\n");
 
+pub(super) const JSON_WRAPPER: (&str, &str) = ("[", "\n]\n");
+
 fn escaped(text: &str, attribute: bool) -> String {
     let mut out = String::with_capacity(text.len());
     for character in partial_escape(text).chars() {
@@ -51,7 +53,8 @@ fn attributes(
     only_namespaces: bool,
 ) -> Result<Vec<(String, String)>> {
     let shape = block.shape(index);
-    let slots = (1..=shape.attributes.len())
+    let slots = shape
+        .attribute_slots()
         .filter(|&slot| !only_namespaces || is_namespace_declaration(shape.slot_name(slot)));
     let attribute = |slot| {
         let mut value = String::new();

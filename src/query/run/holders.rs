@@ -7,6 +7,7 @@ use regex::Regex;
 
 use super::threads;
 use crate::error::Result;
+use crate::json;
 use crate::markup::words::{Class, class};
 use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::is_namespace_declaration;
@@ -26,25 +27,35 @@ struct Lead {
     /// The depth at the markup after it, and whether that is a tag.
     after: u32,
     tag: bool,
+    /// A JSON value ends after it.
+    ends_value: bool,
 }
 
 fn lead(document: &mut Document, at: Position) -> Result<Lead> {
     let ((block, index), mut text) = (document.locate(at)?, String::new());
     let depth = block.depth_at_lead(index)?;
-    if block.brief(index).has_text && depth > 0 {
+    let brief = block.brief(index);
+    if (brief.has_text || brief.has_padding) && depth > 0 {
         document.slot_text(&block, index, 0, &mut text)?;
     }
-    Ok(Lead { at, text, depth, after: block.depth_at_markup(index)?, tag: block.is_tag(index) })
+    Ok(Lead {
+        at,
+        text,
+        depth,
+        after: block.depth_at_markup(index)?,
+        tag: block.is_tag(index),
+        ends_value: brief.ends_value,
+    })
 }
 
-/// The lead next to `latest`, unless a top-level element ends between them.
+/// The lead next to `latest`, unless a top-level element or a JSON value ends between them.
 fn beside(document: &mut Document, latest: &Lead, forward: bool) -> Result<Option<Lead>> {
-    if forward && latest.after == 0 {
+    if forward && (latest.after == 0 || latest.ends_value) {
         return Ok(None);
     }
     let at = if forward { document.existing(latest.at.next())? } else { document.previous(latest.at)? };
     let next = at.map(|at| lead(document, at)).transpose()?;
-    Ok(next.filter(|next| forward || next.after > 0))
+    Ok(next.filter(|next| forward || next.after > 0 && !next.ends_value))
 }
 
 /// The leads on one side of `centre` that a match which overlaps it can reach, nearest first.
@@ -262,6 +273,10 @@ impl<'a> RegexHolders<'a> {
 
     pub fn holds(&mut self, document: &mut Document, node: Node) -> Result<bool> {
         if node.kind == Kind::Element && node < self.barren {
+            return Ok(false);
+        }
+        // No match runs from one JSON value into the next.
+        if document.json_type(node)?.is_some_and(json::Type::is_container) {
             return Ok(false);
         }
         let NodeText { text, children, .. } = document.text_with_tags(node)?;

@@ -201,7 +201,7 @@ fn holds_pattern(matcher: Option<&Matcher>, document: &mut Document, node: Node)
     let Some(matcher) = matcher else { return Ok(true) };
     if node != ROOT {
         let whole = document.text_with_tags(node)?;
-        return Ok(matcher.find(&whole.text, &whole.tags).is_some());
+        return Ok(whole.find(matcher).is_some());
     }
     // No match crosses top-level elements.
     let mut holds = false;
@@ -253,7 +253,7 @@ impl Members<'_> {
 fn may_show(plan: &Plan, name: &Name) -> bool {
     let accepts = |last: &Hop| match &last.step.test {
         _ if last.back == Back::Owner => false,
-        NodeTest::Name(test) => test.accepts(&name.bytes, name.html),
+        NodeTest::Name(test) => test.may_accept(name),
         NodeTest::Node => true,
         NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,
     };

@@ -91,7 +91,9 @@ impl<'a> Finder<'a> {
                 let outline = &view.segment.outline;
                 let mut cut_by_an_edge = outline.open_at(0).chain(outline.open_at(outline.blocks()));
                 // Otherwise an element's text may be more than one value.
-                if cut_by_an_edge.any(|frame| names[frame.opened.name as usize]) || !are_leaves(&view, &names)
+                if cut_by_an_edge.any(|frame| names[frame.opened.name as usize])
+                    || !are_leaves(&view, &names)
+                    || !view.names_settle(name)
                 {
                     return Ok(None);
                 }
@@ -203,7 +205,8 @@ impl Pass<'_, '_> {
             return Ok(Flow::Stop);
         }
         if kinds.attributes {
-            for slot in 1..=block.shape(index).attributes.len() as u32 {
+            for slot in block.shape(index).attribute_slots() {
+                let slot = slot as u32;
                 if self.offer(evaluator, at.node(Kind::Attribute(slot)))?.stops() {
                     return Ok(Flow::Stop);
                 }
@@ -216,8 +219,9 @@ impl Pass<'_, '_> {
         let selection = self.finder.selection;
         let proven = self.proven == Some(node);
         // Such a selection asks nothing of an element but its name and that one test.
-        let selected =
-            proven && node.kind == Kind::Element && matches!(selection.counting, Counting::Values(..));
+        let selected = proven
+            && node.kind == Kind::Element
+            && matches!(&selection.counting, Counting::Values(name, _) if self.view.names_settle(name));
         if selected || self.finder.verifier.selects(evaluator, node)? {
             let known =
                 if proven && selection.needs_only_pattern { Known::HoldsPattern } else { Known::Nothing };

@@ -20,10 +20,11 @@ fn add_descendants(view: &View, names: &mut [bool]) {
     let mut pending: Vec<usize> = (1..names.len()).filter(|&name| names[name]).collect();
     for template in tables.templates.iter().filter(|template| template.step.role.is_element()) {
         let name = tables.shape(template).name as usize;
-        if template.step.closes == 0 {
+        // If the tag closes one element, that is its sibling, and lies inside whatever it does.
+        if template.step.closes <= 1 {
             children[template.step.within as usize].push(name);
         } else {
-            // A tag that closes something first lies in an element that its template does not name.
+            // A tag that closes more lies in an element that its template does not name.
             pending.push(name);
         }
     }
@@ -73,7 +74,7 @@ impl<'a> Slots<'a> {
             (Place::Attribute { name, .. }, _) => {
                 self.names[shape.name as usize] && self.view.accepts_attribute(name, shape, slot)
             }
-            (Place::Anywhere, _) => !is_namespace_declaration(shape.slot_name(slot)),
+            (Place::Anywhere, _) => !shape.has_key() && !is_namespace_declaration(shape.slot_name(slot)),
         };
         wanted.then_some(if slot == 0 { self.leads } else { Extent::Whole })
     }

@@ -8,15 +8,16 @@ use std::sync::Arc;
 use globset::GlobSet;
 
 use super::content::Ruler;
+use super::keys::keyed_names;
 use super::{Kind, Node, Position, ROOT};
 use crate::archive::render::SegmentReader;
 use crate::archive::segment::Segment;
 use crate::error::{Result, damaged, ensure};
 use crate::markup::text::{Reading, to_utf8};
-use crate::query::node_test::{NameTest, NodeTest};
+use crate::query::node_test::{NameTest, Names, NodeTest};
 use crate::structure::outline::Frame;
 use crate::structure::part::Part;
-use crate::structure::template::{Role, Shape, Slot, Template};
+use crate::structure::template::{Name, Role, Shape, Slot, Template};
 
 /// An element that does not end in its block.
 pub(super) const ELSEWHERE: u32 = u32::MAX;
@@ -32,6 +33,10 @@ pub(in crate::query) struct Brief {
     several: bool,
     pub role: Role,
     pub has_text: bool,
+    /// Its lead is text only of the elements around the one that holds it.
+    pub has_padding: bool,
+    /// Its markup ends a JSON value, and no match runs on past that.
+    pub ends_value: bool,
     /// The kind of node that its markup starts. An XML declaration counts as an instruction here.
     pub starts: Option<Kind>,
 }
@@ -63,6 +68,9 @@ pub(in crate::query) struct View {
     pub(super) ruler: RefCell<Ruler>,
     /// By a name test's id: which templates start an element that passes it.
     accepted: RefCell<Vec<Option<Rc<[bool]>>>>,
+    has_keyed_names: bool,
+    /// By a name test's id: which keyed names have an element that may pass it.
+    keyed: RefCell<Vec<Option<Rc<[bool]>>>>,
     /// For each part: its first event and the offset of its text.
     starts: OnceCell<Vec<(u32, u32)>>,
 }
@@ -82,6 +90,9 @@ impl View {
             several: template.columns.len() > 1,
             role: template.step.role,
             has_text: tables.shape(template).has_text(),
+            has_padding: tables.shape(template).reading == Reading::Padding,
+            ends_value: template.step.closes > 0
+                && tables.names[template.step.within as usize].json.is_some(),
             starts: started_by(template.step.role, tables.shape(template)),
         };
         let briefs = tables.templates.iter().map(brief).collect();
@@ -97,11 +108,12 @@ impl View {
                 first += part.events;
             }
         }
-        let has_empty_entity =
-            segment.scopes.0.iter().any(|(_, entities)| entities.0.values().any(String::is_empty));
+        let has_empty_entity = segment.scopes.0.iter().any(|(_, entities)| entities.may_vanish());
         Ok(View {
             number,
             has_empty_entity,
+            has_keyed_names: segment.tables.names.iter().any(Name::is_keyed),
+            keyed: Default::default(),
             reader: RefCell::new(SegmentReader::new(&segment)),
             segment,
             briefs,
@@ -122,17 +134,34 @@ impl View {
             .is_some_and(|range| range.contains(&event))
     }
 
-    /// Which of the segment's names pass a test.
+    /// Which of the segment's names pass a test. A keyed one does if some of its elements may.
     pub fn names(&self, test: &NameTest) -> Vec<bool> {
-        self.segment
-            .tables
-            .names
-            .iter()
-            .map(|name| !name.bytes.is_empty() && test.accepts(&name.bytes, name.html))
-            .collect()
+        let keyed = self.keyed_names(test);
+        let passes = |(number, name): (usize, &Name)| match &keyed {
+            Some(keyed) if name.is_keyed() => keyed[number],
+            _ => test.may_accept(name),
+        };
+        self.segment.tables.names.iter().enumerate().map(passes).collect()
     }
 
-    /// Which templates start an element that passes a test.
+    /// Whether every element whose name is among [`View::names`] passes the test.
+    pub fn names_settle(&self, test: &NameTest) -> bool {
+        self.keyed_names(test).is_none_or(|keyed| !keyed.contains(&true))
+    }
+
+    /// `None` if keys make no difference.
+    fn keyed_names(&self, test: &NameTest) -> Option<Rc<[bool]>> {
+        if !self.has_keyed_names || test.names == Names::Any {
+            return None;
+        }
+        let mut keyed = self.keyed.borrow_mut();
+        if keyed.len() <= test.id.0 {
+            keyed.resize(test.id.0 + 1, None);
+        }
+        Some(keyed[test.id.0].get_or_insert_with(|| keyed_names(&self.segment, test).into()).clone())
+    }
+
+    /// Which templates start an element whose name is among [`View::names`].
     pub fn elements(&self, test: &NameTest) -> Rc<[bool]> {
         let compute = || {
             let (names, tables) = (self.names(test), &self.segment.tables);
@@ -153,7 +182,9 @@ impl View {
 
     /// Whether the attribute in a slot of a shape passes a test.
     pub fn accepts_attribute(&self, test: &NameTest, shape: &Shape, slot: usize) -> bool {
-        test.accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
+        !shape.has_key()
+            && test
+                .accepts_attribute(shape.slot_name(slot), self.segment.tables.names[shape.name as usize].html)
     }
 
     /// As [`View::accepts_attribute`], for any test on the attribute axis.

@@ -5,9 +5,11 @@ use std::ops::Range;
 use super::siblings::LaterSiblings;
 use super::{Block, Document, Kind, Node, Position, View};
 use crate::error::Result;
+use crate::json;
 use crate::markup::text::to_utf8;
 use crate::model::values::Buffer;
 use crate::query::node_test::NodeTest;
+use crate::query::pattern::Matcher;
 use crate::structure::part::Part;
 use crate::structure::template::Role;
 
@@ -16,6 +18,8 @@ enum Piece<'a> {
     Text(&'a str),
     /// A tag, and then the depth within the node.
     Tag(u32),
+    /// The end of a JSON value.
+    ValueEnd,
 }
 
 /// A node's text, with what search needs to know of the tags in it.
@@ -26,9 +30,23 @@ pub(in crate::query) struct NodeText {
     pub tags: Vec<usize>,
     /// The text of each child element.
     pub children: Vec<Range<usize>>,
+    /// The offsets where JSON values end, in order.
+    value_ends: Vec<usize>,
 }
 
 impl NodeText {
+    /// The first match. In JSON each value is searched by itself.
+    pub fn find(&self, matcher: &Matcher) -> Option<Range<usize>> {
+        if self.value_ends.is_empty() {
+            return matcher.find(&self.text, &self.tags);
+        }
+        let starts = [0].into_iter().chain(self.value_ends.iter().copied());
+        starts.zip(&self.value_ends).find_map(|(start, &end)| {
+            let found = matcher.find(&self.text[start..end], &[])?;
+            Some(start + found.start..start + found.end)
+        })
+    }
+
     pub fn mark_tag(&mut self) {
         if self.tags.last() != Some(&self.text.len()) {
             self.tags.push(self.text.len());
@@ -41,6 +59,18 @@ impl Block {
     pub fn is_tag(&self, index: usize) -> bool {
         let brief = self.brief(index);
         brief.closes > 0 || brief.role.is_element()
+    }
+
+    /// If an event starts a JSON value: the end of its markup, which is the value's own.
+    fn opener(&self, index: usize) -> Option<&'static str> {
+        self.view.segment.tables.names[self.shape(index).name as usize].json.map(json::Type::opener)
+    }
+
+    /// Whether an event's markup starts with the quote that ends a JSON string.
+    fn has_closing_quote(&self, index: usize) -> bool {
+        let within = &self.view.segment.tables.names[self.template(index).step.within as usize];
+        let shape = self.shape(index);
+        within.json == Some(json::Type::String) && shape.bytes[shape.lead.range().end..].starts_with(b"\"")
     }
 
     /// The offset in the segment's text where a node starts.
@@ -57,6 +87,9 @@ impl Block {
         // Before a node come the cut values of earlier slots, and some of the shape's own bytes.
         let shape = self.shape(index);
         let (slots, own) = match kind {
+            Kind::Element if self.opener(index).is_some() => {
+                (usize::MAX, shape.bytes.len().saturating_sub(self.opener(index).map_or(0, str::len)))
+            }
             Kind::Attribute(slot) => (slot as usize, shape.attributes[slot as usize - 1].name.start),
             Kind::Element | Kind::Comment | Kind::Instruction | Kind::Namespace(_) => {
                 (1, shape.lead.range().end)
@@ -121,10 +154,13 @@ impl Document {
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
             for index in indexes {
                 let brief = block.brief(index);
-                if brief.has_text {
+                if brief.has_text || brief.has_padding && depth > 0 {
                     text.clear();
                     self.slot_text(&block, index, 0, &mut text)?;
                     take(Piece::Text(&text))?;
+                }
+                if brief.ends_value {
+                    take(Piece::ValueEnd)?;
                 }
                 if brief.closes > 0 {
                     depth = depth.saturating_sub(brief.closes);
@@ -160,6 +196,8 @@ impl Document {
         self.each_piece(node, &mut |piece| {
             match piece {
                 Piece::Text(text) => whole.text.push_str(text),
+                Piece::ValueEnd if whole.value_ends.last() == Some(&whole.text.len()) => {}
+                Piece::ValueEnd => whole.value_ends.push(whole.text.len()),
                 Piece::Tag(depth) => {
                     whole.mark_tag();
                     match depth {
@@ -195,6 +233,10 @@ impl Document {
                     // The last event's markup is the element's only if it is its own end tag.
                     let markup = !closing
                         || block.brief(index).role == Role::Close && block.depth_at_markup(index)? == depth;
+                    if first && let Some(opener) = block.opener(index) {
+                        source.push(opener.as_bytes());
+                        continue;
+                    }
                     match (first, markup) {
                         (true, _)
                             if block.shape(index).lead.is_cut()
@@ -205,7 +247,12 @@ impl Document {
                         (_, true) => block.pieces(index, |bytes, slot| {
                             source.push(if first && slot == Some(0) { &[] } else { bytes })
                         })?,
-                        (_, false) => block.value(index, 0, |bytes| source.push(bytes))?,
+                        (_, false) => {
+                            block.value(index, 0, |bytes| source.push(bytes))?;
+                            if block.has_closing_quote(index) {
+                                source.push(b"\"");
+                            }
+                        }
                     }
                 }
             }

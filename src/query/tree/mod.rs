@@ -8,6 +8,7 @@ mod axes;
 mod block;
 mod by_depth;
 mod content;
+mod keys;
 mod names;
 mod navigate;
 mod order;

@@ -1,9 +1,13 @@
 //! A node's name, its namespaces and its language, and whether it passes a test.
 
-use super::{Block, Document, Kind, Node, Position, ROOT};
-use crate::error::{Result, damaged};
+use std::rc::Rc;
+
+use super::{Block, Document, Kind, Node, Position, ROOT, View};
+use crate::error::{Result, damaged, ensure};
+use crate::json;
 use crate::markup::text::to_utf8;
-use crate::query::node_test::{NodeTest, is_namespace_declaration, split_name};
+use crate::query::node_test::{Names, NodeTest, is_namespace_declaration, split_name};
+use crate::structure::template::{NameId, Shape};
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
@@ -16,9 +20,6 @@ pub(super) struct Namespace {
 impl Document {
     /// XPath's `name()`: with its prefix, and empty for a node that has none.
     pub fn name(&mut self, node: Node) -> Result<String> {
-        if let Some((view, frame)) = self.inherited(node) {
-            return Ok(to_utf8(&view.segment.tables.names[frame.opened.name as usize].bytes).into());
-        }
         Ok(match node.kind {
             Kind::Root | Kind::Text | Kind::Comment => String::new(),
             Kind::Instruction => self.instruction(node.at)?.target,
@@ -28,15 +29,43 @@ impl Document {
                 to_utf8(block.shape(index).slot_name(slot as usize)).into()
             }
             Kind::Element => {
-                let (block, index) = self.locate(node.at)?;
-                to_utf8(&block.view.segment.tables.names[block.shape(index).name as usize].bytes).into()
+                let (view, name) = self.name_in_tables(node)?;
+                let name = &view.segment.tables.names[name as usize];
+                if name.is_keyed() { self.key(node.at)? } else { to_utf8(&name.bytes).into() }
             }
         })
     }
 
+    /// An element's name in some segment that has it.
+    fn name_in_tables(&mut self, element: Node) -> Result<(Rc<View>, NameId)> {
+        if let Some((view, frame)) = self.inherited(element) {
+            return Ok((view.clone(), frame.opened.name));
+        }
+        let (block, index) = self.locate(element.at)?;
+        Ok((block.view.clone(), block.shape(index).name))
+    }
+
+    /// The key of the element with a keyed name that starts at an event.
+    fn key(&mut self, at: Position) -> Result<String> {
+        let (block, index) = self.locate(at)?;
+        ensure(block.shape(index).has_key(), "a value lacks its key")?;
+        let mut key = String::new();
+        self.slot_text(&block, index, Shape::KEY, &mut key)?;
+        Ok(key)
+    }
+
+    /// `None` for any node but a JSON value.
+    pub fn json_type(&mut self, node: Node) -> Result<Option<json::Type>> {
+        if node.kind != Kind::Element {
+            return Ok(None);
+        }
+        let (view, name) = self.name_in_tables(node)?;
+        Ok(view.segment.tables.names[name as usize].json)
+    }
+
     pub fn local_name(&mut self, node: Node) -> Result<String> {
         let mut name = self.name(node)?;
-        if matches!(node.kind, Kind::Element | Kind::Attribute(_)) {
+        if matches!(node.kind, Kind::Element | Kind::Attribute(_)) && self.json_type(node)?.is_none() {
             name.drain(..split_name(name.as_bytes()).0.len());
         }
         Ok(name)
@@ -47,7 +76,7 @@ impl Document {
         Ok(match node.kind {
             Kind::Root => "root",
             Kind::Text => "text",
-            Kind::Element => "element",
+            Kind::Element => self.json_type(node)?.map_or("element", json::Type::name),
             Kind::Comment => "comment",
             Kind::Instruction => "processing-instruction",
             Kind::Namespace(_) => "namespace",
@@ -91,7 +120,7 @@ impl Document {
 
     /// Empty for a node that is in no namespace, or whose prefix is not declared.
     pub fn namespace_uri(&mut self, node: Node) -> Result<String> {
-        if !matches!(node.kind, Kind::Element | Kind::Attribute(_)) {
+        if !matches!(node.kind, Kind::Element | Kind::Attribute(_)) || self.json_type(node)?.is_some() {
             return Ok(String::new());
         }
         let declaration = match self.name(node)?.split_once(':') {
@@ -142,10 +171,14 @@ impl Document {
             NodeTest::Name(test) => {
                 if let Some((view, frame)) = self.inherited(node) {
                     let name = &view.segment.tables.names[frame.opened.name as usize];
-                    return Ok(test.accepts(&name.bytes, name.html));
+                    if !name.is_keyed() || test.names == Names::Any {
+                        return Ok(test.may_accept(name));
+                    }
                 }
                 let (block, index) = self.locate(node.at)?;
-                block.view.elements(test)[block.events[index] as usize]
+                let may_pass = block.view.elements(test)[block.events[index] as usize];
+                let settled = !may_pass || test.names == Names::Any || !block.shape(index).has_key();
+                if settled { may_pass } else { test.accepts_key(self.key(node.at)?.as_bytes()) }
             }
         })
     }

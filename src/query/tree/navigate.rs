@@ -43,8 +43,8 @@ impl Document {
     /// An element that is open where the latest block's segment starts, as that segment knows it.
     /// So climbing to a document's top element does not open the segment where that starts.
     #[inline]
-    pub(super) fn inherited(&self, node: Node) -> Option<(&View, &Frame)> {
-        let view = &*self.blocks.first()?.view;
+    pub(super) fn inherited(&self, node: Node) -> Option<(&Rc<View>, &Frame)> {
+        let view = &self.blocks.first()?.view;
         if node.at.segment >= view.number || node.kind != Kind::Element {
             return None;
         }

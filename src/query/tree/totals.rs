@@ -1,8 +1,8 @@
 //! What the totals in the catalogue and the directories say of elements, without reading the structure.
 
-use super::{Document, Kind, Node};
+use super::{Document, Kind, Node, View};
 use crate::error::{Result, damaged};
-use crate::query::node_test::{NameTest, Names};
+use crate::query::node_test::{NameTest, Names, NodeTest};
 use crate::query::xpath::Pick;
 
 impl Document {
@@ -13,8 +13,26 @@ impl Document {
             return Ok(coverage.elements.into());
         }
         let view = self.view(segment)?;
+        if !view.names_settle(name) {
+            return Ok(self.list_elements(&view, name)?.len() as u64);
+        }
         let totals = view.names(name).into_iter().zip(&view.segment.tables.elements);
         Ok(totals.filter(|(named, _)| *named).map(|(_, &count)| u64::from(count)).sum())
+    }
+
+    /// The elements with a name in a segment whose totals do not tell, because the name is among its keys.
+    fn list_elements(&mut self, view: &View, name: &NameTest) -> Result<Vec<Node>> {
+        let outline = &view.segment.outline;
+        let named = view.elements(name);
+        let test = NodeTest::Name(name.clone());
+        let mut elements = Vec::new();
+        for checkpoint in &outline.checkpoints[..outline.blocks()] {
+            let (block, _) = self.locate(view.at(checkpoint.event))?;
+            for index in (0..block.events.len()).filter(|&index| named[block.events[index] as usize]) {
+                elements.extend(self.markup_node(&block, index, &test)?);
+            }
+        }
+        Ok(elements)
     }
 
     /// One of all the elements with a name. Only the segment that holds it is searched.
@@ -45,6 +63,10 @@ impl Document {
     fn element_in(&mut self, segment: u32, name: &NameTest, before: u64, count: u64) -> Result<Node> {
         let view = self.view(segment)?;
         let outline = &view.segment.outline;
+        if !view.names_settle(name) {
+            let listed = self.list_elements(&view, name)?.get(before as usize).copied();
+            return listed.ok_or_else(|| damaged("a segment has fewer elements than its directory says"));
+        }
         let named = view.elements(name);
         let from_end = before > count / 2;
         let mut skip = if from_end { count - 1 - before } else { before } as usize;

@@ -81,7 +81,7 @@ impl<'a, W: Write> Feed<'a, W> {
 
     /// Ends the archive, and returns how many bytes went in.
     pub fn finish(self) -> Result<u64> {
-        self.encoder.finish()?;
+        report::unreadable_encodings(&self.encoder.finish_and_report()?.unreadable_encodings);
         Ok(self.original)
     }
 }
