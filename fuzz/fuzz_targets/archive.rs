@@ -11,12 +11,12 @@ use tagzip_fuzz::{archive, options, patched, reading, try_query};
 static BASES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let mut whole = options(0);
     whole.contexts = None;
-    [0, 1, 2, 3, 4, 5, 16 + 4].map(options).iter().chain([&whole]).map(archive).collect()
+    [0, 1, 2, 3, 4, 5, 16 + 4, 32, 32 + 5].map(options).iter().chain([&whole]).map(archive).collect()
 });
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [base, action, edits @ ..] = input else { return };
-    let bytes = BASES.get(usize::from(base % 9)).map_or(edits.to_vec(), |base| patched(base, edits));
+    let bytes = BASES.get(usize::from(base % 11)).map_or(edits.to_vec(), |base| patched(base, edits));
     let _ = match action >> 4 {
         0..3 => tagzip::decompress(&bytes, &reading()).map(drop),
         3 => Decoder::salvage(Cursor::new(bytes), &reading())
@@ -30,6 +30,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
                 &mut sink(),
             )
         }),
+        6 => Archive::from_bytes(bytes, &reading()).and_then(|archive| archive.check_index()),
         _ => Archive::from_bytes(bytes, &reading()).map(|archive| try_query(&archive, *action)),
     };
 });

@@ -13,6 +13,7 @@ pub fn options(choice: u8) -> Options {
     options.threads = 1;
     options.contexts = Some(Contexts::Parent);
     options.segment_size = [1 << 19, 1 << 19, 1500, 40][usize::from(choice >> 3 & 3)];
+    options.miniature_index = choice & 32 != 0;
     match choice & 7 {
         0 => options.level = Level::Fast,
         1 => options.level = Level::Best,
@@ -87,6 +88,9 @@ pub fn query(choice: u8) -> (Query, Output) {
         4 => (Ok(search("sea")), Format::Json),
         5 => (search("sea holly").show("p"), Format::Source),
         6 => (search("holly").within("note | a"), Format::Snippet),
+        _ if choice & 8 != 0 => {
+            (Query::extract("*[contains(., 'zzzz') or contains(note, 'oll')]"), Format::Text)
+        }
         _ => (search("zzz").within("by"), Format::Text),
     };
     (query.unwrap(), Output::new(format))

@@ -106,8 +106,14 @@ impl<'a> Search<'a> {
         self.all.store.prefetch(pages)
     }
 
-    /// Fetches from a distant source, in one trip, what scanning these columns reads.
-    pub fn fetch_pages(self, columns: &[(usize, Demand)], lookups: &mut Lookups) -> Result<()> {
+    /// Fetches from a distant source, in one trip, what scanning these columns reads, and the
+    /// `structure` too if they may have hits.
+    pub fn fetch_pages(
+        self,
+        columns: &[(usize, Demand)],
+        structure: Option<&'a Sequence>,
+        lookups: &mut Lookups,
+    ) -> Result<()> {
         if !self.all.store.source.is_distant() {
             return Ok(());
         }
@@ -122,6 +128,9 @@ impl<'a> Search<'a> {
             if pages.len() > before {
                 pages.extend(parts.iter().filter_map(|part| part.sequence()).flat_map(Sequence::all_stored));
             }
+        }
+        if let Some(structure) = structure.filter(|_| !pages.is_empty()) {
+            pages.extend(structure.all_stored());
         }
         self.all.store.prefetch(pages)
     }

@@ -34,9 +34,9 @@ struct Thresholds {
     joins_share: usize,
 }
 
-/// The tokens are scanned in about a millisecond, and the chunks decoded in a third of one.
+/// The tokens are scanned in about two milliseconds, and the chunks decoded in a third of a millisecond.
 const USUAL: Thresholds = Thresholds {
-    tokens: 400_000,
+    tokens: 750_000,
     chunks: 48,
     shortest_for_joins: 1 << 20,
     bytes_for_a_join: 1024,
@@ -52,7 +52,7 @@ const MINIATURE: Thresholds = Thresholds {
 const MINIATURE_PAGE: usize = 12;
 
 /// A word in more than one page of so many gets no list: such lists are long and save little.
-const RAREST_SHARE: usize = 5;
+const RAREST_SHARE: usize = 8;
 
 fn thresholds(options: &Options) -> Thresholds {
     if options.miniature_index { MINIATURE } else { USUAL }
@@ -104,9 +104,16 @@ pub(super) fn in_pages(text: &Text, options: &Options) -> Option<Occurrences> {
     Some(collector.finish())
 }
 
-/// The index of a lexicon, given its phrases if its codebook is `chunked`.
+/// Whether a word is like an initial, a page number or a year. Such words would fill much of the
+/// postings, and are seldom searched for without a rarer one.
+pub(super) fn is_slight(word: &[u8]) -> bool {
+    word.len() <= 2 || word.len() <= 4 && word.iter().all(u8::is_ascii_digit)
+}
+
+/// The index of a lexicon, given which words are `slight`, and its phrases if its codebook is `chunked`.
 pub(super) fn lexicon(
     fences: Option<Sink>,
+    slight: &[bool],
     in_pages: Option<Occurrences>,
     chunked: Option<&Phrases>,
     options: &Options,
@@ -129,7 +136,7 @@ pub(super) fn lexicon(
         lists.push(List { occurrences, reach: chunks as u32, most: chunks.max(1) });
     }
     sink.put_len(lists.len());
-    postings::write(&lists, &mut sink);
+    postings::write(&lists, |word| slight[word], &mut sink);
     Some(sink)
 }
 

@@ -230,11 +230,13 @@ fn lexicon(
     let sorted = Sorted::new(own.iter().map(|&word| words[word as usize]));
     let mut number_of = hashbrown::HashMap::with_capacity(own.len());
     let mut kinds = Vec::with_capacity(own.len());
+    let mut slight = Vec::with_capacity(own.len());
     for (index, number) in sorted.order().zip(0u32..) {
         let word = own[index as usize];
         number_of.insert(word, number);
         let (bytes, class) = words[word as usize];
         kinds.push(kind(bytes, class));
+        slight.push(index::is_slight(bytes));
     }
 
     let primer = options.primer(&format!("words {}", leaves[group[0].leaf].label));
@@ -256,6 +258,6 @@ fn lexicon(
         || symbols::encode(text, Method::of(options), options),
     );
     lexicon.append(&coded.codebook);
-    let index = index::lexicon(sorted.fences(page_bits), in_pages, coded.chunked.as_ref(), options);
+    let index = index::lexicon(sorted.fences(page_bits), &slight, in_pages, coded.chunked.as_ref(), options);
     CodedLexicon { lexicon, index, streams: members.into_iter().zip(coded.streams).collect() }
 }

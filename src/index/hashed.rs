@@ -88,7 +88,7 @@ pub(crate) fn write(pages: &[&[&[u8]]], stored: usize) -> Option<Sink> {
     sink.put_len(unlisted.len());
     unlisted.into_iter().for_each(|page| sink.put_len(page));
     let list = List { occurrences: &occurrences(&hashes, buckets), reach: 0, most: usize::MAX };
-    postings::write(&[list], &mut sink);
+    postings::write(&[list], |_| false, &mut sink);
     (WORTH * sink.size() <= stored).then_some(sink)
 }
 

@@ -62,8 +62,8 @@ pub(crate) struct List<'a> {
     pub most: usize,
 }
 
-/// Writes postings of one or two lists.
-pub(crate) fn write(lists: &[List], sink: &mut Sink) {
+/// Writes postings of one or two lists. A row that is `unwanted` is said to be anywhere.
+pub(crate) fn write(lists: &[List], unwanted: impl Fn(usize) -> bool, sink: &mut Sink) {
     let rows = lists[0].occurrences.rows();
     let mut zones = Vec::new();
     let mut pages = Vec::new();
@@ -71,7 +71,7 @@ pub(crate) fn write(lists: &[List], sink: &mut Sink) {
         let mut tokens = Vec::new();
         let mut bits = BitWriter::default();
         for row in first..rows.min(first + PAGE_ROWS as usize) {
-            let mut anywhere = false;
+            let mut anywhere = unwanted(row);
             for (list, base) in lists.iter().zip([0, TOKENS]) {
                 let places = list.occurrences.of(row);
                 anywhere |= places.len() > list.most.min(usize::from(ANYWHERE) - 1);
@@ -268,7 +268,7 @@ mod tests {
             let (rows, places, reach) = (1 + rng.below(2500), 1 + rng.below(300), rng.pick(&[0, 4, 32]));
             let truth = scattered(rng, rows, places);
             let mut sink = Sink::default();
-            write(&[List { occurrences: &truth, reach, most: 50 }], &mut sink);
+            write(&[List { occurrences: &truth, reach, most: 50 }], |_| false, &mut sink);
             read_back(sink, |directory, store| {
                 let postings = Postings::read(directory, rows as u32, &[places as u32]).unwrap();
                 postings.check(&[&truth], &store).unwrap();
@@ -292,7 +292,7 @@ mod tests {
         cases(1, |rng| {
             let (truth, other) = (scattered(rng, 900, 100), scattered(rng, 900, 100));
             let mut sink = Sink::default();
-            write(&[List { occurrences: &other, reach: 8, most: 50 }], &mut sink);
+            write(&[List { occurrences: &other, reach: 8, most: 50 }], |_| false, &mut sink);
             let checked = read_back(sink, |directory, store| {
                 Postings::read(directory, 900, &[100])?.check(&[&truth], &store)
             });

@@ -39,14 +39,15 @@ pub(crate) fn push(character: char, key: &mut String) {
         key.push(character.to_ascii_lowercase());
         return;
     }
-    // Folding and decomposing are slow, so each block of characters that occurs is worked out once.
-    const BLOCK: u32 = 128;
-    static BLOCKS: [OnceLock<Box<[String]>>; 1024] = [const { OnceLock::new() }; 1024];
-    let block = u32::from(character) / BLOCK;
-    let keys = || (block * BLOCK..(block + 1) * BLOCK).filter_map(char::from_u32).map(work_out).collect();
-    match BLOCKS.get(block as usize) {
+    // Folding and decomposing are slow, so each character that occurs is worked out once.
+    const BLOCK: usize = 128;
+    static BLOCKS: [OnceLock<Box<[OnceLock<String>]>>; 1024] = [const { OnceLock::new() }; 1024];
+    match BLOCKS.get(character as usize / BLOCK) {
         _ if COMMON_HAN.contains(&character) => key.push(character),
-        Some(known) => key.push_str(&known.get_or_init(keys)[(u32::from(character) % BLOCK) as usize]),
+        Some(block) => {
+            let block = block.get_or_init(|| vec![OnceLock::new(); BLOCK].into());
+            key.push_str(block[character as usize % BLOCK].get_or_init(|| work_out(character)));
+        }
         None => key.push_str(&work_out(character)),
     }
 }

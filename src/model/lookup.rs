@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use memchr::memmem::Finder;
+
+use super::front_coded;
 use super::key;
 use super::mark::Mark;
 use super::needles::Needles;
@@ -52,7 +55,7 @@ pub(crate) struct Lookup<'a> {
     pub entities: bool,
 }
 
-impl Lookup<'_> {
+impl<'a> Lookup<'a> {
     /// The pages that may hold a word that matters. With fences, this reads nothing.
     pub fn pages(self) -> Result<Vec<usize>> {
         let vocabulary = self.vocabulary;
@@ -119,11 +122,16 @@ impl Lookup<'_> {
 
     /// Adds a page's words that matter. One that may stand for anything has no mark.
     fn search_page(self, page: usize, found: &mut Vec<(u32, Option<Mark>)>) -> Result<()> {
-        let mut words = Values::new(self.store.limit);
-        self.vocabulary.decode(page, false, self.store, &mut words)?;
         let numbers = self.vocabulary.words_of(page);
+        let coded = self.vocabulary.front_coded(page, self.store)?;
+        if let Some(finders) = self.finders().filter(|_| self.are_folded(&numbers))
+            && !finders.iter().any(|finder| front_coded::may_hold(&coded, finder.needle()))
+        {
+            return Ok(());
+        }
+        let mut words = Values::new(self.store.limit);
+        self.vocabulary.spell(page, coded, false, &mut words)?;
         let separators = self.vocabulary.section(Section::Separators);
-        let ignored = if self.split { Mark::NONE } else { Mark::TAIL };
         let mut text = String::new();
         let mut key = String::new();
         for index in self.suspects(&words, numbers.clone()) {
@@ -134,7 +142,7 @@ impl Lookup<'_> {
             if self.entities && may_name_entity(bytes) || self.needles.rejoins(&text) {
                 found.push((word, None));
             } else if !separators.contains(&word) {
-                let mark = self.needles.mark(&text, &mut key).without(ignored);
+                let mark = self.needles.mark(&text, self.split, &mut key);
                 if !mark.is_empty() {
                     found.push((word, Some(mark)));
                 }
@@ -143,9 +151,20 @@ impl Lookup<'_> {
         Ok(())
     }
 
+    /// Searchers for keys, of which every word that matters holds one.
+    fn finders(self) -> Option<&'a [Finder<'static>]> {
+        self.needles.finders().filter(|_| !self.split)
+    }
+
+    /// Whether these words are all stored as their keys.
+    fn are_folded(self, words: &Range<u32>) -> bool {
+        let folded = self.vocabulary.section(Section::Folded);
+        folded.start <= words.start && words.end <= folded.end
+    }
+
     /// Which of a page's words are worth marking. Most are ASCII, whose keys are quick to search.
     fn suspects(self, words: &Values, numbers: Range<u32>) -> Vec<usize> {
-        let Some(finders) = self.needles.finders().filter(|_| !self.split) else {
+        let Some(finders) = self.finders() else {
             return (0..words.len()).collect();
         };
         let text = words.text.as_slice();
@@ -159,8 +178,7 @@ impl Lookup<'_> {
                 from = words.bounds[index + 1] as usize;
             }
         }
-        let folded = self.vocabulary.section(Section::Folded);
-        if numbers.start < folded.start || numbers.end > folded.end {
+        if !self.are_folded(&numbers) {
             suspects.extend(
                 (0..words.len()).filter(|&index| !words.get(index).iter().all(u8::is_ascii_alphanumeric)),
             );

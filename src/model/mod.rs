@@ -10,6 +10,7 @@
 pub(crate) mod bitset;
 pub(crate) mod chunked;
 pub(crate) mod codebook;
+mod front_coded;
 pub(crate) mod key;
 pub(crate) mod lexicon;
 pub(crate) mod lookup;

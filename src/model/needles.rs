@@ -199,8 +199,9 @@ impl Needles {
         self.ignore_accents && !text.is_ascii() && text.chars().any(parts_words)
     }
 
-    /// The mark of a word or a value. `key` is room to work in.
-    pub fn mark(&self, text: &str, key: &mut String) -> Mark {
+    /// The mark of a word or a value, which has no tail unless words may be `split`. `key` is room to
+    /// work in.
+    pub fn mark(&self, text: &str, split: bool, key: &mut String) -> Mark {
         if self.rejoins(text) {
             return self.all;
         }
@@ -209,6 +210,9 @@ impl Needles {
             for word in words::split(text) {
                 mark |= self.terms_in(word, key);
             }
+        }
+        if !split {
+            return mark;
         }
         key.clear();
         key::push_str(&text[text.trim_end_matches(|last| class(last) == Class::Letter).len()..], key);
@@ -269,7 +273,7 @@ mod tests {
     use super::*;
 
     fn mark(literal: Literal, text: &str) -> Mark {
-        Needles::new(&[literal], false, None).unwrap().mark(text, &mut String::new())
+        Needles::new(&[literal], false, None).unwrap().mark(text, true, &mut String::new())
     }
 
     #[test]

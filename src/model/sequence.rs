@@ -98,10 +98,12 @@ impl Sequence {
             return Ok(());
         }
         let Loaded { phrases, spans, flat, .. } = self.loaded(store)?;
-        let (mut at, mut stack) = (0, Vec::new());
+        let mut at = 0;
+        let mut stack = Vec::new();
         out.reserve(range.len());
         let mut take = |symbol: u32| {
-            let (length, start) = (spans[symbol as usize].0 as usize, spans[symbol as usize].1 as usize);
+            let length = spans[symbol as usize].0 as usize;
+            let start = spans[symbol as usize].1 as usize;
             if at + length > range.start && at < range.end {
                 match length {
                     1 => out.push(symbol),
@@ -124,7 +126,8 @@ impl Sequence {
 
     /// All the items of a page.
     pub fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
-        let (symbols, mut items) = (self.symbols(page, store)?, Vec::new());
+        let symbols = self.symbols(page, store)?;
+        let mut items = Vec::new();
         if self.codebook.phrases == 0 {
             return Ok(symbols);
         }

@@ -149,17 +149,24 @@ impl Vocabulary {
 
     /// Appends a page's words, with `spaces` as in [`Vocabulary::decode_all`] or without.
     pub fn decode(&self, page: usize, spaces: bool, store: &Store, out: &mut Values) -> Result<()> {
+        self.spell(page, self.front_coded(page, store)?, spaces, out)
+    }
+
+    /// A page's words, each without what it shares with the one before.
+    pub fn front_coded(&self, page: usize, store: &Store) -> Result<Vec<u8>> {
         let stored = store.read(&self.pages[page].0)?;
-        let mut coded = match &self.model {
-            None => pack::unpack(&stored, store.limit, &store.primers)?,
-            Some((model, decoder)) => {
-                let decoder = decoder
-                    .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
-                let mut wire = Wire(&stored);
-                let length = wire.up_to(store.limit)?;
-                decoder.decode(wire.0, length)?
-            }
+        let Some((model, decoder)) = &self.model else {
+            return pack::unpack(&stored, store.limit, &store.primers);
         };
+        let decoder =
+            decoder.get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+        let mut wire = Wire(&stored);
+        let length = wire.up_to(store.limit)?;
+        decoder.decode(wire.0, length)
+    }
+
+    /// As [`Vocabulary::decode`], given the page's [`Vocabulary::front_coded`] bytes.
+    pub fn spell(&self, page: usize, mut coded: Vec<u8>, spaces: bool, out: &mut Values) -> Result<()> {
         let length = coded.len();
         coded.extend([0; 32]);
         let folded = self.section(Section::Folded);

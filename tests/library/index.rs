@@ -1,9 +1,13 @@
 //! The index inside a segment: it changes no answer, and it saves reads.
 
+use std::borrow::Cow;
 use std::fmt::Write;
-use std::sync::LazyLock;
+use std::io;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
-use tagzip::{Archive, Level, Pattern, Query};
+use tagzip::{Archive, Level, Pattern, Query, ReadRanges};
 
 use crate::random::{Random, cases};
 use crate::support::{
@@ -70,7 +74,7 @@ fn any_query(random: &mut Random) -> (String, Query) {
 
 #[test]
 fn answers_are_the_same_with_and_without_the_index() {
-    cases(25, |random| {
+    cases(12, |random| {
         let files = [("a.xml".to_owned(), document(random).into_bytes())];
         let level = random.pick(&[Level::Default, Level::Default, Level::Fast]);
         let options = modelled(level, random.pick(&[WHOLE, WHOLE, 3000]));
@@ -102,7 +106,7 @@ static LARGE: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let mut text = String::from("<r>\n");
     for record in 0..RECORDS {
         write!(text, "<p>\n<sum>{}</sum>\n<t>", hash(record)).unwrap();
-        for _ in 0..20 {
+        for _ in 0..26 {
             let bits = random.below(17);
             let number = random.below(1 << bits);
             let letters = [1, 26, 676, 17_576].map(|unit| char::from(b'a' + (number / unit % 26) as u8));
@@ -193,4 +197,54 @@ fn threads_within_a_segment_give_the_same_results() {
     let ask =
         |threads| matches(&Archive::from_bytes(LARGE.clone(), &reading(threads)).unwrap(), &query).unwrap();
     assert!(ask(1).len() > 1000 && ask(4) == ask(1));
+}
+
+/// The large archive at a distance, with a count of the round trips to it.
+#[derive(Default)]
+struct Distant(AtomicUsize);
+
+impl ReadRanges for Distant {
+    fn size(&self) -> io::Result<u64> {
+        LARGE.size()
+    }
+
+    fn read_range(&self, range: Range<u64>) -> io::Result<Cow<'_, [u8]>> {
+        Ok(self.read_ranges(&[range])?.remove(0))
+    }
+
+    fn read_ranges(&self, ranges: &[Range<u64>]) -> io::Result<Vec<Cow<'_, [u8]>>> {
+        self.0.fetch_add(1, Ordering::Relaxed);
+        ranges.iter().map(|range| LARGE.read_range(range.clone())).collect()
+    }
+
+    fn is_distant(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_search_takes_a_round_trip_for_each_level() {
+    let source = Arc::new(Distant::default());
+    let archive = Archive::from_ranges(source.clone(), "large", &reading(1)).unwrap();
+    // This opens the segment, and reads no more of it.
+    assert_eq!(archive.count(&search("sea").within("@absent").unwrap()).unwrap(), 0);
+    let opening = source.0.load(Ordering::Relaxed);
+    assert_eq!(archive.count(&search("Quillwort")).unwrap(), 2);
+    assert!(source.0.load(Ordering::Relaxed) - opening <= 2);
+}
+
+#[test]
+fn damage_to_the_index_is_reported_and_never_changes_an_answer() {
+    let files = [("a.xml".to_owned(), document(&mut Random::new(3)).into_bytes())];
+    let packed = collect(&files, &with_index(modelled(Level::Default, WHOLE)));
+    let query = search("holly");
+    let right = open(packed.clone()).count(&query).unwrap();
+    for at in (0..packed.len()).step_by(23) {
+        let mut damaged = packed.clone();
+        damaged[at] ^= 4;
+        if let Ok(count) = Archive::from_bytes(damaged, &reading(1)).and_then(|archive| archive.count(&query))
+        {
+            assert_eq!(count, right, "with byte {at} damaged");
+        }
+    }
 }

@@ -45,7 +45,6 @@ impl Store {
     }
 
     /// Announces pages that are about to be read: see [`Source::prefetch`].
-    #[allow(dead_code)]
     pub fn prefetch<'a>(&self, pages: impl IntoIterator<Item = &'a Page>) -> Result<()> {
         self.source.prefetch(pages.into_iter().filter_map(|page| self.range(page)))
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::need::Wanted;
 use super::test::ValueTest;
-use crate::archive::segment::Segment;
+use crate::archive::segment::{Events, Segment};
 use crate::column::lookups::{Lookups, Search};
 use crate::column::select::{Hit, Scratch, Selector, Words};
 use crate::error::Result;
@@ -72,7 +72,11 @@ impl<'a> Probe<'a> {
         }
         let demands: Vec<_> =
             asked.iter().map(|asked| (asked.column, self.demand(asked.extent, asked.split))).collect();
-        search.fetch_pages(&demands, &mut self.lookups)
+        let structure = match &self.segment.events {
+            Events::Coded(sequence) => Some(&**sequence),
+            Events::Plain(_) => None,
+        };
+        search.fetch_pages(&demands, structure, &mut self.lookups)
     }
 
     /// Judges a value that a template holds. Joins say nothing of those.
@@ -147,7 +151,9 @@ impl Judge<'_> {
         match (self.extent, &self.wanted.needles) {
             (Extent::Whole, _) if self.wanted.test.passes(text) => Verdict::Yes,
             (Extent::Whole, _) => Verdict::No,
-            (Extent::Piece, Some(needles)) => self.demand.judge(needles.mark(text, key).ended()),
+            (Extent::Piece, Some(needles)) => {
+                self.demand.judge(needles.mark(text, self.demand.split, key).ended())
+            }
             (Extent::Piece, None) => Verdict::Maybe,
         }
     }
