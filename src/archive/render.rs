@@ -1,5 +1,9 @@
 //! Puts a block's templates and values back together.
 
+mod announce;
+
+use announce::Announcer;
+
 use super::segment::{Events, Segment};
 use crate::column::Reader;
 use crate::error::{Result, ensure};
@@ -71,6 +75,7 @@ pub(crate) struct SegmentReader {
     cursors: Vec<u32>,
     pieces: Vec<Piece>,
     single: Values,
+    announcer: Option<Announcer>,
 }
 
 impl SegmentReader {
@@ -85,11 +90,15 @@ impl SegmentReader {
             cursors: Vec::new(),
             pieces: Vec::new(),
             single: Values::new(segment.store().limit),
+            announcer: Announcer::new(segment),
         }
     }
 
     /// Appends the template of each of a block's events.
     pub fn events(&mut self, segment: &Segment, block: usize, out: &mut Vec<u32>) -> Result<()> {
+        if let Some(announcer) = &mut self.announcer {
+            announcer.events(segment, block)?;
+        }
         let range = segment.outline.events(block);
         let sequence = match &segment.events {
             Events::Coded(sequence) => sequence,
@@ -110,6 +119,9 @@ impl SegmentReader {
 
     /// One value of a column.
     pub fn value(&mut self, segment: &Segment, column: usize, index: u32) -> Result<&[u8]> {
+        if let Some(announcer) = &mut self.announcer {
+            announcer.value(segment, column, index)?;
+        }
         self.single.clear();
         self.columns[column].read(
             &segment.columns,
@@ -125,6 +137,9 @@ impl SegmentReader {
         let mut events = std::mem::take(&mut self.events);
         events.clear();
         self.events(segment, block, &mut events)?;
+        if let Some(announcer) = &mut self.announcer {
+            announcer.all_values(segment, block)?;
+        }
         let program =
             self.program.get_or_insert_with(|| Program::new(&segment.tables, &mut self.values.text));
         self.values.restart_at(program.literals)?;

@@ -1,7 +1,13 @@
-//! What lies inside a column.
+//! What lies inside a column, and which pages its values need.
 
-use super::{Column, Kind};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::{Column, Columns, Kind};
+use crate::code::page::Page;
+use crate::error::Result;
 use crate::model::sequence::Sequence;
+use crate::model::stream::Paging;
 
 impl Column {
     /// The columns that it holds, in the order of the directory.
@@ -29,5 +35,64 @@ impl Column {
     pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Column)) {
         visit(self);
         self.inner().into_iter().for_each(|inner| inner.walk(visit));
+    }
+}
+
+impl Columns {
+    /// Announces the pages that reading these values of these columns may need.
+    pub fn prefetch(&self, values: impl Iterator<Item = (usize, Range<u32>)>) -> Result<()> {
+        let mut needed = Needed { all: self, pages: Vec::new(), lexicons: BTreeSet::new() };
+        for (column, range) in values {
+            needed.add(self.get(column), range);
+        }
+        // Which words a value has is known only from its page, and waiting for that costs several trips.
+        let lexicons = needed.lexicons.iter().flat_map(|&lexicon| self.lexicons[lexicon].0.stored());
+        self.store.prefetch(needed.pages.into_iter().chain(lexicons))
+    }
+}
+
+struct Needed<'a> {
+    all: &'a Columns,
+    pages: Vec<&'a Page>,
+    lexicons: BTreeSet<usize>,
+}
+
+impl<'a> Needed<'a> {
+    fn add(&mut self, column: &'a Column, values: Range<u32>) {
+        if values.is_empty() {
+            return;
+        }
+        let covering =
+            |paging: &Paging| Vec::from_iter(paging.cover(values.clone()).map(|(page, _)| page)).into_iter();
+        if let Some(sequence) = column.sequence() {
+            self.pages.extend(sequence.stored(covering(sequence.paging())));
+        }
+        match &column.kind {
+            Kind::Words { lexicon, stream, .. } => {
+                self.lexicons.insert(*lexicon);
+                self.pages.extend(stream.stored(covering(&stream.paging)));
+            }
+            Kind::Texts { group, first } => {
+                let texts = &self.all.groups[*group].0;
+                let own = texts.paging.cover(first + values.start..first + values.end);
+                self.pages.extend(own.map(|(page, _)| texts.stored(page)));
+            }
+            Kind::Numbers(numbers, _) => {
+                self.pages.extend(covering(&numbers.paging).map(|page| &numbers.pages[page].page));
+            }
+            Kind::Link(link) => {
+                let source = self.all.get(link.source);
+                // A link moves only forward, from where it stood before a page to where it stands after it.
+                for page in covering(link.steps.paging()) {
+                    let end = link.before.get(page + 1).map_or(source.count, |&(_, at)| at.saturating_add(1));
+                    self.add(source, link.before[page].1..end.min(source.count));
+                }
+            }
+            _ => {}
+        }
+        // Any of an inner column's values may be among those wanted.
+        for inner in column.inner() {
+            self.add(inner, 0..inner.count);
+        }
     }
 }

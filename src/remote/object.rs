@@ -62,7 +62,8 @@ impl Object {
         self.0.origin.retries()
     }
 
-    pub(super) fn serves_ranges(&self) -> bool {
+    /// Whether the server answers range requests. If not, only a [`Stream`](super::Stream) can read it.
+    pub fn serves_ranges(&self) -> bool {
         self.0.first.serves_ranges
     }
 

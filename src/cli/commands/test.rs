@@ -43,7 +43,7 @@ fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
     } else {
         "intact, but not well-formed"
     };
-    if source.can_be_read_again() {
+    if source.can_be_read_again() && source.has_ranges() {
         progress.finishing();
         source.open(options)?.check_index()?;
     }

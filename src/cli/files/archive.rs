@@ -66,6 +66,14 @@ impl ArchiveSource {
         self.local().is_none_or(Source::is_named_file)
     }
 
+    /// False for a server that sends only the whole.
+    pub fn has_ranges(&self) -> bool {
+        match self {
+            Self::Local(_) => true,
+            Self::Remote(remote) => remote.has_ranges(),
+        }
+    }
+
     pub fn progress(&self) -> Progress {
         match self {
             Self::Local(source) => source.progress(),

@@ -31,6 +31,10 @@ impl Remote {
         match *self {}
     }
 
+    pub fn has_ranges(&self) -> bool {
+        match *self {}
+    }
+
     pub fn stream(&self) -> Empty {
         match *self {}
     }

@@ -39,6 +39,10 @@ impl Remote {
         self.0.known_size()
     }
 
+    pub fn has_ranges(&self) -> bool {
+        self.0.serves_ranges()
+    }
+
     pub fn stream(&self) -> WatchedStream {
         WatchedStream(Stream::new(self.0.clone()))
     }

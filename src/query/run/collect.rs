@@ -77,7 +77,7 @@ fn start_jobs<C: Collector>(
     let late = Late::new(matching);
     threads::spawn(
         segments,
-        task.archive.threads,
+        threads::for_segments(&task.archive),
         task.plan.query.interrupt.clone(),
         move |jobs: &Jobs<C::Batch>| {
             let mut evaluator = task.evaluator(jobs.cancelled.clone());

@@ -60,16 +60,21 @@ impl Task {
         let task = self.clone();
         let cancelled = waiting.document.cancelled();
         let interrupt = Arc::new(move || cancelled.load(Ordering::Relaxed));
-        threads::spawn(segments, self.archive.threads, Some(interrupt), move |jobs: &Jobs<B>| {
-            let mut evaluator = task.evaluator(jobs.cancelled.clone());
-            let mut finder = Finder::new(task.selection(scan));
-            jobs.work(|segment, sink| {
-                work(&mut finder, &mut evaluator, segment, sink)
-                    .map_err(|error| evaluator.document.labelled(error))?;
-                evaluator.document.release(segment);
-                Ok(())
-            });
-        })
+        threads::spawn(
+            segments,
+            threads::for_segments(&self.archive),
+            Some(interrupt),
+            move |jobs: &Jobs<B>| {
+                let mut evaluator = task.evaluator(jobs.cancelled.clone());
+                let mut finder = Finder::new(task.selection(scan));
+                jobs.work(|segment, sink| {
+                    work(&mut finder, &mut evaluator, segment, sink)
+                        .map_err(|error| evaluator.document.labelled(error))?;
+                    evaluator.document.release(segment);
+                    Ok(())
+                });
+            },
+        )
     }
 }
 

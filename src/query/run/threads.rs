@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
+use crate::archive::index::Archive;
 use crate::error::{Error, Result};
 use crate::options::thread_count;
 use crate::query::request::Interrupt;
@@ -15,10 +16,23 @@ const POLL: Duration = Duration::from_millis(50);
 /// Enough for the deepest XPath that the limits allow.
 const STACK: usize = 16 << 20;
 
+/// A job on a distant archive mostly waits, so this many run at once however few the cores are. Each
+/// holds a segment, which keeps the number from being higher.
+const DISTANT_JOBS: usize = 16;
+
 /// Finding this out reads several files.
 static CORES: LazyLock<usize> = LazyLock::new(|| thread_count(0));
 /// The jobs that are running, in all queries: they share the same cores.
 static RUNNING: AtomicUsize = AtomicUsize::new(0);
+
+/// The threads that work through an archive's segments, where 0 stands for the usual number.
+pub(super) fn for_segments(archive: &Archive) -> usize {
+    if archive.threads == 0 && archive.sources.iter().any(|(source, _)| source.is_distant()) {
+        DISTANT_JOBS.max(*CORES + 1)
+    } else {
+        archive.threads
+    }
+}
 
 /// The threads that a running job may use for a scan: its own, and those that other jobs leave free.
 pub(super) fn for_a_scan(allowed: usize) -> usize {
