@@ -1,7 +1,5 @@
 //! Runs queries on an archive, and hands their results over a batch at a time.
 
-use std::path::PathBuf;
-
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 use tagzip::{EntryKind, Field, Match, Parts};
@@ -9,6 +7,7 @@ use tagzip::{EntryKind, Field, Match, Parts};
 use crate::error::{Error, detached};
 use crate::options::{self, Dictionary};
 use crate::query::Query;
+use crate::remote::Location;
 
 #[pyclass(frozen, module = "tagzip._native")]
 pub struct Archive(tagzip::Archive);
@@ -19,13 +18,14 @@ impl Archive {
     #[new]
     fn new(
         py: Python,
-        paths: Vec<PathBuf>,
+        locations: Vec<Bound<PyAny>>,
         dictionaries: Vec<PyRef<Dictionary>>,
         threads: i64,
     ) -> PyResult<Self> {
         let options = options::reading(&dictionaries, threads)?;
+        let locations = locations.iter().map(Location::of).collect::<PyResult<Vec<_>>>()?;
         detached(py, || {
-            let archives = paths.iter().map(|path| tagzip::Archive::open(path, &options));
+            let archives = locations.into_iter().map(|location| location.open(&options));
             tagzip::Archive::join(archives.collect::<tagzip::Result<Vec<_>>>()?).map(Archive)
         })
     }
@@ -52,6 +52,11 @@ impl Archive {
             .filter(|entry| entry.kind == EntryKind::File)
             .map(|entry| entry.name)
             .collect())
+    }
+
+    /// The segments that the catalogue does not rule out.
+    fn segments_for(&self, py: Python, query: &Query) -> PyResult<Vec<usize>> {
+        detached(py, || self.0.segments_for(&query.query))
     }
 
     fn count(&self, py: Python, query: &Query) -> PyResult<u64> {

@@ -48,6 +48,13 @@ fn io_exception(py: Python, cause: &io::Error, path: Option<&Path>, message: Str
     if let Some(raised) = cause.get_ref().and_then(|inner| inner.downcast_ref::<PyErr>()) {
         return raised.clone_ref(py);
     }
+    if path.and_then(Path::to_str).is_some_and(tagzip::remote::is_url) {
+        return match cause.kind() {
+            io::ErrorKind::InvalidInput => PyValueError::new_err(message),
+            // A server's refusal has no number, but its kind picks the subclass of `OSError`.
+            kind => io::Error::new(kind, message).into(),
+        };
+    }
     // Failures that do not come from the system, such as a dead thread, are tagzip's own.
     let Some(number) = cause.raw_os_error() else { return Error::new_err(message) };
     if cfg!(windows) {

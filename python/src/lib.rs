@@ -11,6 +11,7 @@ mod encoder;
 mod error;
 mod options;
 mod query;
+mod remote;
 mod signals;
 mod worker;
 
@@ -23,6 +24,7 @@ mod _native {
         encoder::Encoder,
         options::{Dictionary, Options},
         query::Query,
+        remote::{Download, is_url, list_objects, without_secrets},
     };
 
     #[pymodule_export]

@@ -1,7 +1,7 @@
 //! Parses a query, so that a bad one is refused before anything is read.
 
 use pyo3::prelude::*;
-use tagzip::Pattern;
+use tagzip::{FieldType, Pattern};
 
 use crate::error::detached;
 use crate::signals;
@@ -42,6 +42,23 @@ impl Query {
             show.into_iter().try_fold(query, tagzip::Query::show)
         })?;
         Ok(Query { query, names: Vec::new() })
+    }
+
+    /// For each field: `text`, `list`, `number` or `boolean`.
+    #[getter]
+    fn types(&self) -> Vec<&'static str> {
+        let name = |(_, holds)| match holds {
+            FieldType::List => "list",
+            FieldType::Number => "number",
+            FieldType::Boolean => "boolean",
+            _ => "text",
+        };
+        self.query.fields().map(name).collect()
+    }
+
+    #[getter]
+    fn is_confined_to_files(&self) -> bool {
+        self.query.is_confined_to_files()
     }
 
     /// The same query, for the results that start in these segments.

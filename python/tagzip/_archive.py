@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import IO, Any
 
 from . import _fork, _native
 from ._options import DictionarySource, load_dictionaries
 from ._paths import StrPath
+from ._remote import FileRanges
 
 
 class Archive:
     """An archive opened for queries, which may be run from several threads at once.
+
+    `path` is a path, a URL, or a seekable binary file, which is left open.
 
     A query is checked when it is given, and starts when its first result is asked for. Results come in
     document order, and dropping an iterator stops its work.
@@ -21,10 +24,11 @@ class Archive:
     __module__ = "tagzip"
 
     def __init__(
-        self, path: StrPath, *, dictionaries: Iterable[DictionarySource] = (), threads: int = 0
+        self, path: StrPath | IO[bytes], *, dictionaries: Iterable[DictionarySource] = (), threads: int = 0
     ) -> None:
+        location = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else FileRanges(path)
         self._archive: _native.Archive | None = _native.Archive(
-            [os.fsdecode(path)], load_dictionaries(dictionaries), threads
+            [location], load_dictionaries(dictionaries), threads
         )
 
     def __enter__(self) -> Archive:

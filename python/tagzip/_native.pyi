@@ -1,8 +1,24 @@
+from collections.abc import Sequence
 from typing import Any, Protocol, final, type_check_only
 
 from typing_extensions import Self
 
-__all__ = ["VERSION", "Archive", "Decoder", "Dictionary", "Encoder", "Matches", "Options", "Query"]
+from ._remote import FileRanges
+
+__all__ = [
+    "VERSION",
+    "Archive",
+    "Decoder",
+    "Dictionary",
+    "Download",
+    "Encoder",
+    "Matches",
+    "Options",
+    "Query",
+    "is_url",
+    "list_objects",
+    "without_secrets",
+]
 
 VERSION: str
 
@@ -39,6 +55,18 @@ class Decoder:
     def read(self, size: int) -> bytes: ...
     def seek(self, offset: int, whence: int) -> int: ...
 
+def is_url(name: str) -> bool: ...
+def without_secrets(url: str) -> str: ...
+def list_objects(prefix: str) -> list[str]: ...
+
+@final
+class Download:
+    def __new__(cls, url: str) -> Self: ...
+    @property
+    def label(self) -> str: ...
+    def read(self, size: int) -> bytes: ...
+    def seek(self, offset: int, whence: int) -> int: ...
+
 @final
 class Query:
     @staticmethod
@@ -49,6 +77,10 @@ class Query:
     ) -> Query: ...
     @property
     def names(self) -> list[str]: ...
+    @property
+    def types(self) -> list[str]: ...
+    @property
+    def is_confined_to_files(self) -> bool: ...
     def in_segments(self, start: int, stop: int) -> Query: ...
 
 @final
@@ -58,7 +90,9 @@ class Matches:
 
 @final
 class Archive:
-    def __new__(cls, paths: list[str], dictionaries: list[Dictionary], threads: int) -> Self: ...
+    def __new__(
+        cls, locations: Sequence[str | FileRanges], dictionaries: list[Dictionary], threads: int
+    ) -> Self: ...
     @property
     def segments(self) -> int: ...
     @property
@@ -66,5 +100,6 @@ class Archive:
     @property
     def compressed_size(self) -> int: ...
     def files(self) -> list[bytes]: ...
+    def segments_for(self, query: Query) -> list[int]: ...
     def count(self, query: Query) -> int: ...
     def matches(self, query: Query, source: bool, text: bool) -> Matches: ...

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import IO, BinaryIO, Literal, TextIO, cast, overload
 
-from . import _native, _options
+from . import _native, _options, _remote
 from ._options import DictionarySource, Level
 from ._paths import StrPath, open_binary
 from ._reader import BUFFER, Reader
@@ -55,9 +55,9 @@ def open(
 ) -> BinaryIO | TextIO:
     """Opens an archive as a file of its original bytes, which can seek when reading.
 
-    `file` is a path, or a binary file object, which is left open. `mode` is "r", "w", "x" or "a", with "t"
-    for text. `level`, `dictionary` and `segment_size` apply to writing, and `dictionaries` to reading.
-    An archive is complete only once it is closed.
+    `file` is a path, a URL to read, or a binary file object, which is left open. `mode` is "r", "w", "x" or
+    "a", with "t" for text. `level`, `dictionary` and `segment_size` apply to writing, and `dictionaries` to
+    reading. An archive is complete only once it is closed.
     """
     if mode not in _MODES:
         raise ValueError(f"invalid mode: {mode!r}")
@@ -94,6 +94,10 @@ def _underlying(
     """The file that holds the archive, and its path if it was opened here."""
     if isinstance(file, str | bytes | os.PathLike):
         path = os.fsdecode(file)
+        if _remote.is_url(path):
+            if action != "r":
+                raise ValueError(f"{_remote.shown(path)}: a URL can only be read")
+            return on_failure.enter_context(_remote.download(path)), _remote.shown(path)
         # A forked child would write out its copy of a buffer when it exits.
         buffering = -1 if action == "r" else 0
         return on_failure.enter_context(open_binary(path, action, buffering)), path

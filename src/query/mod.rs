@@ -8,6 +8,7 @@
 //! | [`families`] | Tests of names, as the catalogue takes them |
 //! | [`xpath`] | Text to a typed tree |
 //! | [`request`] | A [`Query`], as a caller builds it |
+//! | [`confined`] | Whether a query looks beyond each result's file |
 //! | [`tree`] | Nodes and axes, over blocks decoded on demand |
 //! | [`evaluate`] | The plain meaning of any expression |
 //! | [`scan`] | Asks columns for the values that may meet a need |
@@ -15,6 +16,7 @@
 //! | [`run`] | Carries a plan out, segment by segment and on threads |
 //! | [`output`] | Counts, values, matches and printed text |
 
+mod confined;
 mod evaluate;
 mod families;
 mod node_test;

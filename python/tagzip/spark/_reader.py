@@ -1,8 +1,8 @@
-"""Divides archives into runs of segments, and reads each run's records as Arrow batches."""
+"""Reads each partition's records as Arrow batches."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import Any
 
 import pyarrow
@@ -11,50 +11,73 @@ from pyspark.sql.datasource import DataSourceReader, InputPartition
 from .. import _native
 from .._error import Error
 from .._options import load_dictionaries
+from .._remote import shown
+from . import _filters, _planning
 
-# By default a partition has about this many original bytes, unless that would leave very few.
-_PARTITION_BYTES = 64 << 20
-_FEWEST_PARTITIONS = 8
 # The library's batches are bounded in bytes, so a fixed number of them is too.
 _BATCHES_JOINED = 32
+_TYPES = {
+    "text": pyarrow.string(),
+    "list": pyarrow.list_(pyarrow.string()),
+    "number": pyarrow.float64(),
+    "boolean": pyarrow.bool_(),
+}
 
 
 @dataclass
 class RecordReader(DataSourceReader):
     """Spark pickles this for the executors, so it holds no open archive."""
 
-    paths: list[str]
+    paths: list[str] = field(repr=False)
     select: str
     fields: list[tuple[str, str]]
     dictionaries: list[bytes]
     wanted_partitions: int | None
 
     def partitions(self) -> list[InputPartition]:
-        archive = self._open()
-        wanted = self.wanted_partitions or max(_FEWEST_PARTITIONS, -(-archive.size // _PARTITION_BYTES))
-        count = max(1, min(wanted, archive.segments))
-        bounds = (archive.segments * index // count for index in range(count + 1))
-        return [InputPartition((start, stop, _shape(archive))) for start, stop in pairwise(bounds)]
+        planned = _planning.partitions(self.paths, self._query(), self._open, self.wanted_partitions)
+        return [InputPartition(assignments) for assignments in planned]
 
     def read(self, partition: InputPartition) -> Iterator[Any]:
-        start, stop, planned_shape = partition.value
-        # Every task opens all the archives: a record may end, and a position may be counted, anywhere.
-        archive = self._open()
-        if _shape(archive) != planned_shape:
-            raise Error(f"{', '.join(self.paths)}: changed since the query was planned; load it again")
-        query = _native.Query.extract(self.select, self.fields).in_segments(start, stop)
-        schema = pyarrow.schema(
-            (name, pyarrow.list_(pyarrow.string()) if given.endswith("[]") else pyarrow.string())
-            for name, (given, _) in zip(query.names, self.fields, strict=True)
-        )
-        batches = iter(archive.matches(query, source=False, text=False).records, [])
-        while records := list(chain.from_iterable(islice(batches, _BATCHES_JOINED))):
-            yield pyarrow.RecordBatch.from_pylist(records, schema)
+        query = self._query()
+        for assignment in partition.value:
+            document = assignment.document
+            archive = self._open(document.paths)
+            if _planning.shape(archive) != document.shape:
+                names = ", ".join(map(shown, document.paths))
+                raise Error(f"{names}: changed since the query was planned; load it again")
+            for start, stop in assignment.runs:
+                yield from _batches(archive, query.in_segments(start, stop))
 
-    def _open(self) -> _native.Archive:
+    def _query(self) -> _native.Query:
+        return _native.Query.extract(self.select, self.fields)
+
+    def _open(self, paths: Sequence[str]) -> _native.Archive:
         # Spark gives a task one core.
-        return _native.Archive(self.paths, load_dictionaries(self.dictionaries), threads=1)
+        return _native.Archive(paths, load_dictionaries(self.dictionaries), threads=1)
 
 
-def _shape(archive: _native.Archive) -> tuple[int, int, int]:
-    return archive.segments, archive.size, archive.compressed_size
+class FilteringReader(RecordReader):
+    """A class of its own, as Spark refuses a reader with `pushFilters` unless a setting is on."""
+
+    def pushFilters(self, filters: list[Any]) -> Iterable[Any]:
+        for condition in filters:
+            if predicate := _filters.predicate(condition, dict(self.fields)):
+                narrower = f"({self.select})[{predicate}]"
+                try:
+                    _native.Query.extract(narrower, self.fields)
+                except ValueError:
+                    # It passes a limit of the parser's, and Spark can do without it.
+                    continue
+                self.select = narrower
+        # A predicate may let more through than its filter, so Spark must still apply them all.
+        return filters
+
+
+def _batches(archive: _native.Archive, query: _native.Query) -> Iterator[Any]:
+    schema = pyarrow.schema(
+        (name, _TYPES[holds]) for name, holds in zip(query.names, query.types, strict=True)
+    )
+    batches = iter(archive.matches(query, source=False, text=False).records, [])
+    while records := list(chain.from_iterable(islice(batches, _BATCHES_JOINED))):
+        yield pyarrow.RecordBatch.from_pylist(records, schema)

@@ -4,36 +4,48 @@ import json
 
 from pyspark.sql import SparkSession
 from pyspark.sql.datasource import DataSource, DataSourceReader
-from pyspark.sql.types import ArrayType, StringType, StructField, StructType
+from pyspark.sql.types import (
+    ArrayType,
+    BooleanType,
+    DataType,
+    DoubleType,
+    StringType,
+    StructField,
+    StructType,
+)
 
 from .. import _native
 from .._options import dictionary_bytes
-from . import _storage
-from ._reader import RecordReader
+from . import _inputs, _storage
+from ._reader import FilteringReader, RecordReader
+
+_TYPES: dict[str, DataType] = {
+    "text": StringType(),
+    "list": ArrayType(StringType()),
+    "number": DoubleType(),
+    "boolean": BooleanType(),
+}
 
 
 class TagzipDataSource(DataSource):
-    """Records from archives. Its options are path, select, fields, dictionaries and partitions."""
+    """Records from archives. Options: path, select, fields, dictionaries, partitions and pushdown."""
 
     @classmethod
     def name(cls) -> str:
         return "tagzip"
 
     def schema(self) -> StructType:
-        fields = self._fields()
-        names = _native.Query.extract(self._required("select"), fields).names
+        query = _native.Query.extract(self._required("select"), self._fields())
         return StructType(
-            [
-                StructField(name, ArrayType(StringType()) if given.endswith("[]") else StringType())
-                for name, (given, _) in zip(names, fields, strict=True)
-            ]
+            [StructField(name, _TYPES[holds]) for name, holds in zip(query.names, query.types, strict=True)]
         )
 
     def reader(self, schema: StructType) -> DataSourceReader:
         if schema.simpleString() != self.schema().simpleString():
             raise ValueError("the schema follows from the option 'fields'; cast columns after loading")
-        return RecordReader(
-            paths=_storage.archives(_storage.mounted(self._required("path"))),
+        reader = FilteringReader if self._pushes_down() else RecordReader
+        return reader(
+            paths=[archive for given in self._paths() for archive in _inputs.archives(given)],
             select=self._required("select"),
             fields=self._fields(),
             dictionaries=[dictionary_bytes(_storage.mounted(path)) for path in self._dictionaries()],
@@ -50,6 +62,21 @@ class TagzipDataSource(DataSource):
             return json.loads(self._required(option))
         except json.JSONDecodeError as error:
             raise ValueError(f"the option '{option}' is not JSON: {error}") from None
+
+    def _paths(self) -> list[str]:
+        """Spark hands a list that was given to `load` over as JSON."""
+        if "paths" not in self.options:
+            return [self._required("path")]
+        paths = self._json("paths")
+        if not (paths and isinstance(paths, list) and all(isinstance(path, str) for path in paths)):
+            raise ValueError("the option 'paths' must be a JSON list of paths, with at least one")
+        return paths
+
+    def _pushes_down(self) -> bool:
+        given = self.options.get("pushdown", "false").lower()
+        if given not in ("true", "false"):
+            raise ValueError("the option 'pushdown' must be true or false")
+        return given == "true"
 
     def _fields(self) -> list[tuple[str, str]]:
         fields = self._json("fields")
