@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use tagzip::{Archive, Level, Pattern, Query, ReadRanges};
+use tagzip::{Archive, Format, Level, Output, Pattern, Query, ReadRanges};
 
 use crate::random::{Random, cases};
 use crate::support::{
@@ -189,6 +189,35 @@ fn one_record_reads_few_chunks_of_its_codebook() {
 fn the_first_result_comes_before_the_scan_ends() {
     let (_, whole) = share_read(&search("the").within("t").unwrap());
     assert_reads(search("the").within("p/t").unwrap().limit(1), 1, 0.3 * whole);
+}
+
+/// Keeps what had been written at the first flush.
+#[derive(Default)]
+struct Watcher {
+    written: Vec<u8>,
+    at_first_flush: Option<Vec<u8>>,
+}
+
+impl io::Write for Watcher {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.written.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.at_first_flush.get_or_insert_with(|| self.written.clone());
+        Ok(())
+    }
+}
+
+#[test]
+fn the_first_result_is_printed_without_waiting_for_more() {
+    let text = b"<r><t>sea holly</t><t>sea thrift</t></r>".to_vec();
+    let archive = open(collect(&[("a.xml".to_owned(), text)], &modelled(Level::Default, WHOLE)));
+    let mut out = Watcher::default();
+    archive.print(&search("sea").within("t").unwrap(), &Output::new(Format::Text), &mut out).unwrap();
+    assert_eq!(out.at_first_flush.unwrap(), b"sea holly\n");
+    assert_eq!(out.written, b"sea holly\nsea thrift\n");
 }
 
 #[test]

@@ -66,6 +66,8 @@ struct Printer {
     /// The results are items of a JSON array. Each has a comma before it.
     as_array: bool,
     chunk: Chunk,
+    /// No result has been sent yet. The first goes at once, while the scan goes on.
+    first: bool,
 }
 
 impl Printer {
@@ -119,7 +121,10 @@ impl Collector for Printer {
             _ => self.chunk.bytes.push(self.output.terminator),
         }
         self.chunk.ends.push(self.chunk.bytes.len());
-        if self.chunk.bytes.len() >= BATCH { sink(std::mem::take(&mut self.chunk)) } else { Ok(()) }
+        if std::mem::take(&mut self.first) || self.chunk.bytes.len() >= BATCH {
+            sink(std::mem::take(&mut self.chunk))?;
+        }
+        Ok(())
     }
 
     /// What follows the last whole result belongs to one that failed.
@@ -138,7 +143,7 @@ impl Archive {
             return self.print_value(query, output, out);
         }
         let as_array = output.format == Format::Standalone && self.has_only_json_results(query)?;
-        let printer = Printer { output: output.clone(), as_array, chunk: Chunk::default() };
+        let printer = Printer { output: output.clone(), as_array, chunk: Chunk::default(), first: true };
         let mut chunks = run::start(self, query, printer)?;
         let mut count = 0;
         let (head, foot) = match output.format {
@@ -154,6 +159,9 @@ impl Archive {
             let last = usize::try_from(query.limit - count - 1).ok().and_then(|index| ends.get(index));
             let start = usize::from(!bytes.is_empty() && std::mem::take(&mut first_comma));
             out.write_all(&bytes[start..last.copied().unwrap_or(bytes.len())]).map_err(Error::Output)?;
+            if count == 0 && !ends.is_empty() {
+                out.flush().map_err(Error::Output)?;
+            }
             count = query.limit.min(count + ends.len() as u64);
         }
         out.write_all(foot.as_bytes()).map_err(Error::Output)?;
