@@ -2,16 +2,20 @@
 
 use rayon::prelude::*;
 
+use super::arrays::{base64, decimals, transpose};
 use super::packer::shorter;
 use super::settings::OpaqueCoder;
 use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
-use crate::column::texts::{COUNTED, TERMINATED};
+use crate::column::texts::PageLayout;
 use crate::index::hashed;
 use crate::wire::Put;
 
 /// Noise gains little from a longer page, and a reader unpacks a whole page for one value.
 const OPAQUE_PAGE: usize = 64 << 10;
+const ARRAY_LAYOUTS: [PageLayout; 3] = [PageLayout::Base64, PageLayout::Transposed, PageLayout::Decimals];
+/// Taking a page apart needs many times its size in memory, so one huge value stays as it is.
+const LONGEST_ARRAY_PAGE: usize = 16 << 20;
 /// As much as one PPM model can learn within the format's cap on memory.
 const PPM_PAGE: usize = 24 << 20;
 const PPM_ORDER: u8 = 16;
@@ -38,16 +42,63 @@ impl GroupCoder<'_> {
         }
     }
 
-    fn pack(self, bytes: &[u8]) -> Vec<u8> {
+    fn pack_pages(self, pages: &[&[&[u8]]]) -> Vec<Packed> {
         match self {
-            GroupCoder::Opaque(coder) => pack_opaque(bytes, coder),
-            GroupCoder::Ppm(primer) => pack_ppm(bytes, primer),
+            GroupCoder::Opaque(coder) => pack_opaque_pages(pages, coder),
+            GroupCoder::Ppm(primer) => {
+                let pack = |page: &&[&[u8]]| {
+                    let (layout, bytes) = join(page);
+                    Packed { layout, bytes: pack_ppm(&bytes, primer) }
+                };
+                pages.par_iter().map(pack).collect()
+            }
         }
     }
 }
 
+struct Packed {
+    layout: PageLayout,
+    bytes: Vec<u8>,
+}
+
+/// The first page tries every layout, and the others only the one that won there.
+fn pack_opaque_pages(pages: &[&[&[u8]]], coder: OpaqueCoder) -> Vec<Packed> {
+    let Some((first, rest)) = pages.split_first() else { return Vec::new() };
+    let first = pack_opaque_page(first, &ARRAY_LAYOUTS, coder);
+    let winner = [first.layout];
+    let mut packs = vec![first];
+    packs.par_extend(rest.par_iter().map(|page| pack_opaque_page(page, &winner, coder)));
+    packs
+}
+
+/// The smallest page in one of `layouts`, or as plain text.
+fn pack_opaque_page(values: &[&[u8]], layouts: &[PageLayout], coder: OpaqueCoder) -> Packed {
+    let (layout, text) = join(values);
+    let layouts = if text.len() <= LONGEST_ARRAY_PAGE { layouts } else { &[] };
+    // Taken apart, values are tokens and noise, which only the entropy coder shrinks.
+    let squeeze = |bytes: &[u8]| pack_opaque(bytes, OpaqueCoder { zstd_level: 1, ans: true });
+    let arrange = |&layout: &PageLayout| {
+        let bytes = match layout {
+            PageLayout::Base64 => base64::write(values, &squeeze)?,
+            PageLayout::Transposed => squeeze(&transpose(values)?),
+            PageLayout::Decimals => decimals::write(values, &squeeze)?,
+            PageLayout::Terminated | PageLayout::Counted => return None,
+        };
+        Some(Packed { layout, bytes })
+    };
+    let arranged = layouts.iter().filter_map(arrange).min_by_key(|packed| packed.bytes.len());
+    // A layout that won before has beaten the entropy coder, but this page may have long repeats.
+    let settled = arranged.is_some() && layouts.len() == 1;
+    let plain =
+        Packed { layout, bytes: pack_opaque(&text, OpaqueCoder { ans: coder.ans && !settled, ..coder }) };
+    match arranged {
+        Some(arranged) if arranged.bytes.len() < plain.bytes.len() => arranged,
+        _ => plain,
+    }
+}
+
 /// A page's layout, and its values in that layout.
-fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
+fn join(values: &[&[u8]]) -> (PageLayout, Vec<u8>) {
     let mut bytes = Vec::with_capacity(values.iter().map(|value| value.len() + 1).sum());
     if values.iter().any(|value| memchr::memchr(0, value).is_some()) {
         for value in values {
@@ -56,18 +107,18 @@ fn join(values: &[&[u8]]) -> (u8, Vec<u8>) {
         for value in values {
             bytes.extend_from_slice(value);
         }
-        return (COUNTED, bytes);
+        return (PageLayout::Counted, bytes);
     }
     for value in values {
         bytes.extend_from_slice(value);
         bytes.push(0);
     }
-    (TERMINATED, bytes)
+    (PageLayout::Terminated, bytes)
 }
 
 fn pack_opaque(bytes: &[u8], coder: OpaqueCoder) -> Vec<u8> {
     let mut packed = pack::zstd(bytes, coder.zstd_level, Primer::default());
-    if coder.ans && packed.len() < bytes.len() {
+    if coder.ans && !bytes.is_empty() && packed.len() < bytes.len() {
         let ans = pack::ans(bytes);
         if ans.len() + ans.len() / ANS_MARGIN < packed.len() {
             packed = ans;
@@ -107,17 +158,13 @@ fn paginate<'a>(values: &'a [&'a [u8]], size: usize) -> Vec<&'a [&'a [u8]]> {
 pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> (Sink, Option<Sink>) {
     let total = values.iter().map(|value| value.len() + 1).sum();
     let pages = paginate(values, coder.page_size(total));
-    let pack = |page: &&[&[u8]]| {
-        let (layout, bytes) = join(page);
-        (layout, coder.pack(&bytes))
-    };
-    let packs: Vec<_> = pages.par_iter().map(pack).collect();
+    let packs = coder.pack_pages(&pages);
     let mut sink = Sink::default();
     sink.put_len(pages.len());
-    for (page, (layout, packed)) in pages.iter().zip(packs) {
+    for (page, packed) in pages.iter().zip(packs) {
         sink.put_len(page.len());
-        sink.put(layout.into());
-        sink.page(&packed);
+        sink.put(packed.layout as u64);
+        sink.page(&packed.bytes);
     }
     let index = hashed::write(&pages, sink.size());
     (sink, index)

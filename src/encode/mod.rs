@@ -5,6 +5,7 @@
 //! [`segment`] runs these in order, and [`writer`] streams segments through threads.
 //! [`settings`] is the table of what each level does.
 
+mod arrays;
 mod catalogue;
 mod chunks;
 mod classes;

@@ -22,6 +22,8 @@ const STEP_SAMPLE: usize = 16 << 10;
 const MOST_DIGITS: usize = 19;
 /// Values that pay for a shape.
 const USES: u32 = 6;
+/// In a skeleton, comes before the length of a fraction. No value with a shape has this byte.
+const DECIMALS_MARK: u8 = 0;
 const NONE: u32 = u32::MAX;
 
 /// A run of digits.
@@ -67,6 +69,12 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
             at += 1;
         }
     }
+    // `4.5` and `4.25` are close only in shapes of their own, where a fraction has a fixed scale.
+    if let [_, fraction] = runs[first..]
+        && skeleton.ends_with(b"0.0")
+    {
+        skeleton.extend([DECIMALS_MARK, fraction.digits]);
+    }
     let fits = (1..=MOST_FIELDS).contains(&(runs.len() - first));
     let is_text = skeleton.is_ascii() || std::str::from_utf8(skeleton).is_ok();
     if fits && is_text { Some(()) } else { None }
@@ -94,7 +102,8 @@ impl Family {
     }
 
     fn shape(&self) -> Option<Shape> {
-        let mut pieces = self.skeleton.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
+        let text = self.skeleton.split(|&byte| byte == DECIMALS_MARK).next()?;
+        let mut pieces = text.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
         let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| Field {
             prefix,
             width: width.into(),

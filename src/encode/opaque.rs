@@ -1,5 +1,6 @@
-//! Tells hashes, base64 and binary noise from text that has words.
+//! Tells hashes, base64, measurements and binary noise from text that has words.
 
+use super::arrays::decimals::are_measurements;
 use super::tokens::{Tokenised, is_binary, tokenise};
 use crate::markup::text::Reading;
 use crate::structure::parser::Span;
@@ -28,8 +29,11 @@ pub(super) fn is_opaque(values: &[Span], text: &[u8], reading: Reading) -> bool 
     }
     TRIALS.iter().all(|trial| {
         let sample = sample(values, total, trial.bytes);
-        let bytes: Vec<u8> = sample.iter().flat_map(|span| span.of(text)).copied().collect();
-        3 * noise(&sample, text, reading) > trial.thirds * bytes.len() || is_binary(&bytes)
+        let values: Vec<&[u8]> = sample.iter().map(|span| span.of(text)).collect();
+        let bytes = values.concat();
+        3 * noise(&sample, text, reading) > trial.thirds * bytes.len()
+            || is_binary(&bytes)
+            || are_measurements(&values)
     })
 }
 
