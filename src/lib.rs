@@ -34,6 +34,7 @@ mod index;
 mod json;
 mod limits;
 mod markup;
+mod mixer;
 mod model;
 mod options;
 mod query;

@@ -15,6 +15,8 @@ pub enum Level {
     Default,
     /// PPM for each group of tags. Queries decode whole groups.
     Best,
+    /// Context mixing over the whole document, for cold storage. Queries decode whole segments.
+    Ultra,
 }
 
 /// What gives text a dictionary of its own.

@@ -39,8 +39,9 @@ impl Options {
             "fast" => Level::Fast,
             "default" => Level::Default,
             "best" => Level::Best,
+            "ultra" => Level::Ultra,
             _ => {
-                let message = format!("the level must be 'fast', 'default' or 'best', not '{level}'");
+                let message = format!("the level must be 'fast', 'default', 'best' or 'ultra', not '{level}'");
                 return Err(PyValueError::new_err(message));
             }
         };

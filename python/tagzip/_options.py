@@ -7,7 +7,7 @@ from typing import Literal
 from . import _native
 from ._paths import StrPath, open_binary
 
-Level = Literal["fast", "default", "best"]
+Level = Literal["fast", "default", "best", "ultra"]
 DictionarySource = StrPath | bytes
 """The path of a file made by `tagzip train`, or its bytes."""
 

@@ -39,14 +39,16 @@ pub(crate) enum Kind {
     Whole,
     /// A full run of the catalogue, which the writer cannot hold until the end.
     Catalogue,
+    /// Events and values in one stream of the context mixer.
+    Mixed,
 }
 
 impl Kind {
     /// In the order of their numbers.
-    const ALL: [Kind; 4] = [Kind::End, Kind::Modelled, Kind::Whole, Kind::Catalogue];
+    const ALL: [Kind; 5] = [Kind::End, Kind::Modelled, Kind::Whole, Kind::Catalogue, Kind::Mixed];
 
     pub fn is_segment(self) -> bool {
-        matches!(self, Kind::Modelled | Kind::Whole)
+        matches!(self, Kind::Modelled | Kind::Whole | Kind::Mixed)
     }
 }
 
@@ -244,7 +246,9 @@ impl Walk {
         self.expected = match header.kind {
             Kind::End => None,
             Kind::Catalogue => self.expected,
-            Kind::Modelled | Kind::Whole => Some((header.number + 1, header.start + header.length)),
+            Kind::Modelled | Kind::Whole | Kind::Mixed => {
+                Some((header.number + 1, header.start + header.length))
+            }
         };
         self.frame = self.position;
         self.position += (length + header.size) as u64;

@@ -12,6 +12,7 @@ pub(crate) mod describe;
 pub(crate) mod frame;
 pub(crate) mod index;
 mod locate;
+pub(crate) mod mixed;
 pub(crate) mod render;
 mod restore;
 mod salvage;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::frame::{Header, Kind};
+use super::mixed;
 use super::whole::Whole;
 use crate::code::pack;
 use crate::code::page::{Directory, Lazy, Page, Store};
@@ -79,7 +80,10 @@ impl Stored {
     pub fn parts(&self) -> Result<Vec<Part>> {
         match self.header.kind {
             Kind::Whole => Whole::parts(self),
-            _ => Segment::read(self)?.parts().map(<[Part]>::to_vec),
+            _ => {
+                let head = Head::read(self, &self.directory()?)?.0;
+                load_parts(&head.parts, &head.store, &head.outline, self.header.length)
+            }
         }
     }
 }
@@ -108,42 +112,96 @@ pub(crate) struct Segment {
     pub(super) labels: Page,
 }
 
-impl Segment {
-    fn read(stored: &Stored) -> Result<Segment> {
-        let (Stored { header, source, offset, .. }, primers) = (stored, stored.primers()?);
-        let bytes = stored.directory()?;
-        let mut wire = Wire(&bytes);
-        let (tables, scopes) = (Tables::read(&mut wire)?, Scopes::read(&mut wire)?);
-        let (text_length, over_limit) = (wire.up_to(limits::SEGMENT)?, wire.up_to(1)? == 1);
+/// What the directories of modelled and mixed segments both start with.
+struct Head {
+    tables: Tables,
+    scopes: Scopes,
+    over_limit: bool,
+    parts: Page,
+    labels: Page,
+    outline: Outline,
+    store: Store,
+}
+
+impl Head {
+    /// Also gives the rest of the directory, whose `bytes` these are.
+    fn read<'a>(stored: &Stored, bytes: &'a [u8]) -> Result<(Head, Directory<'a>)> {
+        let header = &stored.header;
+        let mut wire = Wire(bytes);
+        let tables = Tables::read(&mut wire)?;
+        let scopes = Scopes::read(&mut wire)?;
+        let text_length = wire.up_to(limits::SEGMENT)?;
+        let over_limit = wire.up_to(1)? == 1;
         let store = Store {
-            source: source.clone(),
-            body: offset + header.directory as u64,
-            primers,
+            source: stored.source.clone(),
+            body: stored.offset + header.directory as u64,
+            primers: stored.primers()?,
             limit: limit(text_length),
         };
         let mut directory = Directory::new(wire.0, header.size - header.directory, store.limit);
-        let (parts, labels, outline) = (directory.page()?, directory.page()?, directory.page()?);
-        let outline = Outline::read(&store.read(&outline)?, &tables, store.limit)?;
-        let events = Sequence::read(&mut directory)?;
-        let mut columns = Columns::read(&mut directory, store)?;
-        while let Some((tag, mut field)) = directory.field()? {
-            columns.read_index(tag, &mut field)?;
+        let parts = directory.page()?;
+        let labels = directory.page()?;
+        let outline = Outline::read(&store.read(&directory.page()?)?, &tables, store.limit)?;
+        ensure_count("bytes of text in the outline", text_length, outline.end().offset as usize)?;
+        Ok((Head { tables, scopes, over_limit, parts, labels, outline, store }, directory))
+    }
+}
+
+fn ensure_count(what: &str, expected: usize, found: usize) -> Result<()> {
+    if expected == found {
+        return Ok(());
+    }
+    Err(damaged(&format!("a directory should have {expected} {what}, and has {found}")))
+}
+
+/// The parts of a segment of `length` original bytes.
+fn load_parts(page: &Page, store: &Store, outline: &Outline, length: u64) -> Result<Vec<Part>> {
+    let bytes = pack::unpack(&store.read(page)?, limits::SEGMENT, &[])?;
+    let parts = read_parts(&mut Wire(&bytes), true, length)?;
+    let total = |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
+    let end = outline.end();
+    ensure(
+        total(|part| part.events) == u64::from(end.event)
+            && total(|part| part.text_length) == u64::from(end.offset),
+        "files do not add up to their segment",
+    )?;
+    Ok(parts)
+}
+
+impl Segment {
+    fn read(stored: &Stored) -> Result<Segment> {
+        let bytes = stored.directory()?;
+        let (head, mut directory) = Head::read(stored, &bytes)?;
+        let Head { tables, scopes, over_limit, parts, labels, outline, store } = head;
+        let event_count = outline.end().event as usize;
+        let (events, columns) = if stored.header.kind == Kind::Mixed {
+            let (events, columns) = mixed::decode(&directory.page()?, &tables, event_count, store)?;
+            (Events::Plain(events), columns)
+        } else {
+            let events = Sequence::read(&mut directory)?;
+            ensure(events.alphabet() as usize <= tables.templates.len(), "an event names no template")?;
+            ensure_count("events", event_count, events.paging().units() as usize)?;
+            let mut columns = Columns::read(&mut directory, store)?;
+            while let Some((tag, mut field)) = directory.field()? {
+                columns.read_index(tag, &mut field)?;
+            }
+            (Events::Coded(Box::new(events)), columns)
+        };
+        ensure_count("columns", tables.columns.len(), columns.len())?;
+        for column in 0..columns.len() {
+            let used = outline.used(column)[outline.blocks()];
+            ensure_count("values in a column", used as usize, columns.get(column).count as usize)?;
         }
-        let agree = events.alphabet() as usize <= tables.templates.len()
-            && (events.paging().units(), text_length as u32) == (outline.end().event, outline.end().offset)
-            && columns.len() == tables.columns.len()
-            && (0..columns.len())
-                .all(|column| outline.used(column).last() == Some(&columns.get(column).count));
-        ensure(agree, "a directory contradicts itself")?;
+        let parts = (parts, Lazy::default());
         Ok(Segment {
             tables,
             outline,
             scopes,
-            events: Events::Coded(Box::new(events)),
+            events,
             columns,
             over_limit,
-            length: header.length,
-            parts: (parts, Lazy::default()),
+            length: stored.header.length,
+            parts,
             labels,
         })
     }
@@ -167,18 +225,7 @@ impl Segment {
     }
 
     pub fn parts(&self) -> Result<&[Part]> {
-        let load = || {
-            let parts = read_parts(&mut Wire(&self.unpack_list(&self.parts.0)?), true, self.length)?;
-            let total =
-                |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
-            let end = self.outline.end();
-            ensure(
-                total(|part| part.events) == u64::from(end.event)
-                    && total(|part| part.text_length) == u64::from(end.offset),
-                "files do not add up to their segment",
-            )?;
-            Ok(parts)
-        };
+        let load = || load_parts(&self.parts.0, self.store(), &self.outline, self.length);
         self.parts.1.get(load).map(Vec::as_slice)
     }
 }

@@ -200,7 +200,11 @@ impl Census {
             all.columns.iter().zip(labels.iter().cloned()).enumerate()
         {
             let mut shared = Vec::new();
-            let coding = all.describe(column, &|source| labels[source].0.clone(), &mut shared)?;
+            let coding = if stored.header.kind == Kind::Mixed {
+                "mixed".into()
+            } else {
+                all.describe(column, &|source| labels[source].0.clone(), &mut shared)?
+            };
             shared.into_iter().for_each(|shared| users.entry(shared).or_default().push(index));
             columns.push(ColumnStats {
                 name,

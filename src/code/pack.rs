@@ -6,8 +6,8 @@ use zstd::zstd_safe::{CCtx, DCtx};
 
 use super::{ans, ppm};
 use crate::error::{Result, damaged, ensure, unknown};
-use crate::transform;
 use crate::wire::{Put, Wire};
+use crate::{mixer, transform};
 
 /// The number that starts a pack.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,6 +17,7 @@ enum Codec {
     Ans = 2,
     Ppm = 3,
     Transformed = 4,
+    Mixed = 5,
 }
 
 impl Codec {
@@ -27,6 +28,7 @@ impl Codec {
             2 => Some(Codec::Ans),
             3 => Some(Codec::Ppm),
             4 => Some(Codec::Transformed),
+            5 => Some(Codec::Mixed),
             _ => None,
         }
     }
@@ -38,6 +40,7 @@ impl Codec {
             Codec::Ans => "ans",
             Codec::Ppm => "ppm",
             Codec::Transformed => "word transform + ppm",
+            Codec::Mixed => "mixed",
         }
     }
 }
@@ -98,6 +101,13 @@ pub(crate) fn ppm(data: &[u8], order: u8, primer: Primer) -> Vec<u8> {
     pack
 }
 
+pub(crate) fn mixed(data: &[u8], primer: Primer) -> Vec<u8> {
+    let mut pack = header(Codec::Mixed, data);
+    pack.put_len(primer.number);
+    pack.extend(mixer::encode_bytes(data, primer.bytes));
+    pack
+}
+
 /// The word replacing transform, then the pack that `squeeze` makes of its output.
 pub(crate) fn transformed(data: &[u8], squeeze: impl Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {
     let coded = transform::encode_alone(data);
@@ -146,6 +156,10 @@ pub(crate) fn unpack(pack: &[u8], limit: usize, primers: &[Vec<u8>]) -> Result<V
             let primer = read_primer(&mut wire, primers)?;
             let order = wire.byte()?;
             ppm::decode(wire.0, length, order, primer)?
+        }
+        Codec::Mixed => {
+            let primer = read_primer(&mut wire, primers)?;
+            mixer::decode_bytes(wire.0, length, primer)?
         }
         Codec::Transformed => {
             ensure(wire.0.first() != Some(&(Codec::Transformed as u8)), "a transform is applied twice")?;

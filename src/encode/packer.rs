@@ -11,6 +11,7 @@ pub(super) enum Packer {
     Ppm(u8),
     /// The same, but it leaves a trained dictionary unused.
     UnprimedPpm(u8),
+    Mixer,
 }
 
 impl Packer {
@@ -20,6 +21,7 @@ impl Packer {
             Packer::Ans => pack::ans(bytes),
             Packer::Ppm(order) => pack::ppm(bytes, order, primer),
             Packer::UnprimedPpm(order) => pack::ppm(bytes, order, Primer::default()),
+            Packer::Mixer => pack::mixed(bytes, primer),
         }
     }
 }

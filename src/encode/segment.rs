@@ -5,15 +5,18 @@ use rayon::prelude::*;
 use super::index::{self, Index};
 use super::layout::{Layout, lay_out};
 use super::links::{self, Planned};
+use super::opaque::is_opaque;
 use super::packer::{Packer, smallest};
 use super::plan::{Piece, Plan};
 use super::text::{self, Leaf};
 use super::{sequence, train};
 use crate::archive::frame::{Header, Kind};
+use crate::archive::mixed::forms;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::limits;
 use crate::markup::text::Reading;
+use crate::mixer::encode_records;
 use crate::options::Options;
 use crate::structure::parser::Parsed;
 use crate::structure::part::write_parts;
@@ -119,18 +122,39 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
     sink.page(&outline);
 
     let readings: Vec<Reading> = tables.columns.iter().map(|column| column.reading).collect();
-    let structure = || {
-        let joins = index::find_joins(&tables, &events, &columns, parsed.text.len(), options);
-        sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
-        joins
+    let kind = if options.settings().mixed && !options.names_coding() && !is_mostly_noise(&columns, &readings)
+    {
+        let values = columns.iter().map(|column| column.values.iter().map(|span| span.of(&column.text)));
+        sink.page(&encode_records(&forms(&tables), &events, values.collect()));
+        Kind::Mixed
+    } else {
+        let structure = || {
+            let joins = index::find_joins(&tables, &events, &columns, parsed.text.len(), options);
+            sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
+            joins
+        };
+        let ((coded, index), joins) =
+            rayon::join(|| write_columns(&columns, &labels, &readings, options), structure);
+        sink.append(&coded);
+        index.write(&joins, options, &mut sink);
+        Kind::Modelled
     };
-    let ((coded, index), joins) =
-        rayon::join(|| write_columns(&columns, &labels, &readings, options), structure);
-    sink.append(&coded);
-    index.write(&joins, options, &mut sink);
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
     seal(&mut directory);
-    Coded { kind: Kind::Modelled, directory, body: sink.body }
+    Coded { kind, directory, body: sink.body }
+}
+
+/// On base64 and the like the mixer is slow, and gains less than the layouts for arrays do.
+fn is_mostly_noise(columns: &[RawColumn], readings: &[Reading]) -> bool {
+    let mut noise = 0;
+    let mut total = 0;
+    for (column, &reading) in columns.iter().zip(readings) {
+        total += column.text.len();
+        if is_opaque(&column.values, &column.text, reading) {
+            noise += column.text.len();
+        }
+    }
+    3 * noise > 2 * total
 }
 
 fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {

@@ -19,6 +19,10 @@ pub(super) struct Settings {
     /// The same, for so many bytes that a slow packer would show in the time.
     pub long_bytes: &'static [Packer],
 
+    /// Whether events and values go through the context mixer instead of into columns. The fields
+    /// below then serve only segments of noise, and options that name a coding.
+    pub mixed: bool,
+
     pub text: TextCoder,
     pub opaque: OpaqueCoder,
     /// A dictionary's entries, unless the options name them.
@@ -101,6 +105,7 @@ const FAST: Settings = Settings {
     tokens: &[Packer::Zstd(1), Packer::Ans],
     short_bytes: &[Packer::Zstd(3)],
     long_bytes: &[Packer::Zstd(3)],
+    mixed: false,
     text: TextCoder::Dictionary,
     opaque: OpaqueCoder { zstd_level: 1, ans: false },
     symbols: Symbols::Words,
@@ -121,6 +126,7 @@ const DEFAULT: Settings = Settings {
     tokens: &[Packer::Zstd(1), Packer::Ans],
     short_bytes: &[Packer::Zstd(13)],
     long_bytes: &[Packer::Zstd(7)],
+    mixed: false,
     text: TextCoder::Dictionary,
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
@@ -140,6 +146,7 @@ const BEST: Settings = Settings {
     tokens: &[Packer::Zstd(1), Packer::Ans, Packer::Ppm(3)],
     short_bytes: &[Packer::Zstd(13), Packer::Ppm(8)],
     long_bytes: &[Packer::Zstd(7), Packer::Ppm(8)],
+    mixed: false,
     text: TextCoder::Ppm,
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
@@ -158,6 +165,15 @@ const BEST: Settings = Settings {
     catalogue_keys: true,
 };
 
+const ULTRA: Settings = Settings {
+    whole_up_to: 256 << 10,
+    whole: &[Packer::Zstd(17), Packer::Ppm(6), Packer::Ppm(16), Packer::Mixer],
+    short_bytes: &[Packer::Zstd(13), Packer::Ppm(8), Packer::Mixer],
+    long_bytes: &[Packer::Zstd(7), Packer::Mixer],
+    mixed: true,
+    ..BEST
+};
+
 impl Options {
     /// The level's row. Options that name a model go before it, where they are applied.
     pub(super) fn settings(&self) -> &'static Settings {
@@ -165,6 +181,7 @@ impl Options {
             Level::Fast => &FAST,
             Level::Default => &DEFAULT,
             Level::Best => &BEST,
+            Level::Ultra => &ULTRA,
         }
     }
 }

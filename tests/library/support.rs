@@ -9,7 +9,7 @@ use tagzip::{
 
 use crate::random::Random;
 
-pub const LEVELS: [Level; 3] = [Level::Fast, Level::Default, Level::Best];
+pub const LEVELS: [Level; 4] = [Level::Fast, Level::Default, Level::Best, Level::Ultra];
 pub const CONTEXTS: [Option<Contexts>; 4] =
     [None, Some(Contexts::None), Some(Contexts::Tag), Some(Contexts::Parent)];
 pub const SYMBOLS: [Option<Symbols>; 5] =

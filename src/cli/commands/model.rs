@@ -10,11 +10,14 @@ const HEADING: &str = "Model options (the levels choose among them by estimated 
 #[derive(clap::Args)]
 pub struct Model {
     /// Compress fastest
-    #[arg(long, conflicts_with = "best")]
+    #[arg(long, conflicts_with_all = ["best", "ultra"])]
     fast: bool,
-    /// Compress smallest; reading and queries are slower too
-    #[arg(long)]
+    /// Compress smaller; reading and queries are slower too
+    #[arg(long, conflicts_with = "ultra")]
     best: bool,
+    /// Compress smallest, for cold storage: a few MB/s each way
+    #[arg(long)]
+    ultra: bool,
     /// What gets a dictionary of its own
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
     contexts: Option<Contexts>,
@@ -84,6 +87,8 @@ impl Model {
             options.level = Level::Fast;
         } else if self.best {
             options.level = Level::Best;
+        } else if self.ultra {
+            options.level = Level::Ultra;
         }
         options.contexts = self.contexts.map(|contexts| match contexts {
             Contexts::None => tagzip::Contexts::None,
