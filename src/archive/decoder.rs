@@ -4,10 +4,8 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
-
 use super::frame::{Header, Walk};
-use super::restore::{Item, Restorer};
+use super::restore::{Extent, Item, Restorer};
 use super::salvage::{self, Step};
 use super::segment::Stored;
 use crate::entry::Entry;
@@ -53,7 +51,6 @@ pub struct Loss {
 pub struct Decoder<R> {
     input: R,
     options: ReadOptions,
-    pool: Option<ThreadPool>,
     collection: bool,
     walk: Walk,
     /// A header whose payload is the next thing in the input.
@@ -114,21 +111,19 @@ impl<R: Read> Decoder<R> {
     }
 
     fn at_start(input: R, options: &ReadOptions) -> Self {
-        let (pool, walk, header, restorer, index, salvage) = Default::default();
         Decoder {
             input,
             options: options.clone(),
-            pool,
             collection: false,
-            walk,
-            header,
-            restorer,
+            walk: Walk::default(),
+            header: None,
+            restorer: None,
             unfinished: false,
             unread: 0,
             position: 0,
             failed: false,
-            index,
-            salvage,
+            index: None,
+            salvage: None,
         }
     }
 
@@ -176,7 +171,8 @@ impl<R: Read> Decoder<R> {
                     all_named: !self.collection,
                     cause,
                 });
-                (self.restorer, self.unfinished) = (None, false);
+                self.restorer = None;
+                self.unfinished = false;
                 Ok(Some(Advance::Lost))
             }
             (result, _) => result.inspect_err(|_| self.failed = true),
@@ -186,7 +182,7 @@ impl<R: Read> Decoder<R> {
     fn step(&mut self) -> Result<Option<Advance>> {
         loop {
             if let Some(restorer) = &mut self.restorer {
-                match restorer.next(self.pool.as_ref())? {
+                match restorer.next()? {
                     Some(Item::Data) => {
                         self.unread = restorer.data().len();
                         return Ok(Some(Advance::Data));
@@ -203,8 +199,9 @@ impl<R: Read> Decoder<R> {
                 Some(salvage) => match salvage.steps.pop_front() {
                     Some(Step::Segment { header, payload, start }) => {
                         (salvage.seek)(&mut self.input, SeekFrom::Start(payload))?;
-                        (self.position, self.walk.end, self.header) =
-                            (start, start + header.length, Some(header));
+                        self.position = start;
+                        self.walk.end = start + header.length;
+                        self.header = Some(header);
                     }
                     Some(Step::Lost(loss)) => {
                         self.unfinished &= loss.length == Some(0);
@@ -230,22 +227,13 @@ impl<R: Read> Decoder<R> {
             self.header = None;
             return Ok(());
         }
-        let threads =
-            if header.length < PARALLEL || offset.is_some() { 1 } else { thread_count(self.options.threads) };
-        self.pool = match self.pool.take() {
-            None if threads > 1 => ThreadPoolBuilder::new().num_threads(threads).build().ok(),
-            pool => pool.filter(|_| threads > 1),
+        let extent = match offset {
+            Some(offset) => Extent::From(offset),
+            None if header.length < PARALLEL => Extent::All { threads: 1 },
+            None => Extent::All { threads: thread_count(self.options.threads) },
         };
-        let restorer = self.restorer.insert(Restorer::new(&Stored::new(
-            header,
-            Arc::new(Source::new(payload)),
-            0,
-            &self.options.dictionaries,
-        ))?);
-        match offset {
-            Some(offset) => restorer.seek(offset),
-            None => restorer.prepare(self.pool.as_ref())?,
-        }
+        let stored = Stored::new(header, Arc::new(Source::new(payload)), 0, &self.options.dictionaries);
+        self.restorer = Some(Restorer::new(&stored, extent)?);
         Ok(())
     }
 }
@@ -258,7 +246,8 @@ impl<R: Read> BufRead for Decoder<R> {
 
     fn consume(&mut self, amount: usize) {
         let amount = amount.min(self.unread);
-        (self.unread, self.position) = (self.unread - amount, self.position + amount as u64);
+        self.unread -= amount;
+        self.position += amount as u64;
     }
 }
 
@@ -284,7 +273,8 @@ impl<R: Read + Seek> Decoder<R> {
             let base = (here + unread)
                 .checked_sub(self.walk.position)
                 .ok_or_else(|| damaged("it moved while it was read"))?;
-            let (mut walk, mut frames) = (Walk::default(), Vec::new());
+            let mut walk = Walk::default();
+            let mut frames = Vec::new();
             self.failed = true;
             while let Some(header) = self
                 .input
@@ -295,7 +285,8 @@ impl<R: Read + Seek> Decoder<R> {
                 frames.push((header, walk.clone()));
             }
             self.input.seek(SeekFrom::Start(here))?;
-            (self.index, self.failed) = (Some((base, frames)), false);
+            self.index = Some((base, frames));
+            self.failed = false;
         }
         self.index.as_ref().ok_or(Error::NotAnArchive)
     }
@@ -308,9 +299,15 @@ impl<R: Read + Seek> Decoder<R> {
         let payload = base + walk.position - header.size as u64;
         self.input.seek(SeekFrom::Start(payload))?;
         let offset = target.saturating_sub(walk.start) as usize;
-        (self.header, self.walk, self.restorer, self.unread, self.position, self.failed) =
-            (Some(header), walk, None, 0, target, true);
-        self.open(Some(offset)).map(|()| self.failed = false)
+        self.header = Some(header);
+        self.walk = walk;
+        self.restorer = None;
+        self.unread = 0;
+        self.position = target;
+        self.failed = true;
+        self.open(Some(offset))?;
+        self.failed = false;
+        Ok(())
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::cache::Cache;
 use super::locate::{self, locate};
-use super::restore::{Item, Restorer};
+use super::restore::{Extent, Item, Restorer};
 use super::segment::{Segment, Stored};
 use crate::catalogue::run::Run;
 use crate::entry::Entry;
@@ -236,11 +236,11 @@ impl Archive {
             self.segments[first..].iter().take_while(|located| located.start < range.end && !range.is_empty())
         {
             located.labelled(|stored| {
-                let (mut restorer, from) = (Restorer::new(stored)?, range.start.max(located.start));
+                let from = range.start.max(located.start);
                 let mut left = range.end - from;
-                restorer.seek((from - located.start) as usize);
+                let mut restorer = Restorer::new(stored, Extent::From((from - located.start) as usize))?;
                 while left > 0
-                    && let Some(item) = restorer.next(None)?
+                    && let Some(item) = restorer.next()?
                 {
                     let data = if matches!(item, Item::Data) { restorer.data() } else { &[] };
                     let data = &data[..left.min(data.len() as u64) as usize];

@@ -15,6 +15,7 @@ mod locate;
 pub(crate) mod mixed;
 pub(crate) mod render;
 mod restore;
+mod runs;
 mod salvage;
 pub(crate) mod segment;
 pub(crate) mod stats;

@@ -7,7 +7,7 @@ use announce::Announcer;
 use super::segment::{Events, Segment};
 use crate::column::Reader;
 use crate::error::{Result, ensure};
-use crate::model::values::{Buffer, Values};
+use crate::model::values::{Buffer, Values, WIDE_STRIDE};
 use crate::structure::template::{Shape, Tables, Template};
 
 /// Events whose pieces are listed at a time.
@@ -181,7 +181,10 @@ impl SegmentReader {
                 if head.first < head.end {
                     let tails = &program.tails[head.first as usize..head.end as usize];
                     if pieces.len() < count + 2 * (tails.len() + BATCH) {
-                        out.gather(self.values.text.padded(), &pieces[..std::mem::take(&mut count)]);
+                        out.gather::<WIDE_STRIDE>(
+                            self.values.text.padded(),
+                            &pieces[..std::mem::take(&mut count)],
+                        );
                         out.check()?;
                         pieces.resize(pieces.len().max(2 * tails.len() + 4 * BATCH), (0, 0));
                     }
@@ -191,7 +194,7 @@ impl SegmentReader {
                     }
                 }
             }
-            out.gather(self.values.text.padded(), &pieces[..count]);
+            out.gather::<WIDE_STRIDE>(self.values.text.padded(), &pieces[..count]);
         }
         self.events = events;
         out.check()?;

@@ -2,21 +2,26 @@
 
 use std::ops::Range;
 
-use rayon::ThreadPool;
-use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::frame::Kind;
-use super::render::SegmentReader;
-use super::segment::{Segment, Stored};
+use super::runs::Runs;
+use super::segment::Stored;
 use super::whole::Whole;
 use crate::error::{Result, damaged, ensure};
 use crate::model::values::Buffer;
 use crate::structure::part::Part;
 use crate::wire::agrees;
 
-/// The most text that a thread renders at a time. Each run decodes the pages at its edges again.
-const RUN: usize = 16 << 20;
+/// How much of a segment is wanted.
+#[derive(Clone, Copy)]
+pub(super) enum Extent {
+    All {
+        threads: usize,
+    },
+    /// What follows an offset among its original bytes.
+    From(usize),
+}
 
 pub(super) enum Item {
     /// [`Restorer::part`] is a file's start.
@@ -25,170 +30,145 @@ pub(super) enum Item {
     Data,
 }
 
-pub(super) struct Restorer {
-    segment: Option<Segment>,
-    parts: Vec<Part>,
+/// A place among a segment's parts.
+#[derive(Default)]
+struct Place {
     /// The parts begun, and the text left in the latest.
     begun: usize,
     left: usize,
-    /// Rendered text, a buffer for each thread. Those from `current` on are still to be given.
-    buffers: Vec<(Option<SegmentReader>, Buffer)>,
-    current: usize,
-    /// What was last given of the current buffer, and its original bytes if they differ.
+    /// Original bytes to drop, after a seek into converted text.
+    skip: usize,
+}
+
+impl Place {
+    /// The place of an offset among the original bytes, and its offset in the text.
+    fn of(mut offset: usize, parts: &[Part]) -> (Place, usize) {
+        let mut text = 0;
+        for (index, part) in parts.iter().enumerate() {
+            let length = part.text_length as usize;
+            if offset < part.length as usize {
+                // Converted text has no simple measure of its original, so it is read and dropped.
+                let (into, skip) = if part.charset.is_some() { (0, offset) } else { (offset, 0) };
+                return (Place { begun: index + 1, left: length - into, skip }, text + into);
+            }
+            text += length;
+            offset -= part.length as usize;
+        }
+        (Place { begun: parts.len(), left: 0, skip: 0 }, text)
+    }
+}
+
+pub(super) struct Restorer {
+    /// Absent for a segment that is stored whole, and so is all in `text`.
+    runs: Option<Runs>,
+    parts: Vec<Part>,
+    place: Place,
+    /// The latest run, what was last given of it, and the original bytes of that if they differ.
+    text: Buffer,
     given: Range<usize>,
     converted: Vec<u8>,
-    next_block: usize,
-    /// Text to drop from the next block, and then original bytes, after a seek.
+    /// Text to drop from the next run, after a seek.
     skip_text: usize,
-    skip_bytes: usize,
-    /// Absent after a seek.
+    /// The hash so far and the one expected. Absent after a seek.
     hash: Option<(Box<Xxh3Default>, u64)>,
 }
 
 impl Restorer {
-    pub fn new(stored: &Stored) -> Result<Restorer> {
-        let (segment, parts, buffers, hash) = if stored.header.kind == Kind::Whole {
+    pub fn new(stored: &Stored, extent: Extent) -> Result<Restorer> {
+        if stored.header.kind == Kind::Whole {
             let Whole { parts, bytes } = Whole::read(stored)?;
-            let mut buffer = Buffer::new(bytes.len());
-            buffer.push(&bytes);
-            (None, parts, vec![(None, buffer)], None)
-        } else {
-            let segment = stored.open()?;
-            let parts = segment.parts()?.to_vec();
-            (Some(segment), parts, Vec::new(), Some((Box::default(), stored.header.hash)))
+            let (mut restorer, start) = Restorer::placed(parts, extent, bytes.len());
+            restorer.text.push(&bytes);
+            restorer.given = start..start;
+            return Ok(restorer);
+        }
+        let segment = stored.open()?;
+        let (mut restorer, start) =
+            Restorer::placed(segment.parts()?.to_vec(), extent, segment.store().limit);
+        match extent {
+            Extent::All { threads } => {
+                restorer.hash = Some((Box::default(), stored.header.hash));
+                restorer.runs = Some(Runs::whole(segment, threads)?);
+            }
+            Extent::From(_) => {
+                let checkpoints = &segment.outline.checkpoints;
+                let block = checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= start) - 1;
+                restorer.skip_text = start - checkpoints[block].offset as usize;
+                restorer.runs = Some(Runs::from_block(segment, block));
+            }
+        }
+        Ok(restorer)
+    }
+
+    /// A restorer with no text yet, and the offset in the text where it starts.
+    fn placed(parts: Vec<Part>, extent: Extent, limit: usize) -> (Restorer, usize) {
+        let (place, start) = match extent {
+            Extent::All { .. } => (Place::default(), 0),
+            Extent::From(offset) => Place::of(offset, &parts),
         };
-        Ok(Restorer {
-            segment,
+        let restorer = Restorer {
+            runs: None,
             parts,
-            begun: 0,
-            left: 0,
-            buffers,
-            current: 0,
+            place,
+            text: Buffer::new(limit),
             given: 0..0,
             converted: Vec::new(),
-            next_block: 0,
             skip_text: 0,
-            skip_bytes: 0,
-            hash,
-        })
-    }
-
-    /// Decodes what all blocks share, for a caller that will read the whole segment.
-    pub fn prepare(&self, pool: Option<&ThreadPool>) -> Result<()> {
-        let Some(Segment { columns, .. }) = &self.segment else { return Ok(()) };
-        let lexicons = || columns.lexicons.iter().map(|(lexicon, _)| lexicon);
-        let Some(pool) = pool else {
-            return lexicons().try_for_each(|lexicon| lexicon.prepare(&columns.store));
+            hash: None,
         };
-        let pages: Vec<_> = columns
-            .groups
-            .iter()
-            .flat_map(|(texts, _)| (0..texts.paging.pages()).map(move |page| (texts, page)))
-            .collect();
-        pool.install(|| {
-            lexicons().par_bridge().try_for_each(|lexicon| lexicon.prepare(&columns.store))?;
-            pages
-                .into_iter()
-                .par_bridge()
-                .try_for_each(|(texts, page)| texts.page(page, &columns.store).map(|_| ()))
-        })
-    }
-
-    /// Before anything is read, moves to an offset among the segment's original bytes.
-    pub fn seek(&mut self, mut offset: usize) {
-        let mut text = 0;
-        for part in &self.parts {
-            (self.begun, self.left) = (self.begun + 1, part.text_length as usize);
-            if offset < part.length as usize {
-                // Converted text has no simple measure of its original, so it is read and dropped.
-                (self.skip_bytes, offset) = if part.charset.is_some() { (offset, 0) } else { (0, offset) };
-                (text, self.left) = (text + offset, self.left - offset);
-                break;
-            }
-            (text, offset, self.left) = (text + self.left, offset - part.length as usize, 0);
-        }
-        match &self.segment {
-            Some(Segment { outline, .. }) => {
-                self.next_block =
-                    outline.checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= text) - 1;
-                self.skip_text = text - outline.checkpoints[self.next_block].offset as usize;
-            }
-            None => self.given = text..text,
-        }
-        self.hash = None;
+        (restorer, start)
     }
 
     pub fn part(&self) -> &Part {
-        &self.parts[self.begun - 1]
+        &self.parts[self.place.begun - 1]
     }
 
     pub fn data(&self) -> &[u8] {
         if self.part().charset.is_some() {
             &self.converted
         } else {
-            &self.buffers[self.current].1.as_slice()[self.given.clone()]
+            &self.text.as_slice()[self.given.clone()]
         }
     }
 
-    pub fn next(&mut self, pool: Option<&ThreadPool>) -> Result<Option<Item>> {
-        if self.left == 0 {
-            let Some(part) = self.parts.get(self.begun) else {
-                let intact =
-                    self.hash.as_ref().is_none_or(|(hasher, expected)| agrees(*expected, hasher.digest()));
-                return ensure(intact, "a segment does not give its original bytes").map(|()| None);
-            };
-            (self.begun, self.left) = (self.begun + 1, part.text_length as usize);
-            return Ok(Some(Item::Part));
+    pub fn next(&mut self) -> Result<Option<Item>> {
+        if self.place.left == 0 {
+            return self.next_part();
         }
-        while self.buffers.get(self.current).is_none_or(|(_, buffer)| self.given.end >= buffer.len()) {
-            (self.current, self.given) = (self.current + 1, 0..0);
-            if self.current >= self.buffers.len() {
-                self.render(pool)?;
-            }
+        while self.given.end >= self.text.len() {
+            let runs = self.runs.as_mut().ok_or_else(|| damaged("a segment has too little text"))?;
+            self.given = 0..0;
+            self.text = runs.next(std::mem::replace(&mut self.text, Buffer::new(0)))?;
+            let skipped = std::mem::take(&mut self.skip_text);
+            self.given = skipped..skipped;
         }
-        let text = &self.buffers[self.current].1.as_slice()[self.given.end..];
-        let text = &text[..text.len().min(self.left)];
-        let part = &self.parts[self.begun - 1];
-        let start = u64::from(part.text_length) - self.left as u64;
-        (self.given, self.left) = (self.given.end..self.given.end + text.len(), self.left - text.len());
+        let part = &self.parts[self.place.begun - 1];
+        let start = u64::from(part.text_length) - self.place.left as u64;
+        self.given = self.given.end..self.text.len().min(self.given.end + self.place.left);
+        self.place.left -= self.given.len();
+        let mut data = &self.text.as_slice()[self.given.clone()];
         if let Some(charset) = part.charset {
             self.converted.clear();
-            charset.restore(text, start, &part.patches, &mut self.converted);
-            self.skip_bytes -= self.converted.drain(..self.skip_bytes.min(self.converted.len())).len();
+            charset.restore(data, start, &part.patches, &mut self.converted);
+            let skipped = self.place.skip.min(self.converted.len());
+            self.converted.drain(..skipped);
+            self.place.skip -= skipped;
+            data = &self.converted;
         }
-        if let Some((mut hasher, expected)) = self.hash.take() {
-            hasher.update(self.data());
-            self.hash = Some((hasher, expected));
+        if let Some((hasher, _)) = &mut self.hash {
+            hasher.update(data);
         }
         Ok(Some(Item::Data))
     }
 
-    /// Renders the next block or, with a pool, the next run of blocks on each thread.
-    fn render(&mut self, pool: Option<&ThreadPool>) -> Result<()> {
-        let segment = self.segment.as_ref().filter(|segment| self.next_block < segment.outline.blocks());
-        let segment = segment.ok_or_else(|| damaged("a segment has too little text"))?;
-        let (threads, outline) = (pool.map_or(1, ThreadPool::current_num_threads), &segment.outline);
-        let share = if threads == 1 { 0 } else { RUN.min(outline.end().offset as usize / threads) };
-        let mut run = || {
-            let (first, rest) = (self.next_block, &outline.checkpoints[self.next_block..outline.blocks()]);
-            self.next_block +=
-                rest.partition_point(|checkpoint| (checkpoint.offset - rest[0].offset) as usize <= share);
-            first..self.next_block
-        };
-        let runs: Vec<Range<usize>> = (0..threads).map(|_| run()).collect();
-        self.buffers.resize_with(threads, || (None, Buffer::new(segment.store().limit)));
-        let work = |((reader, buffer), mut run): (&mut (Option<SegmentReader>, Buffer), Range<usize>)| {
-            buffer.clear();
-            run.try_for_each(|block| {
-                reader.get_or_insert_with(|| SegmentReader::new(segment)).render(segment, block, buffer)
-            })
-        };
-        match pool {
-            Some(pool) => pool.install(|| self.buffers.par_iter_mut().zip(runs).try_for_each(work))?,
-            None => self.buffers.iter_mut().zip(runs).try_for_each(work)?,
+    fn next_part(&mut self) -> Result<Option<Item>> {
+        if let Some(part) = self.parts.get(self.place.begun) {
+            self.place.begun += 1;
+            self.place.left = part.text_length as usize;
+            return Ok(Some(Item::Part));
         }
-        let skipped = std::mem::take(&mut self.skip_text);
-        (self.current, self.given) = (0, skipped..skipped);
-        Ok(())
+        let intact = self.hash.as_ref().is_none_or(|(hasher, expected)| agrees(*expected, hasher.digest()));
+        ensure(intact, "a segment does not give its original bytes")?;
+        Ok(None)
     }
 }

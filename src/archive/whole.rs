@@ -71,7 +71,7 @@ impl Whole {
             shallowest: 0,
         };
         let origins: Vec<u32> = parsed.steps.iter().map(|step| step.shape).collect();
-        let routed = route(&parsed, &parsed.events, &origins, &mut tables, &pack::stored);
+        let routed = route(&parsed, &parsed.events, &origins, &mut tables, Vec::new(), &pack::stored);
         let store = Store {
             source: stored.source.clone(),
             body: 0,

@@ -2,11 +2,20 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+const PAGE: usize = 4 << 10;
+const HUGE_PAGE: usize = 2 << 20;
 /// A block of this size shows that there is real work to do.
 const LARGE: usize = 32 << 10;
-/// How far the heap grows ahead of its use. A huge page needs room that is still untouched.
+/// How far advice reaches past a block. A huge page needs room that is still untouched.
 const AHEAD: usize = 8 << 20;
+/// How far a heap grows ahead of its use. That takes addresses, and no memory.
+const HEAP_STEP: i32 = 32 << 20;
+/// From this size on a block has its own mapping, where it can grow without being copied.
+const OWN_MAPPING: i32 = 32 << 20;
+/// Freed memory up to this size waits for the next page or segment, instead of being cleared again.
+const KEPT: i32 = 128 << 20;
 
 /// The system allocator, asking for huge pages under large blocks and the heap after them.
 struct HugePages;
@@ -14,21 +23,46 @@ struct HugePages;
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
 
+/// The end of the main heap when it was last advised.
+static HEAP_END: AtomicUsize = AtomicUsize::new(usize::MAX);
+
 thread_local! {
     /// Where this thread last gave advice.
     static ADVISED: Cell<usize> = const { Cell::new(0) };
 }
 
+fn advise(start: usize, end: usize) {
+    let start = start - start % PAGE;
+    // SAFETY: this advice changes neither the content nor the protection of any memory, and the
+    // call fails harmlessly on a range that is not all mapped.
+    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), end - start, libc::MADV_HUGEPAGE) };
+}
+
+fn heap_end() -> usize {
+    // SAFETY: with an increment of 0 this only reads where the heap ends.
+    unsafe { libc::sbrk(0) }.addr()
+}
+
 #[inline]
 fn advised(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= LARGE && (size >= AHEAD / 2 || block.addr().abs_diff(ADVISED.get()) >= AHEAD / 2) {
-        let before = block.addr() % 4096;
-        ADVISED.set(block.addr());
-        // SAFETY: this advice changes neither the content nor the protection of any memory, and
-        // the call fails harmlessly on a range that is not all mapped.
-        unsafe { libc::madvise(block.wrapping_sub(before).cast(), size + AHEAD, libc::MADV_HUGEPAGE) };
+    if size >= LARGE && !block.is_null() {
+        advise_around(block.addr(), size);
     }
     block
+}
+
+fn advise_around(block: usize, size: usize) {
+    let end = heap_end();
+    if block < end {
+        // The main heap keeps its advice, so only what it has grown by needs more.
+        let advised = HEAP_END.swap(end, Ordering::Relaxed);
+        if advised != end {
+            advise(advised.min(block), end);
+        }
+    } else if size >= AHEAD / 2 || block.abs_diff(ADVISED.get()) >= AHEAD / 2 {
+        ADVISED.set(block);
+        advise(block, block + size + AHEAD);
+    }
 }
 
 // SAFETY: every call goes to the system allocator with its arguments and result unchanged.
@@ -50,14 +84,25 @@ unsafe impl GlobalAlloc for HugePages {
     }
 }
 
-/// Makes freed memory wait for the next page or segment, instead of going back to the kernel.
+fn set(option: libc::c_int, value: i32) {
+    // SAFETY: `mallopt` takes two integers, and no other thread is running yet.
+    unsafe { libc::mallopt(option, value) };
+}
+
+/// Makes freed memory wait for its next use, and starts the heap on a huge page.
 pub fn keep_freed() {
-    for (option, bytes) in [
-        (libc::M_MMAP_THRESHOLD, 4 << 20),
-        (libc::M_TRIM_THRESHOLD, 32 << 20),
-        (libc::M_TOP_PAD, AHEAD as i32),
-    ] {
-        // SAFETY: `mallopt` takes two integers, and no other thread is running yet.
-        unsafe { libc::mallopt(option, bytes) };
-    }
+    set(libc::M_MMAP_THRESHOLD, OWN_MAPPING);
+    set(libc::M_TRIM_THRESHOLD, KEPT);
+    set(libc::M_TOP_PAD, HEAP_STEP);
+    // The heap starts inside a huge page that it cannot have, which would take up to 512 small
+    // faults. So blocks that are never used take up the rest of that. The first makes the heap grow.
+    let first = std::hint::black_box(Vec::<u8>::with_capacity(HUGE_PAGE / 8));
+    let end = first.as_ptr().addr() + first.capacity();
+    let rest = std::hint::black_box(Vec::<u8>::with_capacity(end.next_multiple_of(HUGE_PAGE) - end));
+    std::mem::forget((first, rest));
+}
+
+/// For work on one thread at a time: each thread uses what the others have freed.
+pub fn share_one_heap() {
+    set(libc::M_ARENA_MAX, 1);
 }

@@ -4,6 +4,7 @@ use super::bits::{BitReader, BitWriter};
 use crate::error::{Result, damaged, ensure};
 
 const LONGEST: usize = 32;
+/// The first bits of a code that are looked up, which settles most lengths at once.
 const TABLE_BITS: u32 = 10;
 
 /// The length of each code, for counts in falling order.
@@ -16,7 +17,8 @@ pub(crate) fn lengths(counts: &[u32]) -> Vec<u8> {
     for floor in (0..32).map(|shift| 1u64 << shift) {
         let mut weights: Vec<u64> = counts.iter().rev().map(|&count| floor.max(count.into())).collect();
         let mut parents = vec![0; 2 * leaves - 1];
-        let (mut leaf, mut inner) = (0, leaves);
+        let mut leaf = 0;
+        let mut inner = leaves;
         for node in leaves..2 * leaves - 1 {
             let mut sum = 0;
             for _ in 0..2 {
@@ -32,7 +34,9 @@ pub(crate) fn lengths(counts: &[u32]) -> Vec<u8> {
             weights.push(sum);
         }
         let mut depths = vec![0u8; parents.len()];
-        (0..parents.len() - 1).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+        for node in (0..parents.len() - 1).rev() {
+            depths[node] = depths[parents[node]] + 1;
+        }
         if usize::from(depths[0]) <= LONGEST {
             return depths[..leaves].iter().rev().copied().collect();
         }
@@ -52,7 +56,8 @@ impl Huffman {
     pub fn new(sizes: &[u32]) -> Result<Huffman> {
         let mut firsts = [(0u32, 0u64); LONGEST + 2];
         for length in 1..=LONGEST {
-            let ((rank, code), size) = (firsts[length], sizes.get(length - 1).copied().unwrap_or(0));
+            let (rank, code) = firsts[length];
+            let size = sizes.get(length - 1).copied().unwrap_or(0);
             firsts[length + 1] = (rank.saturating_add(size), code + (u64::from(size) << (LONGEST - length)));
             ensure(firsts[length + 1].1 <= 1 << LONGEST, "more Huffman codes than fit")?;
         }
@@ -78,7 +83,8 @@ impl Huffman {
 
     pub fn decode(&self, bytes: &[u8], count: usize) -> Result<Vec<u32>> {
         ensure(count <= 8 * bytes.len(), "a page has too few codes")?;
-        let (mut bits, mut ranks) = (BitReader::new(bytes), Vec::with_capacity(count));
+        let mut bits = BitReader::new(bytes);
+        let mut ranks = Vec::with_capacity(count);
         for _ in 0..count {
             let code = u64::from((bits.peek() as u32).reverse_bits());
             let shortest = self.shortest[(code >> (32 - TABLE_BITS)) as usize].into();

@@ -27,7 +27,8 @@ pub(crate) fn token(number: u64) -> (u8, u32) {
 
 /// The smallest number of each token, and the bits that follow it.
 static STARTS: [(u64, u32); 256] = {
-    let (mut table, mut token) = ([(0, 0); 256], 0u32);
+    let mut table = [(0, 0); 256];
+    let mut token = 0u32;
     while token < 244 {
         let (top, low) = match token {
             ..64 => (token, 0),
@@ -51,7 +52,9 @@ pub(crate) fn write(
         let (token, count) = token(number);
         let low = number & ((1 << count) - 1);
         bits.put(low as u32, count.min(32));
-        bits.put((low >> 32) as u32, count.saturating_sub(32));
+        if count > 32 {
+            bits.put((low >> 32) as u32, count - 32);
+        }
         token
     };
     out.put_bytes(&squeeze(&numbers.map(split).collect::<Vec<u8>>()));

@@ -5,6 +5,7 @@
 
 pub(crate) mod ans;
 pub(crate) mod bits;
+pub(crate) mod cpu;
 pub(crate) mod dense;
 pub(crate) mod huffman;
 pub(crate) mod integers;

@@ -3,11 +3,14 @@
 //! Whatever its coding, a column offers two things: a range of its values ([`Reader`]) and
 //! which values may pass a test ([`select`]). Tables, links and numbers hold further columns.
 
+pub(crate) mod ahead;
+mod digits;
 mod entries;
 mod index;
 pub(crate) mod joining;
 pub(crate) mod lookups;
 pub(crate) mod numbers;
+mod pages;
 mod reader;
 pub(crate) mod select;
 pub(crate) mod texts;
@@ -64,6 +67,7 @@ const DEEPEST: usize = 4;
 pub(crate) struct Column {
     pub count: u32,
     kind: Kind,
+    in_use: pages::InUse,
 }
 
 enum Kind {
@@ -144,7 +148,14 @@ impl Columns {
     pub fn plain(columns: impl Iterator<Item = Values>, store: Store) -> Columns {
         let column = |(group, values): (usize, Values)| {
             (
-                (Column { count: values.len() as u32, kind: Kind::Texts { group, first: 0 } }, 0),
+                (
+                    Column {
+                        count: values.len() as u32,
+                        kind: Kind::Texts { group, first: 0 },
+                        in_use: Default::default(),
+                    },
+                    0,
+                ),
                 (Texts::plain(values), 0),
             )
         };
@@ -202,7 +213,7 @@ impl Columns {
                 (steps.paging().units(), Kind::Link(Box::new(Link { source, map, misses, steps, before })))
             }
         };
-        Ok(Column { count, kind })
+        Ok(Column { count, kind, in_use: Default::default() })
     }
 
     /// How a column is coded, for people. Adds the storage that it uses to `shared`.

@@ -3,6 +3,7 @@
 //! A shape is the text around a value's runs of digits. The runs are the digits of one integer
 //! in mixed radix, so a clock's minutes count to 60 without the format knowing of clocks.
 
+use super::digits;
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
 use crate::error::{Result, ensure};
@@ -24,6 +25,18 @@ pub(crate) struct Field {
     /// Its values are `least..least + radix`.
     pub least: u64,
     pub radix: u64,
+}
+
+impl Field {
+    #[inline(always)]
+    fn spell(&self, run: u64, out: &mut Buffer) {
+        match self.prefix[..] {
+            [] => {}
+            [byte] => out.push_word(byte.into(), 1),
+            _ => out.push(&self.prefix),
+        }
+        digits::write(run.wrapping_add(self.least), self.width, out);
+    }
 }
 
 /// How an integer relates to the one before it with the same shape.
@@ -79,25 +92,17 @@ impl Shape {
 
     #[inline]
     pub fn spell(&self, mut integer: u64, out: &mut Buffer) {
-        let mut runs = [0; MOST_FIELDS];
-        for (run, field) in runs.iter_mut().zip(&self.fields).skip(1).rev() {
-            *run = integer % field.radix;
-            integer /= field.radix;
-        }
-        runs[0] = integer;
-        for (&run, field) in runs.iter().zip(&self.fields) {
-            let mut run = run.wrapping_add(field.least);
-            let digits = field.width.max(run.checked_ilog10().map_or(1, |log| log as usize + 1));
-            let Some(room) = out.room(field.prefix.len() + digits) else { return };
-            let (prefix, digits) = room.split_at_mut(field.prefix.len());
-            match (prefix, &field.prefix[..]) {
-                ([], _) => {}
-                ([to], [from]) => *to = *from,
-                (to, from) => to.copy_from_slice(from),
+        if let [field] = &self.fields[..] {
+            field.spell(integer, out);
+        } else {
+            let mut runs = [0; MOST_FIELDS];
+            for (run, field) in runs.iter_mut().zip(&self.fields).skip(1).rev() {
+                *run = integer % field.radix;
+                integer /= field.radix;
             }
-            for digit in digits.iter_mut().rev() {
-                *digit = b'0' + (run % 10) as u8;
-                run /= 10;
+            runs[0] = integer;
+            for (&run, field) in runs.iter().zip(&self.fields) {
+                field.spell(run, out);
             }
         }
         if !self.suffix.is_empty() {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::numbers::{Decoded, Numbers};
+use super::pages::Cache;
 use super::{Column, Columns, Entries, Kind, Link, Table};
 use crate::code::page::Store;
 use crate::error::{Result, damaged, ensure};
@@ -11,34 +12,6 @@ use crate::model::values::Values;
 
 /// In a link's page, marks a value's place among the misses rather than in the source.
 pub(super) const MISS: u32 = 1 << 31;
-
-/// Decoded pages: the latest two, or all of them.
-struct Cache<T> {
-    pages: Vec<(usize, T)>,
-}
-
-impl<T> Default for Cache<T> {
-    fn default() -> Self {
-        Cache { pages: Vec::new() }
-    }
-}
-
-impl<T> Cache<T> {
-    #[inline]
-    fn get(&mut self, page: usize, keep_all: bool, load: impl FnOnce() -> Result<T>) -> Result<&T> {
-        let slot = match self.pages.iter().rposition(|(number, _)| *number == page) {
-            Some(slot) => slot,
-            None => {
-                if !keep_all && self.pages.len() == 2 {
-                    self.pages.remove(0);
-                }
-                self.pages.push((page, load()?));
-                self.pages.len() - 1
-            }
-        };
-        Ok(&self.pages[slot].1)
-    }
-}
 
 /// The state of reading one column. It must always be given that same column.
 #[derive(Default)]
@@ -75,7 +48,8 @@ impl Reader {
             Kind::Words { lexicon, stream, .. } => {
                 let lexicon = &all.lexicons[*lexicon].0;
                 for (page, within) in stream.paging.cover(range) {
-                    let page = self.words.get(page, keep, || lexicon.page(stream, page, store))?;
+                    let page =
+                        self.words.get(&column.in_use, page, keep, || lexicon.page(stream, page, store))?;
                     lexicon.write(&page.ranks, &page.starts[within.start..=within.end], store, out)?;
                 }
             }
@@ -85,15 +59,15 @@ impl Reader {
                     out.extend(texts.page(page, store)?, within)?;
                 }
             }
-            Kind::Numbers(numbers, others) => self.read_numbers(all, numbers, others, range, out)?,
+            Kind::Numbers(numbers, others) => self.read_numbers(all, column, numbers, others, range, out)?,
             Kind::Table(table) => {
                 let inner = self.inner.get_or_insert_default();
                 for (page, within) in table.indexes.paging().cover(range) {
-                    let entries = self.places.get(page, keep, || table.page(page, store))?;
+                    let entries = self.places.get(&column.in_use, page, keep, || table.page(page, store))?;
                     inner.entries.gather(all, &table.entries, &entries[within], out)?;
                 }
             }
-            Kind::Link(link) => self.read_link(all, link, range, out)?,
+            Kind::Link(link) => self.read_link(all, column, link, range, out)?,
         }
         out.text.check()
     }
@@ -101,14 +75,16 @@ impl Reader {
     fn read_numbers(
         &mut self,
         all: &Columns,
+        column: &Column,
         numbers: &Numbers,
         others: &Column,
         range: Range<u32>,
         out: &mut Values,
     ) -> Result<()> {
         for (page, within) in numbers.paging.cover(range) {
-            for &(shape, integer) in
-                &self.numbers.get(page, self.scattered, || numbers.page(page, &all.store))?[within]
+            for &(shape, integer) in &self
+                .numbers
+                .get(&column.in_use, page, self.scattered, || numbers.page(page, &all.store))?[within]
             {
                 match numbers.shapes.get(usize::from(shape)) {
                     Some(shape) => {
@@ -126,10 +102,19 @@ impl Reader {
         Ok(())
     }
 
-    fn read_link(&mut self, all: &Columns, link: &Link, range: Range<u32>, out: &mut Values) -> Result<()> {
+    fn read_link(
+        &mut self,
+        all: &Columns,
+        column: &Column,
+        link: &Link,
+        range: Range<u32>,
+        out: &mut Values,
+    ) -> Result<()> {
         let (inner, source) = (self.inner.get_or_insert_default(), all.get(link.source));
         for (page, within) in link.steps.paging().cover(range) {
-            let places = &self.places.get(page, false, || link.page(page, source.count, &all.store))?[within];
+            let places = &self
+                .places
+                .get(&column.in_use, page, false, || link.page(page, source.count, &all.store))?[within];
             // Most links follow their source value by value, so runs are long.
             for run in places.chunk_by(|a, b| a + 1 == *b) {
                 let start = run[0] & !MISS;
@@ -138,8 +123,10 @@ impl Reader {
                     _ if run[0] & MISS != 0 => inner.others.read(all, &link.misses, range, out)?,
                     (Some(map), Kind::Table(table)) => {
                         for (page, within) in table.indexes.paging().cover(range) {
-                            let entries =
-                                inner.source.places.get(page, false, || table.page(page, &all.store))?;
+                            let entries = inner
+                                .source
+                                .places
+                                .get(&source.in_use, page, false, || table.page(page, &all.store))?;
                             inner.entries.gather(all, map, &entries[within], out)?;
                         }
                     }
@@ -159,13 +146,17 @@ impl Reader {
                 .iter()
                 .try_for_each(|&number| self.read(all, &entries.column, number..number + 1, out));
         }
-        let values = entries.all.get(|| {
+        out.gather(entries.load(all)?, numbers)
+    }
+}
+
+impl Entries {
+    pub(super) fn load(&self, all: &Columns) -> Result<&Values> {
+        self.all.get(|| {
             let mut values = Values::new(all.store.limit);
-            Reader::default()
-                .read(all, &entries.column, 0..entries.column.count, &mut values)
-                .map(|()| values)
-        })?;
-        out.gather(values, numbers)
+            Reader::default().read(all, &self.column, 0..self.column.count, &mut values)?;
+            Ok(values)
+        })
     }
 }
 

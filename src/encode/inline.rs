@@ -69,6 +69,7 @@ impl<'a> Census<'a> {
 
 /// For each value of `parsed`: 0 if it stays a value, or else a number that, within its
 /// attribute, stands for its bytes.
+#[inline(never)]
 pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
     let (mut censuses, mut numbers) = (Vec::<Census>::new(), HashMap::new());
     let mut census_of = |tag: NameId, name| {

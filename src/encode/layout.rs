@@ -187,6 +187,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Returns the sketch of each event.
+    #[inline(never)]
     fn run(&mut self, parsed: &'a Parsed, inlined: &[u16], with_parent: bool) -> Vec<u32> {
         self.flavours.of(Vec::new());
         let mut stack = vec![self.place(Place::default())];
@@ -321,6 +322,19 @@ fn assign<'a>(
     )
 }
 
+/// So many columns, each with room for the values of the contexts that go to it.
+fn empty_columns(targets: &[Goes<u16>], tallies: &[Tally], count: usize) -> Vec<RawColumn> {
+    let mut sizes = vec![(0, 0); count];
+    for (target, tally) in targets.iter().zip(tallies) {
+        if let Goes::To(column) = *target {
+            let (values, bytes) = &mut sizes[usize::from(column)];
+            *values += tally.count as usize;
+            *bytes += tally.bytes;
+        }
+    }
+    sizes.into_iter().map(|(values, bytes)| RawColumn::with_capacity(values, bytes)).collect()
+}
+
 fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
     let Some(Context { place, attribute, reading }) = context else { return "(rare contexts)".into() };
     let name = |name: NameId| to_utf8(&parsed.names[name as usize].bytes);
@@ -387,7 +401,9 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
         columns,
         shallowest: 0,
     };
-    let routed = route(parsed, &events, &origins, &mut tables, &|tokens| options.pack_tokens(tokens));
+    let columns = empty_columns(&targets, &survey.tallies, owners.len());
+    let routed =
+        route(parsed, &events, &origins, &mut tables, columns, &|tokens| options.pack_tokens(tokens));
     let flavours = survey.flavours.into_list();
     let labels = owners.into_iter().map(|(context, _)| label(context, parsed, &flavours)).collect();
     Layout { tables, events, columns: routed.columns, labels, outline: routed.outline }

@@ -8,7 +8,9 @@ use priority_queue::PriorityQueue;
 use crate::code::bits::n_log_n;
 
 /// Dictionaries that are compared pairwise. Any smaller ones start as one.
-const MOST: usize = 192;
+const MOST: usize = 128;
+/// A group's savings are worked out again once it has grown by one part in so many.
+const GROWTH: u32 = 4;
 
 /// What the estimate counts besides the entropy of the text, in bits.
 #[derive(Clone, Copy)]
@@ -51,16 +53,21 @@ impl<'a> Groups<'a> {
         let mut order: Vec<usize> = (0..dictionaries.len()).collect();
         order.sort_by_key(|&index| Reverse(dictionaries[index].len()));
         let mut room = vec![0; lengths.len()];
-        dictionaries.iter().copied().flatten().for_each(|&(word, _)| room[word as usize] += 1);
+        for &(word, _) in dictionaries.iter().copied().flatten() {
+            room[word as usize] += 1;
+        }
         let mut end = 0;
         let range = |room: &u32| {
             end += room;
             end - room..end - room
         };
         let mut ranges: Vec<Range<u32>> = room.iter().map(range).collect();
-        let (mut list, mut uses) = (Vec::<Group>::new(), vec![(0, 0); end as usize]);
+        let mut list = Vec::<Group>::new();
+        let mut uses = vec![(0, 0); end as usize];
         for index in order {
-            list.extend((list.len() < MOST).then(Group::default));
+            if list.len() < MOST {
+                list.push(Group::default());
+            }
             let number = list.len() as u32 - 1;
             let group = &mut list[number as usize];
             group.members.push(index);
@@ -72,7 +79,9 @@ impl<'a> Groups<'a> {
                 } else {
                     uses[range.end as usize] = (number, count);
                     range.end += 1;
-                    group.shared.extend((room[word as usize] > 1).then_some(word));
+                    if room[word as usize] > 1 {
+                        group.shared.push(word);
+                    }
                 }
             }
         }
@@ -134,7 +143,8 @@ impl<'a> Groups<'a> {
 
 /// Groups `dictionaries`, each a list of words with their counts. `lengths` are the words'.
 pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Prices) -> Vec<Vec<usize>> {
-    let (mut groups, mut queue) = (Groups::new(dictionaries, lengths, prices), PriorityQueue::new());
+    let mut groups = Groups::new(dictionaries, lengths, prices);
+    let mut queue = PriorityQueue::new();
     let enqueue = |queue: &mut PriorityQueue<_, _>, groups: &mut Groups, one: usize, others: Range<usize>| {
         let savings = groups.savings(one, others.clone());
         for other in others.filter(|&other| other != one && !groups.list[other].members.is_empty()) {
@@ -149,7 +159,9 @@ pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Pri
         groups.list[one].queued = groups.list[one].total;
     };
     let count = groups.list.len();
-    (0..count).for_each(|one| enqueue(&mut queue, &mut groups, one, 0..one));
+    for one in 0..count {
+        enqueue(&mut queue, &mut groups, one, 0..one);
+    }
     while let Some(((large, small), _)) = queue.pop() {
         let gone = [large, small].iter().any(|&group| groups.list[group].members.is_empty());
         // A group that grew only a little keeps its old savings, so check the one about to be used.
@@ -158,7 +170,7 @@ pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Pri
         }
         groups.join(large, small);
         let Group { total, queued, .. } = groups.list[large];
-        if total > queued + queued / 4 {
+        if total > queued + queued / GROWTH {
             enqueue(&mut queue, &mut groups, large, 0..count);
         }
     }

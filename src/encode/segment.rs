@@ -28,6 +28,9 @@ pub(super) use super::settings::SMALL;
 /// Converted text packs better than its original, so it is modelled from this size on.
 const SMALL_IF_CONVERTED: usize = SMALL / 8;
 
+/// If values, distinct markup and a byte an event are less of the text than this, the model is smaller.
+const NOISE_SHARE: f64 = 0.75;
+
 /// A segment in one of its two forms.
 struct Coded {
     kind: Kind,
@@ -68,16 +71,17 @@ fn smaller_form(parsed: &mut Parsed, length: usize, options: &Options) -> Coded 
         && !options.names_model()
         && length <= limits::WHOLE;
     if !may_be_whole {
-        return modelled(parsed, options);
+        return modelled(parsed, Text::Freed, options);
     }
     let converted = parsed.parts.iter().any(|part| part.charset.is_some());
     if length <= if converted { SMALL_IF_CONVERTED } else { SMALL } {
         return whole(parsed, settings.whole, options);
     }
-    let modelled = modelled(parsed, options);
+    let text = if length <= settings.whole_up_to { Text::Kept } else { Text::KeptIfNoise };
+    let modelled = modelled(parsed, text, options);
     let whole = if length <= settings.whole_up_to {
         whole(parsed, settings.whole, options)
-    } else if modelled.size() > length {
+    } else if modelled.size() > length && !parsed.text.is_empty() {
         // What grew under the model is noise, which is stored.
         whole(parsed, &[], options)
     } else {
@@ -101,15 +105,34 @@ fn whole(parsed: &Parsed, packers: &[Packer], options: &Options) -> Coded {
     }
 }
 
-fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
+/// What becomes of a segment's text once its values are in their columns. Freeing it saves the
+/// later stages from touching as much new memory.
+#[derive(Clone, Copy)]
+enum Text {
+    Freed,
+    Kept,
+    /// Kept only if the model may be larger: where it finds few repeated tags to leave out.
+    KeptIfNoise,
+}
+
+fn modelled(parsed: &mut Parsed, text: Text, options: &Options) -> Coded {
     let Layout { tables, events, columns, labels, outline } = lay_out(parsed, options);
     // The layout has taken their place, and they are large.
     parsed.events = Vec::new();
     parsed.values = Vec::new();
+    let text_length = parsed.text.len();
+    let unshrunk = columns.iter().map(|column| column.text.len()).sum::<usize>()
+        + tables.shapes.iter().map(|shape| shape.bytes.len()).sum::<usize>()
+        + events.len();
+    match text {
+        Text::Kept => {}
+        Text::KeptIfNoise if unshrunk as f64 > NOISE_SHARE * text_length as f64 => {}
+        Text::Freed | Text::KeptIfNoise => parsed.text = Vec::new(),
+    }
     let mut sink = Sink::default();
     tables.write(&mut sink.directory);
     parsed.scopes.write(&mut sink.directory);
-    sink.put_len(parsed.text.len());
+    sink.put_len(text_length);
     sink.put(parsed.parts.iter().any(|part| part.check_limits().is_err()).into());
     sink.page(&packed_parts(parsed, true, options));
     let mut names = Vec::new();
@@ -129,7 +152,7 @@ fn modelled(parsed: &mut Parsed, options: &Options) -> Coded {
         Kind::Mixed
     } else {
         let structure = || {
-            let joins = index::find_joins(&tables, &events, &columns, parsed.text.len(), options);
+            let joins = index::find_joins(&tables, &events, &columns, text_length, options);
             sequence::write(&{ events }, sequence::STRUCTURE_PAGE, options, &mut sink);
             joins
         };

@@ -10,7 +10,7 @@ use crate::options::{Code, Options, Symbols};
 pub(super) const COLUMN_PAGE: usize = 6 << 10;
 pub(super) const STRUCTURE_PAGE: usize = 32 << 10;
 /// So few items are quick to code in every way.
-const FEW_ITEMS: usize = 4096;
+const FEW_ITEMS: usize = 1024;
 
 /// Writes `items` in the smallest of the ways that the level allows. `page` is the number of items
 /// in a page that suits them; the number that was used is returned.

@@ -124,7 +124,8 @@ const DEFAULT: Settings = Settings {
     // Priming PPM takes a reader many times as long as the data does.
     whole: &[Packer::Zstd(17), Packer::UnprimedPpm(8)],
     tokens: &[Packer::Zstd(1), Packer::Ans],
-    short_bytes: &[Packer::Zstd(13)],
+    // zstd's optimal parser would gain a quarter of a percent on small files, for a twentieth of the time.
+    short_bytes: &[Packer::Zstd(8)],
     long_bytes: &[Packer::Zstd(7)],
     mixed: false,
     text: TextCoder::Dictionary,

@@ -1,6 +1,7 @@
 //! Writes a codebook and the streams that use it.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
@@ -11,7 +12,7 @@ use super::{chunks, classes};
 use crate::code::huffman::Huffman;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
-use crate::code::ranked::{DISTANCES, Draft};
+use crate::code::ranked::{self, Draft};
 use crate::code::{ans, dense, integers};
 use crate::model::chunked::CHUNKED;
 use crate::model::codebook::{Phrases, Ranking};
@@ -25,6 +26,10 @@ const RULE_PAGE: usize = 60_000;
 const FEW_SYMBOLS: usize = 64;
 /// So short a text cannot pay for classes by kind.
 const SHORT_TEXT: usize = 30_000;
+/// Dense codes are tried on a stream whose model is over one part in so many of it, or that has so
+/// many pages that a trial of one costs little.
+const MODEL_SHARE: usize = 24;
+const MANY_PAGES: usize = 8;
 /// A phrase that occurs once saves nothing.
 const USUAL_MIN_FREQ: u32 = 2;
 /// zstd's higher levels find little more in codes, which have few long repeats left.
@@ -119,9 +124,13 @@ struct Coder<'a> {
     text: &'a [u32],
     method: Method,
     class_of: Vec<u8>,
-    rank_of: Vec<u32>,
+    counts: Vec<u32>,
     ranking: Ranking,
-    dense: dense::Codes,
+    /// Unless the classes were made for a dense code, it is seldom wanted.
+    stoppers: Option<u8>,
+    dense: OnceLock<dense::Codes>,
+    /// By symbol, for the entropy coder.
+    codes: Vec<ranked::Code>,
     /// Beside each symbol of the text; empty if none is a repeat.
     distances: Vec<u16>,
 }
@@ -161,16 +170,32 @@ impl<'a> Coder<'a> {
             }
         };
         let ranking = Ranking::new(&class_of);
-        let mut rank_of = vec![0; class_of.len()];
-        for (&symbol, rank) in ranking.by_rank.iter().zip(0..) {
+        let mut codes = Vec::new();
+        if method.code == SymbolCode::Ranked {
+            codes.resize(class_of.len(), ranked::Code::default());
+            for (&symbol, rank) in ranking.by_rank.iter().zip(0..) {
+                codes[symbol as usize] = ranking.classes.code(class_of[symbol as usize], rank);
+            }
+        }
+        Coder { text, method, class_of, counts, ranking, stoppers, dense: OnceLock::new(), codes, distances }
+    }
+
+    fn rank_of(&self) -> Vec<u32> {
+        let mut rank_of = vec![0; self.class_of.len()];
+        for (&symbol, rank) in self.ranking.by_rank.iter().zip(0..) {
             rank_of[symbol as usize] = rank;
         }
-        let stoppers = stoppers.unwrap_or_else(|| {
-            let by_rank: Vec<u32> = ranking.by_rank.iter().map(|&symbol| counts[symbol as usize]).collect();
-            dense::best_stoppers(&by_rank)
-        });
-        let dense = dense::Codes::new(&rank_of, stoppers);
-        Coder { text, method, class_of, rank_of, ranking, dense, distances }
+        rank_of
+    }
+
+    fn dense(&self) -> &dense::Codes {
+        self.dense.get_or_init(|| {
+            let stoppers = self.stoppers.unwrap_or_else(|| {
+                let by_rank = self.ranking.by_rank.iter().map(|&symbol| self.counts[symbol as usize]);
+                dense::best_stoppers(&by_rank.collect::<Vec<_>>())
+            });
+            dense::Codes::new(&self.rank_of(), stoppers)
+        })
     }
 
     fn stream(&self, pages: &Pages) -> Sink {
@@ -183,20 +208,21 @@ impl<'a> Coder<'a> {
 
     fn huffman_stream(&self, pages: &Pages) -> Sink {
         let code = Huffman::new(&self.ranking.sizes).expect("the lengths are a Huffman tree's");
+        let rank_of = self.rank_of();
         let page = |range: &Range<usize>| {
-            let ranks = self.text[range.clone()].iter().map(|&symbol| self.rank_of[symbol as usize]);
+            let ranks = self.text[range.clone()].iter().map(|&symbol| rank_of[symbol as usize]);
             self.method.pack(&code.encode(ranks))
         };
         pages.list(head(&[HUFFMAN]), pages.ranges.par_iter().map(page).collect())
     }
 
     fn dense_page(&self, range: &Range<usize>) -> Vec<u8> {
-        self.method.pack(&self.dense.encode(&self.text[range.clone()]))
+        self.method.pack(&self.dense().encode(&self.text[range.clone()]))
     }
 
     fn dense_stream(&self, pages: &Pages) -> Sink {
         let coded = pages.ranges.par_iter().map(|range| self.dense_page(range)).collect();
-        pages.list(head(&[DENSE, self.dense.stoppers]), coded)
+        pages.list(head(&[DENSE, self.dense().stoppers]), coded)
     }
 
     /// Under the entropy coder, unless dense codes and zstd are smaller.
@@ -207,10 +233,12 @@ impl<'a> Coder<'a> {
         model.write(&mut stored);
         let encoder = ans::Encoder::new(&model);
         let coded: Vec<Vec<u8>> = drafts.into_par_iter().map(|draft| draft.finish(&encoder)).collect();
-        // One page tells whether zstd, which needs no model, can do better.
+        // zstd needs no model, so it may win where that is much of the size, or pages differ. One tells.
+        let size: usize = coded.iter().map(Vec::len).sum();
         let middle = coded.len() / 2;
         let dense_may_win = pages.ranges.get(middle).is_none_or(|range| {
-            self.dense_page(range).len() <= coded[middle].len() + stored.len() / coded.len()
+            (MODEL_SHARE * stored.len() > size || coded.len() >= MANY_PAGES)
+                && self.dense_page(range).len() <= coded[middle].len() + stored.len() / coded.len()
         });
         let mut ranked = head(&[RANKED]);
         ranked.page(&stored);
@@ -225,21 +253,7 @@ impl<'a> Coder<'a> {
     }
 
     fn draft(&self, page: Range<usize>) -> Draft {
-        let mut draft = Draft::with_capacity(page.len());
-        let distances =
-            self.distances.get(page.clone()).unwrap_or_default().iter().copied().chain(std::iter::repeat(0));
-        let code = |(&symbol, distance): (&u32, u16)| {
-            let ranked =
-                (self.class_of[symbol as usize].wrapping_add(DISTANCES as u8), self.rank_of[symbol as usize]);
-            let repeated = ((distance | 1).ilog2() as u8, distance.into());
-            std::hint::select_unpredictable(distance > 0, repeated, ranked)
-        };
-        // Looked up ahead of use, so that the cache misses overlap.
-        let codes: Vec<(u8, u32)> = self.text[page].iter().zip(distances).map(code).collect();
-        for (token, value) in codes {
-            self.ranking.classes.put(token, value, &mut draft);
-        }
-        draft
+        Draft::new(&self.text[page.clone()], &self.codes, self.distances.get(page).unwrap_or_default())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Sorts a dictionary's words and writes them.
 
 use crate::code::ans;
-use crate::code::pack::Primer;
+use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::index::fences;
 use crate::markup::words::Class;
@@ -13,6 +13,9 @@ use crate::wire::Put;
 const SHARED_PAGE_BITS: u32 = 9;
 const PACKED_PAGE_BITS: u32 = 12;
 const MINIATURE_PAGE_BITS: u32 = 2;
+/// zstd's level for a trial, and the least share of that size that the level's own packers reach.
+const QUICK_LEVEL: i32 = 3;
+const THOROUGH_SHARE: f64 = 0.88;
 /// So few words cannot pay for a shared model.
 const FEW_WORDS: usize = 64;
 /// A look-up reads so few pages as they are.
@@ -22,14 +25,39 @@ const FEW_PAGES: usize = 2;
 pub(super) struct Sorted {
     keys: Vec<u8>,
     words: Vec<Key>,
+    /// Every word, front-coded after the one before, and where each one ends there.
+    coded: Vec<u8>,
+    ends: Vec<usize>,
 }
 
+#[derive(Clone)]
 struct Key {
     section: Section,
-    /// The first bytes, which settle most comparisons.
-    prefix: u64,
     range: std::ops::Range<u32>,
     index: u32,
+}
+
+impl Key {
+    fn of<'a>(&self, keys: &'a [u8]) -> &'a [u8] {
+        &keys[self.range.start as usize..self.range.end as usize]
+    }
+
+    /// The 16 bytes from its start, the first highest, with zeros in place of those after its end.
+    fn head(&self, keys: &[u8]) -> u128 {
+        let bytes = keys[self.range.start as usize..].first_chunk().expect("keys are padded");
+        u128::from_be_bytes(*bytes) & !u128::MAX.unbounded_shr(8 * self.range.len().min(16) as u32)
+    }
+}
+
+/// Appends bytes of a word, with its control characters escaped.
+fn put_escaped(bytes: &[u8], section: Section, out: &mut Vec<u8>) {
+    if section == Section::Folded {
+        out.extend_from_slice(bytes);
+        return;
+    }
+    for &byte in bytes {
+        if byte < 32 { out.extend([ESCAPE, byte + 32]) } else { out.push(byte) }
+    }
 }
 
 fn store(word: &[u8], class: Class, keys: &mut Vec<u8>) -> Section {
@@ -64,15 +92,37 @@ impl Sorted {
         let key = |((word, class), index)| {
             let start = keys.len();
             let section = store(word, class, &mut keys);
-            let prefix = u64::from_be_bytes(std::array::from_fn(|at| *keys.get(start + at).unwrap_or(&0)));
-            Key { section, prefix, range: start as u32..keys.len() as u32, index }
+            Key { section, range: start as u32..keys.len() as u32, index }
         };
-        let mut words: Vec<Key> = words.zip(0..).map(key).collect();
-        let bytes = |key: &Key| &keys[key.range.start as usize..key.range.end as usize];
-        words.sort_unstable_by(|a, b| {
-            (a.section, a.prefix).cmp(&(b.section, b.prefix)).then_with(|| bytes(a).cmp(bytes(b)))
-        });
-        Sorted { keys, words }
+        let given: Vec<Key> = words.zip(0..).map(key).collect();
+        keys.extend([0; 16]);
+        // Integers sort fastest: a word's section, its first eleven bytes, and its index.
+        let summary =
+            |key: &Key| (key.section as u128) << 120 | key.head(&keys) >> 40 << 32 | u128::from(key.index);
+        let mut order: Vec<u128> = given.iter().map(summary).collect();
+        order.sort_unstable();
+        for alike in order.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1) {
+            alike.sort_by_key(|&summary| given[summary as u32 as usize].of(&keys));
+        }
+        let words: Vec<Key> =
+            order.into_iter().map(|summary| given[summary as u32 as usize].clone()).collect();
+
+        let mut coded = Vec::with_capacity(keys.len());
+        let mut ends = Vec::with_capacity(words.len());
+        ends.push(0);
+        for two in words.windows(2) {
+            let before = two[0].of(&keys);
+            let word = two[1].of(&keys);
+            let most = before.len().min(word.len()).min(LONGEST_PREFIX.into());
+            let mut shared = most.min((two[0].head(&keys) ^ two[1].head(&keys)).leading_zeros() as usize / 8);
+            while shared >= 16 && shared < most && before[shared] == word[shared] {
+                shared += 1;
+            }
+            coded.push(shared as u8);
+            put_escaped(&word[shared..], two[1].section, &mut coded);
+            ends.push(coded.len());
+        }
+        Sorted { keys, words, coded, ends }
     }
 
     /// For each word in its final order, where it was among those given.
@@ -82,27 +132,22 @@ impl Sorted {
 
     /// The front-coded bytes of each page.
     pub fn pages(&self, bits: u32) -> Vec<Vec<u8>> {
-        let page = |keys: &[Key]| {
-            let (mut out, mut previous) = (Vec::new(), None::<&[u8]>);
-            for key in keys {
-                let word = &self.keys[key.range.start as usize..key.range.end as usize];
-                let shared = previous.replace(word).map(|previous| {
-                    previous.iter().zip(word).take(LONGEST_PREFIX.into()).take_while(|(a, b)| a == b).count()
-                });
-                out.extend(shared.map(|shared| shared as u8));
-                for &byte in &word[shared.unwrap_or(0)..] {
-                    if byte < 32 { out.extend([ESCAPE, byte + 32]) } else { out.push(byte) }
-                }
-            }
+        let page = |first: usize| {
+            let last = self.words.len().min(first + (1 << bits)) - 1;
+            let rest = &self.coded[self.ends[first]..self.ends[last]];
+            let whole = self.words[first].of(&self.keys);
+            let mut out = Vec::with_capacity(whole.len() + rest.len() + 1);
+            put_escaped(whole, self.words[first].section, &mut out);
+            out.extend_from_slice(rest);
             out.push(0);
             out
         };
-        self.words.chunks(1 << bits).map(page).collect()
+        (0..self.words.len()).step_by(1 << bits).map(page).collect()
     }
 
     /// A word as it is sorted, less the byte that tells its case.
     fn bare(&self, key: &Key) -> &[u8] {
-        match (&self.keys[key.range.start as usize..key.range.end as usize], key.section) {
+        match (key.of(&self.keys), key.section) {
             ([word @ .., CAPITALISED | UPPER_CASE], Section::Folded) => word,
             (word, _) => word,
         }
@@ -137,7 +182,7 @@ impl Sorted {
             return PACKED_PAGE_BITS;
         }
         let shared = self.under_shared_model(SHARED_PAGE_BITS);
-        if packing_may_win(&pages, shared.size(), options, primer) {
+        if packing_may_win(&pages, shared.size(), primer) {
             let packed = packed(&pages, options, primer);
             if packed.size() < shared.size() {
                 sink.append(&packed);
@@ -168,14 +213,12 @@ impl Sorted {
     }
 }
 
-/// Whether `pages` may pack into `size` bytes. Of three or more, the one in the middle tells.
-fn packing_may_win(pages: &[Vec<u8>], size: usize, options: &Options, primer: Primer) -> bool {
-    if pages.len() < 3 {
-        return true;
-    }
+/// Whether `pages` may pack into `size` bytes. A quick pack of the one in the middle tells.
+fn packing_may_win(pages: &[Vec<u8>], size: usize, primer: Primer) -> bool {
     let middle = &pages[pages.len() / 2];
     let total: usize = pages.iter().map(Vec::len).sum();
-    options.pack_bytes(middle, primer).len() * total <= size * middle.len()
+    let quick = pack::zstd(middle, QUICK_LEVEL, primer).len() as f64;
+    quick * THOROUGH_SHARE * total as f64 <= size as f64 * middle.len() as f64
 }
 
 fn packed(pages: &[Vec<u8>], options: &Options, primer: Primer) -> Sink {

@@ -146,8 +146,11 @@ impl Lexicon {
     /// Spells the dictionary out now, for a caller that will read much of it.
     pub fn prepare(&self, store: &Store) -> Result<()> {
         let spell = || {
+            // Before the codebook, which another thread may be loading.
+            let mut words = Values::new(u32::MAX as usize >> 1);
+            self.vocabulary.decode_all(store, &mut words)?;
             let Loaded { phrases, ranking, .. } = self.loaded(store)?;
-            Spelling::new(&self.vocabulary, ranking, phrases, store)
+            Spelling::new(words, &self.vocabulary, ranking, phrases)
         };
         self.spelling.get(spell).map(|_| ())
     }

@@ -1,13 +1,14 @@
 //! The text of every symbol of a dictionary, for reading many values quickly.
 
 use super::codebook::{Phrases, Ranking};
-use super::values::{Buffer, Values};
+use super::values::{Buffer, STRIDE, Values};
 use super::vocabulary::Vocabulary;
-use crate::code::page::Store;
 use crate::error::Result;
 
 /// Phrases up to this many bytes are kept spelt out.
 const SPELT: usize = 256;
+/// The text of so many frequent symbols is copied side by side, where it stays in the cache.
+const FREQUENT: usize = 8 << 10;
 
 /// The text of one symbol. A leading space is there to be skipped unless a word came before.
 #[derive(Clone, Copy)]
@@ -38,14 +39,13 @@ pub(super) struct Spelling {
 }
 
 impl Spelling {
+    /// `words` are all those of the vocabulary, with their spaces.
     pub fn new(
+        mut words: Values,
         vocabulary: &Vocabulary,
         ranking: &Ranking,
         phrases: &Phrases,
-        store: &Store,
     ) -> Result<Spelling> {
-        let mut words = Values::new(u32::MAX as usize >> 1);
-        vocabulary.decode_all(store, &mut words)?;
         let mut entries = Vec::with_capacity(phrases.symbols());
         entries.extend(words.bounds.windows(2).zip(0..).map(|(bounds, word)| {
             let spaced = vocabulary.is_spaced(word).into();
@@ -75,8 +75,16 @@ impl Spelling {
                 ends_spaced: spaced,
             });
         }
+        let mut ranked: Vec<Entry> = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
         text.check()?;
-        let ranked = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
+        if ranked.len() > 2 * FREQUENT {
+            for entry in ranked[..FREQUENT].iter_mut().filter(|entry| usize::from(entry.length) <= STRIDE) {
+                let start = text.len() as u32;
+                text.repeat(entry.start as usize, entry.length.into());
+                entry.start = start;
+            }
+            text.check()?;
+        }
         Ok(Spelling { entries, ranked, words })
     }
 
@@ -112,7 +120,7 @@ impl Spelling {
                 *piece = (from as u32, length as u32);
                 *after = offset;
             }
-            out.text.gather(self.words.text.padded(), &pieces[..count]);
+            out.text.gather::<STRIDE>(self.words.text.padded(), &pieces[..count]);
             if let Some(&rank) = batch.get(count) {
                 spaced = self.write_long(ranking.by_rank[rank as usize], spaced, phrases, &mut out.text);
                 offsets[count] = out.text.len() as u32;

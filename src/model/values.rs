@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use crate::code::cpu;
 use crate::error::{Result, ensure};
 
-/// A copy this long is two vector moves, and needs no branch on its true length.
-const STRIDE: usize = 32;
+/// A copy this long is a vector move or two, and needs no branch on its true length.
+pub(crate) const STRIDE: usize = 32;
+/// The same for markup, which with its indentation is often longer.
+pub(crate) const WIDE_STRIDE: usize = 64;
 
 /// Bytes that grow up to a limit. What passes the limit is dropped, and [`Buffer::check`] tells.
 pub(crate) struct Buffer {
@@ -60,20 +63,37 @@ impl Buffer {
 
     /// Appends many pieces of `source`, each given by its start and length. Far quicker than a
     /// [`Buffer::copy`] each, as the place to write to stays in a register.
+    pub fn gather<const STEP: usize>(&mut self, source: &[u8], pieces: &[(u32, u32)]) {
+        cpu::widest(
+            #[inline(always)]
+            || {
+                let mut at = self.length;
+                if self.room(pieces.iter().map(|&(_, length)| length as usize).sum()).is_none() {
+                    return;
+                }
+                let target = &mut self.bytes[..];
+                for &(from, length) in pieces {
+                    let from = from as usize;
+                    let length = length as usize;
+                    match source.get(from..from + STEP) {
+                        Some(source) if length <= STEP => target[at..at + STEP].copy_from_slice(source),
+                        _ => copy_long(&mut target[at..], &source[from..], length),
+                    }
+                    at += length;
+                }
+            },
+        );
+    }
+
+    /// Appends the lowest `length` bytes of `word`.
     #[inline(always)]
-    pub fn gather(&mut self, source: &[u8], pieces: &[(u32, u32)]) {
-        let mut at = self.length;
-        if self.room(pieces.iter().map(|&(_, length)| length as usize).sum()).is_none() {
-            return;
-        }
-        let target = &mut self.bytes[..];
-        for &(from, length) in pieces {
-            let (from, length) = (from as usize, length as usize);
-            match source.get(from..from + STRIDE) {
-                Some(source) if length <= STRIDE => target[at..at + STRIDE].copy_from_slice(source),
-                _ => copy_long(&mut target[at..], &source[from..], length),
+    pub fn push_word(&mut self, word: u64, length: usize) {
+        match self.bytes.get_mut(self.length..self.length + 8) {
+            Some(target) => {
+                target.copy_from_slice(&word.to_le_bytes());
+                self.length += length;
             }
-            at += length;
+            None => self.push(&word.to_le_bytes()[..length]),
         }
     }
 
@@ -100,13 +120,13 @@ impl Buffer {
     #[inline]
     pub fn room(&mut self, length: usize) -> Option<&mut [u8]> {
         let (start, end) = (self.length, self.length + length);
-        if end + STRIDE > self.bytes.len() {
+        if end + WIDE_STRIDE > self.bytes.len() {
             if end > self.limit {
                 self.overflowed = true;
                 return None;
             }
             // Zeroing touches memory, so it keeps only a little ahead; the vector doubles by itself.
-            self.bytes.resize((end + end.clamp(256, 1 << 16)).min(self.limit) + STRIDE, 0);
+            self.bytes.resize((end + end.clamp(256, 1 << 16)).min(self.limit) + WIDE_STRIDE, 0);
         }
         self.length = end;
         Some(&mut self.bytes[start..end])
@@ -164,7 +184,7 @@ impl Values {
 
     /// Appends the values of `other` that have these numbers.
     pub fn gather(&mut self, other: &Values, numbers: &[u32]) -> Result<()> {
-        let mut pieces = [(0, 0); 64];
+        let mut pieces = [(0, 0); 128];
         for numbers in numbers.chunks(pieces.len()) {
             let mut end = self.text.length as u32;
             self.bounds.extend(numbers.iter().zip(&mut pieces).map(|(&number, piece)| {
@@ -173,7 +193,7 @@ impl Values {
                 end = end.wrapping_add(piece.1);
                 end
             }));
-            self.text.gather(&other.text.bytes, &pieces[..numbers.len()]);
+            self.text.gather::<STRIDE>(&other.text.bytes, &pieces[..numbers.len()]);
         }
         self.text.check()
     }

@@ -19,15 +19,26 @@ pub(crate) struct RawColumn {
     pub places: Vec<u32>,
 }
 
+/// A copy of up to this many bytes is made at this size, which needs no call.
+const SHORT: usize = 32;
+
 impl RawColumn {
+    /// With room for so many values, and bytes in all.
+    pub fn with_capacity(values: usize, bytes: usize) -> RawColumn {
+        RawColumn {
+            text: Vec::with_capacity(bytes + SHORT),
+            values: Vec::with_capacity(values),
+            places: Vec::with_capacity(values),
+        }
+    }
+
     #[inline]
     fn push(&mut self, span: Span, text: &[u8]) {
         let start = self.text.len();
         self.values.push(Span { start: start as u32, ..span });
         self.places.push(span.start);
-        match text[span.start as usize..].first_chunk::<32>() {
-            // A copy of a fixed size needs no call.
-            Some(bytes) if span.length <= 32 => self.text.extend_from_slice(bytes),
+        match text[span.start as usize..].first_chunk::<SHORT>() {
+            Some(bytes) if span.length as usize <= SHORT => self.text.extend_from_slice(bytes),
             _ => self.text.extend_from_slice(span.of(text)),
         }
         self.text.truncate(start + span.length as usize);
@@ -66,12 +77,14 @@ fn may_be_letter(byte: u8, reference: u8) -> bool {
 }
 
 /// `events` are the templates of the events of `parsed`, and `origins` the parsed shape of each
-/// template. Completes `tables` with what only the events can tell.
+/// template. Completes `tables` with what only the events can tell. `columns` are empty, and may be
+/// given to reserve room.
 pub(crate) fn route(
     parsed: &Parsed,
     events: &[u32],
     origins: &[u32],
     tables: &mut Tables,
+    mut columns: Vec<RawColumn>,
     squeeze: &dyn Fn(&[u8]) -> Vec<u8>,
 ) -> Routed {
     let routes: Vec<Route> = (tables.templates.iter().zip(origins))
@@ -101,7 +114,7 @@ pub(crate) fn route(
         })
         .collect();
     let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 8));
-    let mut columns = vec![RawColumn::default(); tables.columns.len()];
+    columns.resize_with(tables.columns.len(), RawColumn::default);
     let mut outline = OutlineWriter::new(&parsed.open, columns.len());
     let (mut values, mut offset, mut shallowest) = (&parsed.values[..], 0, usize::MAX);
     // After text that may end in a word: its column, and the least depth since.

@@ -1,208 +1,252 @@
 //! PhETDC: pairs of pairs, to any depth.
 //!
-//! The paper replaces one pair at a time through linked lists. Here each round replaces every
-//! pair near the highest count in one pass over flat arrays, the better pair winning where two
-//! overlap. Rounds are few, so the time is near linear. Phrases that do not pay are undone after.
+//! The most frequent pair goes first, as in the paper. But counts are not kept up to date: each
+//! pair has a list of positions, which is checked when its turn comes. A pair that always has the
+//! same neighbour takes it in at once, so a long repeat is one step. Phrases that do not pay are
+//! undone after.
 
-use super::count::{NO_PAIR, Pair, PairCounter};
-use super::{BREAK, Goal, counts, prune};
+use super::gapped::Gapped;
+use super::price::SURELY_PAYS;
+use super::queue::{Neighbour, OVERSHOOT, Pair, Queue, bucket_of, grow};
+use super::{BREAK, Goal, Price, counts, prune};
 use crate::code::bits::log2;
 use crate::model::codebook::Phrases;
 
-const MOST_ROUNDS: usize = 64;
+/// Rare pairs, and positions of a frequent one, whose text is fetched together.
+const PAIRS_AT_ONCE: usize = 16;
+const POSITIONS_AT_ONCE: usize = 128;
+/// A pair with more uses is made a phrase even if it does not pay, as it may lead to one that does.
+const RARE: u32 = 8;
 
-/// Positions handled at a time, in several short passes whose cache misses overlap.
-const STRETCH: usize = 2048;
-
-/// A ranked pair in the text.
-#[derive(Clone, Copy)]
+/// One occurrence of the phrase in the making.
+#[derive(Clone, Copy, Default)]
 struct Site {
-    at: u32,
-    priority: u32,
+    start: u32,
+    /// Where its second part is, and the symbol after its last.
+    second: u32,
+    end: u32,
 }
 
-struct Rounds {
-    counter: PairCounter,
-    pair_at: Vec<u32>,
-    /// For each pair: its priority in this round, or 0 if it must wait; and its symbol.
-    chosen: Vec<(u32, u32)>,
-    /// Whether each pair is ranked in this round: a bit, so that the scan for them stays in cache.
-    ranked: Vec<u64>,
-    /// The pairs that still occur often enough.
-    live: Vec<u32>,
-    /// The end of the stretch being replaced, and the pairs that lost an occurrence in it.
-    scanned: usize,
-    broken: Vec<u32>,
+struct Builder<'a> {
+    text: Gapped<'a>,
+    goal: Goal,
+    queue: Queue,
     phrases: Phrases,
-    /// How often each symbol is in the text.
+    /// By symbol: how often it is in the text and in phrases, and whether it ends a value.
     frequencies: Vec<u32>,
+    ends_value: Vec<bool>,
+    /// The sum of the frequencies.
+    length: u32,
+    parts: Vec<u32>,
+    /// The neighbours of the latest phrase.
+    lefts: Vec<Neighbour>,
+    rights: Vec<Neighbour>,
 }
 
 pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
-    let mut counter = PairCounter::new(goal.min_freq);
-    let pair_at = counter.count_all(text, goal);
     let frequencies = counts(text, goal.terminals as usize);
-    let mut rounds = Rounds {
-        counter,
-        pair_at,
-        chosen: vec![(0, 0)],
-        ranked: Vec::new(),
-        live: Vec::new(),
-        scanned: 0,
-        broken: Vec::new(),
-        phrases: Phrases::none(goal.terminals),
+    let mut builder = Builder {
+        queue: Queue::new(text, &frequencies, goal),
         frequencies,
+        ends_value: (0..goal.terminals).map(|terminal| Some(terminal) == goal.end).collect(),
+        length: text.len() as u32,
+        text: Gapped(text),
+        goal,
+        phrases: Phrases::none(goal.terminals),
+        parts: Vec::new(),
+        lefts: Vec::new(),
+        rights: Vec::new(),
     };
-    let (mut threshold, mut fresh) = (u32::MAX, Vec::new());
-    for _ in 0..MOST_ROUNDS {
-        let candidates = rounds.select(&mut threshold, text.len(), goal);
-        if threshold == goal.min_freq && candidates <= text.len() / 400 {
-            break;
+    let mut sites = Vec::new();
+    while let Some((bucket, pairs)) = builder.queue.pop() {
+        for batch in pairs.chunks(PAIRS_AT_ONCE) {
+            builder.fetch(batch);
+            for &pair in batch {
+                builder.consider(pair, bucket, &mut sites);
+            }
         }
-        let first = rounds.phrases.symbols() as u32;
-        rounds.replace(text, &mut fresh);
-        rounds.counter.count(
-            text,
-            fresh.iter().copied(),
-            first..rounds.phrases.symbols() as u32,
-            &mut rounds.pair_at,
-        );
     }
-    let phrases = rounds.phrases;
-    drop((rounds.counter, rounds.pair_at, rounds.chosen));
-    prune::prune(&phrases, text, goal.price)
+    let Builder { text: gapped, phrases, frequencies, queue, lefts, rights, .. } = builder;
+    drop((queue, lefts, rights, sites));
+    let length = gapped.close_gaps();
+    text.truncate(length);
+    prune::prune(&phrases, frequencies, text, goal.price)
 }
 
-impl Rounds {
-    /// Lowers the threshold and ranks the pairs that reach it. Returns their occurrences.
-    fn select(&mut self, threshold: &mut u32, length: usize, goal: Goal) -> usize {
-        let pairs = &self.counter.pairs;
-        self.live.extend(self.chosen.len() as u32..pairs.len() as u32);
-        self.chosen.resize(pairs.len(), (0, BREAK));
-        self.live.retain(|&pair| pairs[pair as usize].count >= goal.min_freq);
-        let highest = self.live.iter().map(|&pair| pairs[pair as usize].count).max().unwrap_or(0);
-        *threshold = (highest.min(*threshold) / 3).max(goal.min_freq);
-        let (mut candidates, total) = (0, log2(length as u32));
-        self.ranked.clear();
-        self.ranked.resize(pairs.len().div_ceil(64), 0);
-        self.live.retain(|&number| {
-            let pair = pairs[number as usize];
-            if pair.count < *threshold {
-                return true;
-            }
-            let frequency = |symbol: u32| log2(self.frequencies[symbol as usize]);
-            let information = log2(pair.count) + total - frequency(pair.left) - frequency(pair.right);
-            let score = log2(pair.count) + log2((16.0 * information.max(0.0)) as u32 + 8);
-            self.ranked[number as usize / 64] |= 1 << (number % 64);
-            // Scrambled low bits break ties alike in every copy of a long repeat.
-            self.chosen[number as usize].0 =
-                ((score * 256.0) as u32) << 16 | number.wrapping_mul(0x9e37_79b1) >> 16 | 1;
-            candidates += pair.count as usize;
-            false
-        });
-        candidates
+impl Builder<'_> {
+    /// Brings the text around the rare ones among `pairs` into the cache.
+    fn fetch(&self, pairs: &[Pair]) {
+        let mut positions = [0; PAIRS_AT_ONCE * OVERSHOOT];
+        let mut count = 0;
+        for pair in pairs.iter().filter(|pair| pair.count as usize <= OVERSHOOT) {
+            positions[count..][..OVERSHOOT]
+                .copy_from_slice(&self.queue.positions[pair.first as usize..][..OVERSHOOT]);
+            count += pair.count as usize;
+        }
+        self.text.fetch(&positions[..count]);
     }
 
-    /// Replaces the ranked pairs, and lists in `fresh` the positions of the pairs that this makes.
-    fn replace(&mut self, text: &mut Vec<u32>, fresh: &mut Vec<u32>) {
-        let (mut from, mut to) = (0, 0);
-        fresh.clear();
-        let mut sites = Vec::new();
-        while from < text.len() {
-            self.find_sites(from, &mut sites);
-            for site in &sites {
-                let at = site.at as usize;
-                shift(text, &mut self.pair_at, from..at, to);
-                to += at - from;
-                let symbol = self.symbol_of(self.pair_at[at]);
-                // A pair that was unique stays so, whatever its symbols become part of.
-                let before =
-                    if to > 0 { std::mem::replace(&mut self.pair_at[to - 1], NO_PAIR) } else { NO_PAIR };
-                for (broken, position) in
-                    [(before, (to as u32).wrapping_sub(1)), (self.pair_at[at + 1], to as u32)]
-                {
-                    fresh.push(position);
-                    fresh.truncate(fresh.len() - usize::from(broken == NO_PAIR));
-                    self.broken.push(broken);
+    /// Makes a phrase of a pair from this `bucket`, unless it has become rarer or cannot pay.
+    fn consider(&mut self, pair: Pair, bucket: usize, sites: &mut Vec<Site>) {
+        grow(sites, pair.count as usize);
+        let count = self.find_sites(pair, sites);
+        if count < self.goal.min_freq {
+            return;
+        }
+        let sites = &mut sites[..count as usize];
+        if bucket_of(count) < bucket {
+            let pair = Pair { count, ..pair };
+            for (position, site) in self.queue.positions[pair.range()].iter_mut().zip(sites) {
+                *position = site.start;
+            }
+            self.queue.push(pair);
+            return;
+        }
+        self.parts.clear();
+        self.parts.extend([pair.right, pair.left]);
+        self.extend_left(sites);
+        self.parts.reverse();
+        self.extend_right(sites);
+        if self.may_pay(count) {
+            let symbol = self.replace(sites);
+            // A neighbour at every site is already taken in, so any other is at fewer.
+            if count > self.goal.min_freq {
+                self.queue_neighbours(symbol, sites.len());
+            }
+        }
+    }
+
+    /// Lists where a pair still is, without overlaps, and returns how often that is.
+    #[inline(always)]
+    fn find_sites(&self, pair: Pair, sites: &mut [Site]) -> u32 {
+        let mut count = 0;
+        for chunk in self.queue.positions[pair.range()].chunks(POSITIONS_AT_ONCE) {
+            if chunk.len() > OVERSHOOT {
+                self.text.fetch(chunk);
+            }
+            for &start in chunk {
+                let second = self.text.after(start);
+                sites[count] = Site { start, second, end: self.text.after(second) };
+                count +=
+                    usize::from((self.text.get(start) == pair.left) & (self.text.get(second) == pair.right));
+            }
+        }
+        // In a run of one symbol, every second pair is kept.
+        if pair.left == pair.right {
+            let found = std::mem::take(&mut count);
+            for index in 0..found {
+                if count == 0 || sites[count - 1].second != sites[index].start {
+                    sites[count] = sites[index];
+                    count += 1;
                 }
-                (text[to], self.pair_at[to]) = (symbol, NO_PAIR);
-                (from, to) = (at + 2, to + 1);
             }
-            for broken in self.broken.drain(..) {
-                let count = &mut self.counter.pairs[broken as usize].count;
-                *count = count.wrapping_sub(1);
-            }
-            let end = self.scanned.max(from);
-            shift(text, &mut self.pair_at, from..end, to);
-            (from, to) = (end, to + end - from);
         }
-        text.truncate(to);
-        self.pair_at.truncate(to);
+        count as u32
     }
 
-    /// Finds where to replace pairs, from `from` up to `self.scanned`.
-    fn find_sites(&mut self, from: usize, sites: &mut Vec<Site>) {
-        let is_ranked = |pair: u32| self.ranked[pair as usize / 64] >> (pair % 64) & 1;
-        // The stretch ends at a pair that is not ranked, so that no choice reaches past it.
-        let rest = &self.pair_at[self.pair_at.len().min(from + STRETCH) - 1..];
-        self.scanned = self.pair_at.len() - rest.len()
-            + rest.iter().take_while(|&&pair| is_ranked(pair) == 1).count()
-            + 1;
-        sites.clear();
-        for (start, pairs) in (from as u32..).step_by(64).zip(self.pair_at[from..self.scanned].chunks(64)) {
-            let mut flags = pairs.iter().rev().fold(0, |flags, &pair| flags << 1 | is_ranked(pair));
-            while flags != 0 {
-                sites.push(Site { at: start + flags.trailing_zeros(), priority: 0 });
-                flags &= flags - 1;
-            }
-        }
-        sites
-            .iter_mut()
-            .for_each(|site| site.priority = self.chosen[self.pair_at[site.at as usize] as usize].0);
-        // Along rising priorities the last pair wins, and with it every second one before.
-        let mut next = Site { at: u32::MAX, priority: 0 };
-        let mut next_wins = false;
-        for site in sites.iter_mut().rev() {
-            let loses = (site.at + 1 == next.at) & (next.priority > site.priority) & next_wins;
-            (next, next_wins) = (*site, !loses);
-            site.priority = u32::from(!loses);
-        }
-        let (mut free, mut kept) = (0, 0);
-        for index in 0..sites.len() {
-            let site = sites[index];
-            let taken = (site.priority > 0) & (site.at >= free);
-            sites[kept] = site;
-            (free, kept) = (if taken { site.at + 2 } else { free }, kept + usize::from(taken));
-        }
-        sites.truncate(kept);
-    }
-
-    /// The symbol of a pair, for one more use.
+    /// Whether a phrase may go on after `symbol`.
     #[inline]
-    fn symbol_of(&mut self, pair: u32) -> u32 {
-        let symbol = &mut self.chosen[pair as usize].1;
-        if *symbol == BREAK {
-            let Pair { left, right, count } = self.counter.pairs[pair as usize];
-            *symbol = self.phrases.push([left, right]);
-            // Near enough, although overlaps will take some of its occurrences.
-            [left, right].into_iter().for_each(|part| {
-                self.frequencies[part as usize] = self.frequencies[part as usize].saturating_sub(count).max(2)
-            });
-            self.frequencies.push(count);
-        }
-        *symbol
+    fn may_precede(&self, symbol: u32) -> bool {
+        self.ends_value.get(symbol as usize) == Some(&false)
     }
-}
 
-/// Moves a stretch of both arrays down to `to`.
-#[inline(always)]
-fn shift(text: &mut [u32], pair_at: &mut [u32], from: std::ops::Range<usize>, to: usize) {
-    for array in [text, pair_at] {
-        // Most stretches are short, and may overshoot once the gap is wide enough.
-        if from.len() <= 8 && from.start >= to + 8 && from.start + 8 <= array.len() {
-            array.copy_within(from.start..from.start + 8, to);
-        } else {
-            array.copy_within(from.clone(), to);
+    /// Takes in the symbols that come before every site, adding them to `parts` from right to left.
+    #[inline]
+    fn extend_left(&mut self, sites: &mut [Site]) {
+        loop {
+            let before = |site: &Site| self.text.get(self.text.before(site.start));
+            let symbol = before(&sites[0]);
+            let shared = sites.windows(2).all(|two| before(&two[1]) == symbol && two[0].end != two[1].start);
+            if !shared || !self.may_precede(symbol) {
+                return;
+            }
+            self.parts.push(symbol);
+            for site in &mut *sites {
+                site.second = site.start;
+                site.start = self.text.before(site.start);
+            }
+        }
+    }
+
+    /// Takes in the symbols that come after every site.
+    #[inline]
+    fn extend_right(&mut self, sites: &mut [Site]) {
+        loop {
+            let symbol = self.text.get(sites[0].end);
+            let shared =
+                sites.windows(2).all(|two| self.text.get(two[1].end) == symbol && two[0].end != two[1].start);
+            if !shared || symbol == BREAK || !self.may_precede(self.parts[self.parts.len() - 1]) {
+                return;
+            }
+            self.parts.push(symbol);
+            for site in &mut *sites {
+                site.end = self.text.after(site.end);
+            }
+        }
+    }
+
+    /// Whether a phrase of `parts` that is used `count` times is worth making.
+    #[inline]
+    fn may_pay(&self, count: u32) -> bool {
+        if self.goal.price == Price::Bytes || count > RARE || self.parts.len() >= SURELY_PAYS {
+            return true;
+        }
+        let total = log2(self.length);
+        let spelt: f64 = self.parts.iter().map(|&part| total - log2(self.frequencies[part as usize])).sum();
+        // Its entry spells the parts once.
+        f64::from(count - 1) * spelt > f64::from(count) * (total - log2(count))
+    }
+
+    /// Makes a phrase of `parts`, and puts it at the `sites`.
+    fn replace(&mut self, sites: &[Site]) -> u32 {
+        let count = sites.len() as u32;
+        let symbol = self.phrases.push(self.parts.iter().copied());
+        for &part in &self.parts {
+            self.frequencies[part as usize] -= count - 1;
+        }
+        self.frequencies.push(count);
+        self.length = self.length + count - (count - 1) * self.parts.len() as u32;
+        self.ends_value.push(self.ends_value[self.parts[self.parts.len() - 1] as usize]);
+        grow(&mut self.lefts, sites.len());
+        grow(&mut self.rights, sites.len());
+        // A break is counted as the symbol after the last.
+        let beyond = symbol + 1;
+        let mut previous_end = BREAK;
+        let middle = self.parts.len() - 2;
+        let mut text = Gapped(&mut *self.text.0);
+        let lefts = &mut self.lefts[..sites.len()];
+        let rights = &mut self.rights[..sites.len()];
+        for (index, site) in sites.iter().enumerate() {
+            let mut at = site.second;
+            for _ in 0..middle {
+                let next = text.after(at);
+                text.erase(at);
+                at = next;
+            }
+            text.erase(at);
+            text.put(site.start, site.end, symbol);
+            let before = text.before(site.start);
+            lefts[index] = Neighbour { symbol: text.get(before).min(beyond), at: before };
+            rights[index] = Neighbour { symbol: text.get(site.end).min(beyond), at: site.start };
+            if site.start == previous_end {
+                rights[index - 1].symbol = symbol;
+            }
+            previous_end = site.end;
+        }
+        symbol
+    }
+
+    /// Queues the pairs that a new symbol makes with its `count` neighbours on each side.
+    fn queue_neighbours(&mut self, symbol: u32, count: usize) {
+        let ends_value = &self.ends_value;
+        let with_break = symbol as usize + 2;
+        // A pair of the new symbol with itself is left to the other side.
+        self.queue.add(&self.lefts[..count], with_break, |left| {
+            (left < symbol && !ends_value[left as usize]).then_some([left, symbol])
+        });
+        if !ends_value[symbol as usize] {
+            self.queue
+                .add(&self.rights[..count], with_break, |right| (right <= symbol).then_some([symbol, right]));
         }
     }
 }

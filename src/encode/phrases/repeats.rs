@@ -6,10 +6,13 @@
 use libsais::SuffixArrayConstruction;
 
 use super::price::CodeLengths;
-use super::{BREAK, Goal, counts};
+use super::{BREAK, Goal, counts, remove_dropped};
 use crate::model::codebook::Phrases;
 
+/// A longer repeat is cut into phrases of this length, which costs it next to nothing.
 const LONGEST: u32 = 2048;
+/// Each length that is tried is shorter than the last by one part in so many.
+const LENGTH_STEP: u32 = 12;
 
 /// The suffixes in order, each with the length that it shares with the one before.
 fn sorted_suffixes(text: &[u32]) -> Option<Vec<(u32, u32)>> {
@@ -22,7 +25,9 @@ fn sorted_suffixes(text: &[u32]) -> Option<Vec<(u32, u32)>> {
         .into_vec();
     // Kasai's algorithm, through the suffix before each one.
     let mut shared = vec![BREAK; text.len()];
-    order.windows(2).for_each(|pair| shared[pair[1] as usize] = pair[0] as u32);
+    for pair in order.windows(2) {
+        shared[pair[1] as usize] = pair[0] as u32;
+    }
     let mut length = 0usize;
     for (at, slot) in shared.iter_mut().enumerate() {
         length = match text.get(*slot as usize + length..).filter(|_| *slot != BREAK) {
@@ -47,16 +52,18 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     }
     let frequencies = counts(text, goal.terminals as usize);
     let lengths = CodeLengths::new(&frequencies);
-    let (mut dropped, mut free) = (vec![false; text.len()], Vec::new());
-    for length in
-        std::iter::successors(Some(LONGEST), |&length| (length > 2).then(|| length - 1 - length / 12))
-    {
+    let mut dropped = vec![false; text.len()];
+    let mut free = Vec::new();
+    for length in std::iter::successors(Some(LONGEST), |&length| {
+        (length > 2).then(|| length - 1 - length / LENGTH_STEP)
+    }) {
         let mut groups: Vec<&[(u32, u32)]> = suffixes
             .chunk_by(|_, next| next.1 >= length)
             .filter(|group| group.len() >= goal.min_freq as usize)
             .collect();
         groups.sort_by_key(|group| std::cmp::Reverse(group.len()));
-        let (span, before) = (length as usize, phrases.len());
+        let span = length as usize;
+        let before = phrases.len();
         for group in groups {
             // Earlier phrases are at least as long, so one that overlaps covers an end.
             free.clear();
@@ -67,13 +74,12 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
                     .filter(|&at| room[at] >= length && room[at + span - 1] > 0),
             );
             free.sort_unstable();
-            let mut end = 0;
-            free.retain(|&at| (at >= end).then(|| end = at + span).is_some());
-            let Some(words) =
-                free.first().filter(|_| free.len() >= goal.min_freq as usize).map(|&at| &text[at..at + span])
-            else {
+            // Of two occurrences that overlap, the first is kept.
+            free.dedup_by(|next, kept| *next < *kept + span);
+            if free.len() < goal.min_freq as usize {
                 continue;
-            };
+            }
+            let words = &text[free[0]..free[0] + span];
             if lengths.gain(free.len() as u32, words.iter().map(|&word| frequencies[word as usize])) > 0 {
                 let symbol = phrases.push(words.iter().copied());
                 for &at in &free {
@@ -92,7 +98,6 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
             });
         }
     }
-    let mut dropped = dropped.into_iter();
-    text.retain(|_| dropped.next() == Some(false));
+    remove_dropped(text, &dropped);
     phrases
 }

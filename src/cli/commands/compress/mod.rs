@@ -80,6 +80,10 @@ pub fn run(args: &Args) -> Result<()> {
         options.level = Level::Fast;
     }
     options.threads = args.threads;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if args.threads == 1 {
+        crate::memory::share_one_heap();
+    }
     options.dictionary = match args.dict.as_slice() {
         [] => None,
         [path] => Some(reading::dictionary(path)?),
