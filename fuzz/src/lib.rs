@@ -68,6 +68,31 @@ pub fn archive(options: &Options) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+/// An archive with so many appends that the next one merges their runs.
+pub fn appended() -> Vec<u8> {
+    let mut bytes = tagzip::compress(b"<r/>", &options(5)).unwrap();
+    for day in 0..14 {
+        let archive = Archive::from_bytes(bytes.clone(), &reading()).unwrap();
+        let mut encoder = Encoder::new(Vec::new(), &options(16 + 5)).unwrap().appending_to(&archive).unwrap();
+        write!(encoder, "<p id='{day}' on='2024-05-{day}'><ref>{day}.5</ref> sea <b>h</b>olly</p>").unwrap();
+        bytes.extend(encoder.finish().unwrap());
+    }
+    bytes
+}
+
+/// Reads each kind of piece of the catalogue, or builds on it.
+pub fn try_catalogue(archive: &Archive, choice: u8) -> tagzip::Result<()> {
+    let query = match choice & 7 {
+        0 => Query::extract("r/p")?,
+        1 => Query::extract("(//p)[9]")?,
+        2 => Query::extract("p[@id=8 or ref<3 or @on>'2024-05-1' or @kind='holly']")?,
+        3 => Query::extract("absent")?.files("b.*")?,
+        4 => Query::search(Pattern::words(&["sea holly"], true)?).show("p")?,
+        _ => return Encoder::new(sink(), &options(5))?.appending_to(archive)?.finish().map(drop),
+    };
+    archive.count(&query).and(archive.unknown_names(&query)).map(drop)
+}
+
 /// `base` with bytes replaced: each three bytes of `edits` are an offset and a value.
 pub fn patched(base: &[u8], edits: &[u8]) -> Vec<u8> {
     let mut bytes = base.to_vec();

@@ -39,6 +39,34 @@ impl KeySet {
     }
 }
 
+/// The bytes of a word that [`Recent`] can hold.
+const SHORT: usize = 16;
+
+/// Short words that were seen lately. Nine words in ten are, and then need no hashing.
+struct Recent(Vec<u128>);
+
+impl Recent {
+    /// It stays within a processor's second cache.
+    const MOST: usize = 1 << 14;
+
+    fn new(most_words: usize) -> Recent {
+        Recent(vec![0; (most_words / 16).next_power_of_two().min(Recent::MOST)])
+    }
+
+    /// Notes the word of `length` bytes that `text` starts with, and tells whether it was known.
+    #[inline]
+    fn had(&mut self, text: &[u8], length: usize) -> bool {
+        let Some(bytes) = text.first_chunk::<SHORT>().filter(|_| length <= SHORT) else { return false };
+        // No word has a zero byte, so what is left after the shift stands for this word alone.
+        let word = u128::from_le_bytes(*bytes) << (8 * (SHORT - length));
+        let mixed = ((word >> 64) as u64 ^ (word as u64).rotate_left(29))
+            .swap_bytes()
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let slot = (mixed >> 50) as usize & (self.0.len() - 1);
+        std::mem::replace(&mut self.0[slot], word) == word
+    }
+}
+
 /// A piece of a word that later text may continue.
 struct Piece {
     /// In [`Words::chain`].
@@ -59,6 +87,7 @@ pub(super) struct Words {
     floor: usize,
     folded: String,
     lowered: Vec<u8>,
+    recent: Recent,
 }
 
 /// Where some text lies: in an element with these names around it, or in an attribute.
@@ -72,6 +101,7 @@ pub(super) enum Place<'a> {
 impl Words {
     pub fn new(letters: KeySet, digits: KeySet, joins: Vec<KeySet>) -> Words {
         Words {
+            recent: Recent::new(letters.most),
             letters,
             digits,
             joins,
@@ -129,24 +159,24 @@ impl Words {
     fn scan_ascii(&mut self, text: &[u8]) {
         self.lowered.clear();
         self.lowered.extend(text.iter().map(u8::to_ascii_lowercase));
+        // This ends the last word, and lets any word be read as a number.
+        self.lowered.extend([0; SHORT]);
         // A bit for each byte says whether it is a letter, so that no branch depends on a word's length.
         let mut start = None;
-        for (number, chunk) in self.lowered.chunks(64).enumerate() {
+        for (number, chunk) in self.lowered[..=text.len()].chunks(64).enumerate() {
             let letters = letter_bits(chunk);
             let mut edges = letters ^ (letters << 1 | u64::from(start.is_some()));
             while edges != 0 {
                 let at = 64 * number + edges.trailing_zeros() as usize;
                 edges &= edges - 1;
                 match start.take() {
+                    Some(start) if self.recent.had(&self.lowered[start..], at - start) => {}
                     Some(start) => {
                         Words::insert(&mut self.letters, &mut self.digits, &self.lowered[start..at])
                     }
                     None => start = Some(at),
                 }
             }
-        }
-        if let Some(start) = start {
-            Words::insert(&mut self.letters, &mut self.digits, &self.lowered[start..]);
         }
     }
 
