@@ -101,7 +101,12 @@ fn check_each(
     segments: &[Located],
     check: impl Fn(usize, &Stored) -> Result<()> + Sync,
 ) -> Result<()> {
-    let error = |(index, located): (usize, &Located)| located.labelled(|stored| check(index, stored)).err();
+    let fetch_and_check = |index, stored: &Stored| {
+        stored.source.prefetch(std::iter::once(stored.offset..stored.offset + stored.header.size as u64))?;
+        check(index, stored)
+    };
+    let error =
+        |(index, located): (usize, &Located)| located.labelled(|stored| fetch_and_check(index, stored)).err();
     match pool.install(|| segments.par_iter().enumerate().find_map_first(error)) {
         Some(error) => Err(error),
         None => Ok(()),

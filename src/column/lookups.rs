@@ -62,26 +62,20 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Visits all that selecting from a column selects from.
-    fn walk(self, column: usize, visit: &mut impl FnMut(&'a Column)) {
-        let column = self.all.get(column);
-        column.walk(visit);
-        if let Kind::Link(link) = &column.kind
-            && link.map.is_none()
-        {
-            self.all.get(link.source).walk(visit);
-        }
-    }
-
-    /// Fetches from a distant source, in one trip, what looking words up in these columns reads.
-    pub fn fetch_vocabularies(self, columns: impl Iterator<Item = usize>) -> Result<()> {
+    /// Fetches from a distant source, in one trip, what looking words up in these columns reads,
+    /// and the other `pages`.
+    pub fn fetch_vocabularies(
+        self,
+        columns: impl Iterator<Item = usize>,
+        mut pages: Vec<&'a Page>,
+    ) -> Result<()> {
         if !self.all.store.source.is_distant() {
             return Ok(());
         }
         let mut lexicons = Vec::new();
-        let mut pages: Vec<&Page> = self.all.joins.iter().map(|joins| &joins.page).collect();
+        pages.extend(self.all.joins.iter().map(|joins| &joins.page));
         for column in columns {
-            self.walk(column, &mut |column| match column.kind {
+            self.all.walk_with_source(column, &mut |column| match column.kind {
                 Kind::Words { lexicon, .. } => lexicons.push(lexicon),
                 Kind::Texts { group, .. } => {
                     let texts = &self.all.groups[group].0;
@@ -120,7 +114,7 @@ impl<'a> Search<'a> {
         let mut pages: Vec<&Page> = Vec::new();
         for &(column, demand) in columns {
             let mut parts = Vec::new();
-            self.walk(column, &mut |part| parts.push(part));
+            self.all.walk_with_source(column, &mut |part| parts.push(part));
             let before = pages.len();
             for part in &parts {
                 self.add_candidates(part, demand, lookups, &mut pages)?;

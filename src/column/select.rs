@@ -7,6 +7,7 @@ use super::numbers::{Numbers, Shape};
 use super::reader::MISS;
 use super::texts::Texts;
 use super::{Column, Columns, Kind, Link, Reader, Table};
+use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::mark::{Demand, Verdict};
 use crate::model::scan::{Scanned, Scanner};
@@ -79,6 +80,12 @@ impl Passing {
         }
     }
 
+    /// For values that must be the text `exact`, or else lie in `range`, if either is given.
+    fn of(shape: &Shape, exact: Option<&str>, range: Option<&RangeInclusive<f64>>) -> Option<Passing> {
+        let Some(text) = exact else { return range.map(|range| Passing::in_range(shape, range)) };
+        Some(shape.integer_of(text.as_bytes()).map_or(Passing::None, |only| Passing::Between(only, only)))
+    }
+
     /// For a shape whose values must spell a number within `range`.
     fn in_range(shape: &Shape, range: &RangeInclusive<f64>) -> Passing {
         /// Beyond this, a text and the number that it is read as may differ.
@@ -99,6 +106,30 @@ impl Column {
     /// Whether selecting from part of it takes only that part of the time.
     pub fn selects_in_parts(&self) -> bool {
         matches!(self.kind, Kind::Words { .. } | Kind::Texts { .. })
+    }
+}
+
+impl Columns {
+    /// The pages of numbers that selecting a text or a range from a column reads, as far as the
+    /// directory tells. Others may follow.
+    pub fn number_pages(
+        &self,
+        column: usize,
+        exact: Option<&str>,
+        range: Option<&RangeInclusive<f64>>,
+    ) -> Vec<&Page> {
+        let mut pages = Vec::new();
+        self.walk_with_source(column, &mut |part| {
+            let Kind::Numbers(numbers, _) = &part.kind else { return };
+            let passing: Vec<Passing> =
+                numbers.shapes.iter().filter_map(|shape| Passing::of(shape, exact, range)).collect();
+            for page in &numbers.pages {
+                if passing.iter().any(|passing| passing.admits(page.least..=page.greatest)) {
+                    pages.push(&page.page);
+                }
+            }
+        });
+        pages
     }
 }
 
@@ -217,13 +248,8 @@ impl Selector<'_> {
     }
 
     fn passing(&self, shape: &Shape) -> Passing {
-        if let Some(text) = self.exact {
-            return shape
-                .integer_of(text.as_bytes())
-                .map_or(Passing::None, |only| Passing::Between(only, only));
-        }
-        if let Some(range) = self.numbers {
-            return Passing::in_range(shape, range);
+        if let Some(passing) = Passing::of(shape, self.exact, self.numbers) {
+            return passing;
         }
         let Some(Words { search, demand, .. }) = self.words else { return Passing::ANY };
         let alphabet: Vec<u8> =

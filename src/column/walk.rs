@@ -39,6 +39,17 @@ impl Column {
 }
 
 impl Columns {
+    /// Visits all that selecting from a column selects from.
+    pub(super) fn walk_with_source<'a>(&'a self, column: usize, visit: &mut impl FnMut(&'a Column)) {
+        let column = self.get(column);
+        column.walk(visit);
+        if let Kind::Link(link) = &column.kind
+            && link.map.is_none()
+        {
+            self.get(link.source).walk(visit);
+        }
+    }
+
     /// Announces the pages that reading these values of these columns may need.
     pub fn prefetch(&self, values: impl Iterator<Item = (usize, Range<u32>)>) -> Result<()> {
         let mut needed = Needed { all: self, pages: Vec::new(), lexicons: BTreeSet::new() };

@@ -8,6 +8,10 @@ use std::ops::Range;
 
 /// About what arrives in the first flight of packets.
 const FIRST_WINDOW: u64 = 16 << 10;
+/// What is read unannounced is mostly a directory. The outline that follows it is needed next, and
+/// is up to this many times as long.
+const SEQUEL: u64 = 3;
+const LONGEST_SEQUEL: u64 = 128 << 10;
 /// Beyond this a request's time is all transfer.
 const LARGEST_WINDOW: u64 = 8 << 20;
 /// Misses this close together are likely in one segment.
@@ -29,7 +33,8 @@ impl ReadAhead {
         };
         let misses = self.windows.iter().filter(is_near).count().min(16);
         let length = (FIRST_WINDOW << misses).min(LARGEST_WINDOW);
-        let window = missed.start..missed.end.max(missed.start + length);
+        let sequel = ((missed.end - missed.start) * SEQUEL).min(LONGEST_SEQUEL);
+        let window = missed.start..(missed.end + sequel).max(missed.start + length);
         if self.windows.len() == REMEMBERED {
             self.windows.pop_front();
         }

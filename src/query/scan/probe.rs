@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::need::Wanted;
 use super::test::ValueTest;
 use crate::archive::segment::{Events, Segment};
+use crate::code::page::Page;
 use crate::column::lookups::{Lookups, Search};
 use crate::column::select::{Hit, Scratch, Selector, Words};
 use crate::error::Result;
@@ -12,6 +13,7 @@ use crate::markup::doctype::Entities;
 use crate::markup::text::{Reading, TextDecoder};
 use crate::model::lookup::may_name_entity;
 use crate::model::mark::{Demand, Mark, Verdict};
+use crate::model::sequence::Sequence;
 
 /// How a value relates to the text that is tested.
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +62,9 @@ impl<'a> Probe<'a> {
 
     /// Works out where words may be split, and has a distant source fetch what the scans will read.
     pub fn prepare(&mut self, asked: &mut [Asked], threads: usize) -> Result<()> {
-        let Some(search) = self.search(threads) else { return Ok(()) };
-        search.fetch_vocabularies(asked.iter().map(|asked| asked.column))?;
+        let number_pages = self.number_pages(asked);
+        let Some(search) = self.search(threads) else { return self.segment.store().prefetch(number_pages) };
+        search.fetch_vocabularies(asked.iter().map(|asked| asked.column), number_pages)?;
         let tables = &self.segment.tables;
         // No word runs on past a JSON value, so none touches the next. Other matches may.
         let unrecorded =
@@ -72,11 +75,32 @@ impl<'a> Probe<'a> {
         }
         let demands: Vec<_> =
             asked.iter().map(|asked| (asked.column, self.demand(asked.extent, asked.split))).collect();
-        let structure = match &self.segment.events {
-            Events::Coded(sequence) => Some(&**sequence),
+        search.fetch_pages(&demands, self.structure(), &mut self.lookups)
+    }
+
+    fn structure(&self) -> Option<&'a Sequence> {
+        match &self.segment.events {
+            Events::Coded(sequence) => Some(sequence),
             Events::Plain(_) => None,
+        }
+    }
+
+    /// For a distant source: the pages of numbers that may hold a hit, and the structure around them.
+    fn number_pages(&self, asked: &[Asked]) -> Vec<&'a Page> {
+        let (exact, range) = match &self.wanted.test {
+            _ if !self.segment.store().source.is_distant() => return Vec::new(),
+            ValueTest::Equals(text) => (Some(&**text), None),
+            ValueTest::Number(range) => (None, Some(range)),
+            _ => return Vec::new(),
         };
-        search.fetch_pages(&demands, structure, &mut self.lookups)
+        let all = &self.segment.columns;
+        let whole = asked.iter().filter(|asked| asked.extent == Extent::Whole);
+        let mut pages: Vec<&Page> =
+            whole.flat_map(|asked| all.number_pages(asked.column, exact, range)).collect();
+        if !pages.is_empty() {
+            pages.extend(self.structure().into_iter().flat_map(Sequence::all_stored));
+        }
+        pages
     }
 
     /// Judges a value that a template holds. Joins say nothing of those.
