@@ -68,7 +68,20 @@ fn a_look_up_reads_a_small_part() {
     let server = Server::of(&ARCHIVE);
     let out = Run::new().ok(&format!("extract r[@id=12345]/name --text {}", server.url()));
     assert_eq!(out, b"plant 45\n");
-    assert!(server.bytes() < ARCHIVE.len() / 2, "{} of {}", server.bytes(), ARCHIVE.len());
+    assert!(server.bytes() < ARCHIVE.len() / 3, "{} of {}", server.bytes(), ARCHIVE.len());
+    assert!(server.requests().len() <= 6, "{:#?}", server.requests());
+}
+
+#[test]
+fn a_scan_reads_in_large_ranges() {
+    let server = Server::of(&ARCHIVE);
+    assert!(
+        Run::new().ok(&format!("extract r {}", server.url()))
+            == XML["<all>\n".len()..XML.len() - "</all>\n".len()]
+    );
+    let segments = XML.len().div_ceil(512 << 10);
+    assert!(server.requests().len() <= 8 * segments, "{} for {segments} segments", server.requests().len());
+    assert!(server.bytes() <= ARCHIVE.len(), "some bytes were fetched twice");
 }
 
 #[test]

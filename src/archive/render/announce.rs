@@ -72,7 +72,8 @@ impl Announcer {
         if self.is_scanning() { None } else { Some(block) }
     }
 
-    fn announce(
+    /// Call before reading the values that some columns have in a block.
+    pub fn announce(
         &mut self,
         segment: &Segment,
         columns: impl Iterator<Item = usize>,

@@ -55,6 +55,12 @@ impl NodeText {
 }
 
 impl Block {
+    /// Tells a distant source that the values of these events are about to be read.
+    #[inline]
+    fn announce(&self, indexes: Range<usize>) -> Result<()> {
+        self.view.reader.borrow_mut().announce(&self.view.segment, self.number, &self.events[indexes])
+    }
+
     /// Whether an event's markup is where an element starts or ends.
     pub fn is_tag(&self, index: usize) -> bool {
         let brief = self.brief(index);
@@ -152,6 +158,7 @@ impl Document {
         }
         let ((mut from, last), mut depth) = (self.content(node)?, 0u32);
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
+            block.announce(indexes.clone())?;
             for index in indexes {
                 let brief = block.brief(index);
                 if brief.has_text || brief.has_padding && depth > 0 {
@@ -223,6 +230,7 @@ impl Document {
         let (mut from, last) = (node.at, self.end(node.at)?);
         let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
+            block.announce(indexes.clone())?;
             let mut source = Buffer::new(block.view.segment.store().limit);
             if indexes.len() == block.events.len() && !block.holds(node.at) && !block.holds(last) {
                 block.view.reader.borrow_mut().render(&block.view.segment, block.number, &mut source)?;

@@ -117,6 +117,14 @@ impl SegmentReader {
         Ok(())
     }
 
+    /// Tells a distant source that the values of some of a block's events are about to be read.
+    #[inline]
+    pub fn announce(&mut self, segment: &Segment, block: usize, events: &[u32]) -> Result<()> {
+        let Some(announcer) = &mut self.announcer else { return Ok(()) };
+        let columns = events.iter().flat_map(|&event| &segment.tables.templates[event as usize].columns);
+        announcer.announce(segment, columns.map(|&column| usize::from(column)), block)
+    }
+
     /// One value of a column.
     pub fn value(&mut self, segment: &Segment, column: usize, index: u32) -> Result<&[u8]> {
         if let Some(announcer) = &mut self.announcer {
