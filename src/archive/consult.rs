@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::index::Archive;
-use crate::catalogue::clue::{Clue, Inquiry, Nodes};
+use crate::catalogue::clue::{Clue, Nodes};
+use crate::catalogue::inquiry::Inquiry;
 use crate::catalogue::run::Run;
 use crate::catalogue::summary::{Coverage, Family};
 use crate::error::Result;

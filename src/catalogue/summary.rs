@@ -100,6 +100,11 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
+    /// Whether an element may be open at the segment's start.
+    pub fn may_inherit(&self) -> bool {
+        self.reach > 0 || !self.described
+    }
+
     pub fn may_leave_open(&self) -> bool {
         self.leaves_open || !self.described
     }

@@ -66,6 +66,8 @@ pub(super) struct Builder {
     burden: usize,
     /// The least depth in the last stretch before the target: the depth between records.
     record_depth: usize,
+    /// The least since the target. It serves if the former was the end of a list of records.
+    later_depth: Option<usize>,
     stack: Vec<Frame>,
     names: HashMap<Name, NameId>,
     shapes: HashMap<Shape, u32>,
@@ -124,6 +126,12 @@ impl Builder {
         if size >= target && (self.depth() <= self.record_depth || size > target + target / 8) {
             return true;
         }
+        if size > target + target / 10 && self.later_depth.is_some_and(|least| self.depth() <= least) {
+            return true;
+        }
+        if (target..=target + target / 10).contains(&size) {
+            self.later_depth = Some(self.later_depth.map_or(self.depth(), |least| least.min(self.depth())));
+        }
         self.record_depth = self.record_depth.min(self.depth());
         false
     }
@@ -138,6 +146,7 @@ impl Builder {
         self.length = 0;
         self.extra = 0;
         self.record_depth = usize::MAX;
+        self.later_depth = None;
         number_of(&mut self.names, &Name::default());
         for frame in &mut self.stack {
             frame.name = number_of(&mut self.names, &done.names[frame.name as usize]);

@@ -246,6 +246,36 @@ fn each_rule_opens_only_the_segments_that_it_must() {
 }
 
 #[test]
+fn a_record_that_is_cut_is_ruled_out_by_all_its_segments() {
+    let paper = |n: usize| {
+        format!("<paper>\n<id>{n}</id>\n{}<year>{}</year>\n</paper>\n", "<p>text</p>\n".repeat(30), 3000 - n)
+    };
+    let text = format!(
+        "<papers>\n{}<end/></papers>",
+        (0..40).map(|n| paper(n) + &"<gap/>\n".repeat(60)).collect::<String>()
+    );
+    let archive = open(compress(text.as_bytes(), &modelled(Level::Default, 150)).unwrap());
+    for (path, count) in [
+        ("paper[year = 2980]/id", 1),
+        ("paper[id = 20 and year = 2980]", 1),
+        ("paper[id = 20 and year = 2979]", 0),
+    ] {
+        assert_eq!(archive.count(&extract(path)).unwrap(), count);
+        assert!(archive.segments_for(&extract(path)).unwrap().len() <= 5 * count as usize, "{path}");
+    }
+}
+
+#[test]
+fn the_end_of_a_list_does_not_make_the_next_cut_fall_in_a_record() {
+    let lists: Vec<u8> = (0..12).flat_map(|list| plots(1000 * list..1000 * list + 500)).collect();
+    let archive = open(compress(&lists, &options(Level::Fast, 20_000)).unwrap());
+    for segment in 0..archive.segments() {
+        let count = |path| archive.count(&extract(path).segments(segment..segment + 1)).unwrap();
+        assert_eq!(count("plot"), count("plot/text()[last()]"), "in segment {segment}");
+    }
+}
+
+#[test]
 fn appended_files_are_ruled_out_by_name_number_and_word() {
     let options = options(Level::Default, WHOLE);
     let mut packed = collect(&[("0.xml".into(), plots(0..5))], &options);

@@ -64,7 +64,8 @@ pub(super) fn of_trails(trails: &[Trail], pattern: Option<&Pattern>) -> Option<C
 
 /// Each step after which the trail only goes down has a node at or around the result. That node
 /// starts in the result's segment or is open at its start. Unless an edge of the segment cuts it,
-/// it lies wholly there, and so does whatever its predicates found below it.
+/// it lies wholly there, and so does whatever its predicates found below it. If it is cut, that
+/// lies in the segments that it runs across.
 fn of_hops(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Clue> {
     let mut clues = Vec::new();
     let mut known = Known::default();
@@ -87,12 +88,8 @@ fn of_hops(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Clue> {
         }
         // If the result is the element or an attribute of it, only the segment's end can cut it.
         let starts_here = later.iter().all(|hop| matches!(hop.back, Back::Owner | Back::Itself));
-        let cut = all(known
-            .nodes
-            .clone()
-            .map(Clue::Crosses)
-            .into_iter()
-            .chain(starts_here.then_some(Clue::LeavesOpen)));
+        let across = known.nodes.clone().map(|nodes| Clue::Across(nodes, Box::new(inside.clone())));
+        let cut = all(starts_here.then_some(Clue::LeavesOpen).into_iter().chain(across));
         clues.extend(any([cut, Some(inside)]));
     }
     all(clues)
