@@ -10,12 +10,11 @@ use url::{Host, Url};
 
 use super::fault::{Attempt, Retries, invalid};
 use super::reply::Reply;
+use super::turns::CONNECTIONS;
 use super::variables::Variables;
 
-/// The most requests that one batch has under way. Servers and proxies bear this many from one client.
-pub(super) const CONNECTIONS: usize = 64;
 /// How long a server may be silent.
-const TIMEOUT_SECONDS: f64 = 30.0;
+const TIMEOUT_SECONDS: f64 = 15.0;
 /// With the pauses between them, these ride out a fault of about two seconds.
 const RETRIES: u32 = 4;
 /// Each connection has two buffers of this size; the client's own default is made for few connections.

@@ -21,6 +21,7 @@ mod origin;
 mod reply;
 mod s3;
 mod stream;
+mod turns;
 mod variables;
 
 pub use address::{is_url, without_secrets};

@@ -10,10 +10,10 @@ use std::thread;
 use ureq::BodyReader;
 
 use super::address::without_secrets;
-use super::client::CONNECTIONS;
 use super::fault::{Attempt, Fault, Retries};
 use super::origin::Origin;
 use super::reply::{Reply, Version};
+use super::turns::{CONNECTIONS, Turn};
 use crate::source::{ReadRanges, TAIL};
 
 const NO_RANGES: &str = "the server ignores range requests, so the archive can only be decompressed whole; \
@@ -120,6 +120,7 @@ impl Object {
         let next = |bytes: &Vec<u8>| range.start + bytes.len() as u64;
         // A retry keeps what has arrived, and asks for the rest.
         self.retries().run(|| {
+            let _turn = Turn::wait();
             while next(&bytes) < range.end {
                 let (body, end) = self.request_range(next(&bytes)..range.end)?;
                 read_body(body, end - next(&bytes), &mut bytes)?;

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::io;
 use std::ops::Range;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 
 use super::ahead::ReadAhead;
+use super::budget::Budget;
 use super::held::Held;
 use super::ranges::ReadRanges;
 use super::reads::Counters;
@@ -15,6 +16,8 @@ use crate::error::{Result, ensure};
 pub(crate) const TAIL: u64 = 64 << 10;
 /// The most bytes kept of one source.
 const CAPACITY: usize = 128 << 20;
+/// The most bytes kept of all sources together.
+const TOTAL_CAPACITY: usize = 4 * CAPACITY;
 /// No more than this is fetched for one announcement, or its end would push out its start.
 const LARGEST_BATCH: u64 = CAPACITY as u64 / 4;
 /// Ranges this close are fetched as one: the bytes between cost less than another request.
@@ -24,8 +27,10 @@ const MOST_REQUESTS: usize = 64;
 /// Beyond this, bridging a gap takes longer than another round trip.
 const WIDEST_GAP: u64 = 256 << 10;
 
+static BUDGET: Mutex<Budget<Weak<Mutex<State>>>> = Mutex::new(Budget::new(TOTAL_CAPACITY));
+
 pub(super) struct Distant {
-    state: Mutex<State>,
+    state: Arc<Mutex<State>>,
     arrived: Condvar,
 }
 
@@ -45,7 +50,7 @@ pub(super) struct Link<'a> {
 impl Distant {
     pub fn new() -> Distant {
         let state = State { held: Held::new(CAPACITY), ahead: ReadAhead::default() };
-        Distant { state: Mutex::new(state), arrived: Condvar::new() }
+        Distant { state: Arc::new(Mutex::new(state)), arrived: Condvar::new() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -119,8 +124,22 @@ impl Distant {
         for (gap, bytes) in batch.gaps.drain(..).zip(replies) {
             state.held.arrive(&gap, Cow::into_owned(bytes));
         }
+        let bytes = state.held.bytes();
         drop(state);
+        self.make_room(bytes);
         Ok(())
+    }
+
+    /// Empties other sources if all of them, with these `bytes` of ours, keep too much.
+    fn make_room(&self, bytes: usize) {
+        let own = Arc::downgrade(&self.state);
+        let mut budget = BUDGET.lock().unwrap_or_else(PoisonError::into_inner);
+        budget.forget(|holder| holder.strong_count() == 0 || holder.ptr_eq(&own));
+        let evicted = budget.admit(own, bytes);
+        drop(budget);
+        for other in evicted.iter().filter_map(Weak::upgrade) {
+            other.lock().unwrap_or_else(PoisonError::into_inner).held.shrink_to(0);
+        }
     }
 }
 

@@ -74,7 +74,16 @@ impl Held {
         self.bytes += bytes.len();
         self.by_start.insert(gap.start, Stretch { end: gap.end, bytes: Some(bytes) });
         self.arrivals.push_back(gap.start);
-        while self.bytes > self.capacity
+        self.shrink_to(self.capacity);
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Lets the oldest stretches go until at most `most` bytes are left.
+    pub fn shrink_to(&mut self, most: usize) {
+        while self.bytes > most
             && let Some(start) = self.arrivals.pop_front()
             && let Some(oldest) = self.by_start.remove(&start)
         {

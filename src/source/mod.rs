@@ -4,6 +4,7 @@
 //! rest of the library reads one: it checks lengths, counts, and saves round trips.
 
 mod ahead;
+mod budget;
 mod distant;
 mod held;
 mod ranges;

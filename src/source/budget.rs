@@ -1,0 +1,49 @@
+//! Bounds what all distant sources keep together, however many are open.
+
+use std::collections::VecDeque;
+
+/// The holders of some bytes, least recently heard from first.
+pub(super) struct Budget<T> {
+    holders: VecDeque<(T, usize)>,
+    capacity: usize,
+}
+
+impl<T> Budget<T> {
+    pub const fn new(capacity: usize) -> Budget<T> {
+        Budget { holders: VecDeque::new(), capacity }
+    }
+
+    /// Forgets the holders for which `is_gone` is true.
+    pub fn forget(&mut self, is_gone: impl Fn(&T) -> bool) {
+        self.holders.retain(|(holder, _)| !is_gone(holder));
+    }
+
+    /// Notes what a holder has, and gives those who must let go of theirs to make room.
+    pub fn admit(&mut self, holder: T, bytes: usize) -> Vec<T> {
+        let mut total = bytes + self.holders.iter().map(|(_, bytes)| bytes).sum::<usize>();
+        let mut evicted = Vec::new();
+        while total > self.capacity
+            && let Some((oldest, bytes)) = self.holders.pop_front()
+        {
+            total -= bytes;
+            evicted.push(oldest);
+        }
+        self.holders.push_back((holder, bytes));
+        evicted
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_recent_holders_make_room() {
+        let mut budget = Budget::new(10);
+        assert!(budget.admit('a', 4).is_empty() && budget.admit('b', 4).is_empty());
+        budget.forget(|&holder| holder == 'a');
+        assert!(budget.admit('a', 5).is_empty());
+        assert_eq!(budget.admit('c', 2), ['b']);
+        assert_eq!(budget.admit('d', 11), ['a', 'c']);
+    }
+}
