@@ -120,7 +120,11 @@ impl Columns {
     ) -> Vec<&Page> {
         let mut pages = Vec::new();
         self.walk_with_source(column, &mut |part| {
-            let Kind::Numbers(numbers, _) = &part.kind else { return };
+            let Kind::Numbers(numbers, others) = &part.kind else { return };
+            // No index tells which of the values that fit no shape are in a range, so all are spelt.
+            if range.is_some() {
+                pages.extend(self.pages_of(std::iter::once((&**others, 0..others.count))));
+            }
             let passing: Vec<Passing> =
                 numbers.shapes.iter().filter_map(|shape| Passing::of(shape, exact, range)).collect();
             for page in &numbers.pages {

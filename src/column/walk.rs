@@ -52,13 +52,20 @@ impl Columns {
 
     /// Announces the pages that reading these values of these columns may need.
     pub fn prefetch(&self, values: impl Iterator<Item = (usize, Range<u32>)>) -> Result<()> {
+        self.store.prefetch(self.pages_of(values.map(|(column, range)| (self.get(column), range))))
+    }
+
+    pub(super) fn pages_of<'a>(
+        &'a self,
+        values: impl Iterator<Item = (&'a Column, Range<u32>)>,
+    ) -> Vec<&'a Page> {
         let mut needed = Needed { all: self, pages: Vec::new(), lexicons: BTreeSet::new() };
         for (column, range) in values {
-            needed.add(self.get(column), range);
+            needed.add(column, range);
         }
         // Which words a value has is known only from its page, and waiting for that costs several trips.
-        let lexicons = needed.lexicons.iter().flat_map(|&lexicon| self.lexicons[lexicon].0.stored());
-        self.store.prefetch(needed.pages.into_iter().chain(lexicons))
+        needed.pages.extend(needed.lexicons.iter().flat_map(|&lexicon| self.lexicons[lexicon].0.stored()));
+        needed.pages
     }
 }
 

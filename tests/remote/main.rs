@@ -6,3 +6,4 @@ mod run;
 mod s3;
 mod secrets;
 mod server;
+mod trips;
