@@ -58,7 +58,8 @@ pub use error::{Error, Result};
 pub use markup::wellformed::{Flaw, check_well_formed};
 pub use options::{Code, Contexts, Level, Options, ReadOptions, Symbols};
 pub use query::{
-    Field, FieldType, Format, Location, Match, Matches, Output, Parts, Pattern, Query, Value, Variables,
+    Field, FieldType, Format, Location, Match, Matches, Output, Parts, Pattern, PatternKind, PatternOptions,
+    Query, Value, Variables,
 };
 pub use source::{ReadRanges, Reads};
 pub use transform::Target;

@@ -116,6 +116,32 @@ impl Archive {
         })
     }
 
+    /// Just these segments of a source, without its catalogue.
+    pub(super) fn of_segments(
+        segments: Vec<Stored>,
+        source: Arc<Source>,
+        label: &Path,
+        collection: bool,
+        options: &ReadOptions,
+    ) -> Result<Archive> {
+        let label = Some(Arc::<Path>::from(label));
+        let mut end = 0u64;
+        let located = |stored: Stored| {
+            let start = end;
+            end = end.saturating_add(stored.header.length);
+            Located { stored, label: label.clone(), start, dtd: None }
+        };
+        Ok(Archive {
+            segments: segments.into_iter().map(located).collect(),
+            threads: options.threads,
+            opened: Arc::default(),
+            runs: Arc::new([]),
+            compressed_size: source.len()?,
+            sources: Arc::new([(source, label)]),
+            collection,
+        })
+    }
+
     /// Where an archive's torn end starts, if it has one: a last member that stops short after
     /// complete ones, as an interrupted append leaves it. The bytes before that are an archive.
     pub fn torn_end(ranges: impl ReadRanges + 'static) -> Result<Option<u64>> {
@@ -235,6 +261,9 @@ impl Archive {
         for located in
             self.segments[first..].iter().take_while(|located| located.start < range.end && !range.is_empty())
         {
+            if located.stored.is_bridge() {
+                continue;
+            }
             located.labelled(|stored| {
                 let from = range.start.max(located.start);
                 let mut left = range.end - from;

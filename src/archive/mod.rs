@@ -3,7 +3,7 @@
 //! A [`frame`] holds one [`segment`], whose blocks [`render`] turns back into text and [`restore`]
 //! into files. The [`decoder`] streams frames, with [`salvage`] to get past damage, and the
 //! [`index`] gives random access to those that [`locate`] has found. [`consult`] asks the catalogue
-//! about them, and [`describe`] checks it.
+//! about them, and [`describe`] checks it. [`intact`] gives access to what salvage finds.
 
 mod cache;
 mod consult;
@@ -11,6 +11,7 @@ pub(crate) mod decoder;
 pub(crate) mod describe;
 pub(crate) mod frame;
 pub(crate) mod index;
+mod intact;
 mod locate;
 pub(crate) mod mixed;
 pub(crate) mod render;

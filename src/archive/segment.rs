@@ -13,6 +13,7 @@ use crate::error::{Error, Result, damaged, ensure};
 use crate::limits;
 use crate::model::sequence::Sequence;
 use crate::source::Source;
+use crate::structure::bridge::{Bridge, Reattachment};
 use crate::structure::outline::Outline;
 use crate::structure::part::{Part, Scopes, read_parts};
 use crate::structure::template::Tables;
@@ -27,6 +28,14 @@ pub(crate) struct Stored {
     /// Of the frame's header, which lies just before `offset`; 0 if the source has only the payload.
     pub header_length: usize,
     primers: Option<Arc<[Vec<u8>]>>,
+    pub(super) mend: Option<Arc<Mend>>,
+}
+
+/// What makes the segments of a salvaged archive one tree.
+pub(super) enum Mend {
+    /// This is no frame, but stands for lost ones.
+    Bridge(Bridge),
+    Reattach(Reattachment),
 }
 
 impl Stored {
@@ -35,7 +44,7 @@ impl Stored {
             Some(id) => dictionaries.iter().find(|dictionary| dictionary.id() == id).map(Dictionary::primers),
             None => Some(Arc::default()),
         };
-        Stored { header, source, offset, header_length: 0, primers }
+        Stored { header, source, offset, header_length: 0, primers, mend: None }
     }
 
     pub fn primers(&self) -> Result<Arc<[Vec<u8>]>> {
@@ -47,11 +56,23 @@ impl Stored {
         })
     }
 
+    pub(super) fn is_bridge(&self) -> bool {
+        matches!(self.mend.as_deref(), Some(Mend::Bridge(_)))
+    }
+
     pub fn open(&self) -> Result<Segment> {
-        match self.header.kind {
-            Kind::Whole => Whole::read(self)?.parse(self),
-            _ => Segment::read(self),
+        if let Some(Mend::Bridge(bridge)) = self.mend.as_deref() {
+            return Segment::of_parsed(bridge.parsed(), self);
         }
+        self.source.count_segment();
+        let mut segment = match self.header.kind {
+            Kind::Whole => Whole::read(self)?.parse(self)?,
+            _ => Segment::read(self)?,
+        };
+        if let Some(Mend::Reattach(reattachment)) = self.mend.as_deref() {
+            reattachment.apply(&mut segment.outline)?;
+        }
+        Ok(segment)
     }
 
     /// The names and templates alone.
@@ -79,6 +100,7 @@ impl Stored {
 
     pub fn parts(&self) -> Result<Vec<Part>> {
         match self.header.kind {
+            _ if self.is_bridge() => Ok(Vec::new()),
             Kind::Whole => Whole::parts(self),
             _ => {
                 let head = Head::read(self, &self.directory()?)?.0;

@@ -8,7 +8,7 @@ use crate::error::{Result, damaged, ensure};
 use crate::limits;
 use crate::model::values::Values;
 use crate::structure::outline::Outline;
-use crate::structure::parser::Parser;
+use crate::structure::parser::{Parsed, Parser};
 use crate::structure::part::{Part, read_parts};
 use crate::structure::route::{RawColumn, route};
 use crate::structure::template::{ColumnTraits, READINGS, Step, Tables, Template};
@@ -46,7 +46,7 @@ impl Whole {
         Ok(Whole { parts, bytes })
     }
 
-    /// The segment as the query engine wants it, with a column for each way of reading a value.
+    /// The segment as the query engine wants it.
     pub fn parse(self, stored: &Stored) -> Result<Segment> {
         let (mut parser, mut rest) = (Parser::new(usize::MAX / 2), &self.bytes[..]);
         for part in &self.parts {
@@ -58,6 +58,13 @@ impl Whole {
         }
         parser.finish();
         let parsed = parser.ready.pop_front().ok_or_else(|| damaged("a segment has no files"))?;
+        Segment::of_parsed(parsed, stored)
+    }
+}
+
+impl Segment {
+    /// A segment in memory, with a column for each way of reading a value.
+    pub(super) fn of_parsed(parsed: Parsed, stored: &Stored) -> Result<Segment> {
         let template = |&step: &Step| {
             let shape = &parsed.shapes[step.shape as usize];
             Template { step, columns: shape.cuts().map(|slot| shape.slot_reading(slot) as u16).collect() }

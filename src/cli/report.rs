@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anstyle::{AnsiColor, Style};
+use tagzip::Loss;
 
 use crate::progress;
 
@@ -57,10 +58,35 @@ pub fn unreadable_encodings(names: &[String]) {
     }
 }
 
+/// Reports what some damage cost.
+pub fn loss(loss: &Loss, archive: &Path) {
+    let start = loss.start;
+    let what = match loss.length {
+        Some(0) => format!("no bytes are lost by damage near byte {start}"),
+        Some(length) => format!("lost {length} bytes, from {start} up to {}", start.saturating_add(length)),
+        None => format!("lost an unknown number of bytes, from {start}"),
+    };
+    let mut message = format!("{}: {what}: {}", path(archive), loss.cause);
+    for name in loss.files.iter().filter(|name| !name.is_empty()) {
+        message += &format!("\n  lost in whole or part: {}", printable(name));
+    }
+    if loss.length.is_none() {
+        message += "\n  any files that followed are lost too, and their names with them";
+    } else if !loss.all_named {
+        message += "\n  other files may be lost in that range: the list of names is damaged too";
+    }
+    error(message);
+}
+
 pub fn hint(message: impl Display) {
     if !QUIET.load(Relaxed) {
         say("hint:", AnsiColor::Cyan, message);
     }
+}
+
+/// What `--explain` asked for, so it is said even under `--quiet`.
+pub fn explain(kind: &str, message: impl Display) {
+    say(kind, AnsiColor::Cyan, message);
 }
 
 /// Tells a person what went well. Scripts have the exit status.

@@ -33,7 +33,7 @@ mod xpath;
 pub use output::fields::Field;
 pub use output::matches::{Location, Match, Matches, Parts};
 pub use output::print::{Format, Output};
-pub use pattern::Pattern;
+pub use pattern::{Pattern, PatternKind, PatternOptions};
 pub use request::{FieldType, Query};
 pub use value::Value;
 pub use xpath::Variables;

@@ -49,6 +49,10 @@ impl Source {
         self.counters.get()
     }
 
+    pub fn count_segment(&self) {
+        self.counters.count_segment();
+    }
+
     /// Exactly `length` bytes. The caller has checked that so many may be allocated.
     pub fn read(&self, offset: u64, length: usize) -> Result<Cow<'_, [u8]>> {
         let range = offset..offset.saturating_add(length as u64);

@@ -12,6 +12,8 @@ pub struct Reads {
     pub bytes: u64,
     /// Pages that were checked and used. One that is read twice counts twice.
     pub pages: u64,
+    /// Segments that were opened. One that is opened again, after it left the cache, counts again.
+    pub segments: u64,
 }
 
 impl Reads {
@@ -21,6 +23,7 @@ impl Reads {
             requests: self.requests.saturating_sub(earlier.requests),
             bytes: self.bytes.saturating_sub(earlier.bytes),
             pages: self.pages.saturating_sub(earlier.pages),
+            segments: self.segments.saturating_sub(earlier.segments),
         }
     }
 
@@ -29,6 +32,7 @@ impl Reads {
             requests: self.requests + other.requests,
             bytes: self.bytes + other.bytes,
             pages: self.pages + other.pages,
+            segments: self.segments + other.segments,
         }
     }
 }
@@ -39,6 +43,7 @@ pub(super) struct Counters {
     requests: AtomicU64,
     bytes: AtomicU64,
     pages: AtomicU64,
+    segments: AtomicU64,
 }
 
 impl Counters {
@@ -51,11 +56,16 @@ impl Counters {
         self.pages.fetch_add(1, Relaxed);
     }
 
+    pub fn count_segment(&self) {
+        self.segments.fetch_add(1, Relaxed);
+    }
+
     pub fn get(&self) -> Reads {
         Reads {
             requests: self.requests.load(Relaxed),
             bytes: self.bytes.load(Relaxed),
             pages: self.pages.load(Relaxed),
+            segments: self.segments.load(Relaxed),
         }
     }
 }

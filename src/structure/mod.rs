@@ -4,6 +4,7 @@
 //! the [`builder`]. An event is one token, stored as the number of its [`template`]. The
 //! [`outline`] holds the checkpoints from which reading can start.
 
+pub(crate) mod bridge;
 mod builder;
 mod json;
 pub(crate) mod outline;

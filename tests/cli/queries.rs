@@ -47,3 +47,41 @@ fn exit_statuses() {
     s.fails("extract plant p.tagz missing.tagz", "missing.tagz");
     s.fails("extract plant --json --count p.tagz", "cannot be used with");
 }
+
+#[test]
+fn values_variables_and_plans() {
+    let s = Sandbox::with_plants();
+    assert_eq!(s.text("extract count(//plant) p.tagz"), "16\n");
+    s.run("extract count(//plant[@id='none']) p.tagz").code(1).stdout("0\n");
+    assert_eq!(s.text("extract count(//plant)>3 --json p.tagz"), "{\"value\":true}\n");
+    s.fails("extract count(//plant) --count p.tagz", "one value");
+    assert_eq!(
+        s.text("extract plant[@id=$id] --var id=p2 --field n=concat(name,$id) p.tagz"),
+        "{\"n\":\"Ginkgop2\"}\n"
+    );
+    s.fails("extract plant[@id=$id] p.tagz", "--var id=VALUE");
+    says(s.run("extract plant[@id=p2] p.tagz").code(1), "write 'p2' in quotes");
+    let explained =
+        || s.run("extract plant[@id='p2']/name --text --explain p.tagz").success().stdout("Ginkgo\n");
+    says(explained(), "plant/@id is \"p2\"");
+    says(explained(), "1 of 1 segments");
+}
+
+#[test]
+fn fixed_strings_accents_and_punctuation() {
+    let s = Sandbox::with_plants();
+    assert_eq!(s.text("search -F inkg --in name --text p.tagz"), "Ginkgo\n");
+    assert_eq!(s.text("search Gínkgö --ignore-accents --in name --text p.tagz"), "Ginkgo\n");
+    says(s.run("search Gink* p.tagz").code(1), "-F finds the string as it is, and -E");
+    s.fails("search -F -E Ginkgo p.tagz", "cannot be used with");
+}
+
+#[test]
+fn salvage_answers_from_what_is_intact() {
+    let s = Sandbox::with_plants();
+    let whole = s.read("p.tagz");
+    s.write("torn.tagz", [&whole[..], &whole[..whole.len() / 2]].concat());
+    s.fails("extract plant --count torn.tagz", "damaged");
+    says(s.run("extract plant --count --salvage torn.tagz").code(2).stdout("16\n"), "lost");
+    s.run("search Ginkgo --in name --count --salvage p.tagz").success().stdout("1\n").stderr("");
+}

@@ -64,3 +64,21 @@ fn markup_that_never_ends_is_scanned_once() {
         );
     }
 }
+
+#[test]
+fn steps_along_siblings_are_linear() {
+    let archive = archive(&format!("<d><h/>{}<x k='1'/><x k='2'/></d>", "<a/>".repeat(MANY)));
+    for (xpath, count) in [
+        ("a/following-sibling::a[1]", MANY - 1),
+        ("a/following-sibling::x[1]", 1),
+        ("a/following-sibling::*[@k = 2][1]", 1),
+        ("a[following-sibling::x[2]]", MANY),
+        ("a[preceding-sibling::h[1]]", MANY),
+        ("a[preceding::x or following::h]", 0),
+        ("a/following-sibling::a", MANY - 1),
+        ("a/preceding-sibling::a", MANY - 1),
+        ("a/following::a/preceding::*/ancestor::*", 1),
+    ] {
+        assert_eq!(archive.count(&extract(xpath)).unwrap(), count as u64, "{xpath}");
+    }
+}

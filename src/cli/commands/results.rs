@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use tagzip::{Archive, Format, Query, Variables};
+use tagzip::{Archive, Format, Query, ReadOptions, Reads, Variables};
 
 use super::Outcome;
 use super::reading::{self, Reading};
 use crate::failure::{Failure, Result};
+use crate::files::archive::ArchiveSource;
 use crate::files::output::Output;
 use crate::report::{self, printable};
 
@@ -43,6 +44,12 @@ pub struct Results {
     /// Make $NAME stand for this text in every XPath; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
     var: Vec<(String, String)>,
+    /// Say on standard error how the query is answered, and then how much was read
+    #[arg(long)]
+    explain: bool,
+    /// Answer from what is intact in a damaged archive, and say what is lost
+    #[arg(long)]
+    salvage: bool,
 }
 
 fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -75,7 +82,10 @@ impl Results {
         reading: &Reading,
     ) -> Result<Outcome> {
         let query = self.refine(query)?;
-        let archive = open_as_one(paths, reading)?;
+        if self.explain {
+            report::explain("plan:", query.explain());
+        }
+        let archive = open_as_one(paths, reading, self.salvage)?;
         let mut out = Output::stdout()?;
         let results = if self.count {
             let count = archive.count(&query)?;
@@ -85,6 +95,9 @@ impl Results {
             archive.print(&query, &self.output(usual), &mut out)?
         };
         out.commit()?;
+        if self.explain {
+            report::explain("read:", what_was_read(&archive));
+        }
         for (name, nearest) in archive.unknown_names(&query)? {
             if let Some(advice) = query.quoting_advice(&name) {
                 report::hint(advice);
@@ -148,13 +161,36 @@ pub fn check_order(first: &Path, what: &str) {
     }
 }
 
+fn what_was_read(archive: &Archive) -> String {
+    let Reads { segments, pages, bytes, requests, .. } = archive.reads();
+    format!(
+        "{segments} of {} segments, {pages} pages, {bytes} of {} bytes, in {requests} requests",
+        archive.segments(),
+        archive.compressed_size()
+    )
+}
+
+fn salvage(path: &Path, options: &ReadOptions) -> Result<Archive> {
+    let source = ArchiveSource::at(path)?;
+    let (archive, losses) = source.salvage(options)?;
+    for loss in &losses {
+        report::loss(loss, source.label());
+    }
+    Ok(archive)
+}
+
 /// The archives are one document, so an answer without one of them would be wrong, not partial.
-fn open_as_one(paths: &[PathBuf], reading: &Reading) -> Result<Archive> {
+fn open_as_one(paths: &[PathBuf], reading: &Reading, salvaging: bool) -> Result<Archive> {
     if paths.len() > MANY_ARCHIVES {
         // If this fails, opening will say so.
         let _ = rlimit::increase_nofile_limit((paths.len() + MANY_ARCHIVES) as u64);
     }
     let options = reading.options()?;
-    let archives = reading::archives(&reading::or_stdin(paths), &options)?;
+    let paths = reading::or_stdin(paths);
+    let archives = if salvaging {
+        paths.into_iter().map(|path| salvage(path, &options)).collect::<Result<_>>()?
+    } else {
+        reading::archives(&paths, &options)?
+    };
     Archive::join(archives).map_err(Failure::from)
 }

@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use tagzip::{Format, Pattern, Query};
+use tagzip::{Format, Pattern, PatternKind, PatternOptions, Query};
 
 use super::results::{Results, check_order};
 use super::{Outcome, reading::Reading};
 use crate::failure::{Failure, Result};
 use crate::files::input;
+use crate::report;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -27,6 +28,12 @@ pub struct Args {
     /// Ignore case, in any script
     #[arg(short, long)]
     ignore_case: bool,
+    /// Ignore accents and soft hyphens
+    #[arg(long, conflicts_with = "regex")]
+    ignore_accents: bool,
+    /// Read the pattern as a fixed string, matched anywhere in a node's text
+    #[arg(short = 'F', long, conflicts_with = "regex")]
+    fixed_strings: bool,
     /// Read the pattern as a regular expression, matched anywhere in a node's text
     #[arg(short = 'E', long)]
     regex: bool,
@@ -37,6 +44,20 @@ pub struct Args {
     reading: Reading,
     #[command(flatten)]
     results: Results,
+}
+
+impl Args {
+    fn pattern_options(&self) -> PatternOptions {
+        let mut options = PatternOptions::default();
+        if self.regex {
+            options.kind = PatternKind::Regex;
+        } else if self.fixed_strings {
+            options.kind = PatternKind::Fixed;
+        }
+        options.ignore_case = self.ignore_case;
+        options.ignore_accents = self.ignore_accents;
+        options
+    }
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {
@@ -50,8 +71,14 @@ pub fn run(args: &Args) -> Result<Outcome> {
         check_order(Path::new(pattern), "pattern");
         vec![pattern.to_owned()]
     };
-    let compile = if args.regex { Pattern::regex } else { Pattern::words };
-    let mut query = Query::search_with(compile(&any_of, args.ignore_case)?, &args.results.variables());
+    let pattern = Pattern::new(&any_of, &args.pattern_options())?;
+    if let Some(phrase) = pattern.ignored_punctuation() {
+        report::hint(format!(
+            "a search for words ignores the punctuation in `{phrase}`; \
+             -F finds the string as it is, and -E takes a regular expression"
+        ));
+    }
+    let mut query = Query::search_with(pattern, &args.results.variables());
     if let Some(path) = &args.within {
         query = query.within(path)?;
     }

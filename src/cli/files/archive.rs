@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 use std::path::Path;
 
-use tagzip::{Archive, ReadOptions};
+use tagzip::{Archive, Loss, ReadOptions};
 
 use super::input::{Source, is_dash};
 use super::url::Remote;
@@ -98,6 +98,18 @@ impl ArchiveSource {
                 Box::new(Source::spool(remote.stream(), self.label())?)
             }
         })
+    }
+
+    /// Opens what is intact of it for random access, and gives what is lost.
+    pub fn salvage(&self, options: &ReadOptions) -> Result<(Archive, Vec<Loss>)> {
+        let input = match self {
+            Self::Local(source) => source.open_seekable()?,
+            Self::Remote(remote) => {
+                let _progress = self.progress();
+                Source::spool(remote.stream(), self.label())?
+            }
+        };
+        Archive::salvage(input.into_file(), self.label(), options).at(self.label())
     }
 
     /// Opens it for random access.

@@ -52,6 +52,15 @@ impl Evaluator {
     /// Visits the nodes of a step, in the order of its axis.
     pub(super) fn step(&mut self, step: &Step, from: Node, visit: Visit) -> Result<Flow> {
         let counting = &step.predicates[step.leading_conditions()..];
+        if counting.is_empty() {
+            let mut walk = self.walk(step, from)?;
+            while let Some(node) = self.advance(step, &mut walk)? {
+                if visit(self, node)?.stops() {
+                    return Ok(Flow::Stop);
+                }
+            }
+            return Ok(Flow::Continue);
+        }
         // A size takes a walk of its own, which keeps memory flat among any number of siblings.
         let mut sizes = Vec::new();
         for (index, predicate) in counting.iter().enumerate() {

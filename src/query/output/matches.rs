@@ -63,6 +63,8 @@ struct Gatherer {
     parts: Parts,
     batch: Vec<Match>,
     bytes: usize,
+    /// The first result goes out alone, so that a caller need not wait for a full batch.
+    first: bool,
 }
 
 impl Collector for Gatherer {
@@ -89,7 +91,7 @@ impl Collector for Gatherer {
         self.bytes += size_of::<Match>()
             + texts.chain(&source).chain(&text).map(|text| text.len() + size_of::<String>()).sum::<usize>();
         self.batch.push(Match { source, text, location, fields });
-        if self.bytes >= BATCH {
+        if std::mem::take(&mut self.first) || self.bytes >= BATCH {
             self.bytes = 0;
             sink(std::mem::take(&mut self.batch))?;
         }
@@ -105,8 +107,8 @@ impl Collector for Gatherer {
 ///
 /// It ends after an error. Dropping it stops the search.
 pub struct Matches {
-    /// The lock only keeps the iterator `Sync`.
-    run: Mutex<Batches<Vec<Match>>>,
+    /// Absent for a value. The lock only keeps the iterator `Sync`.
+    run: Option<Mutex<Batches<Vec<Match>>>>,
     batch: std::vec::IntoIter<Match>,
     left: u64,
 }
@@ -119,7 +121,7 @@ impl Iterator for Matches {
         loop {
             match self.batch.next() {
                 Some(found) => return Some(Ok(found)),
-                None => match self.run.get_mut().ok()?.next()? {
+                None => match self.run.as_mut()?.get_mut().ok()?.next()? {
                     Ok(batch) => self.batch = batch.into_iter(),
                     Err(error) => return Some(Err(error)),
                 },
@@ -134,9 +136,24 @@ impl Iterator for Matches {
 }
 
 impl Archive {
-    /// A query's results, with the `parts` asked for.
+    /// A query's results, with the `parts` asked for. A value is one result, with a text and no location.
     pub fn matches(&self, query: &Query, parts: &Parts) -> Result<Matches> {
-        let run = run::start(self, query, Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0 })?;
-        Ok(Matches { run: Mutex::new(run), batch: Vec::new().into_iter(), left: query.limit })
+        if query.is_value() {
+            let text = self.value(query)?.into_text();
+            let part = |wanted: bool| wanted.then(|| text.clone());
+            let only = Match {
+                source: part(parts.source),
+                text: part(parts.text),
+                location: None,
+                fields: Vec::new(),
+            };
+            return Ok(Matches { run: None, batch: vec![only].into_iter(), left: query.limit });
+        }
+        let run = run::start(
+            self,
+            query,
+            Gatherer { parts: parts.clone(), batch: Vec::new(), bytes: 0, first: true },
+        )?;
+        Ok(Matches { run: Some(Mutex::new(run)), batch: Vec::new().into_iter(), left: query.limit })
     }
 }

@@ -12,6 +12,8 @@ use crate::query::xpath::{Axis, Expr, Path, Start, Step, Type};
 
 /// A step of a trail, at or below whose nodes all the results lie, and what those nodes need.
 pub(super) struct Anchor {
+    /// The index of its hop.
+    pub hop: usize,
     /// `None` for an attribute.
     pub element: Option<NameTest>,
     pub need: Need,
@@ -78,7 +80,7 @@ pub(super) fn anchor(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Anchor> 
         if let Some(need) = Need::all(searched.into_iter().chain(of_predicates(step, &known))) {
             let element = if let Place::Element(name) = place { Some(name.clone()) } else { None };
             let deep = later.iter().any(|hop| !matches!(hop.back, Back::Owner | Back::Itself));
-            anchor = Some(Anchor { element, need, deep });
+            anchor = Some(Anchor { hop: index, element, need, deep });
         }
     }
     anchor

@@ -3,6 +3,7 @@
 use super::selection::{Counting, Selection};
 use super::trail::{Back, Trail};
 use super::{Planner, Scan, needs, share};
+use crate::query::node_test::Names;
 use crate::query::pattern::Pattern;
 use crate::query::value::{Comparison, Value};
 use crate::query::xpath::{Expr, Function, Operator, Path, Pick, Planned, Rise, ScanId, Start};
@@ -102,12 +103,15 @@ impl Planner {
     }
 }
 
-/// How many of a trail's hops to scan for. A `..` makes useless what the steps before it need, so
-/// if nothing after it has a need of its own, it is better walked from the hits.
+/// How many of a trail's hops to scan for. The rest are better walked from the hits in two cases:
+///
+/// - The anchor is `*`. So the top element is one, and all that is below it would have to be looked at.
+/// - A `..` makes useless what the steps before it need, and nothing after it has a need of its own.
 fn worth_scanning(trail: &Trail, pattern: Option<&Pattern>) -> usize {
     let hops = &trail.hops;
-    if needs::anchor(hops, pattern).is_some() {
-        return hops.len();
+    if let Some(anchor) = needs::anchor(hops, pattern) {
+        let is_any_element = anchor.element.is_some_and(|test| test.names == Names::Any);
+        return if is_any_element && anchor.deep { anchor.hop + 1 } else { hops.len() };
     }
     let follows_need =
         |&index: &usize| hops[index].back == Back::Children && needs::anchor(&hops[..index], None).is_some();

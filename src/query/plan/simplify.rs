@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use crate::query::node_test::{Names, NodeTest};
 use crate::query::value::{Comparison, Value, tokens};
-use crate::query::xpath::{Axis, Expr, Function, Ids, Path, Predicate, Start, Step};
+use crate::query::xpath::{Axis, Expr, Function, Ids, Path, Predicate, Start, Step, Type};
 
 pub(super) fn simplify(expr: &mut Expr, ids: &mut Ids) {
     for operand in expr.operands_mut() {
         simplify(operand, ids);
     }
     look_up_written_ids(expr, ids);
+    test_for_any(expr);
     let Expr::Path(path) = expr else { return };
     for predicate in path.predicates_mut() {
         simplify(&mut predicate.condition, ids);
@@ -37,6 +38,18 @@ fn look_up_written_ids(expr: &mut Expr, ids: &mut Ids) {
     let has_id = Predicate::new(Expr::AnyKey(Box::new(Expr::Union(attributes.into())), keys));
     let step = ids.step(Axis::Descendant, NodeTest::ANY_NAME, vec![has_id]);
     *expr = Expr::Path(Path { start: Start::Root, steps: vec![step] });
+}
+
+/// `count(a) > 0` is `boolean(a)`, which stops at the first node and whose needs are known.
+///
+/// A count is above zero exactly if there is a node.
+fn test_for_any(expr: &mut Expr) {
+    let Expr::Compare(Comparison::Greater, count, zero) = expr else { return };
+    if let (Expr::Call(Function::Count, arguments), Expr::Literal(Value::Number(0.0))) =
+        (&mut **count, &**zero)
+    {
+        *expr = Expr::Convert(Type::Boolean, Box::new(arguments[0].take()));
+    }
 }
 
 /// The last position that `[3]` or `[position() < 3]` can let through, so that a walk may end there.

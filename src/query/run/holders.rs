@@ -9,6 +9,7 @@ use super::threads;
 use crate::error::Result;
 use crate::json;
 use crate::markup::words::{Class, class};
+use crate::model::key::SOFT_HYPHEN;
 use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::is_namespace_declaration;
 use crate::query::pattern::{Matcher, Words};
@@ -84,7 +85,7 @@ fn neighbours(document: &mut Document, centre: &Lead, forward: bool, words: &Wor
 fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<Vec<Node>> {
     let centre = lead(document, at)?;
     // A match is found from its letters. Looking around each of many blank leads would be quadratic.
-    if centre.text.chars().all(|character| class(character) == Class::Separator) {
+    if centre.text.chars().all(|character| class(character) == Class::Separator && character != SOFT_HYPHEN) {
         return Ok(Vec::new());
     }
     let (mut leads, after) =

@@ -8,7 +8,8 @@ const WORDS: [&str; 26] = [
     "sea", "holly", "seaholly", "Sea", "oak", "OAK", "o", "ak", "fern", "x", "é", "été", "Straße", "STRASSE",
     "οδος", "ΟΔΟΣ", "東京", "京都", "の", "e\u{301}", "1", "2", "02", "2.50", "-3", "17",
 ];
-const GAPS: [&str; 14] = [" ", " ", " ", " ", "", "", ", ", "\n", "\r\n", "\r", "\t", " - ", "。", " > "];
+const GAPS: [&str; 14] =
+    [" ", " ", " ", "\u{ad}", "", "", ", ", "\n", "\r\n", "\r", "\t", " - ", "。", " > "];
 const REFERENCES: [&str; 16] = [
     "&amp;",
     "&lt;",
@@ -37,14 +38,18 @@ struct Writer<'a> {
     budget: usize,
     /// Elements hold either text or elements, which lets the engine take its short cuts.
     leaves: bool,
+    /// Several roots without a declaration are SGML, where an instruction ends at its first `>`.
+    sgml: bool,
 }
 
 /// One file, with about `elements` elements in one or more top-level ones.
 pub fn document(random: &mut Random, elements: usize) -> String {
     let (entities, leaves) = (random.one_in(3), random.one_in(3));
-    let mut writer = Writer { random, out: String::new(), entities, budget: elements, leaves };
+    let mut writer = Writer { random, out: String::new(), entities, budget: elements, leaves, sgml: false };
     writer.prolog();
-    for _ in 0..writer.random.pick(&[1, 1, 1, 2, 3]) {
+    let roots = writer.random.pick(&[1, 1, 1, 2, 3]);
+    writer.sgml = roots > 1 && !writer.out.contains("<?xml");
+    for _ in 0..roots {
         writer.element(0);
         writer.out += writer.random.pick(&["", "\n", "\r\n<!-- oak -->\n"]);
     }
@@ -99,6 +104,17 @@ impl Writer<'_> {
         self.out += end;
     }
 
+    fn instruction(&mut self) {
+        self.out += "<?note ";
+        let start = self.out.len();
+        self.wrapped("", "");
+        if self.sgml {
+            let plain = self.out.split_off(start).replace(['<', '>'], "");
+            self.out += &plain;
+        }
+        self.out += "?>";
+    }
+
     fn attributes(&mut self, depth: usize) {
         if depth == 0 || self.random.one_in(20) {
             self.out += self.random.pick(&[" xmlns:n='urn:oak'", " xmlns='urn:sea' xmlns:n=\"urn:fern\""]);
@@ -143,7 +159,7 @@ impl Writer<'_> {
             0..7 if self.budget > 0 && depth < 6 => self.element(depth + 1),
             _ if self.leaves => self.out += self.random.pick(&["", "\n  "]),
             7 => self.wrapped("<![CDATA[", "]]>"),
-            8 if self.random.one_in(3) => self.wrapped("<?note ", "?>"),
+            8 if self.random.one_in(3) => self.instruction(),
             8 => self.wrapped("<!--", " -->"),
             9 => self.out += "\n  ",
             _ => {

@@ -3,7 +3,7 @@
 use super::xpaths::{REGEXES, Writer};
 use crate::naive::dom::Dom;
 use crate::naive::query::{Pattern, Question};
-use crate::naive::search::words;
+use crate::naive::search::{Ignored, words};
 use crate::naive::syntax::Expr;
 use crate::random::Random;
 
@@ -59,6 +59,7 @@ impl Writer<'_> {
                 _ => phrase,
             }
         };
-        Pattern { any_of: (0..count).map(|_| phrase(self)).collect(), regex, ignore_case }
+        let ignored = Ignored { case: ignore_case, accents: !regex && self.random.one_in(4) };
+        Pattern { any_of: (0..count).map(|_| phrase(self)).collect(), regex, ignored }
     }
 }

@@ -5,10 +5,10 @@ use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
 
 use regex::{Regex, RegexBuilder};
-use tagzip::{Field, Query, Variables};
+use tagzip::{Field, PatternKind, PatternOptions, Query, Variables};
 
 use super::dom::{Dom, Kind, Node, ROOT};
-use super::search::occurrences;
+use super::search::{Ignored, occurrences};
 use super::syntax::{Expr, Union};
 use super::xpath::{Evaluator, Value};
 
@@ -16,7 +16,7 @@ use super::xpath::{Evaluator, Value};
 pub struct Pattern {
     pub any_of: Vec<String>,
     pub regex: bool,
-    pub ignore_case: bool,
+    pub ignored: Ignored,
 }
 
 #[derive(Default)]
@@ -54,8 +54,11 @@ impl Question {
         let mut query = match &self.pattern {
             None => Query::extract_with(&path, &variables)?,
             Some(pattern) => {
-                let build = if pattern.regex { tagzip::Pattern::regex } else { tagzip::Pattern::words };
-                let query = Query::search_with(build(&pattern.any_of, pattern.ignore_case)?, &variables);
+                let mut options = PatternOptions::default();
+                options.kind = if pattern.regex { PatternKind::Regex } else { PatternKind::Words };
+                (options.ignore_case, options.ignore_accents) =
+                    (pattern.ignored.case, pattern.ignored.accents);
+                let query = Query::search_with(tagzip::Pattern::new(&pattern.any_of, &options)?, &variables);
                 if path.is_empty() { query } else { query.within(&path)? }
             }
         };
@@ -110,7 +113,7 @@ impl Pattern {
     fn occurrences(&self, text: &str, tags: &[usize]) -> Vec<Range<usize>> {
         let phrases = self.any_of.iter().filter(|_| !self.regex);
         let mut all: Vec<_> =
-            phrases.flat_map(|phrase| occurrences(phrase, self.ignore_case, text, tags)).collect();
+            phrases.flat_map(|phrase| occurrences(phrase, self.ignored, text, tags)).collect();
         all.sort_by_key(|found| found.start);
         all
     }
@@ -120,7 +123,7 @@ impl<'a> Finder<'a> {
     fn new(dom: &'a Dom, pattern: &'a Pattern) -> Finder<'a> {
         let regex = || {
             RegexBuilder::new(&pattern.any_of.join("|"))
-                .case_insensitive(pattern.ignore_case)
+                .case_insensitive(pattern.ignored.case)
                 .build()
                 .unwrap()
         };

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_normalization::char::decompose_canonical;
+
 fn is_unspaced(character: char) -> bool {
     matches!(character, '\u{3041}'..='\u{30fa}' | '\u{4e00}'..='\u{9fff}')
 }
@@ -26,13 +28,28 @@ pub fn words(text: &str) -> Vec<String> {
     words
 }
 
+/// What a search ignores.
+#[derive(Clone, Copy, Debug)]
+pub struct Ignored {
+    pub case: bool,
+    pub accents: bool,
+}
+
+const ACUTE: char = '\u{301}';
+const SOFT_HYPHEN: char = '\u{ad}';
+
 /// Every occurrence of a phrase in `text`. A tag, at one of the offsets `tags`, may end a word.
-pub fn occurrences(phrase: &str, ignore_case: bool, text: &str, tags: &[usize]) -> Vec<Range<usize>> {
-    let spell = |character: char, out: &mut String| match ignore_case {
-        true => out.extend(character.to_uppercase()),
-        false => out.push(character),
+pub fn occurrences(phrase: &str, ignored: Ignored, text: &str, tags: &[usize]) -> Vec<Range<usize>> {
+    let spell = |character: char, out: &mut String| {
+        decompose_canonical(character, |part| match part {
+            ACUTE | SOFT_HYPHEN if ignored.accents => {}
+            _ if ignored.case => out.extend(part.to_uppercase()),
+            _ => out.push(part),
+        });
     };
-    let words = words(&if ignore_case { phrase.to_uppercase() } else { phrase.into() });
+    let mut spelling = String::new();
+    phrase.chars().for_each(|character| spell(character, &mut spelling));
+    let words = words(&spelling);
     let (before, after) = (|at| &text[..at], |at| &text[at..]);
     let is_edge = |at| {
         !joins(before(at).chars().next_back(), after(at).chars().next()) || tags.binary_search(&at).is_ok()
@@ -50,9 +67,13 @@ pub fn occurrences(phrase: &str, ignore_case: bool, text: &str, tags: &[usize]) 
                 spell(character, &mut seen);
                 at += character.len_utf8();
             }
+            if ignored.accents && after(at).starts_with(ACUTE) {
+                at += ACUTE.len_utf8();
+            }
             is_edge(at).then_some(())?;
         }
         Some(start..at)
     };
-    text.char_indices().filter_map(|(at, _)| starting(at)).filter(|found| is_edge(found.start)).collect()
+    let letters = text.char_indices().filter(|&(_, first)| first != SOFT_HYPHEN);
+    letters.filter_map(|(at, _)| starting(at)).filter(|found| is_edge(found.start)).collect()
 }

@@ -1,6 +1,6 @@
 //! Restores whole archives, to one stream or into a folder.
 
-use tagzip::{Decoder, Entry, EntryKind, Loss, Piece, ReadOptions};
+use tagzip::{Decoder, Entry, EntryKind, Piece, ReadOptions};
 
 use super::Args;
 use crate::failure::{At, Failure, Result, carry_on};
@@ -146,7 +146,7 @@ fn to_folder(
                 restorer.write(bytes)?;
             }
             Piece::Lost(loss) => {
-                report_loss(loss, source);
+                report::loss(loss, source.label());
                 after_loss = true;
             }
             _ => {}
@@ -188,7 +188,7 @@ impl Stream {
                     self.only_files &= matches!(entry.kind, EntryKind::File);
                 }
                 Piece::Data(bytes) => self.output.put(bytes)?,
-                Piece::Lost(loss) => report_loss(loss, source),
+                Piece::Lost(loss) => report::loss(loss, source.label()),
                 _ => {}
             }
             if single && decoder.is_collection() {
@@ -206,23 +206,4 @@ impl Stream {
         }
         Ok(Some(self.output.commit()?).filter(|_| self.only_files))
     }
-}
-
-fn report_loss(loss: &Loss, source: &ArchiveSource) {
-    let start = loss.start;
-    let what = match loss.length {
-        Some(0) => format!("no bytes are lost by damage near byte {start}"),
-        Some(length) => format!("lost {length} bytes, from {start} up to {}", start.saturating_add(length)),
-        None => format!("lost an unknown number of bytes, from {start}"),
-    };
-    let mut message = format!("{}: {what}: {}", report::path(source.label()), loss.cause);
-    for name in loss.files.iter().filter(|name| !name.is_empty()) {
-        message += &format!("\n  lost in whole or part: {}", report::printable(name));
-    }
-    if loss.length.is_none() {
-        message += "\n  any files that followed are lost too, and their names with them";
-    } else if !loss.all_named {
-        message += "\n  other files may be lost in that range: the list of names is damaged too";
-    }
-    report::error(message);
 }
