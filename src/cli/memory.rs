@@ -17,6 +17,11 @@ const OWN_MAPPING: i32 = 32 << 20;
 /// Freed memory up to this size waits for the next page or segment, instead of being cleared again.
 const KEPT: i32 = 128 << 20;
 
+/// The C library starts each further thread's heap at a multiple of this.
+const THREAD_HEAP: usize = 64 << 20;
+/// So many threads may skip the start of their heap. Each leaks the addresses that it skips.
+const MOST_SKIPS: usize = 8;
+
 /// The system allocator, asking for huge pages under large blocks and the heap after them.
 struct HugePages;
 
@@ -60,8 +65,23 @@ fn advise_around(block: usize, size: usize) {
             advise(advised.min(block), end);
         }
     } else if size >= AHEAD / 2 || block.abs_diff(ADVISED.get()) >= AHEAD / 2 {
-        ADVISED.set(block);
         advise(block, block + size + AHEAD);
+        // Only after the advice, or the next huge page would be touched too soon as well.
+        if ADVISED.replace(block) == 0 {
+            skip_small_pages(block % THREAD_HEAP + size);
+        }
+    }
+}
+
+/// Moves a thread's new heap on to its first huge page, given how much of it is `used`. Its start
+/// is in small pages, and is about all that a selective query needs: their faults were an eighth
+/// of its time.
+#[cold]
+fn skip_small_pages(used: usize) {
+    static SKIPS: AtomicUsize = AtomicUsize::new(0);
+    if used < HUGE_PAGE / 2 && SKIPS.fetch_add(1, Ordering::Relaxed) < MOST_SKIPS {
+        // SAFETY: the block is never used or freed.
+        std::hint::black_box(unsafe { libc::malloc(HUGE_PAGE - used) });
     }
 }
 

@@ -18,6 +18,9 @@ use crate::model::values::Values;
 /// Values tested at a time when all must be, in a column that has no pages to go by.
 const BATCH: u32 = 4096;
 
+/// More pages of words than this are spelt sooner with the whole dictionary at hand.
+const FEW_PAGES: usize = 2;
+
 /// A value that passes, or may.
 #[derive(Clone, Copy)]
 pub(crate) struct Hit {
@@ -182,6 +185,9 @@ impl Selector<'_> {
         let (lexicon, store, test) = (&self.all.lexicons[lexicon].0, &self.all.store, self.test);
         let pages: Vec<usize> = stream.paging.cover(range).map(|(page, _)| page).collect();
         store.prefetch(stream.stored(pages.iter().copied()).chain(lexicon.stored()))?;
+        if pages.len() > FEW_PAGES {
+            lexicon.prepare(store)?;
+        }
         each_page(&pages, self.threads, |number, hits| {
             let page = lexicon.page(stream, number, store)?;
             let mut values = Values::new(store.limit);

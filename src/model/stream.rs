@@ -87,7 +87,8 @@ impl Stream {
             RANKED => Code::Ranked { model: directory.page()?, decoder: Lazy::default() },
             other => return Err(unknown("symbol code", other)),
         };
-        let (mut paging, mut symbols) = (Paging::default(), 0);
+        let mut paging = Paging::default();
+        let mut symbols = 0;
         let pages = directory.list(|directory| {
             paging.read_page(directory)?;
             let before = symbols;
@@ -108,7 +109,8 @@ impl Stream {
 
     /// The ranks of a page's symbols, each within the alphabet.
     pub fn ranks(&self, page: usize, alphabet: Alphabet, store: &Store) -> Result<Vec<u32>> {
-        let (count, page) = (self.pages[page].0 as usize, &self.pages[page].1);
+        let count = self.pages[page].0 as usize;
+        let page = &self.pages[page].1;
         let ranks = match &self.code {
             Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
             Code::Huffman(code) => code

@@ -119,7 +119,8 @@ impl Buffer {
     /// Appends `length` bytes for the caller to fill.
     #[inline]
     pub fn room(&mut self, length: usize) -> Option<&mut [u8]> {
-        let (start, end) = (self.length, self.length + length);
+        let start = self.length;
+        let end = start + length;
         if end + WIDE_STRIDE > self.bytes.len() {
             if end > self.limit {
                 self.overflowed = true;
@@ -161,7 +162,8 @@ impl Values {
 
     /// Drops all values, but keeps the first `length` bytes of text ahead of the next.
     pub fn restart_at(&mut self, length: usize) -> Result<()> {
-        (self.text.length, self.bounds[0]) = (length, length as u32);
+        self.text.length = length;
+        self.bounds[0] = length as u32;
         self.bounds.truncate(1);
         self.text.check()
     }
@@ -199,7 +201,8 @@ impl Values {
     }
 
     pub fn extend(&mut self, other: &Values, range: Range<usize>) -> Result<()> {
-        let (from, to) = (other.bounds[range.start], self.text.length as u32);
+        let from = other.bounds[range.start];
+        let to = self.text.length as u32;
         self.text.push(&other.text.bytes[from as usize..other.bounds[range.end] as usize]);
         self.text.check()?;
         self.bounds.extend(other.bounds[range.start + 1..=range.end].iter().map(|bound| bound - from + to));
