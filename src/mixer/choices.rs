@@ -17,7 +17,7 @@ pub(super) const CLUES: usize = 4;
 const ORDERS: [usize; 5] = [2, 4, 8, 16, 32];
 const CONTEXTS: usize = 1 + CLUES + ORDERS.len();
 // The repeat and the rank of the question are two more sources.
-const _: () = assert!(CONTEXTS + 2 == SOURCES);
+const _: () = assert!(CONTEXTS + 2 <= SOURCES);
 /// So many options are remembered for a situation. Any other choice is spelt in binary.
 const OPTIONS: usize = 48;
 /// A situation that went the same way this often is routine, and is not worth the network's time.

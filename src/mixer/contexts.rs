@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::alphabet::{END, Symbol};
 use super::hash::fold;
 
-pub(super) const CONTEXTS: usize = 9;
+pub(super) const CONTEXTS: usize = 13;
 /// The contexts that are known only in familiar text.
 pub(super) const SPECIFIC: Range<usize> = 1..7;
 /// The number of values that [`Surroundings::stage`] can have.
@@ -26,9 +26,11 @@ pub(super) struct Surroundings {
     pub text: Vec<u8>,
     /// The last eight bytes of the text, the latest lowest.
     recent: u64,
-    /// The hashes of the word being read, or 0 between words, and of the one before it.
+    /// The hashes of the word being read, or 0 between words, and of the two before it.
     word: u32,
-    previous_word: u32,
+    previous_words: [u32; 2],
+    /// The first byte of the line, or 0 before it.
+    line_head: u8,
     /// The kinds of the latest bytes, with a run of letters or digits as one.
     kinds: u32,
     /// The latest brackets and quotes that are still open, the innermost lowest.
@@ -54,7 +56,8 @@ impl Surroundings {
             text: vec![0],
             recent: 0,
             word: 0,
-            previous_word: 0,
+            previous_words: [0; 2],
+            line_head: 0,
             kinds: 0,
             brackets: 0,
             followers: vec![0; 1 << 16],
@@ -134,17 +137,20 @@ impl Surroundings {
         }
     }
 
-    /// The contexts of the next symbol.
+    /// The contexts of the next symbol, which a repeat of earlier text expects to be `repeated`.
     #[inline]
-    pub fn hashes(&self) -> [u32; CONTEXTS] {
+    pub fn hashes(&self, repeated: Symbol) -> [u32; CONTEXTS] {
         let column = self.column;
         let last = u32::from(self.last_byte());
         let bracket = self.brackets & 0xff;
         let word = if self.word == 0 { last } else { self.word };
+        let [previous, before] = self.previous_words;
         let by_length = if self.is_short() {
             let own = fold(self.prefix, column);
             [
                 own,
+                self.prefix,
+                fold(own, self.neighbours[1]),
                 fold(own, self.neighbours[0]),
                 fold(fold(self.prefix, self.setting), self.neighbours[1]),
                 fold(own, self.latest[column as usize].hash),
@@ -152,23 +158,29 @@ impl Surroundings {
             ]
         } else {
             [
-                self.order(4),
                 self.order(6),
-                fold(word, self.previous_word),
+                fold(word, before),
+                fold(fold(word, previous), before),
+                fold(u32::from(repeated) << 8 | u32::from(self.line_head), last),
+                fold(word, self.brackets & 0xffff),
                 fold(last, self.followers[self.recent as usize & 0xffff].into()),
-                fold(self.kinds & 0xff_ffff, bracket),
+                fold(self.kinds, bracket),
             ]
         };
         let mut hashes = [
             fold(bracket << 8 | last, column),
             self.order(2),
             self.order(3),
+            self.order(4),
             word,
+            fold(word, previous),
             by_length[0],
             by_length[1],
             by_length[2],
             by_length[3],
             by_length[4],
+            by_length[5],
+            by_length[6],
         ];
         for (number, hash) in (0..).zip(&mut hashes) {
             *hash = fold(*hash, number);
@@ -194,8 +206,13 @@ impl Surroundings {
         if byte.is_ascii_alphanumeric() || !byte.is_ascii() {
             self.word = fold(self.word, byte.to_ascii_lowercase().into());
         } else if self.word != 0 {
-            self.previous_word = self.word;
+            self.previous_words = [self.word, self.previous_words[0]];
             self.word = 0;
+        }
+        if byte == b'\n' || byte == 0 {
+            self.line_head = 0;
+        } else if self.line_head == 0 {
+            self.line_head = byte;
         }
         let kind = match byte {
             b'a'..=b'z' | 0x80.. => b'a',

@@ -34,7 +34,7 @@ impl TableSizes {
     /// The largest take 320 MiB for values and 20 MiB for choices.
     pub fn new(symbols: usize, events: usize) -> TableSizes {
         TableSizes {
-            values: (symbols / 4).clamp(1 << 8, 1 << 22).ilog2(),
+            values: (symbols / 2).clamp(1 << 8, 1 << 22).ilog2(),
             choices: (events / 2).clamp(1 << 8, 1 << 20).ilog2(),
         }
     }

@@ -5,24 +5,24 @@ use super::logistic::{CERTAIN, Estimate, SUREST, squash, stretch};
 
 /// How many sets of weights judge each bit. The caller chooses each set from a range of its own.
 pub(super) const JUDGES: usize = 3;
-/// Each source gives two inputs. The last one's second is replaced by a constant.
-pub(super) const SOURCES: usize = 12;
+/// Each source gives two inputs, or zeros if it is never heard. The very last input is a constant.
+pub(super) const SOURCES: usize = 16;
 const INPUTS: usize = 2 * SOURCES;
 const CONSTANT_INPUT: i16 = 256;
 
-/// A judge's weights are in units of 2^-15, and start at a sixth.
-const FIRST_WEIGHT: i16 = 5461;
+/// A judge's weights are in units of 2^-15, and start at an eighth.
+const FIRST_WEIGHT: i16 = 4096;
 /// A verdict's weights are in units of 2^-28, and start as an average.
 const FIRST_SHARE: i32 = (1 << 28) / JUDGES as i32;
 /// An error below this, in 65,536ths, teaches too little to be worth the time.
 const NEGLIGIBLE: i32 = 96;
 /// A judge learns at the lasting rate plus the early one, which halves every 2,048 lessons.
-const LASTING_RATE: i32 = 5;
+const LASTING_RATE: i32 = 6;
 const EARLY_RATE: i32 = 16;
 
-/// One cache line. Its loops are shaped so that the compiler makes vector instructions of them.
+/// Its loops are shaped so that the compiler makes vector instructions of them.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
+#[repr(align(16))]
 struct Judge {
     weights: [i16; INPUTS],
     lessons: u16,

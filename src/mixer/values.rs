@@ -75,14 +75,14 @@ impl ValueModel {
         let context = surroundings.hunch_context();
         self.hunches.expect(context);
         // After a symbol that was spelt, the next is likely to be spelt too.
-        let hashes = self.spelt.then(|| self.announce());
+        let hashes = self.spelt.then(|| self.announce(repeated));
         let hunch = self.hunches.form(context, surroundings.stage(), repeated, trust);
         let symbol = if hunch.is_strong() && !coder.code(symbol != hunch.symbol, hunch.doubt.into()) {
             self.spelt = false;
             hunch.symbol
         } else {
             self.spelt = true;
-            let hashes = hashes.unwrap_or_else(|| self.announce());
+            let hashes = hashes.unwrap_or_else(|| self.announce(repeated));
             // A hunch that was just refuted is a guess too: one that is never right.
             let hunch_trust = if hunch.is_strong() { REFUTED } else { (hunch.doubt / DOUBT_STEP).into() };
             let repeat_trust =
@@ -98,8 +98,8 @@ impl ValueModel {
 
     /// The hashes of the next symbol's contexts, whose slots start to load.
     #[inline]
-    fn announce(&self) -> [u32; CONTEXTS] {
-        let hashes = self.surroundings.hashes();
+    fn announce(&self, repeated: Option<Symbol>) -> [u32; CONTEXTS] {
+        let hashes = self.surroundings.hashes(repeated.unwrap_or(0));
         self.slots.expect(&hashes, 0);
         hashes
     }
