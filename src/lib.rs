@@ -52,9 +52,10 @@ pub use archive::index::Archive;
 pub use archive::stats::{ColumnStats, DictionaryStats, PathStats, Stats};
 pub use dictionary::Dictionary;
 pub use encode::train::Trainer;
-pub use encode::writer::{Encoder, compress};
+pub use encode::writer::{Encoder, Finished, compress};
 pub use entry::{Entry, EntryKind};
 pub use error::{Error, Result};
+pub use markup::dtd::Dtd;
 pub use markup::wellformed::{Flaw, check_well_formed};
 pub use options::{Code, Contexts, Level, Options, ReadOptions, Symbols};
 pub use query::{

@@ -1,13 +1,16 @@
 //! Runs queries on an archive, and hands their results over a batch at a time.
 
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use tagzip::{EntryKind, Field, Match, Parts};
+use tagzip::{Dtd, EntryKind, Field, Match, Parts};
 
-use crate::error::{Error, detached};
+use crate::error::{Error, detached, exception};
 use crate::options::{self, Dictionary};
 use crate::query::Query;
 use crate::remote::Location;
+use crate::warning;
 
 #[pyclass(frozen, module = "tagzip._native")]
 pub struct Archive(tagzip::Archive);
@@ -24,10 +27,21 @@ impl Archive {
     ) -> PyResult<Self> {
         let options = options::reading(&dictionaries, threads)?;
         let locations = locations.iter().map(Location::of).collect::<PyResult<Vec<_>>>()?;
-        detached(py, || {
+        let archive = detached(py, || {
             let archives = locations.into_iter().map(|location| location.open(&options));
-            tagzip::Archive::join(archives.collect::<tagzip::Result<Vec<_>>>()?).map(Archive)
-        })
+            tagzip::Archive::join(archives.collect::<tagzip::Result<Vec<_>>>()?)
+        })?;
+        warning::unreadable_encodings(py, &archive.unreadable_encodings())?;
+        Ok(Archive(archive))
+    }
+
+    fn with_dtd(&self, py: Python, path: PathBuf) -> PyResult<Self> {
+        let dtd = py.detach(|| Dtd::open(&path)).map_err(|error| exception(py, error, Some(&path)))?;
+        for skipped in dtd.skipped() {
+            let why = "which is no file in the DTD's folder or below";
+            warning::warn(py, format!("{}: skipped {skipped:?}, {why}", path.display()))?;
+        }
+        Ok(Archive(self.0.with_dtd(&dtd)))
     }
 
     #[getter]
@@ -112,6 +126,9 @@ impl Matches {
                 Field::One(text) => record.set_item(name, text)?,
                 Field::Many(texts) => record.set_item(name, texts)?,
                 Field::Number(number) => record.set_item(name, number)?,
+                Field::Json(value) => {
+                    record.set_item(name, py.import("json")?.call_method1("loads", (value,))?)?
+                }
                 Field::Boolean(boolean) => record.set_item(name, boolean)?,
                 _ => return Err(Error::new_err("internal error: a field of an unknown kind")),
             }

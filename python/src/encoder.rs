@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use tagzip::{Entry, EntryKind};
 
 use crate::options::Options;
+use crate::warning;
 use crate::worker::{Remote, Worker};
 
 #[pyclass(module = "tagzip._native")]
@@ -51,6 +52,7 @@ impl Encoder {
     }
 
     fn finish(&mut self, py: Python) -> PyResult<()> {
-        self.0.finish(py, |encoder| encoder.finish().map(drop))
+        let names = self.0.finish(py, |encoder| Ok(encoder.finish_and_report()?.unreadable_encodings))?;
+        warning::unreadable_encodings(py, &names)
     }
 }

@@ -13,6 +13,7 @@ mod options;
 mod query;
 mod remote;
 mod signals;
+mod warning;
 mod worker;
 
 #[pyo3::pymodule]

@@ -41,7 +41,8 @@ impl Options {
             "best" => Level::Best,
             "ultra" => Level::Ultra,
             _ => {
-                let message = format!("the level must be 'fast', 'default', 'best' or 'ultra', not '{level}'");
+                let message =
+                    format!("the level must be 'fast', 'default', 'best' or 'ultra', not '{level}'");
                 return Err(PyValueError::new_err(message));
             }
         };

@@ -163,11 +163,11 @@ impl<T: Send + 'static> Worker<T> {
     }
 
     /// Gives the state to `job`, for good.
-    pub fn finish(
+    pub fn finish<R: Send + 'static>(
         &mut self,
         py: Python,
-        job: impl FnOnce(T) -> tagzip::Result<()> + Send + 'static,
-    ) -> PyResult<()> {
+        job: impl FnOnce(T) -> tagzip::Result<R> + Send + 'static,
+    ) -> PyResult<R> {
         self.run(py, |state| job(state.take().ok_or_else(finished)?))
     }
 

@@ -15,7 +15,8 @@ from ._remote import FileRanges
 class Archive:
     """An archive opened for queries, which may be run from several threads at once.
 
-    `path` is a path, a URL, or a seekable binary file, which is left open.
+    `path` is a path, a URL, or a seekable binary file, which is left open. `dtd` is the path of a DTD
+    whose entities are to be decoded, with those of the files that it includes from its own folder or below.
 
     A query is checked when it is given, and starts when its first result is asked for. Results come in
     document order, and dropping an iterator stops its work.
@@ -24,12 +25,16 @@ class Archive:
     __module__ = "tagzip"
 
     def __init__(
-        self, path: StrPath | IO[bytes], *, dictionaries: Iterable[DictionarySource] = (), threads: int = 0
+        self,
+        path: StrPath | IO[bytes],
+        *,
+        dictionaries: Iterable[DictionarySource] = (),
+        threads: int = 0,
+        dtd: StrPath | None = None,
     ) -> None:
         location = os.fsdecode(path) if isinstance(path, str | bytes | os.PathLike) else FileRanges(path)
-        self._archive: _native.Archive | None = _native.Archive(
-            [location], load_dictionaries(dictionaries), threads
-        )
+        archive = _native.Archive([location], load_dictionaries(dictionaries), threads)
+        self._archive: _native.Archive | None = archive if dtd is None else archive.with_dtd(os.fsdecode(dtd))
 
     def __enter__(self) -> Archive:
         self._opened()
@@ -76,7 +81,7 @@ class Archive:
         """A dict for each node that `xpath` selects. `fields` maps names to paths relative to the node.
 
         A value is the first match's text or None. A name ending in `[]` loses that ending, and its value
-        is a list of every match's text.
+        is a list of every match's text. A JSON value keeps its type.
         """
         if not isinstance(fields, Mapping):
             raise TypeError("fields must be a mapping from name to XPath")

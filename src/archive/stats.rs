@@ -117,7 +117,7 @@ impl Census {
                     let name = (!deep).then(|| segment.tables.shape(template).name);
                     let text = || {
                         name.map_or("…".into(), |name| {
-                            to_utf8(&segment.tables.names[name as usize].bytes).into_owned()
+                            segment.tables.names[name as usize].label().into_owned()
                         })
                     };
                     let path = *known.entry((parent, name)).or_insert_with(|| self.path(parent, text()));
@@ -161,13 +161,13 @@ impl Census {
         (0..segment.outline.blocks()).try_for_each(|block| reader.events(segment, block, &mut events))?;
         let (mut used, mut tags) = (vec![0; segment.columns.len()], BTreeMap::<String, (u64, u64)>::new());
         for template in events.iter().map(|&event| &tables.templates[event as usize]) {
-            let (shape, name) =
-                (tables.shape(template), |name: u32| to_utf8(&tables.names[name as usize].bytes));
+            let (shape, name) = (tables.shape(template), |name: u32| tables.names[name as usize].label());
             for (slot, column) in shape.cuts().zip(template.columns.iter().map(|&column| usize::from(column)))
             {
                 let label = match (slot, name(template.step.within)) {
                     (0, outside) if outside.is_empty() => "(outside elements)".into(),
                     (0, tag) => tag.into(),
+                    _ if shape.has_key() => "*/name()".into(),
                     _ => format!("{}/@{}", name(shape.name), to_utf8(shape.slot_name(slot))),
                 };
                 let (values, bytes) = tags.entry(label).or_default();

@@ -337,7 +337,7 @@ fn empty_columns(targets: &[Goes<u16>], tallies: &[Tally], count: usize) -> Vec<
 
 fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
     let Some(Context { place, attribute, reading }) = context else { return "(rare contexts)".into() };
-    let name = |name: NameId| to_utf8(&parsed.names[name as usize].bytes);
+    let name = |name: NameId| parsed.names[name as usize].label();
     let mut label = if place.parent == NO_NAME {
         name(place.name).into()
     } else {

@@ -1,10 +1,11 @@
 //! Shapes and templates: a token with its values cut out, and what it does to the tree.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::error::{Result, ensure, unknown};
 use crate::json;
-use crate::markup::text::Reading;
+use crate::markup::text::{Reading, to_utf8};
 use crate::wire::{Put, Wire};
 
 /// An index into a segment's names.
@@ -59,6 +60,11 @@ impl Name {
     /// elements has its real name in [`Shape::KEY`], which may be any name at all.
     pub fn is_keyed(&self) -> bool {
         self.keyed
+    }
+
+    /// How statistics show it.
+    pub fn label(&self) -> Cow<'_, str> {
+        if self.keyed { "*".into() } else { to_utf8(&self.bytes) }
     }
 
     fn json_byte(&self) -> u8 {

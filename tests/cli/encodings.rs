@@ -1,6 +1,6 @@
 //! A sample as other editors and systems save it.
 
-use crate::sandbox::{PLANTS, Sandbox};
+use crate::sandbox::{PLANTS, Sandbox, says};
 
 #[test]
 fn encodings_marks_and_line_ends_change_no_answer() {
@@ -37,4 +37,40 @@ fn a_list_of_keys_may_be_utf16() {
     let s = Sandbox::with_plants();
     s.write("keys", "\u{feff}p2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     assert_eq!(s.text("extract plant[@id=$key]/name --keys keys --text p.tagz"), "Ginkgo\n");
+}
+
+#[test]
+fn an_encoding_that_cannot_be_read_is_named_when_compressing_and_querying() {
+    let s = Sandbox::new();
+    s.write("a.xml", b"<?xml version='1.0' encoding='IBM437'?><a>caf\x82</a>");
+    for options in ["", "--contexts parent --segment-size 20"] {
+        says(s.run(&format!("compress a.xml -f -o a.tagz {options}")).success(), "`IBM437`");
+        says(s.run("search café a.tagz").code(1), "`IBM437`");
+    }
+}
+
+#[test]
+fn a_dtd_supplies_entities_from_its_own_folder_alone() {
+    let s = Sandbox::new();
+    let dtd = "<!ENTITY % sets SYSTEM 'sets/all.ent'> %sets; <!ENTITY % out SYSTEM '../out.ent'> %out;
+        <!-- <!ENTITY firm 'hidden'> --> <![%draft;[ <![INCLUDE[ ]]> <!ENTITY firm 'draft'> ]]>
+        <!ENTITY firm '%first; Works'> <!ENTITY own 'outer'>";
+    s.write("dtd/a.dtd", dtd);
+    s.write(
+        "dtd/sets/all.ent",
+        "<!ENTITY % more PUBLIC '-//A//EN' 'more.ent'>%more;<!ENTITY % draft 'IGNORE'>",
+    );
+    s.write("dtd/sets/more.ent", "<!ENTITY % first 'K&#xe9;ttle'>");
+    s.write("out.ent", "<!ENTITY secret 'read'>");
+    s.write(
+        "a.xml",
+        "<!DOCTYPE d [<!ENTITY own 'inner'>]><d><p>1</p><p>&firm; &own; &secret;</p><p>2</p></d>",
+    );
+    for options in ["", "--contexts parent --segment-size 20"] {
+        s.ok(&format!("compress a.xml -f -o a.tagz {options}"));
+        let done = s.run("search Kéttle --text --dtd dtd/a.dtd a.tagz").success();
+        says(done.stdout("Kéttle Works inner &secret;\n"), "../out.ent");
+    }
+    s.write("loop.dtd", "<!ENTITY % again SYSTEM 'loop.dtd'>%again;");
+    s.fails("extract p --dtd loop.dtd a.tagz", "40 levels");
 }

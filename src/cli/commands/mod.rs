@@ -3,6 +3,7 @@
 
 mod compress;
 mod decompress;
+mod entities;
 mod extract;
 pub mod habits;
 mod list;

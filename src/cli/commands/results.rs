@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use tagzip::{Archive, Format, Query, ReadOptions, Reads, Variables};
 
 use super::Outcome;
+use super::entities::Entities;
 use super::reading::{self, Reading};
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
@@ -41,6 +42,8 @@ pub struct Results {
     /// Look only in the files that match; may be repeated
     #[arg(long, value_name = "GLOB")]
     file: Vec<String>,
+    #[command(flatten)]
+    entities: Entities,
     /// Make $NAME stand for this text in every XPath; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
     var: Vec<(String, String)>,
@@ -85,7 +88,7 @@ impl Results {
         if self.explain {
             report::explain("plan:", query.explain());
         }
-        let archive = open_as_one(paths, reading, self.salvage)?;
+        let archive = self.entities.supply(open_as_one(paths, reading, self.salvage)?)?;
         let mut out = Output::stdout()?;
         let results = if self.count {
             let count = archive.count(&query)?;

@@ -15,7 +15,7 @@ pub struct Args {
     /// Archives or their URLs; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
     pub archives: Vec<PathBuf>,
-    /// Also check that each file is well-formed XML, and say where it is not
+    /// Also check that each file is well-formed XML or JSON, and say where it is not
     #[arg(long)]
     pub well_formed: bool,
     #[command(flatten)]
