@@ -12,6 +12,7 @@ pub(crate) mod lookups;
 pub(crate) mod numbers;
 mod pages;
 mod reader;
+pub(crate) mod runs;
 pub(crate) mod select;
 pub(crate) mod texts;
 mod walk;
@@ -39,6 +40,7 @@ pub(crate) enum Coding {
     Table = 3,
     Copy = 4,
     Map = 5,
+    TableWithRuns = 12,
 }
 
 impl Coding {
@@ -50,6 +52,7 @@ impl Coding {
             3 => Coding::Table,
             4 => Coding::Copy,
             5 => Coding::Map,
+            12 => Coding::TableWithRuns,
             other => return Err(unknown("column coding", other)),
         })
     }
@@ -91,6 +94,8 @@ struct Table {
     indexes: Sequence,
     /// The entries used before each page.
     used: Vec<u32>,
+    /// Its indexes are those of [`runs`].
+    has_runs: bool,
 }
 
 /// Values predicted from another column. Step 0 takes the next of the `misses`; any other
@@ -194,12 +199,13 @@ impl Columns {
                 let numbers = Numbers::read(directory)?;
                 (numbers.paging.units(), Kind::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
             }
-            Coding::Table => {
+            coding @ (Coding::Table | Coding::TableWithRuns) => {
+                let has_runs = coding == Coding::TableWithRuns;
                 let indexes = Sequence::read(directory)?;
                 let used = running(directory, indexes.paging().pages())?;
                 (
                     indexes.paging().units(),
-                    Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used })),
+                    Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used, has_runs })),
                 )
             }
             Coding::Copy | Coding::Map if depth > 0 => return Err(damaged("a link lies inside a column")),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::numbers::{Decoded, Numbers};
 use super::pages::Cache;
+use super::runs;
 use super::{Column, Columns, Entries, Kind, Link, Table};
 use crate::code::page::Store;
 use crate::error::{Result, damaged, ensure};
@@ -164,6 +165,9 @@ impl Table {
     /// The entry of each value in a page.
     pub(super) fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
         let (mut indexes, mut next, mut highest) = (self.indexes.page(page, store)?, self.used[page], 0);
+        if self.has_runs {
+            runs::to_plain(&mut indexes);
+        }
         for index in &mut indexes {
             let fresh = u32::from(*index == 0);
             *index = (*index + fresh * (next + 1)).wrapping_sub(1);

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use super::inline;
 use super::tokens::is_binary;
 use crate::code::bits::log2;
+use crate::json;
 use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
 use crate::options::{Contexts, Options};
@@ -17,6 +18,10 @@ use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Role, Step, Tabl
 /// A context with fewer bytes than this is not worth a column.
 const RARE: usize = 1000;
 /// Six kinds of first byte, times eight of length.
+/// The mean bytes of values that are taken for prose.
+const SENTENCE: usize = 32;
+/// With fewer bytes under some parent, a JSON key's values join those under the others.
+const FEW_UNDER_A_PARENT: usize = 1000;
 const KINDS: usize = 48;
 /// Fewer uses of a context's only value cannot pay for a template that holds it.
 const CONSTANT_USES: u32 = 4;
@@ -277,6 +282,14 @@ impl<'a> Survey<'a> {
     }
 }
 
+/// Whether a JSON key's values do better in one column, whatever object they are in. An object's own
+/// key is often a name that someone chose, and says little. A sentence that repeats is then stored once.
+fn is_same_under_any_parent(context: &Context, tally: &Tally, parsed: &Parsed) -> bool {
+    let name = &parsed.names[context.place.name as usize];
+    let has_key = context.reading == Reading::Json && !name.is_keyed() && name.bytes != json::ITEM;
+    has_key && (tally.bytes >= SENTENCE * tally.count as usize || tally.bytes < FEW_UNDER_A_PARENT)
+}
+
 /// A column's context, unless it is the overflow of rare ones; and how its values are read.
 type Owner<'a> = (Option<Context<'a>>, Reading);
 
@@ -363,7 +376,13 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let mut events =
         survey.run(parsed, &inlined, options.contexts.unwrap_or(Contexts::Parent) == Contexts::Parent);
     drop(inlined);
-    let (targets, owners) = assign(&survey.contexts.into_list(), &survey.tallies, may_inline);
+    let mut contexts = survey.contexts.into_list();
+    for (context, tally) in contexts.iter_mut().zip(&survey.tallies) {
+        if is_same_under_any_parent(context, tally, parsed) {
+            context.place.parent = NO_NAME;
+        }
+    }
+    let (targets, owners) = assign(&contexts, &survey.tallies, may_inline);
 
     let (mut shapes, mut templates) = (Numbering::default(), Numbering::default());
     let mut template = |sketch: &Sketch| {

@@ -22,6 +22,7 @@ mod opaque;
 mod packer;
 mod phrases;
 mod plan;
+mod runs;
 mod segment;
 mod sequence;
 mod settings;

@@ -2,7 +2,7 @@
 
 use super::intern::Interner;
 use super::settings::RepeatedNumbers;
-use super::{numbers, sequence};
+use super::{numbers, runs, sequence};
 use crate::code::page::Sink;
 use crate::column::Coding;
 use crate::options::Options;
@@ -60,7 +60,7 @@ impl Plan {
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(&self.0[0], Piece::Coded(sink) if sink.directory[0] == Coding::Table as u8)
+        matches!(&self.0[0], Piece::Coded(sink) if [Coding::Table as u8, Coding::TableWithRuns as u8].contains(&sink.directory[0]))
     }
 
     fn is_text(&self) -> bool {
@@ -98,9 +98,11 @@ impl Distinct {
             if fresh { 0 } else { number + 1 }
         };
         let indexes: Vec<u32> = self.numbers.iter().map(index).collect();
+        let page = sequence::page_size(sequence::COLUMN_PAGE, options);
+        let with_runs = runs::items(&indexes, self.entries.len(), page);
         let mut sink = Sink::default();
-        sink.put(Coding::Table.into());
-        let page = sequence::write(&indexes, sequence::COLUMN_PAGE, options, &mut sink);
+        sink.put(if with_runs.is_some() { Coding::TableWithRuns } else { Coding::Table }.into());
+        sequence::write(with_runs.as_ref().unwrap_or(&indexes), sequence::COLUMN_PAGE, options, &mut sink);
         write_increments(
             indexes.chunks(page).map(|page| page.iter().filter(|&&index| index == 0).count()),
             &mut sink,

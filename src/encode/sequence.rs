@@ -15,15 +15,9 @@ const FEW_ITEMS: usize = 1024;
 /// Writes `items` in the smallest of the ways that the level allows. `page` is the number of items
 /// in a page that suits them; the number that was used is returned.
 pub(super) fn write(items: &[u32], page: usize, options: &Options, sink: &mut Sink) -> usize {
-    let (coders, pages) = if options.names_coding() {
-        (&[SequenceCoder::LikeText][..], SequencePage::Times(1))
-    } else {
-        (options.settings().sequences, options.settings().sequence_page)
-    };
-    let page = match pages {
-        SequencePage::Times(factor) => factor * page,
-        SequencePage::Items(items) => items,
-    };
+    let coders =
+        if options.names_coding() { &[SequenceCoder::LikeText] } else { options.settings().sequences };
+    let page = page_size(page, options);
     let usual = Method::of(options);
     let mut best: Option<Coded> = None;
     for &coder in coders {
@@ -44,6 +38,15 @@ pub(super) fn write(items: &[u32], page: usize, options: &Options, sink: &mut Si
     sink.append(&best.codebook);
     sink.append(&best.streams[0]);
     page
+}
+
+/// The number of items in a page at this level, given the `usual` one.
+pub(super) fn page_size(usual: usize, options: &Options) -> usize {
+    match options.settings().sequence_page {
+        _ if options.names_coding() => usual,
+        SequencePage::Times(factor) => factor * usual,
+        SequencePage::Items(items) => items,
+    }
 }
 
 /// Below a bit an item, the item before it alone cannot compete with phrases.

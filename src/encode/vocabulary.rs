@@ -5,6 +5,7 @@ use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::index::fences;
 use crate::markup::words::Class;
+use crate::model::unescaped;
 use crate::model::vocabulary::{CAPITALISED, ESCAPE, LONGEST_PREFIX, Section, UPPER_CASE};
 use crate::options::Options;
 use crate::wire::Put;
@@ -70,6 +71,9 @@ fn store(word: &[u8], class: Class, keys: &mut Vec<u8>) -> Section {
         Class::Letter
             if memchr::memchr2(b'&', b'\\', word).is_some() || std::str::from_utf8(word).is_err() =>
         {
+            if let Some(shorter) = unescaped::shorten(word) {
+                keys.splice(start.., shorter);
+            }
             return Section::Escaped;
         }
         Class::Letter => return Section::Plain,

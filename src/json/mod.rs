@@ -9,6 +9,9 @@ mod trial;
 
 pub(crate) use trial::is_json;
 
+/// The name of a value that has no key.
+pub(crate) const ITEM: &[u8] = b"item";
+
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {

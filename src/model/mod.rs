@@ -23,5 +23,6 @@ pub(crate) mod share;
 mod spelling;
 pub(crate) mod stream;
 pub(crate) mod trail;
+pub(crate) mod unescaped;
 pub(crate) mod values;
 pub(crate) mod vocabulary;

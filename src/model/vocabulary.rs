@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::unescaped;
 use super::values::Values;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::code::{ans, pack};
@@ -30,7 +31,7 @@ pub(crate) enum Section {
     Folded,
     /// Other words that read as they are written.
     Plain,
-    /// Words with a reference or a byte that is not UTF-8.
+    /// Words with a reference, an escape or a byte that is not UTF-8.
     Escaped,
 }
 
@@ -170,6 +171,8 @@ impl Vocabulary {
         let length = coded.len();
         coded.extend([0; 32]);
         let folded = self.section(Section::Folded);
+        let escaped = self.section(Section::Escaped);
+        let mut long = Vec::new();
         // The key is the word as stored, after a space.
         let mut key = vec![b' '; 80];
         let mut at = 0;
@@ -201,7 +204,14 @@ impl Vocabulary {
             let size = previous - flagged;
             ensure((size == 0) == (word == END), "a word is empty")?;
             let space = usize::from(spaces && self.is_spaced(word));
-            out.text.copy(&key, 1 - space, size + space);
+            if escaped.contains(&word) && unescaped::is_shortened(&key[1..end]) {
+                long.clear();
+                long.resize(space, b' ');
+                unescaped::spell(&key[1..end], &mut long);
+                out.text.push(&long);
+            } else {
+                out.text.copy(&key, 1 - space, size + space);
+            }
             out.text.check()?;
             if flagged == 1 {
                 let text = out.text.tail_mut(size);

@@ -15,12 +15,10 @@ use super::builder::{Builder, Event, Memo};
 use super::syntax::{Input, Pause, Syntax};
 use super::template::{Attribute, Name, Role, Shape, Slot};
 use crate::json::lexer::{Lexer, Markup, Token};
-use crate::json::{Type, escape};
+use crate::json::{ITEM, Type, escape};
 use crate::markup::text::{Reading, to_utf8};
 use keys::{Keys, Parent};
 
-/// The name of a value that has no key.
-const ITEM: &[u8] = b"item";
 /// The table of shapes is emptied at this many bytes, which keeps memory flat on any input.
 const TABLE: usize = 16 << 20;
 
@@ -131,9 +129,11 @@ impl Json {
                     self.forget_shapes();
                 }
                 let parent = self.parents.last().copied().unwrap_or_default();
+                let in_record = self.parents.len() <= 2 && parent == Parent::named(ITEM);
                 let mut markup = markup;
                 let mut name = key.clone().map(|key| &bytes[key]);
-                if let Some(key) = key.filter(|key| !self.keys.admit(&bytes[key.clone()], parent)) {
+                if let Some(key) = key.filter(|key| !self.keys.admit(&bytes[key.clone()], parent, in_record))
+                {
                     builder.push_value(key.start as u32, key.len() as u32);
                     traits.keyed_at = Some(key.start - token.lead);
                     markup = without(
@@ -154,6 +154,9 @@ impl Json {
         };
         if role == Role::Open {
             self.parents.push(known.as_parent);
+        }
+        if kind == Some(Type::Object) {
+            self.keys.start_object(known.as_parent);
         }
         let event = Event {
             shape: &known.shape,
