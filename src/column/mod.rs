@@ -40,6 +40,7 @@ pub(crate) enum Coding {
     Table = 3,
     Copy = 4,
     Map = 5,
+    Reference = 6,
     TableWithRuns = 12,
 }
 
@@ -52,6 +53,7 @@ impl Coding {
             3 => Coding::Table,
             4 => Coding::Copy,
             5 => Coding::Map,
+            6 => Coding::Reference,
             12 => Coding::TableWithRuns,
             other => return Err(unknown("column coding", other)),
         })
@@ -102,12 +104,21 @@ struct Table {
 /// moves on by one less in the source, and takes that value or what it maps to.
 struct Link {
     source: usize,
+    moves: Moves,
     /// A value for each entry of the source, which is then a table.
     map: Option<Entries>,
     misses: Column,
     steps: Sequence,
     /// The misses used, and the position in the source, before each page.
     before: Vec<(u32, u32)>,
+}
+
+/// How a link's steps move in its source.
+#[derive(Clone, Copy, PartialEq)]
+enum Moves {
+    Forward,
+    /// By a zigzag distance.
+    EitherWay,
 }
 
 /// All the columns of a segment, and what they share.
@@ -208,15 +219,26 @@ impl Columns {
                     Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used, has_runs })),
                 )
             }
-            Coding::Copy | Coding::Map if depth > 0 => return Err(damaged("a link lies inside a column")),
-            coding @ (Coding::Copy | Coding::Map) => {
+            Coding::Copy | Coding::Map | Coding::Reference if depth > 0 => {
+                return Err(damaged("a link lies inside a column"));
+            }
+            coding @ (Coding::Copy | Coding::Map | Coding::Reference) => {
                 let source = directory.index(limits::COLUMNS)? as usize;
                 let steps = Sequence::read(directory)?;
                 let pages = steps.paging().pages();
-                let before = running(directory, pages)?.into_iter().zip(running(directory, pages)?).collect();
+                let missed = running(directory, pages)?;
+                let moves = if coding == Coding::Reference { Moves::EitherWay } else { Moves::Forward };
+                let positions = match moves {
+                    Moves::Forward => running(directory, pages)?,
+                    Moves::EitherWay => (0..pages).map(|_| directory.more(0)).collect::<Result<_>>()?,
+                };
+                let before = missed.into_iter().zip(positions).collect();
                 let misses = inner(directory)?;
                 let map = if coding == Coding::Map { Some(entries(directory)?) } else { None };
-                (steps.paging().units(), Kind::Link(Box::new(Link { source, map, misses, steps, before })))
+                (
+                    steps.paging().units(),
+                    Kind::Link(Box::new(Link { source, moves, map, misses, steps, before })),
+                )
             }
         };
         Ok(Column { count, kind, in_use: Default::default() })
@@ -249,10 +271,11 @@ impl Columns {
             Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),
             Kind::Link(link) => {
                 inner(&link.misses)?;
-                let how = link
-                    .map
-                    .as_ref()
-                    .map_or(Ok("copy of"), |map| inner(&map.column).map(|_| "mapped from"))?;
+                let how = match (&link.map, link.moves) {
+                    (Some(map), _) => inner(&map.column).map(|_| "mapped from")?,
+                    (None, Moves::Forward) => "copy of",
+                    (None, Moves::EitherWay) => "refers to",
+                };
                 format!("{how} {}", name(link.source))
             }
         })

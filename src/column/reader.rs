@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::numbers::{Decoded, Numbers};
 use super::pages::Cache;
 use super::runs;
-use super::{Column, Columns, Entries, Kind, Link, Table};
+use super::{Column, Columns, Entries, Kind, Link, Moves, Table};
 use crate::code::page::Store;
 use crate::error::{Result, damaged, ensure};
 use crate::model::lexicon::WordPage;
 use crate::model::values::Values;
+use crate::wire::unzigzag;
 
 /// In a link's page, marks a value's place among the misses rather than in the source.
 pub(super) const MISS: u32 = 1 << 31;
@@ -112,6 +113,7 @@ impl Reader {
         out: &mut Values,
     ) -> Result<()> {
         let (inner, source) = (self.inner.get_or_insert_default(), all.get(link.source));
+        inner.source.scattered = link.moves == Moves::EitherWay;
         for (page, within) in link.steps.paging().cover(range) {
             let places = &self
                 .places
@@ -183,12 +185,18 @@ impl Link {
     /// The place of each value in a page: in the source, or among the misses.
     pub(super) fn page(&self, page: usize, sources: u32, store: &Store) -> Result<Vec<u32>> {
         let (mut steps, (mut misses, mut at)) = (self.steps.page(page, store)?, self.before[page]);
+        let mut furthest = at;
         for step in &mut steps {
-            at = at.saturating_add(step.saturating_sub(1));
+            let distance = step.saturating_sub(1);
+            at = match self.moves {
+                Moves::Forward => at.saturating_add(distance),
+                Moves::EitherWay => at.wrapping_add_signed(unzigzag(distance.into()) as i32),
+            };
+            furthest = furthest.max(at);
             misses += u32::from(*step == 0);
             *step = if *step == 0 { (misses - 1) | MISS } else { at };
         }
-        if at < sources && misses <= self.misses.count {
+        if furthest < sources && misses <= self.misses.count {
             Ok(steps)
         } else {
             Err(damaged("a link runs past its source"))

@@ -6,7 +6,7 @@ use super::lookups::{Lookups, Search};
 use super::numbers::{Numbers, Shape};
 use super::reader::MISS;
 use super::texts::Texts;
-use super::{Column, Columns, Kind, Link, Reader, Table};
+use super::{Column, Columns, Kind, Link, Moves, Reader, Table};
 use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::mark::{Demand, Verdict};
@@ -331,12 +331,16 @@ impl Selector<'_> {
             _ => self.whole(source)?,
         };
         let missed = self.whole(&link.misses)?;
-        // Both the misses and the position in the source only rise, so each page has a range of them.
+        // The misses only rise, and so does a forward link's position, so each page has a range of them.
         let may_pass = |&page: &usize| {
             let (misses, position) = link.before[page];
             let (last_miss, last_position) =
                 link.before.get(page + 1).copied().unwrap_or((u32::MAX, source.count));
-            any_within(&missed, misses..last_miss) || any_within(&predicted, position..last_position + 1)
+            let positions = match link.moves {
+                Moves::Forward => position..last_position + 1,
+                Moves::EitherWay => 0..source.count,
+            };
+            any_within(&missed, misses..last_miss) || any_within(&predicted, positions)
         };
         let (paging, store) = (link.steps.paging(), &self.all.store);
         let pages: Vec<usize> = (0..paging.pages()).filter(may_pass).collect();

@@ -1,6 +1,6 @@
 //! The encoder's choices. Nothing that reads an archive imports this.
 //!
-//! [`layout`] gives values their columns, [`plan`] and [`links`] choose how each column is coded,
+//! [`layout`] gives values their columns, [`plan`], [`links`] and [`references`] choose how each column is coded,
 //! and [`text`] codes what is left as text, in dictionaries that [`merge`] has grouped.
 //! [`segment`] runs these in order, and [`writer`] streams segments through threads.
 //! [`settings`] is the table of what each level does.
@@ -22,6 +22,7 @@ mod opaque;
 mod packer;
 mod phrases;
 mod plan;
+mod references;
 mod runs;
 mod segment;
 mod sequence;

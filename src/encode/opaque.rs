@@ -50,9 +50,16 @@ fn noise(values: &[Span], text: &[u8], reading: Reading) -> usize {
     let mut bytes = 0;
     for ((word, _), count) in words.into_iter().zip(counts) {
         let mixed = word.iter().any(u8::is_ascii_digit) && word.iter().any(u8::is_ascii_alphabetic);
-        if count == 1 && word.len() >= SHORTEST_NOISE && mixed {
+        if count == 1 && word.len() >= SHORTEST_NOISE && mixed && !is_camel_case(word) {
             bytes += word.len();
         }
     }
     bytes
+}
+
+/// Whether most of a word is capitalised words, as in `ListV2beta1ProjectsResponse`.
+fn is_camel_case(word: &[u8]) -> bool {
+    let humps = word.chunk_by(|before, byte| before.is_ascii_alphabetic() && byte.is_ascii_lowercase());
+    let in_words = humps.filter(|hump| hump[0].is_ascii_uppercase() && hump.len() >= SHORTEST_NOISE);
+    2 * in_words.map(<[u8]>::len).sum::<usize>() > word.len()
 }

@@ -7,7 +7,7 @@ use crate::code::page::Sink;
 use crate::column::Coding;
 use crate::options::Options;
 use crate::structure::parser::Span;
-use crate::wire::Put;
+use crate::wire::{Put, Wire};
 
 /// Fewer values cannot pay for a table's codebook.
 const FEWEST_FOR_TABLE: usize = 32;
@@ -61,6 +61,17 @@ impl Plan {
 
     pub fn is_table(&self) -> bool {
         matches!(&self.0[0], Piece::Coded(sink) if [Coding::Table as u8, Coding::TableWithRuns as u8].contains(&sink.directory[0]))
+    }
+
+    /// The column that it links to, if it is a link.
+    pub fn source(&self) -> Option<usize> {
+        let Piece::Coded(head) = &self.0[0] else { return None };
+        let (coding, rest) = head.directory.split_first()?;
+        if [Coding::Copy, Coding::Map, Coding::Reference].iter().any(|&link| link as u8 == *coding) {
+            Wire(rest).up_to(usize::MAX).ok()
+        } else {
+            None
+        }
     }
 
     fn is_text(&self) -> bool {

@@ -9,7 +9,7 @@ use super::opaque::is_opaque;
 use super::packer::{Packer, smallest};
 use super::plan::{Piece, Plan};
 use super::text::{self, Leaf};
-use super::{sequence, train};
+use super::{references, sequence, train};
 use crate::archive::frame::{Header, Kind};
 use crate::archive::mixed::forms;
 use crate::code::pack::Primer;
@@ -188,6 +188,7 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
         columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
     if options.settings().links {
         links::link(&mut columns, options);
+        references::refer(&mut columns, options);
     }
     columns.into_iter().map(|column| column.plan).collect()
 }

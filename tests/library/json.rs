@@ -214,3 +214,21 @@ fn well_formed_json_keeps_to_the_letter() {
         assert_eq!(flaw(&format!("{{\"a\": 1}}\n{text}")), Some((2, column)), "{text}");
     }
 }
+
+#[test]
+fn near_copies_of_records_cost_little_and_answer_rightly() {
+    let mut random = Random::new(1);
+    let notes = Vec::from_iter((0..3000).map(|_| format!("{} {}", random.below(1 << 30), random.below(99))));
+    let lines = |skipped: usize| {
+        let kept = notes.iter().enumerate().filter(|(number, _)| number % 50 != skipped);
+        String::from_iter(kept.map(|(_, note)| format!("{{\"note\": \"Zo\\u00EB {note}\"}}\n")))
+    };
+    let options = modelled(Level::Default, WHOLE);
+    let once = tagzip::compress(lines(0).as_bytes(), &options).unwrap();
+    let twice = check_round_trip(&mut random, (lines(0) + &lines(7)).as_bytes(), &options);
+    assert!(twice.len() < once.len() + once.len() / 10, "{} and {}", once.len(), twice.len());
+    let archive = open(twice);
+    for (number, copies) in [(50, 1), (2007, 1), (2999, 2)] {
+        assert_eq!(archive.count(&extract(&format!("note[. = 'Zoë {}']", notes[number]))).unwrap(), copies);
+    }
+}
