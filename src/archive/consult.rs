@@ -39,7 +39,7 @@ impl Archive {
 
     /// For each segment, how many of the nodes start in it, if the catalogue knows.
     pub(crate) fn counts(&self, nodes: &Nodes, within: Range<usize>) -> Result<Vec<Option<u64>>> {
-        let pieces = |run: &Run, out: &mut Vec<Range<u64>>| out.extend(nodes.piece(run));
+        let pieces = |run: &Run, out: &mut Vec<Range<u64>>| nodes.pieces(run, out);
         self.ask(within, None, pieces, |run| Inquiry::new(run).count(nodes))
     }
 

@@ -135,7 +135,7 @@ fn check_segment(stored: &Stored, run: &Run, claims: &Claims, index: usize) -> R
         return Ok(());
     }
     let rows = &claims.rows[index];
-    let with_keys = coverage.words || rows.iter().any(|(_, row)| row.keyed);
+    let with_keys = coverage.words || coverage.rare_keys || rows.iter().any(|(_, row)| row.keyed);
     let truth = findings(stored, with_keys)?.claimed(coverage, rows);
     let wrong = if truth.coverage != coverage {
         "outline"

@@ -3,7 +3,8 @@
 use hashbrown::HashMap;
 
 use super::keys::{self, Key};
-use super::summary::{Coverage, Family, Row, Spelling, TEXT_BOUND, WORDY};
+use super::summary::{Coverage, Family, Spelling, WORDY, local_name};
+use super::tally::{Kin, Tally};
 use super::words::{KeySet, Place, Words};
 use crate::markup::text::{Reading, TextDecoder};
 use crate::markup::words::{Class, class, split};
@@ -41,26 +42,6 @@ struct FamilyId(u32);
 /// Stands for all the families beyond [`MOST_FAMILIES`].
 const OVERFLOW: FamilyId = FamilyId(0);
 
-/// A family, by the numbers of its spellings.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Kin {
-    pub name: u32,
-    pub attribute: bool,
-    pub parent: u32,
-}
-
-/// A row in the making.
-pub(super) struct Tally {
-    pub kin: Kin,
-    pub row: Row,
-    pub values: KeySet,
-    /// Its values are numbers that never fall, so their range says more than their keys would.
-    pub rising: bool,
-    /// Its values are empty or start with a digit; and some of them is no number.
-    dated: bool,
-    wordy: bool,
-}
-
 /// An open element.
 struct Open {
     family: FamilyId,
@@ -91,6 +72,7 @@ pub(crate) struct Census<'a> {
     /// How many of them the segment inherited.
     inherited: usize,
     pub(super) words: Words,
+    pub(super) rare_keys: KeySet,
     with_keys: bool,
     most_keys: usize,
     event: u32,
@@ -142,6 +124,7 @@ impl<'a> Census<'a> {
             open_names: Vec::new(),
             inherited: subject.inherited.len(),
             words: Words::new(KeySet::new(most(TEXT_PER_WORD)), KeySet::new(most_keys), joins),
+            rare_keys: KeySet::new(most(TEXT_PER_WORD)),
             with_keys,
             most_keys,
             event: 0,
@@ -225,6 +208,8 @@ impl<'a> Census<'a> {
             if step.role.is_element() && shape.attribute_reading.is_attribute() {
                 let family = self.attribute_family(number as usize, shape, index);
                 self.add_attribute(family, value, shape.attribute_reading);
+            } else if shape.attribute_reading == Reading::Key {
+                self.add_rare_key(value);
             }
         }
         self.event += 1;
@@ -274,6 +259,13 @@ impl<'a> Census<'a> {
         self.memos[step].attributes.get_or_insert_with(|| vec![None; shape.attributes.len()])[index] =
             Some(family);
         family
+    }
+
+    fn add_rare_key(&mut self, value: &[u8]) {
+        let mut decoded = std::mem::take(&mut self.decoded);
+        let name = self.decode(value, Reading::Key, &mut decoded);
+        self.rare_keys.insert(Key::of_name(&local_name(name.as_bytes())));
+        self.decoded = decoded;
     }
 
     fn add_attribute(&mut self, family: FamilyId, value: &[u8], reading: Reading) {
@@ -365,11 +357,14 @@ impl<'a> Census<'a> {
             return Coverage::default();
         }
         let short = self.spellings.iter().all(|spelling| spelling.bytes.len() <= LONGEST_NAME);
+        // Such an element's name is in an earlier segment.
+        let names = self.subject.names;
+        let inherits_rare_key =
+            self.subject.inherited.iter().any(|opened| names[opened.name as usize].is_keyed());
         Coverage {
             described: true,
-            names: short
-                && self.tallies.len() <= MOST_FAMILIES
-                && !self.subject.names.iter().any(Name::is_keyed),
+            names: short && !inherits_rare_key && self.tallies.len() <= MOST_FAMILIES,
+            rare_keys: self.subject.names.iter().any(Name::is_keyed),
             words: false,
             digits: false,
             joins: !self.starts_in_word && !self.words.is_open(),
@@ -390,65 +385,5 @@ impl<'a> Census<'a> {
 
     pub(super) fn files(&self) -> Vec<Vec<u8>> {
         self.subject.parts.iter().map(|part| part.entry.name.clone()).collect()
-    }
-}
-
-impl Tally {
-    fn new(kin: Kin, most_keys: usize) -> Tally {
-        Tally {
-            kin,
-            row: Row::default(),
-            values: KeySet::new(most_keys),
-            rising: true,
-            dated: true,
-            wordy: false,
-        }
-    }
-
-    #[inline]
-    fn add_value(&mut self, text: &str, folded: &mut String) {
-        let number = keys::number(text);
-        if let Some(number) = number {
-            let (least, greatest) = self.row.numbers.get_or_insert((number, number));
-            self.rising &= number >= *greatest;
-            *least = least.min(number);
-            *greatest = greatest.max(number);
-        } else if !text.is_empty() {
-            self.rising = false;
-            self.wordy = true;
-        }
-        if self.values.complete().is_some() {
-            let key = match number {
-                Some(number) => Some(Key::of_number(number)),
-                None => Key::of_identifier(text, folded),
-            };
-            if let Some(key) = key {
-                self.values.insert(key);
-            }
-        }
-        if self.dated {
-            self.add_beginning(&text.as_bytes()[..text.len().min(TEXT_BOUND)]);
-        }
-    }
-
-    fn add_beginning(&mut self, beginning: &[u8]) {
-        self.dated = beginning.first().is_none_or(u8::is_ascii_digit);
-        let (least, greatest) =
-            self.row.texts.get_or_insert_with(|| (beginning.to_vec(), beginning.to_vec()));
-        if beginning < &least[..] {
-            beginning.clone_into(least);
-        } else if beginning > &greatest[..] {
-            beginning.clone_into(greatest);
-        }
-    }
-
-    /// The row, without what would mislead or is not worth its bytes.
-    pub fn finished_row(&self) -> Row {
-        let known = !self.row.compound && !self.row.crosses;
-        Row {
-            numbers: self.row.numbers.filter(|_| known),
-            texts: self.row.texts.clone().filter(|_| known && self.dated && self.wordy),
-            ..self.row
-        }
     }
 }

@@ -5,9 +5,10 @@
 
 use hashbrown::HashSet;
 
-use super::census::{Census, Tally};
+use super::census::Census;
 use super::keys::Key;
 use super::summary::{Coverage, Family, Row, Summary};
+use super::tally::Tally;
 use super::words::KeySet;
 
 /// A key takes about a byte. Words may have one for so many bytes of the coded segment, which
@@ -62,6 +63,7 @@ pub(crate) struct Findings {
     coverage: Coverage,
     letters: KeySet,
     digits: KeySet,
+    rare_keys: KeySet,
     joins: Vec<KeySet>,
     tallies: Vec<(Family, Tally)>,
     files: Vec<Vec<u8>>,
@@ -84,6 +86,7 @@ impl Census<'_> {
             coverage,
             letters: words.letters,
             digits: words.digits,
+            rare_keys: self.rare_keys,
             joins: words.joins,
             tallies,
             files,
@@ -93,8 +96,11 @@ impl Census<'_> {
 
 impl Findings {
     /// The summary of a segment that was coded in `size` bytes.
-    pub fn within_budget(self, size: usize) -> Summary {
+    pub fn within_budget(mut self, size: usize) -> Summary {
         let mut budget = Budget { kept: HashSet::new(), left: FREE_WORDS.max(size / BYTES_PER_WORD) };
+        if self.coverage.rare_keys && !budget.buy(&self.rare_keys) {
+            self.forget_names();
+        }
         let words = budget.buy(&self.letters);
         budget.left = FREE_OTHER_KEYS.max(size / BYTES_PER_OTHER_KEY);
         let joins =
@@ -109,7 +115,10 @@ impl Findings {
 
     /// The summary with the keys that a catalogue says it has. It equals the catalogue's, if that
     /// is right.
-    pub fn claimed(self, coverage: Coverage, rows: &[(Family, Row)]) -> Summary {
+    pub fn claimed(mut self, coverage: Coverage, rows: &[(Family, Row)]) -> Summary {
+        if !coverage.names || self.coverage.rare_keys && self.rare_keys.complete().is_none() {
+            self.forget_names();
+        }
         let mut joins = vec![coverage.joins || coverage.names; self.joins.len()];
         let mut values = vec![false; self.tallies.len()];
         for (index, ((_, tally), (_, row))) in self.tallies.iter().zip(rows).enumerate() {
@@ -123,6 +132,11 @@ impl Findings {
         // To claim less is never wrong.
         summary.coverage.joins &= coverage.joins;
         summary
+    }
+
+    fn forget_names(&mut self) {
+        self.coverage.names = false;
+        self.tallies.clear();
     }
 
     /// For each spelling: whether its elements may hold a join that is not kept.
@@ -159,6 +173,7 @@ impl Findings {
         let coverage = Coverage {
             words,
             digits: keep(&self.digits, choice.digits),
+            rare_keys: keep(&self.rare_keys, self.coverage.rare_keys && self.coverage.names),
             wordy: self.coverage.wordy && words,
             joins: self.coverage.joins && words && !split.contains(&true),
             ..self.coverage

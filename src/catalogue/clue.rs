@@ -10,6 +10,8 @@ use super::summary::Family;
 pub(crate) struct Nodes {
     /// With or without a prefix, and in any case.
     pub name: String,
+    /// Whether the parent's name matters, which is not known of a rare key.
+    pub by_parent: bool,
     /// It must accept no family with another local name.
     pub accepts: Arc<dyn Fn(&Family) -> bool + Send + Sync>,
 }

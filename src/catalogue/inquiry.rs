@@ -10,7 +10,7 @@ use super::filter::{self, Holders};
 use super::keys::{self, Key, Sought};
 use super::names;
 use super::run::Run;
-use super::summary::{Coverage, Row, Syntax, TEXT_BOUND, WORDY};
+use super::summary::{Coverage, Row, Syntax, TEXT_BOUND, WORDY, local_name};
 use crate::error::Result;
 use crate::markup::words;
 use crate::model::key;
@@ -81,7 +81,7 @@ impl Clue {
         if let Clue::Exists(nodes) | Clue::Across(nodes, _) | Clue::Value(nodes, _) | Clue::Holds(nodes, _) =
             self
         {
-            out.extend(nodes.piece(run));
+            nodes.pieces(run, out);
         }
         if run.filter.len() > 0 {
             out.extend(
@@ -92,8 +92,20 @@ impl Clue {
 }
 
 impl Nodes {
+    /// Adds the pieces of a run that tell of them.
+    pub fn pieces(&self, run: &Run, out: &mut Vec<Range<u64>>) {
+        out.extend(self.piece(run));
+        if run.filter.len() > 0 && run.coverage.iter().any(|coverage| coverage.rare_keys) {
+            out.push(run.filter.range(filter::piece_of(self.key(), run.filter.len())));
+        }
+    }
+
+    fn key(&self) -> Key {
+        Key::of_name(&local_name(self.name.as_bytes()))
+    }
+
     /// The piece of a run that has their rows.
-    pub fn piece(&self, run: &Run) -> Option<Range<u64>> {
+    fn piece(&self, run: &Run) -> Option<Range<u64>> {
         (run.names.len() > 0).then(|| run.names.range(names::piece_of(self.name.as_bytes(), run.names.len())))
     }
 }
@@ -102,6 +114,7 @@ impl Nodes {
 struct Found {
     segment: usize,
     syntax: Syntax,
+    under_rare_key: bool,
     row: Row,
 }
 
@@ -165,13 +178,26 @@ impl<'r> Inquiry<'r> {
     /// For each segment of the run, how many of the nodes start in it, if that is known.
     pub fn count(&mut self, nodes: &Nodes) -> Result<Vec<Option<u64>>> {
         let mut counts: Vec<_> =
-            self.run.coverage.iter().map(|coverage| coverage.names.then_some(0)).collect();
+            self.unlisted(nodes)?.into_iter().map(|unlisted| (!unlisted).then_some(0)).collect();
         for found in self.rows(nodes)? {
-            if let Some(count) = &mut counts[found.segment] {
+            if found.under_rare_key && nodes.by_parent {
+                counts[found.segment] = None;
+            } else if let Some(count) = &mut counts[found.segment] {
                 *count += u64::from(found.row.count);
             }
         }
         Ok(counts)
+    }
+
+    /// The segments that may have some of the nodes outside their rows.
+    fn unlisted(&mut self, nodes: &Nodes) -> Result<Vec<bool>> {
+        let mut answer = self.silent(|coverage| coverage.names);
+        for (segment, coverage) in self.run.coverage.iter().enumerate() {
+            if coverage.rare_keys {
+                answer[segment] |= self.holders(nodes.key())?.contains(segment);
+            }
+        }
+        Ok(answer)
     }
 
     /// The segments that have an edge in one of the nodes.
@@ -247,8 +273,9 @@ impl<'r> Inquiry<'r> {
                 return Ok(());
             }
             let syntax = family.name.syntax;
+            let under_rare_key = family.parent.syntax == Syntax::RareKey;
             names::each_row(stored, self.run.segments(), |segment, row| {
-                rows.push(Found { segment, syntax, row })
+                rows.push(Found { segment, syntax, under_rare_key, row })
             })
         })?;
         Ok(rows)
@@ -259,7 +286,7 @@ impl<'r> Inquiry<'r> {
         nodes: &Nodes,
         mut test: impl FnMut(&mut Self, &Found) -> Result<bool>,
     ) -> Result<Vec<bool>> {
-        let mut answer = self.silent(|coverage| coverage.names);
+        let mut answer = self.unlisted(nodes)?;
         for found in self.rows(nodes)? {
             if !answer[found.segment] {
                 answer[found.segment] = test(self, &found)?;

@@ -22,6 +22,11 @@ impl Key {
         Key((hash(folded) >> 32) as u32)
     }
 
+    /// Of a rare JSON key, by its local name. No word starts with a zero byte.
+    pub fn of_name(local_name: &str) -> Key {
+        Key::of_folded(&[b"\0", local_name.as_bytes()].concat())
+    }
+
     /// A whole number has the key of its digits, so that the word and the value cost one key.
     pub fn of_number(number: f64) -> Key {
         if (0.0..EXACT).contains(&number) && number.fract() == 0.0 {

@@ -15,6 +15,7 @@ mod names;
 pub(crate) mod root;
 pub(crate) mod run;
 pub(crate) mod summary;
+mod tally;
 mod words;
 
 pub(crate) use choice::Findings;

@@ -28,6 +28,7 @@ const DIGITS: u8 = 8;
 const JOINS: u8 = 16;
 const LEAVES_OPEN: u8 = 32;
 const WORDY: u8 = 64;
+const RARE_KEYS: u8 = 128;
 
 /// A segment's frame: where it is, and the fields of its header.
 pub(crate) struct Frame<'a> {
@@ -118,6 +119,7 @@ fn write_coverage(coverage: &Coverage, out: &mut Vec<u8>) {
         (coverage.joins, JOINS),
         (coverage.leaves_open, LEAVES_OPEN),
         (coverage.wordy, WORDY),
+        (coverage.rare_keys, RARE_KEYS),
     ];
     out.push(flags.iter().filter(|(set, _)| *set).map(|(_, flag)| flag).sum());
     if coverage.described {
@@ -139,6 +141,7 @@ fn read_coverage(wire: &mut Wire) -> Result<Coverage> {
         joins: flags & JOINS != 0,
         leaves_open: flags & LEAVES_OPEN != 0,
         wordy: flags & WORDY != 0,
+        rare_keys: flags & RARE_KEYS != 0,
         reach: wire.u32()?,
         elements: wire.u32()?,
     })

@@ -10,10 +10,12 @@ pub(crate) enum Syntax {
     Xml,
     Html,
     Json,
+    /// JSON keys that seldom repeat. One spelling without bytes stands for them all.
+    RareKey,
 }
 
 impl Syntax {
-    pub const ALL: [Syntax; 3] = [Syntax::Xml, Syntax::Html, Syntax::Json];
+    pub const ALL: [Syntax; 4] = [Syntax::Xml, Syntax::Html, Syntax::Json, Syntax::RareKey];
 }
 
 /// A name as it is written, apart from any segment. The default stands for the root.
@@ -26,6 +28,7 @@ pub(crate) struct Spelling {
 impl Spelling {
     pub fn of(name: &Name) -> Spelling {
         let syntax = match (name.json, name.html) {
+            (Some(_), _) if name.is_keyed() => Syntax::RareKey,
             (Some(_), _) => Syntax::Json,
             (None, true) => Syntax::Html,
             (None, false) => Syntax::Xml,
@@ -85,6 +88,8 @@ pub(crate) struct Coverage {
     pub described: bool,
     /// Every element and attribute is in a row.
     pub names: bool,
+    /// Some of those rows are of rare keys, whose names are in the filter.
+    pub rare_keys: bool,
     /// The filter has each word with a letter; each word of digits; each word split by markup.
     pub words: bool,
     pub digits: bool,

@@ -7,9 +7,11 @@ use crate::catalogue::clue::Nodes;
 use crate::catalogue::summary::{Family, Spelling, Syntax};
 
 impl NameTest {
+    /// Rare keys never pass: the catalogue looks their names up by itself.
     pub fn accepts_spelling(&self, spelling: &Spelling) -> bool {
         match spelling.syntax {
             Syntax::Json => self.accepts_key(&spelling.bytes),
+            Syntax::RareKey => false,
             syntax => self.accepts(&spelling.bytes, syntax == Syntax::Html),
         }
     }
@@ -30,15 +32,18 @@ impl NameTest {
             Names::Written(name) | Names::Whole(name) | Names::Local(name) => name.clone(),
             Names::Any | Names::Prefix(_) => return None,
         };
+        let by_parent = parent.is_some();
         let own = self.clone();
         let parent = parent.cloned();
         let accepts = move |family: &Family| {
-            let is_under =
-                |parent: &NameTest| !family.is_top_level() && parent.accepts_spelling(&family.parent);
+            let is_under = |parent: &NameTest| {
+                family.parent.syntax == Syntax::RareKey
+                    || !family.is_top_level() && parent.accepts_spelling(&family.parent)
+            };
             family.attribute == attribute
                 && own.accepts_spelling(&family.name)
                 && parent.as_ref().is_none_or(is_under)
         };
-        Some(Nodes { name, accepts: Arc::new(accepts) })
+        Some(Nodes { name, by_parent, accepts: Arc::new(accepts) })
     }
 }

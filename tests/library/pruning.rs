@@ -276,6 +276,43 @@ fn the_end_of_a_list_does_not_make_the_next_cut_fall_in_a_record() {
 }
 
 #[test]
+fn json_is_ruled_out_by_keys_that_seldom_repeat() {
+    let town = |n: usize| {
+        format!(r#""t\u00e9{n}": {{"people": {n}, "name": "Little town{n}", "near": ["{n}", "a"]}}"#)
+    };
+    let text = format!("{{{}}}", (0..700).map(town).collect::<Vec<_>>().join(", "));
+    let cases = [
+        ("té650", 1),
+        ("té650/people", 1),
+        ("té3/people", 1),
+        ("people", 700),
+        ("*[people = 650]", 1),
+        ("té650[name = 'Little town650']/near/item", 2),
+        ("near[. = '650a']", 1),
+        ("*[name() = '']", 0),
+    ];
+    // In the smaller segments, the cuts fall inside the towns.
+    for size in [150, 4000] {
+        let packed = compress(text.as_bytes(), &modelled(Level::Default, size)).unwrap();
+        let archive = open(packed.clone());
+        archive.check_index().unwrap();
+        for (path, count) in cases {
+            assert_eq!(archive.count(&extract(path)).unwrap(), count, "{path}");
+            assert_eq!(matches(&archive, &extract(path)).unwrap().len() as u64, count, "{path}");
+        }
+        if size == 4000 {
+            for query in [
+                extract("té650/people"),
+                extract("people[. = 650]"),
+                search("town650").within("name").unwrap(),
+            ] {
+                assert!(archive.segments_for(&query).unwrap().len() <= 2, "{}", query.explain());
+            }
+        }
+    }
+}
+
+#[test]
 fn appended_files_are_ruled_out_by_name_number_and_word() {
     let options = options(Level::Default, WHOLE);
     let mut packed = collect(&[("0.xml".into(), plots(0..5))], &options);

@@ -56,7 +56,8 @@ impl Archive {
     pub fn unknown_names(&self, query: &Query) -> Result<Vec<(String, Vec<String>)>> {
         let mut unknown = asked_names(query);
         let mut known = BTreeSet::new();
-        let is_unlisted = |&segment: &usize| !self.coverage(segment).names;
+        let is_unlisted =
+            |&segment: &usize| !self.coverage(segment).names || self.coverage(segment).rare_keys;
         let mut absent = Vec::new();
         for asked in unknown {
             if !self.lists(&asked)? {
