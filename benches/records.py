@@ -1,10 +1,11 @@
-"""Compares `tagzip.Archive.records` with lxml's `iterparse` on the gzipped file.
+"""Compares `tagzip.Archive.table` and `records` with lxml's `iterparse` on the gzipped file.
 
     python benches/records.py pubmed.xml //PubmedArticle id=MedlineCitation/PMID \\
         title=MedlineCitation/Article/ArticleTitle \\
+        'abstracts[]=MedlineCitation/Article/Abstract/AbstractText' \\
         'authors[]=MedlineCitation/Article/AuthorList/Author/LastName'
 
-It exits with 1 if the records differ, or if tagzip is less than --at-least times as fast.
+It exits with 1 if the records differ, or if `table` is less than --at-least times as fast.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import pyarrow
 from lxml import etree
 
 import tagzip
@@ -28,6 +30,16 @@ Record = dict[str, Any]
 def with_tagzip(archive: Path, select: str, fields: dict[str, str], threads: int) -> Iterator[Record]:
     with tagzip.Archive(archive, threads=threads) as opened:
         yield from opened.records(select, fields)
+
+
+def timed_table(
+    archive: Path, select: str, fields: dict[str, str], threads: int
+) -> tuple[float, list[Record]]:
+    """The time from opening the archive to having a pyarrow table."""
+    start = time.perf_counter()
+    with tagzip.Archive(archive, threads=threads) as opened:
+        table = pyarrow.table(opened.table(select, fields))
+    return time.perf_counter() - start, table.to_pylist()
 
 
 def with_lxml(gzipped: Path, select: str, fields: dict[str, str]) -> Iterator[Record]:
@@ -69,7 +81,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("fields", nargs="+", metavar="NAME=XPATH", help="NAME[] is a list")
     parser.add_argument("--runs", type=int, default=3, help="the best of this many counts (default: 3)")
     parser.add_argument("--threads", type=int, default=0, help="for tagzip's reading (default: all cores)")
-    parser.add_argument("--at-least", type=float, default=10, help="the ratio to reach (default: 10)")
+    parser.add_argument("--at-least", type=float, default=20, help="the ratio to reach (default: 20)")
     args = parser.parse_args()
     if not re.fullmatch(r"//[\w.-]+", args.select):
         parser.error("iterparse selects by tag, so the records must be given as //NAME")
@@ -83,7 +95,7 @@ def arguments() -> argparse.Namespace:
 def main() -> int:
     args = arguments()
     fields = dict(field.split("=", 1) for field in args.fields)
-    lxml_times, tagzip_times = [], []
+    lxml_times, tagzip_times, table_times = [], [], []
     with tempfile.TemporaryDirectory() as folder:
         gzipped, archive = Path(folder, "input.gz"), Path(folder, "input.tagz")
         with args.file.open("rb") as source, gzip.open(gzipped, "wb", compresslevel=6) as packed:
@@ -95,12 +107,15 @@ def main() -> int:
             lxml_times.append(seconds)
             seconds, found = timed(lambda: with_tagzip(archive, args.select, fields, args.threads))
             tagzip_times.append(seconds)
-            if not found or found != expected:
+            seconds, rows = timed_table(archive, args.select, fields, args.threads)
+            table_times.append(seconds)
+            if not found or found != expected or rows != expected:
                 print(f"FAIL: no equal records: lxml gives {len(expected)}, tagzip {len(found)}")
                 return 1
-    ratio = min(lxml_times) / min(tagzip_times)
+    ratio = min(lxml_times) / min(table_times)
     print(f"lxml iterparse on gzip  {min(lxml_times):8.3f} s")
     print(f"tagzip records          {min(tagzip_times):8.3f} s")
+    print(f"tagzip table            {min(table_times):8.3f} s")
     met = ratio >= args.at_least
     print(f"{'PASS' if met else 'FAIL'}: {len(found)} equal records, {ratio:.1f} times as fast")
     return 0 if met else 1

@@ -58,6 +58,9 @@ pub use error::{Error, Result};
 pub use markup::dtd::Dtd;
 pub use markup::wellformed::{Flaw, check_well_formed};
 pub use options::{Code, Contexts, Level, Options, ReadOptions, Symbols};
+#[cfg(feature = "arrow")]
+pub use query::RecordBatches;
+pub use query::{CellType, Table, TableColumn, Tally, TextTable};
 pub use query::{
     Field, FieldType, Format, Location, Match, Matches, Output, Parts, Pattern, PatternKind, PatternOptions,
     Query, Value, Variables,

@@ -20,6 +20,8 @@ pub(crate) const XPATH_DEPTH: usize = 64;
 pub(crate) const XPATH_STEPS: usize = 256;
 /// Bytes in a compiled regular expression.
 pub(crate) const REGEX: usize = 32 << 20;
+/// Columns that a table finds by itself. Every row has a cell in each.
+pub(crate) const TABLE_COLUMNS: usize = 4096;
 /// The largest target for a segment's size.
 pub(crate) const SEGMENT_TARGET: u64 = 1 << 30;
 /// The format's cap on a segment's text, and on its stored size.

@@ -13,7 +13,7 @@ use crate::remote::Location;
 use crate::warning;
 
 #[pyclass(frozen, module = "tagzip._native")]
-pub struct Archive(tagzip::Archive);
+pub struct Archive(pub tagzip::Archive);
 
 #[pymethods]
 impl Archive {

@@ -14,6 +14,7 @@ mod query;
 mod remote;
 mod signals;
 mod warning;
+mod table;
 mod worker;
 
 #[pyo3::pymodule]
@@ -26,6 +27,7 @@ mod _native {
         options::{Dictionary, Options},
         query::Query,
         remote::{Download, is_url, list_objects, without_secrets},
+        table::Table,
     };
 
     #[pymodule_export]

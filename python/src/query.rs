@@ -1,7 +1,7 @@
 //! Parses a query, so that a bad one is refused before anything is read.
 
 use pyo3::prelude::*;
-use tagzip::{FieldType, Pattern};
+use tagzip::Pattern;
 
 use crate::error::detached;
 use crate::signals;
@@ -42,18 +42,6 @@ impl Query {
             show.into_iter().try_fold(query, tagzip::Query::show)
         })?;
         Ok(Query { query, names: Vec::new() })
-    }
-
-    /// For each field: `text`, `list`, `number` or `boolean`.
-    #[getter]
-    fn types(&self) -> Vec<&'static str> {
-        let name = |(_, holds)| match holds {
-            FieldType::List => "list",
-            FieldType::Number => "number",
-            FieldType::Boolean => "boolean",
-            _ => "text",
-        };
-        self.query.fields().map(name).collect()
     }
 
     #[getter]

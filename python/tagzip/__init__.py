@@ -9,6 +9,7 @@ from ._archive import Archive
 from ._bytes import compress, decompress
 from ._error import Error
 from ._open import open
+from ._table import Table
 
-__all__ = ["Archive", "Error", "compress", "decompress", "open"]
+__all__ = ["Archive", "Error", "Table", "compress", "decompress", "open"]
 __version__: str = _native.VERSION

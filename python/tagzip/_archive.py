@@ -10,6 +10,7 @@ from . import _fork, _native
 from ._options import DictionarySource, load_dictionaries
 from ._paths import StrPath
 from ._remote import FileRanges
+from ._table import Table
 
 
 class Archive:
@@ -83,16 +84,30 @@ class Archive:
         A value is the first match's text or None. A name ending in `[]` loses that ending, and its value
         is a list of every match's text. A JSON value keeps its type.
         """
-        if not isinstance(fields, Mapping):
-            raise TypeError("fields must be a mapping from name to XPath")
-        if not fields:
-            raise ValueError("a record needs at least one field")
-        return _records(self._opened(), _native.Query.extract(xpath, list(fields.items())))
+        pairs = _pairs(fields)
+        return _records(self._opened(), _native.Query.extract(xpath, pairs))
+
+    def table(self, xpath: str, fields: Mapping[str, str] | None = None) -> Table:
+        """The rows of `records` as an Arrow stream, which can be read any number of times.
+
+        Without `fields`, each attribute and leaf below a record is a column. Finding those, or the types
+        of JSON values, reads the whole result before this returns.
+        """
+        query = _native.Query.extract(xpath, [] if fields is None else _pairs(fields))
+        return Table(_native.Table(self._opened(), query, None))
 
     def _opened(self) -> _native.Archive:
         if self._archive is None:
             raise ValueError("the archive is closed")
         return self._archive
+
+
+def _pairs(fields: Mapping[str, str]) -> list[tuple[str, str]]:
+    if not isinstance(fields, Mapping):
+        raise TypeError("fields must be a mapping from name to XPath")
+    if not fields:
+        raise ValueError("a record needs at least one field")
+    return list(fields.items())
 
 
 def _strings(archive: _native.Archive, query: _native.Query, text: bool) -> Iterator[str]:

@@ -22,12 +22,12 @@ class _Worded(OSError):
 
 
 @cache
-def _worded(kind: type[OSError]) -> type[OSError]:
+def _worded(number: int) -> type[OSError]:
+    kind = type(OSError(number, ""))
     bases = (_Worded,) if kind is OSError else (_Worded, kind)
     return type(kind.__name__, bases, {"__module__": kind.__module__})
 
 
 def os_error(number: int, filename: str, reason: str | None = None) -> OSError:
     """The subclass of `OSError` that Python has for this `errno`, with the command line's message."""
-    kind = type(OSError(number, ""))
-    return _worded(kind)(number, reason or os.strerror(number), filename)
+    return _worded(number)(number, reason or os.strerror(number), filename)

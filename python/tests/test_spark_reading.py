@@ -70,3 +70,18 @@ def test_dictionaries(spark, dictionary, tmp_path):
 def test_bad_input(spark, archive, change, message):
     with pytest.raises(PySparkException, match=message):
         load(spark, **{"path": archive, "select": "item", **change}).collect()
+
+
+def test_without_fields_every_task_has_the_columns_of_the_whole_result(spark, archive):
+    frame = spark.read.format("tagzip").options(select="item", partitions=5).load(str(archive))
+    assert rows(frame) == [
+        json.loads(line) for line in cli("extract", "item", archive, "--all-fields").splitlines()
+    ]
+
+
+def test_json_types_come_from_all_the_archives(spark, tmp_path):
+    (tmp_path / "a.tagz").write_bytes(tagzip.compress(b'{"n": 1, "v": 1}\n'))
+    (tmp_path / "b.tagz").write_bytes(tagzip.compress(b'{"n": 2, "v": "two"}\n'))
+    frame = load(spark, tmp_path, "/item", {"n": "n", "v": "v"}, partitions=2)
+    assert frame.dtypes == [("n", "bigint"), ("v", "string")]
+    assert rows(frame) == [{"n": 1, "v": "1"}, {"n": 2, "v": '"two"'}]

@@ -12,6 +12,7 @@ mod files;
 mod memory;
 mod progress;
 mod report;
+mod tally;
 mod units;
 mod width;
 

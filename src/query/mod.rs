@@ -15,6 +15,7 @@
 //! | [`plan`] | Rewrites the shapes that it recognises |
 //! | [`run`] | Carries a plan out, segment by segment and on threads |
 //! | [`output`] | Counts, values, matches and printed text |
+//! | [`table`] | Rows and typed columns: CSV, Arrow and Parquet |
 
 mod confined;
 mod evaluate;
@@ -26,6 +27,7 @@ mod plan;
 mod request;
 mod run;
 mod scan;
+mod table;
 mod tree;
 mod value;
 mod xpath;
@@ -34,6 +36,10 @@ pub use output::fields::Field;
 pub use output::matches::{Location, Match, Matches, Parts};
 pub use output::print::{Format, Output};
 pub use pattern::{Pattern, PatternKind, PatternOptions};
+pub use output::tally::Tally;
 pub use request::{FieldType, Query};
+#[cfg(feature = "arrow")]
+pub use table::RecordBatches;
+pub use table::{CellType, Table, TableColumn, TextTable};
 pub use value::Value;
 pub use xpath::Variables;

@@ -24,4 +24,5 @@ mod safety;
 mod sandbox;
 #[cfg(unix)]
 mod systems;
+mod tables;
 mod unpack;

@@ -1,4 +1,4 @@
-"""Divides the segments that a query needs among tasks."""
+"""Finds a query's columns, and divides the segments that it needs among tasks."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +14,8 @@ _FEWEST_PARTITIONS = 8
 _OPENED_AT_ONCE = 16
 
 Shape = tuple[int, int, int]
+Column = tuple[str, str, bool]
+"""A name, a type, and whether it is a list."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,23 @@ class Assignment:
 
 def shape(archive: _native.Archive) -> Shape:
     return archive.segments, archive.size, archive.compressed_size
+
+
+def columns(
+    paths: Sequence[str], query: _native.Query, open_archive: Callable[[Sequence[str]], _native.Archive]
+) -> list[Column]:
+    """The columns of the whole result, which every task must share."""
+
+    def of(together: Sequence[str]) -> list[Column]:
+        return _native.Table(open_archive(together), query, None).columns
+
+    if query.names and query.is_confined_to_files:
+        # Named fields nearly always agree, and then the archives need never all be open at once.
+        with ThreadPoolExecutor(_OPENED_AT_ONCE) as pool:
+            first, *others = pool.map(of, [[path] for path in paths])
+        if all(other == first for other in others):
+            return first
+    return of(paths)
 
 
 def partitions(

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice
 from typing import Any
 
 import pyarrow
@@ -12,16 +11,8 @@ from .. import _native
 from .._error import Error
 from .._options import load_dictionaries
 from .._remote import shown
+from .._table import Table
 from . import _filters, _planning
-
-# The library's batches are bounded in bytes, so a fixed number of them is too.
-_BATCHES_JOINED = 32
-_TYPES = {
-    "text": pyarrow.string(),
-    "list": pyarrow.list_(pyarrow.string()),
-    "number": pyarrow.float64(),
-    "boolean": pyarrow.bool_(),
-}
 
 
 @dataclass
@@ -31,6 +22,7 @@ class RecordReader(DataSourceReader):
     paths: list[str] = field(repr=False)
     select: str
     fields: list[tuple[str, str]]
+    columns: list[_planning.Column]
     dictionaries: list[bytes]
     wanted_partitions: int | None
 
@@ -47,7 +39,8 @@ class RecordReader(DataSourceReader):
                 names = ", ".join(map(shown, document.paths))
                 raise Error(f"{names}: changed since the query was planned; load it again")
             for start, stop in assignment.runs:
-                yield from _batches(archive, query.in_segments(start, stop))
+                table = _native.Table(archive, query.in_segments(start, stop), self.columns)
+                yield from pyarrow.RecordBatchReader.from_stream(Table(table))
 
     def _query(self) -> _native.Query:
         return _native.Query.extract(self.select, self.fields)
@@ -61,8 +54,11 @@ class FilteringReader(RecordReader):
     """A class of its own, as Spark refuses a reader with `pushFilters` unless a setting is on."""
 
     def pushFilters(self, filters: list[Any]) -> Iterable[Any]:
+        # Spark compares a column of JSON text with its quotes, and XPath without.
+        of_json = {name for name, holds, _ in self.columns if holds == "json"}
+        fields = {name: path for name, path in self.fields if name not in of_json}
         for condition in filters:
-            if predicate := _filters.predicate(condition, dict(self.fields)):
+            if predicate := _filters.predicate(condition, fields):
                 narrower = f"({self.select})[{predicate}]"
                 try:
                     _native.Query.extract(narrower, self.fields)
@@ -72,12 +68,3 @@ class FilteringReader(RecordReader):
                 self.select = narrower
         # A predicate may let more through than its filter, so Spark must still apply them all.
         return filters
-
-
-def _batches(archive: _native.Archive, query: _native.Query) -> Iterator[Any]:
-    schema = pyarrow.schema(
-        (name, _TYPES[holds]) for name, holds in zip(query.names, query.types, strict=True)
-    )
-    batches = iter(archive.matches(query, source=False, text=False).records, [])
-    while records := list(chain.from_iterable(islice(batches, _BATCHES_JOINED))):
-        yield pyarrow.RecordBatch.from_pylist(records, schema)

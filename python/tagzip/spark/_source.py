@@ -1,6 +1,7 @@
 """The data source: checks the options and gives the schema."""
 
 import json
+from functools import cached_property
 
 from pyspark.sql import SparkSession
 from pyspark.sql.datasource import DataSource, DataSourceReader
@@ -9,19 +10,21 @@ from pyspark.sql.types import (
     BooleanType,
     DataType,
     DoubleType,
+    LongType,
     StringType,
     StructField,
     StructType,
 )
 
 from .. import _native
-from .._options import dictionary_bytes
-from . import _inputs, _storage
+from .._options import dictionary_bytes, load_dictionaries
+from . import _inputs, _planning, _storage
 from ._reader import FilteringReader, RecordReader
 
 _TYPES: dict[str, DataType] = {
     "text": StringType(),
-    "list": ArrayType(StringType()),
+    "json": StringType(),
+    "integer": LongType(),
     "number": DoubleType(),
     "boolean": BooleanType(),
 }
@@ -35,9 +38,11 @@ class TagzipDataSource(DataSource):
         return "tagzip"
 
     def schema(self) -> StructType:
-        query = _native.Query.extract(self._required("select"), self._fields())
         return StructType(
-            [StructField(name, _TYPES[holds]) for name, holds in zip(query.names, query.types, strict=True)]
+            [
+                StructField(name, ArrayType(_TYPES[holds]) if many else _TYPES[holds])
+                for name, holds, many in self._columns
+            ]
         )
 
     def reader(self, schema: StructType) -> DataSourceReader:
@@ -45,12 +50,28 @@ class TagzipDataSource(DataSource):
             raise ValueError("the schema follows from the option 'fields'; cast columns after loading")
         reader = FilteringReader if self._pushes_down() else RecordReader
         return reader(
-            paths=[archive for given in self._paths() for archive in _inputs.archives(given)],
+            paths=self._archives(),
             select=self._required("select"),
             fields=self._fields(),
-            dictionaries=[dictionary_bytes(_storage.mounted(path)) for path in self._dictionaries()],
+            columns=self._columns,
+            dictionaries=self._dictionary_bytes(),
             wanted_partitions=self._partitions(),
         )
+
+    @cached_property
+    def _columns(self) -> list[_planning.Column]:
+        """Spark pickles the source after asking for its schema, so they are found only once."""
+        query = _native.Query.extract(self._required("select"), self._fields())
+        dictionaries = load_dictionaries(self._dictionary_bytes())
+        return _planning.columns(
+            self._archives(), query, lambda paths: _native.Archive(paths, dictionaries, threads=0)
+        )
+
+    def _archives(self) -> list[str]:
+        return [archive for given in self._paths() for archive in _inputs.archives(given)]
+
+    def _dictionary_bytes(self) -> list[bytes]:
+        return [dictionary_bytes(_storage.mounted(path)) for path in self._dictionaries()]
 
     def _required(self, option: str) -> str:
         if not self.options.get(option):
@@ -79,6 +100,8 @@ class TagzipDataSource(DataSource):
         return given == "true"
 
     def _fields(self) -> list[tuple[str, str]]:
+        if "fields" not in self.options:
+            return []
         fields = self._json("fields")
         if not (
             fields and isinstance(fields, dict) and all(isinstance(path, str) for path in fields.values())

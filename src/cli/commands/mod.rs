@@ -13,6 +13,7 @@ mod reading;
 mod results;
 mod search;
 mod stats;
+mod tables;
 mod test;
 mod train;
 mod transform;

@@ -7,10 +7,14 @@ use tagzip::{Archive, Format, Query, ReadOptions, Reads, Variables};
 use super::Outcome;
 use super::entities::Entities;
 use super::reading::{self, Reading};
+use super::tables::Tables;
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
+use crate::files::input::Source;
 use crate::files::output::Output;
+use crate::files::url;
 use crate::report::{self, printable};
+use crate::tally;
 
 /// More archives than this may not fit under a system's default limit on open files.
 const MANY_ARCHIVES: usize = 200;
@@ -33,6 +37,9 @@ pub struct Results {
     /// Print a JSON object a line with these fields: NAME is the first match's text, NAME[] a list
     #[arg(long, value_name = "NAME=XPATH", group = "format", value_parser = parse_field)]
     field: Vec<(String, String)>,
+    /// Print each distinct text after its count and a tab, the most frequent first
+    #[arg(long, group = "format")]
+    tally: bool,
     /// Print one document that parses alone
     #[arg(long, group = "format")]
     standalone: bool,
@@ -53,6 +60,8 @@ pub struct Results {
     /// Answer from what is intact in a damaged archive, and say what is lost
     #[arg(long)]
     salvage: bool,
+    #[command(flatten)]
+    tables: Tables,
 }
 
 fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -94,6 +103,11 @@ impl Results {
             let count = archive.count(&query)?;
             out.line(count)?;
             count
+        } else if self.tally {
+            self.print_tally(&archive, &query, &mut out)?
+        } else if self.tables.is_wanted() {
+            let local = reading::or_stdin(paths).into_iter().filter(|path| !url::is_url(path));
+            self.tables.write(&archive, &query, &local.map(Source::at).collect::<Result<Vec<_>>>()?)?
         } else {
             archive.print(&query, &self.output(usual), &mut out)?
         };
@@ -120,6 +134,19 @@ impl Results {
             }
         }
         Ok(if results == 0 { Outcome::NoMatch } else { Outcome::Done })
+    }
+
+    /// Returns the number of lines.
+    fn print_tally(&self, archive: &Archive, query: &Query, out: &mut Output) -> Result<u64> {
+        let terminator = [self.output(Format::Text).terminator];
+        let mut lines = 0;
+        tally::sort(archive.tally(query)?, tally::MEMORY, &mut |text, count| {
+            lines += 1;
+            out.put(format!("{count}\t").as_bytes())?;
+            out.put(text)?;
+            out.put(&terminator)
+        })?;
+        Ok(lines)
     }
 
     fn refine(&self, mut query: Query) -> Result<Query> {

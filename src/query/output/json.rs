@@ -3,7 +3,7 @@
 use super::fields::Field;
 pub(super) use crate::json::escape::escape;
 
-fn write_string(text: &str, out: &mut String) {
+pub(in crate::query) fn write_string(text: &str, out: &mut String) {
     out.push('"');
     out.push_str(&escape(text));
     out.push('"');

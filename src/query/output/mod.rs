@@ -3,10 +3,11 @@
 mod count;
 pub(super) mod fields;
 mod hints;
-mod json;
+pub(super) mod json;
 mod json_value;
 mod language;
 pub(super) mod matches;
 pub(super) mod print;
 mod snippet;
 mod standalone;
+pub(super) mod tally;

@@ -333,10 +333,18 @@ impl Block {
     /// Calls `take` with the bytes in a slot of an event.
     #[inline]
     pub fn value<T>(&self, index: usize, slot: usize, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
-        let (shape, columns) = (self.shape(index), &self.template(index).columns);
+        let shape = self.shape(index);
         if let Slot::Literal(_) = shape.slot(slot) {
             return Ok(take(&shape.bytes[shape.slot(slot).range()]));
         }
+        let (column, number) = self.place_in_column(index, slot);
+        Ok(take(self.view.reader.borrow_mut().value(&self.view.segment, column, number)?))
+    }
+
+    /// The column of a value that was cut out, and its number there.
+    #[inline]
+    pub(super) fn place_in_column(&self, index: usize, slot: usize) -> (usize, u32) {
+        let (shape, columns) = (self.shape(index), &self.template(index).columns);
         let (column, passed) = if slot < WIDE {
             let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
             (
@@ -346,8 +354,7 @@ impl Block {
         } else {
             self.wide_slot(index, slot)
         };
-        let number = self.used_before(index, column.into()).wrapping_add(passed);
-        Ok(take(self.view.reader.borrow_mut().value(&self.view.segment, column.into(), number)?))
+        (column.into(), self.used_before(index, column.into()).wrapping_add(passed))
     }
 
     #[cold]

@@ -14,12 +14,14 @@ mod navigate;
 mod order;
 mod remarks;
 mod siblings;
+mod single;
 mod totals;
 
 pub(super) use axes::Cursor;
 pub(super) use block::{Block, View, is_wanted_file};
 pub(super) use by_depth::ByDepth;
 pub(super) use content::NodeText;
+pub(super) use single::{TextId, TextIds};
 
 use std::rc::Rc;
 use std::sync::Arc;

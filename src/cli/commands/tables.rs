@@ -1,0 +1,76 @@
+//! The options that make a query's results a table.
+
+use std::path::PathBuf;
+
+use tagzip::{Archive, Query, TextTable};
+
+use crate::failure::Result;
+use crate::files::access::Access;
+use crate::files::input::Source;
+use crate::files::output::{Output, Target};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Tables")]
+#[command(group(clap::ArgGroup::new("columns").args(["field", "all_fields"])))]
+#[command(group(clap::ArgGroup::new("table").requires("columns").conflicts_with("null")))]
+#[command(group(clap::ArgGroup::new("cells").args(["csv", "tsv"])))]
+pub struct Tables {
+    /// Make a field of every attribute and leaf below each result
+    #[arg(long, group = "format", conflicts_with = "null")]
+    all_fields: bool,
+    /// Print the fields as CSV, with a header
+    #[arg(long, group = "table")]
+    csv: bool,
+    /// Print the fields with tabs between them, and a header
+    #[arg(long, group = "table")]
+    tsv: bool,
+    /// Put no ' before a cell that a spreadsheet would take for a formula
+    #[arg(long, requires = "cells")]
+    raw_cells: bool,
+    /// Write the fields to a Parquet file
+    #[arg(long, value_name = "FILE", group = "table")]
+    parquet: Option<PathBuf>,
+    /// Overwrite an existing Parquet file
+    #[arg(short, long, requires = "parquet")]
+    force: bool,
+}
+
+impl Tables {
+    pub fn is_wanted(&self) -> bool {
+        self.all_fields || self.csv || self.tsv || self.parquet.is_some()
+    }
+
+    /// Writes the table of an archive that was read from `sources`, and returns the number of rows.
+    pub fn write(&self, archive: &Archive, query: &Query, sources: &[Source]) -> Result<u64> {
+        let Some(path) = &self.parquet else {
+            let mut out = Output::stdout()?;
+            let rows = archive.table(query)?.write_text(self.text_format(), &mut out)?;
+            return out.commit().map(|_| rows);
+        };
+        let mut out = Output::create(&Target::named(path), sources, self.force, Access::of(sources))?;
+        out.refuse_terminal(self.force)?;
+        let rows = write_parquet(archive, query, &mut out)?;
+        out.commit().map(|_| rows)
+    }
+
+    fn text_format(&self) -> TextTable {
+        let format = if self.csv {
+            TextTable::CSV
+        } else if self.tsv {
+            TextTable::TSV
+        } else {
+            TextTable::JSON_LINES
+        };
+        if self.raw_cells { format.with_raw_cells() } else { format }
+    }
+}
+
+#[cfg(feature = "parquet")]
+fn write_parquet(archive: &Archive, query: &Query, out: &mut Output) -> Result<u64> {
+    Ok(archive.table(query)?.write_parquet(out)?)
+}
+
+#[cfg(not(feature = "parquet"))]
+fn write_parquet(_: &Archive, _: &Query, _: &mut Output) -> Result<u64> {
+    Err(crate::failure::Failure::new("this tagzip was built without the feature `parquet`"))
+}

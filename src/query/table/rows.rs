@@ -1,0 +1,256 @@
+//! Gathers a table's rows and has them encoded, on the threads that find them.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::cells::{Batch, Cells};
+use super::leaves::{Columns, Leaves};
+use super::schema::{CellType, Table, TableColumn};
+use crate::error::{Error, Result};
+use crate::json;
+use crate::query::evaluate::{Context, Evaluator, Order};
+use crate::query::output::json::write_string;
+use crate::query::plan::Plan;
+use crate::query::run::{self, Batches, Collector, Sink};
+use crate::query::tree::{Document, Node};
+use crate::query::value::Value;
+use crate::query::xpath::Type;
+
+/// Turns rows into a format.
+pub(super) trait Encode: Send + Sync + 'static {
+    type Encoded: Send + 'static;
+
+    /// Rows are encoded once they take this many bytes.
+    const FULL: usize;
+    /// A segment's last rows wait for those of the next, if they take fewer bytes than this.
+    const TOO_FEW: usize;
+
+    fn encode(&self, batch: Batch) -> Result<Self::Encoded>;
+}
+
+enum Piece<T> {
+    /// With the number of rows.
+    Encoded(T, usize),
+    /// Left to the reader, who may have to join them to others or cut them at the limit.
+    Plain(Batch),
+}
+
+/// A table's rows in order, encoded a little ahead of being asked for. It ends after an error.
+pub(super) struct Rows<E: Encode> {
+    pieces: Option<Batches<Result<Piece<E::Encoded>>>>,
+    encoder: Arc<E>,
+    limit: u64,
+    /// The rows received so far.
+    pub count: u64,
+    waiting: Batch,
+    /// What follows the rows that are waiting.
+    ready: Option<Result<E::Encoded>>,
+}
+
+impl<E: Encode> Rows<E> {
+    pub fn start(table: &Table, encoder: E) -> Result<Rows<E>> {
+        let encoder = Arc::new(encoder);
+        let numbers = table.columns.iter().enumerate().map(|(number, column)| (column.name.clone(), number));
+        let waiting = Batch::new(table.columns.len());
+        let filler = Filler {
+            columns: table.columns.clone(),
+            numbers: Arc::new(numbers.collect()),
+            batch: waiting.clone(),
+        };
+        let limit = table.query.limit;
+        let gatherer = Gatherer {
+            encoder: encoder.clone(),
+            leaves: Leaves::new(),
+            filler,
+            is_limited: limit < u64::MAX,
+        };
+        let pieces = Some(run::start(&table.archive, &table.query, gatherer)?);
+        Ok(Rows { pieces, encoder, limit, count: 0, waiting, ready: None })
+    }
+
+    /// Takes pieces until there is something to give.
+    fn receive(&mut self) {
+        while self.ready.is_none() && self.waiting.bytes() < E::TOO_FEW.max(1) {
+            let pieces = self.pieces.as_mut().filter(|_| self.count < self.limit);
+            match pieces.and_then(Iterator::next) {
+                None => return self.pieces = None,
+                Some(Err(error) | Ok(Err(error))) => {
+                    self.pieces = None;
+                    self.ready = Some(Err(error));
+                }
+                Some(Ok(Ok(Piece::Encoded(encoded, rows)))) => {
+                    self.count += rows as u64;
+                    self.ready = Some(Ok(encoded));
+                }
+                Some(Ok(Ok(Piece::Plain(mut batch)))) => {
+                    batch.truncate(usize::try_from(self.limit - self.count).unwrap_or(usize::MAX));
+                    self.count += batch.rows as u64;
+                    self.waiting.append(batch);
+                }
+            }
+        }
+    }
+}
+
+impl<E: Encode> Iterator for Rows<E> {
+    type Item = Result<E::Encoded>;
+
+    fn next(&mut self) -> Option<Result<E::Encoded>> {
+        self.receive();
+        if self.waiting.rows == 0 {
+            return self.ready.take();
+        }
+        let encoded = self.encoder.encode(self.waiting.take());
+        if encoded.is_err() {
+            self.pieces = None;
+            self.ready = None;
+        }
+        Some(encoded)
+    }
+}
+
+struct Gatherer<E> {
+    encoder: Arc<E>,
+    leaves: Leaves,
+    filler: Filler,
+    is_limited: bool,
+}
+
+impl<E> Clone for Gatherer<E> {
+    fn clone(&self) -> Self {
+        Gatherer {
+            encoder: self.encoder.clone(),
+            leaves: self.leaves.clone(),
+            filler: self.filler.clone(),
+            is_limited: self.is_limited,
+        }
+    }
+}
+
+impl<E: Encode> Gatherer<E> {
+    fn piece(&mut self) -> Result<Piece<E::Encoded>> {
+        let batch = self.filler.batch.take();
+        let rows = batch.rows;
+        if self.is_limited || rows == 0 || batch.bytes() < E::TOO_FEW {
+            return Ok(Piece::Plain(batch));
+        }
+        Ok(Piece::Encoded(self.encoder.encode(batch)?, rows))
+    }
+}
+
+impl<E: Encode> Collector for Gatherer<E> {
+    type Batch = Result<Piece<E::Encoded>>;
+
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        plan: &Plan,
+        node: Node,
+        sink: Sink<Self::Batch>,
+    ) -> Result<()> {
+        if plan.fields.is_empty() {
+            self.leaves.walk(&mut evaluator.document, node, &mut self.filler)?;
+        } else {
+            self.filler.fields(evaluator, plan, node)?;
+        }
+        self.filler.end_row();
+        // Plain rows are sent in small batches, as hundreds of batches may be waiting.
+        let full = if self.is_limited { E::FULL.min(SMALL_BATCH) } else { E::FULL };
+        if self.filler.batch.bytes() >= full { sink(self.piece()) } else { Ok(()) }
+    }
+
+    fn finish(mut self) -> Self::Batch {
+        // What follows the last whole row belongs to one that failed.
+        self.filler.batch.truncate(usize::MAX);
+        self.piece()
+    }
+}
+
+const SMALL_BATCH: usize = 256 << 10;
+
+/// Puts values in their columns.
+#[derive(Clone)]
+struct Filler {
+    columns: Arc<[TableColumn]>,
+    numbers: Arc<HashMap<String, usize>>,
+    batch: Batch,
+}
+
+impl Filler {
+    fn fields(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node) -> Result<()> {
+        let context = Context::of(node);
+        for ((expr, column), cells) in plan.fields.iter().zip(&*self.columns).zip(&mut self.batch.columns) {
+            if expr.result() != Type::Nodes {
+                push_value(evaluator.value(expr, context)?, cells);
+            } else if column.list {
+                evaluator.for_each(expr, context, Order::Document, |evaluator, found| {
+                    push_node(&mut evaluator.document, found, column.holds, cells)
+                })?;
+            } else if let Some(found) = evaluator.first(expr, context)? {
+                push_node(&mut evaluator.document, found, column.holds, cells)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn end_row(&mut self) {
+        for (cells, column) in self.batch.columns.iter_mut().zip(&*self.columns) {
+            cells.end_row(column.list);
+        }
+        self.batch.rows += 1;
+    }
+}
+
+impl Columns for Filler {
+    fn find(&mut self, name: String) -> Result<usize> {
+        let missing =
+            || Error::Invalid(format!("a record has {name:?}, which is not among the table's columns"));
+        self.numbers.get(&name).copied().ok_or_else(missing)
+    }
+
+    fn take(&mut self, document: &mut Document, column: usize, node: Node) -> Result<()> {
+        let TableColumn { name, holds, list } = &self.columns[column];
+        let cells = &mut self.batch.columns[column];
+        if !list && cells.in_open_row() > 0 {
+            return Err(Error::Invalid(format!("a record repeats {name:?}, whose column is no list")));
+        }
+        push_node(document, node, *holds, cells)
+    }
+}
+
+fn push_value(value: Value, cells: &mut Cells) {
+    match value {
+        Value::Text(text) => cells.text.push_str(&text),
+        Value::Boolean(boolean) => cells.text.push_str(if boolean { "true" } else { "false" }),
+        // Adding zero drops the sign of a negative zero. Writing to a string cannot fail.
+        Value::Number(number) if number.is_finite() => _ = write!(cells.text, "{}", number + 0.0),
+        Value::Number(_) => return cells.push_null(),
+    }
+    cells.end_value();
+}
+
+fn push_node(document: &mut Document, node: Node, holds: CellType, cells: &mut Cells) -> Result<()> {
+    let start = cells.text.len();
+    if holds == CellType::Text {
+        document.append_text(node, &mut cells.text)?;
+    } else if document.json_type(node)?.is_none() {
+        write_string(&document.text(node)?, &mut cells.text);
+    } else {
+        document.each_json(node, &mut |json| {
+            cells.text.push_str(json);
+            Ok(())
+        })?;
+    }
+    let is_null = match &cells.text[start..] {
+        "" => document.json_type(node)? == Some(json::Type::Null),
+        text => holds != CellType::Text && text == "null",
+    };
+    if is_null {
+        cells.text.truncate(start);
+        cells.push_null();
+    } else {
+        cells.end_value();
+    }
+    Ok(())
+}
