@@ -13,9 +13,13 @@ mod options;
 mod query;
 mod remote;
 mod signals;
-mod warning;
 mod table;
+mod warning;
 mod worker;
+
+/// It keeps freed memory, in huge pages. With the C library's allocator, page faults slow every query.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[pyo3::pymodule]
 mod _native {

@@ -187,7 +187,17 @@ impl Lexicon {
             out.check()
         })?;
         let words_read = self.words_read.fetch_add(words, Ordering::Relaxed) + words;
-        if words_read * COST_OF_A_WORD > (self.codebook.terminals + self.codebook.phrases) as usize {
+        self.prepare_for(words_read, store)
+    }
+
+    /// For a caller that will read so many `times` what has been read word by word so far.
+    pub fn expect_more(&self, times: usize, store: &Store) -> Result<()> {
+        self.prepare_for(self.words_read.load(Ordering::Relaxed).saturating_mul(times), store)
+    }
+
+    /// Spells the dictionary out, if that costs less than reading so many `words` one by one.
+    fn prepare_for(&self, words: usize, store: &Store) -> Result<()> {
+        if words.saturating_mul(COST_OF_A_WORD) > (self.codebook.terminals + self.codebook.phrases) as usize {
             self.prepare(store)?;
         }
         Ok(())

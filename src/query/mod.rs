@@ -35,8 +35,8 @@ mod xpath;
 pub use output::fields::Field;
 pub use output::matches::{Location, Match, Matches, Parts};
 pub use output::print::{Format, Output};
-pub use pattern::{Pattern, PatternKind, PatternOptions};
 pub use output::tally::Tally;
+pub use pattern::{Pattern, PatternKind, PatternOptions};
 pub use request::{FieldType, Query};
 #[cfg(feature = "arrow")]
 pub use table::RecordBatches;

@@ -106,6 +106,8 @@ pub(super) fn spawn<B: Send + 'static>(
 ) -> Result<Batches<B>> {
     let threads = match (numbers.len(), threads) {
         (few @ (0 | 1), _) => few,
+        // A few jobs share the cores and end together, where in turns the last would run alone.
+        (jobs, 0) if jobs <= *CORES + 2 => jobs,
         // One thread more than there are cores keeps them all busy through an odd last segment.
         (jobs, 0) => jobs.min(*CORES + 1),
         (jobs, threads) => jobs.min(thread_count(threads)),

@@ -102,6 +102,18 @@ impl Batch {
         self.rows + self.columns.iter().map(of).sum::<usize>()
     }
 
+    /// An empty batch that will seldom have to grow, if its rows are like these.
+    pub fn with_as_much_room(&self) -> Batch {
+        let roomy = |length: usize| length + length / 8;
+        let like = |cells: &Cells| Cells {
+            text: String::with_capacity(roomy(cells.text.len())),
+            ends: Vec::with_capacity(roomy(cells.ends.len())),
+            present: Vec::with_capacity(roomy(cells.ends.len())),
+            row_ends: Vec::with_capacity(roomy(self.rows)),
+        };
+        Batch { columns: self.columns.iter().map(like).collect(), rows: 0 }
+    }
+
     /// Takes the rows out.
     pub fn take(&mut self) -> Batch {
         std::mem::replace(self, Batch::new(self.columns.len()))

@@ -9,13 +9,18 @@ use super::leaves::{Columns, Leaves};
 use super::schema::{CellType, Table, TableColumn};
 use crate::error::{Error, Result};
 use crate::json;
-use crate::query::evaluate::{Context, Evaluator, Order};
+use crate::query::evaluate::{Context, Evaluator, Flow, Order};
 use crate::query::output::json::write_string;
 use crate::query::plan::Plan;
 use crate::query::run::{self, Batches, Collector, Sink};
-use crate::query::tree::{Document, Node};
+use crate::query::tree::{Document, Kind, Node};
 use crate::query::value::Value;
 use crate::query::xpath::Type;
+
+/// The most that a batch of rows takes if the reader is to encode it.
+const SMALL_BATCH: usize = 256 << 10;
+/// After this many rows of a segment, it shows which dictionaries are worth spelling out.
+const SAMPLE_ROWS: u64 = 12;
 
 /// Turns rows into a format.
 pub(super) trait Encode: Send + Sync + 'static {
@@ -57,6 +62,7 @@ impl<E: Encode> Rows<E> {
             columns: table.columns.clone(),
             numbers: Arc::new(numbers.collect()),
             batch: waiting.clone(),
+            found: Vec::new(),
         };
         let limit = table.query.limit;
         let gatherer = Gatherer {
@@ -64,6 +70,7 @@ impl<E: Encode> Rows<E> {
             leaves: Leaves::new(),
             filler,
             is_limited: limit < u64::MAX,
+            rows: 0,
         };
         let pieces = Some(run::start(&table.archive, &table.query, gatherer)?);
         Ok(Rows { pieces, encoder, limit, count: 0, waiting, ready: None })
@@ -115,6 +122,7 @@ struct Gatherer<E> {
     leaves: Leaves,
     filler: Filler,
     is_limited: bool,
+    rows: u64,
 }
 
 impl<E> Clone for Gatherer<E> {
@@ -124,13 +132,13 @@ impl<E> Clone for Gatherer<E> {
             leaves: self.leaves.clone(),
             filler: self.filler.clone(),
             is_limited: self.is_limited,
+            rows: self.rows,
         }
     }
 }
 
 impl<E: Encode> Gatherer<E> {
-    fn piece(&mut self) -> Result<Piece<E::Encoded>> {
-        let batch = self.filler.batch.take();
+    fn piece(&self, batch: Batch) -> Result<Piece<E::Encoded>> {
         let rows = batch.rows;
         if self.is_limited || rows == 0 || batch.bytes() < E::TOO_FEW {
             return Ok(Piece::Plain(batch));
@@ -155,19 +163,41 @@ impl<E: Encode> Collector for Gatherer<E> {
             self.filler.fields(evaluator, plan, node)?;
         }
         self.filler.end_row();
+        self.rows += 1;
+        if self.rows == SAMPLE_ROWS && !self.is_limited {
+            expect_more(&mut evaluator.document, node)?;
+        }
         // Plain rows are sent in small batches, as hundreds of batches may be waiting.
         let full = if self.is_limited { E::FULL.min(SMALL_BATCH) } else { E::FULL };
-        if self.filler.batch.bytes() >= full { sink(self.piece()) } else { Ok(()) }
+        if self.filler.batch.bytes() < full {
+            return Ok(());
+        }
+        let next = self.filler.batch.with_as_much_room();
+        let batch = std::mem::replace(&mut self.filler.batch, next);
+        sink(self.piece(batch))
     }
 
     fn finish(mut self) -> Self::Batch {
         // What follows the last whole row belongs to one that failed.
-        self.filler.batch.truncate(usize::MAX);
-        self.piece()
+        let mut batch = self.filler.batch.take();
+        batch.truncate(usize::MAX);
+        self.piece(batch)
     }
 }
 
-const SMALL_BATCH: usize = 256 << 10;
+/// Supposes that the rest of the segment has rows as densely as the part up to `latest`.
+fn expect_more(document: &mut Document, latest: Node) -> Result<()> {
+    if latest.kind == Kind::Root {
+        return Ok(());
+    }
+    let segment = &document.view(latest.at.segment)?.segment;
+    let times = segment.outline.end().event / (latest.at.event + 1);
+    segment
+        .columns
+        .lexicons
+        .iter()
+        .try_for_each(|(lexicon, _)| lexicon.expect_more(times as usize, segment.store()))
+}
 
 /// Puts values in their columns.
 #[derive(Clone)]
@@ -175,6 +205,8 @@ struct Filler {
     columns: Arc<[TableColumn]>,
     numbers: Arc<HashMap<String, usize>>,
     batch: Batch,
+    /// The nodes of one field.
+    found: Vec<Node>,
 }
 
 impl Filler {
@@ -183,11 +215,18 @@ impl Filler {
         for ((expr, column), cells) in plan.fields.iter().zip(&*self.columns).zip(&mut self.batch.columns) {
             if expr.result() != Type::Nodes {
                 push_value(evaluator.value(expr, context)?, cells);
-            } else if column.list {
-                evaluator.for_each(expr, context, Order::Document, |evaluator, found| {
-                    push_node(&mut evaluator.document, found, column.holds, cells)
+                continue;
+            }
+            let most = if column.list { usize::MAX } else { 1 };
+            self.found.clear();
+            if !evaluator.document.descend(expr, node, most, &mut self.found)? {
+                self.found.clear();
+                let _ = evaluator.nodes(expr, context, Order::Document, &mut |_, found| {
+                    self.found.push(found);
+                    Ok(Flow::stop_if(self.found.len() == most))
                 })?;
-            } else if let Some(found) = evaluator.first(expr, context)? {
+            }
+            for &found in &self.found {
                 push_node(&mut evaluator.document, found, column.holds, cells)?;
             }
         }

@@ -8,6 +8,7 @@ mod axes;
 mod block;
 mod by_depth;
 mod content;
+mod descent;
 mod keys;
 mod names;
 mod navigate;
