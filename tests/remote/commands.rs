@@ -73,6 +73,13 @@ fn a_look_up_reads_a_small_part() {
 }
 
 #[test]
+fn explain_counts_what_the_server_sent() {
+    let server = Server::of(&ARCHIVE);
+    let done = Run::new().done(&format!("extract r[@id=12345] --explain {}", server.url()));
+    assert!(done.said.contains(&format!(" {} requests", server.requests().len())), "{}", done.said);
+}
+
+#[test]
 fn a_scan_reads_in_large_ranges() {
     let server = Server::of(&ARCHIVE);
     assert!(

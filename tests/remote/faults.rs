@@ -59,16 +59,25 @@ fn retries_are_bounded() {
 fn refusals_name_the_url_and_are_not_retried() {
     for (status, words) in [(403, "access denied (403 Forbidden)"), (404, "not found (404 Not Found)")] {
         let server = Server::new(move |_| Reply::new(status, ""));
-        for command in ["extract r", "search a", "list", "stats", "test", "decompress -c"] {
+        let commands =
+            ["extract r", "search a", "list", "extract r[@id=1] --salvage", "stats", "test", "decompress -c"];
+        for command in commands {
             Run::new().fails(&format!("{command} {}", server.url()), &format!("{}: {words}", server.url()));
         }
-        assert_eq!(server.requests().len(), 6);
+        assert_eq!(server.requests().len(), commands.len());
     }
 }
 
 #[test]
 fn a_failed_request_is_neither_damage_nor_no_match() {
-    let commands = ["extract r[@id=12345]", "search 77 --count", "stats", "test", "decompress -c --salvage"];
+    let commands = [
+        "extract r[@id=12345]",
+        "search 77 --count",
+        "search 77 --count --salvage",
+        "stats",
+        "test",
+        "decompress -c --salvage",
+    ];
     for command in commands {
         let healthy = Server::of(&ARCHIVE);
         let expected = Run::new().ok(&format!("{command} {}", healthy.url()));
