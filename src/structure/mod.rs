@@ -15,3 +15,5 @@ pub(crate) mod route;
 mod syntax;
 mod tags;
 pub(crate) mod template;
+#[cfg(test)]
+mod tests;

@@ -23,7 +23,8 @@ pub(super) struct Declaration {
 /// What a file that starts with `start` declares; `None` if that takes more bytes, and they may come.
 pub(super) fn find(start: &[u8], complete: bool) -> Option<Declaration> {
     // A byte order mark outranks a declaration, and a tag in a JSON string is none.
-    let is_json = start.trim_ascii_start().first().is_some_and(|first| b"{[\"".contains(first));
+    let mut visible = start.iter().take(EARLY).filter(|&&byte| !is_space(byte));
+    let is_json = matches!((visible.next(), visible.next()), (Some(b'{' | b'['), Some(b'"' | b'{' | b'[')) | (Some(b'"'), _));
     if is_json || start.starts_with("\u{feff}".as_bytes()) {
         return Some(Declaration::default());
     }
@@ -45,6 +46,8 @@ impl Search {
     fn run(&mut self, bytes: &[u8], complete: bool) -> Option<()> {
         let mut at = 0;
         let mut seen_tag = false;
+        // After an element that never ends, no other's end is sought: that would take quadratic time.
+        let mut raw_text_ends = true;
         loop {
             // Before the first tag, a long comment or doctype may still lead to a head.
             let may_be_late = self.in_head || !seen_tag && at > 0;
@@ -71,8 +74,8 @@ impl Search {
                     Ok(tag) => tag,
                     Err(Miss::Short) => return None,
                     Err(Miss::At(_)) if at >= EARLY && !self.in_head => return Some(()),
-                    Err(Miss::At(_)) => {
-                        at += 1;
+                    Err(Miss::At(reached)) => {
+                        at += reached;
                         continue;
                     }
                 };
@@ -86,8 +89,12 @@ impl Search {
                     return Some(());
                 }
                 at += tag.length;
-                if tag.form == Form::Start && traits.content.is_some() && self.in_head {
-                    at += html::raw_text_end(&name, &bytes[at..]).or(complete.then_some(0))?;
+                if tag.form == Form::Start && traits.content.is_some() && self.in_head && raw_text_ends {
+                    match html::raw_text_end(&name, &bytes[at..]) {
+                        Some(length) => at += length,
+                        None if complete => raw_text_ends = false,
+                        None => return None,
+                    }
                 }
             }
         }

@@ -8,7 +8,7 @@ use crate::markup::{html, is_space};
 /// Bytes that tell whether a stop is at some place. So many are held back until more have come.
 pub(super) const REACH: usize = 512;
 /// The least that a [`Fence`] looks at in one go.
-const FIRST_STEP: usize = 4 << 10;
+const FIRST_STEP: usize = 1 << 10;
 
 /// How far a search has come, as an offset in the file.
 #[derive(Clone, Copy)]
