@@ -6,13 +6,14 @@
 
 use std::ops::Range;
 
-use memchr::{memchr, memrchr};
+use memchr::memchr;
 
+use super::Type;
+use super::input::{Input, MARGIN, Short, cut};
 use super::scan::{
     self, BYTE_ORDER_MARK, Comment, is_space, is_word_byte, string_end, word_length, word_type,
 };
 use super::trial::{self, Expect, Verdict};
-use super::{Type, escape};
 use crate::limits;
 
 /// White space and commas up to this long are one token's markup.
@@ -22,8 +23,6 @@ const LONGEST_WORD: usize = 1024;
 /// Bytes of a line that tell whether it is foreign, and bytes after it that tell whether it was cut.
 const LINE_START: usize = 4 << 10;
 const AFTER_LINE: usize = 1 << 20;
-/// Bytes after a cut that show what it would split: a surrogate pair is the longest.
-const MARGIN: usize = 16;
 
 pub(crate) enum Markup {
     /// Punctuation alone, or nothing.
@@ -54,42 +53,6 @@ enum Lead {
     Comment(Comment),
     /// So many bytes that are not JSON.
     Junk(usize),
-}
-
-/// More input is needed.
-struct Short;
-
-#[derive(Clone, Copy)]
-struct Input<'a> {
-    bytes: &'a [u8],
-    complete: bool,
-}
-
-impl<'a> Input<'a> {
-    /// The `most` bytes from `at`, or all that the file has.
-    #[inline]
-    fn part(self, at: usize, most: usize) -> Result<&'a [u8], Short> {
-        match self.bytes.get(at..at + most) {
-            Some(bytes) => Ok(bytes),
-            None if self.complete => Ok(&self.bytes[at..]),
-            None => Err(Short),
-        }
-    }
-
-    /// Searches the `most` bytes from `at`, and waits for them only if that finds nothing.
-    #[inline]
-    fn find(
-        self,
-        at: usize,
-        most: usize,
-        find: impl Fn(&[u8]) -> Option<usize>,
-    ) -> Result<Option<usize>, Short> {
-        let found = find(&self.bytes[at..self.bytes.len().min(at + most)]);
-        if found.is_none() {
-            self.part(at, most)?;
-        }
-        Ok(found)
-    }
 }
 
 /// What the markup after a lead comes to, and where that ends.
@@ -401,22 +364,4 @@ fn junk(input: Input, start: usize, at: usize, expect: &mut Expect) -> Result<Fo
     let resumes = bytes[1..].iter().position(|&byte| is_space(byte) || b",\"{}[]".contains(&byte));
     let length = resumes.map_or_else(|| cut(bytes, LONGEST_WORD), |length| length + 1);
     Ok(Found::Pause(start, Lead::Junk(length)))
-}
-
-/// The length of `text` if that is below `longest` and its margin, or else a place near `longest`
-/// that splits no character, escape or comment's end.
-fn cut(text: &[u8], longest: usize) -> usize {
-    if text.len() < longest + MARGIN {
-        return text.len();
-    }
-    if let Some(space) = memrchr(b' ', &text[longest / 2..longest]) {
-        return longest / 2 + space + 1;
-    }
-    let mut at = 0;
-    while let Some(skipped) = text.get(at..longest).and_then(|rest| memchr(b'\\', rest)) {
-        at += skipped;
-        at += escape::read(&text[at..]).map_or(1, |(_, length)| length);
-    }
-    at = at.max(longest);
-    at + text[at..].iter().take(3).take_while(|&&byte| byte & 0xc0 == 0x80).count()
 }

@@ -2,6 +2,7 @@
 //! failing, and [`strict`] holds it to the letter.
 
 pub(crate) mod escape;
+mod input;
 pub(crate) mod lexer;
 mod scan;
 pub(crate) mod strict;

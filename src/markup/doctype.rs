@@ -150,7 +150,8 @@ fn entity(item: &[u8]) -> Option<(bool, &[u8], &[u8])> {
 /// XML normalises line ends and decodes character references when an entity is declared.
 pub(super) fn replacement(literal: &[u8]) -> String {
     let literal = to_utf8(literal).replace("\r\n", "\n").replace('\r', "\n");
-    let (mut rest, mut text) = (literal.as_str(), String::new());
+    let mut rest = literal.as_str();
+    let mut text = String::new();
     while let Some(at) = rest.find("&#") {
         text.push_str(&rest[..at]);
         let (character, length) = match reference(&rest.as_bytes()[at..]) {

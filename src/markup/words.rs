@@ -26,7 +26,8 @@ pub(crate) fn class(character: char) -> Class {
 fn wide_class(character: char) -> Class {
     const BLOCK: u32 = 128;
     static BLOCKS: [OnceLock<Box<[Class]>>; 1024] = [const { OnceLock::new() }; 1024];
-    let (block, place) = (u32::from(character) / BLOCK, u32::from(character) % BLOCK);
+    let block = u32::from(character) / BLOCK;
+    let place = u32::from(character) % BLOCK;
     let classes = || (block * BLOCK..(block + 1) * BLOCK).filter_map(char::from_u32).map(look_up).collect();
     BLOCKS
         .get(block as usize)

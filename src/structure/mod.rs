@@ -7,6 +7,7 @@
 pub(crate) mod bridge;
 mod builder;
 mod json;
+mod name;
 pub(crate) mod outline;
 mod parsed;
 pub(crate) mod parser;

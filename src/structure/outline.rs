@@ -76,7 +76,8 @@ impl Outline {
 
     pub fn read(bytes: &[u8], tables: &Tables, limit: usize) -> Result<Outline> {
         let mut wire = Wire(bytes);
-        let (blocks, inherited) = (wire.up_to(limits::BLOCKS)?, wire.up_to(limits::DEPTH)?);
+        let blocks = wire.up_to(limits::BLOCKS)?;
+        let inherited = wire.up_to(limits::DEPTH)?;
         let pushes = wire.up_to(limit)?;
         let mut numbers = integers::read(&mut wire, 4 * blocks + 3 * inherited + 2 * pushes)?.into_iter();
         let mut next = |most: usize| {
@@ -89,7 +90,10 @@ impl Outline {
             frames.push(Frame { opened, parent, depth: frames[parent as usize].depth + 1 });
             frames.len() as FrameId - 1
         };
-        let (mut top, mut event, mut offset, mut checkpoints) = (0, 0, 0, Vec::new());
+        let mut top = 0;
+        let mut event = 0;
+        let mut offset = 0;
+        let mut checkpoints = Vec::new();
         for _ in 0..inherited {
             let opened = Opened {
                 name: next(tables.names.len() - 1)?,
@@ -99,14 +103,16 @@ impl Outline {
             top = push(&mut frames, top, opened);
         }
         for _ in 0..blocks {
-            let (events, length) = (next(limit - event as usize)?, next(limit - offset as usize)?);
+            let events = next(limit - event as usize)?;
+            let length = next(limit - offset as usize)?;
             ensure(events > 0, "a block is empty")?;
             let depth = frames[top as usize].depth;
             let floor = depth - next(depth as usize)?;
             checkpoints.push(Checkpoint { event, offset, top, floor });
             (floor..depth).for_each(|_| top = frames[top as usize].parent);
             let mut after = event;
-            (event, offset) = (event + events, offset + length);
+            event = event + events;
+            offset = offset + length;
             for _ in 0..next(limits::DEPTH - floor as usize)? {
                 let name = next(tables.names.len() - 1)?;
                 after += next((event - after) as usize)? + 1;
@@ -155,7 +161,9 @@ impl OutlineWriter {
             .iter()
             .flat_map(|opened| [opened.name, opened.segments_back - 1, opened.event].map(u64::from))
             .collect();
-        let (counts, totals, depth) = (vec![Vec::new(); columns], vec![0; columns], open.len());
+        let counts = vec![Vec::new(); columns];
+        let totals = vec![0; columns];
+        let depth = open.len();
         OutlineWriter {
             stack: open.to_vec(),
             numbers,
@@ -197,9 +205,12 @@ impl OutlineWriter {
         for ((counts, before), total) in self.counts.iter_mut().zip(&mut self.totals).zip(totals) {
             counts.push((total - std::mem::replace(before, total)) as u64);
         }
-        (self.pushes, self.blocks) = (self.pushes + pushed.len(), self.blocks + 1);
-        (self.event, self.offset, self.depth, self.floor) =
-            (event, offset, self.stack.len(), self.stack.len());
+        self.pushes = self.pushes + pushed.len();
+        self.blocks = self.blocks + 1;
+        self.event = event;
+        self.offset = offset;
+        self.depth = self.stack.len();
+        self.floor = self.stack.len();
     }
 
     pub fn finish(self, squeeze: &dyn Fn(&[u8]) -> Vec<u8>) -> Vec<u8> {

@@ -50,7 +50,8 @@ impl Parsed {
         if self.parts.iter().all(|part| part.charset.is_none()) {
             return self.text.as_slice().into();
         }
-        let (mut text, mut bytes) = (&self.text[..], Vec::new());
+        let mut text = &self.text[..];
+        let mut bytes = Vec::new();
         for part in &self.parts {
             bytes.extend_from_slice(
                 &part.original(text.split_off(..part.text_length as usize).unwrap_or_default(), 0),

@@ -1,11 +1,10 @@
 //! Shapes and templates: a token with its values cut out, and what it does to the tree.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
+pub(crate) use super::name::Name;
 use crate::error::{Result, ensure, unknown};
-use crate::json;
-use crate::markup::text::{Reading, to_utf8};
+use crate::markup::text::Reading;
 use crate::wire::{Put, Wire};
 
 /// An index into a segment's names.
@@ -29,57 +28,6 @@ pub(crate) const READINGS: [Reading; 9] = [
 const EXTENDED: u8 = 0x80;
 /// In a column's traits.
 const TOUCHES: u8 = 4;
-/// Added to the number of a name's JSON type.
-const KEYED: u8 = 8;
-
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Name {
-    /// In lower case if `html`.
-    pub bytes: Vec<u8>,
-    pub html: bool,
-    /// The type of its elements, if they are JSON values. A key has a name for each of its types.
-    pub json: Option<json::Type>,
-    keyed: bool,
-}
-
-impl Name {
-    pub fn of_tag(spelt: &[u8], html: bool) -> Name {
-        let bytes = if html { spelt.to_ascii_lowercase() } else { spelt.to_vec() };
-        Name { bytes, html, json: None, keyed: false }
-    }
-
-    pub fn of_key(decoded: Vec<u8>, kind: json::Type) -> Name {
-        Name { bytes: decoded, html: false, json: Some(kind), keyed: false }
-    }
-
-    pub fn keyed(kind: json::Type) -> Name {
-        Name { keyed: true, ..Name::of_key(Vec::new(), kind) }
-    }
-
-    /// Whether this stands for JSON keys that seldom repeat. It then has no bytes, and each of its
-    /// elements has its real name in [`Shape::KEY`], which may be any name at all.
-    pub fn is_keyed(&self) -> bool {
-        self.keyed
-    }
-
-    /// How statistics show it.
-    pub fn label(&self) -> Cow<'_, str> {
-        if self.keyed { "*".into() } else { to_utf8(&self.bytes) }
-    }
-
-    fn json_byte(&self) -> u8 {
-        self.json.map_or(0, |kind| 1 + kind as u8 + if self.keyed { KEYED } else { 0 })
-    }
-
-    fn set_json(&mut self, byte: u8) -> Result<()> {
-        if byte > 0 {
-            let kind = json::Type::ALL.get(usize::from((byte - 1) & !KEYED));
-            self.json = Some(*kind.ok_or_else(|| unknown("kind of name", byte))?);
-            self.keyed = (byte - 1) & KEYED != 0;
-        }
-        Ok(())
-    }
-}
 
 fn reading(number: u8) -> Result<Reading> {
     READINGS.get(usize::from(number)).copied().ok_or_else(|| unknown("reading", number))
@@ -192,9 +140,12 @@ impl Shape {
 
     /// The same shape with some values put back: one choice for each cut.
     pub fn filled(&self, values: &[Option<&[u8]>]) -> Shape {
-        let (mut bytes, mut copied, mut values) = (Vec::new(), 0, values.iter());
+        let mut bytes = Vec::new();
+        let mut copied = 0;
+        let mut values = values.iter();
         let mut place = |name: Range<usize>, slot: &Slot| {
-            let (shift, range) = (bytes.len() - copied, slot.range());
+            let shift = bytes.len() - copied;
+            let range = slot.range();
             bytes.extend_from_slice(&self.bytes[copied..range.end]);
             copied = range.end;
             let value = if slot.is_cut() { values.next().copied().flatten() } else { Some(&[][..]) };
@@ -242,7 +193,8 @@ impl Shape {
         let mut at = lead.range().end;
         let attributes = wire.list(|wire| {
             let mut advance = || wire.up_to(bytes.len() - at).map(|step| at += step).map(|()| at);
-            let (name, start) = (advance()?..advance()?, advance()?);
+            let name = advance()?..advance()?;
+            let start = advance()?;
             let value = Slot::read(wire, start, bytes.len())?;
             at = value.range().end;
             Ok(Attribute { name, value })
@@ -367,7 +319,7 @@ impl Tables {
     pub fn read(wire: &mut Wire) -> Result<Tables> {
         let mut names = wire.list(|wire| {
             let header = wire.u32()? as usize;
-            Ok(Name { bytes: wire.take(header / 2)?.to_vec(), html: header % 2 == 1, ..Name::default() })
+            Ok(Name::of_tag(wire.take(header / 2)?, header % 2 == 1))
         })?;
         names.insert(0, Name::default());
         let elements =

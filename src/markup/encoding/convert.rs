@@ -199,7 +199,8 @@ fn by_line(encoding: &'static Encoding, bytes: &[u8], last: bool, out: &mut Writ
 
 /// Converts a line that the encoder would shift otherwise, with a patch for all but plain ASCII.
 fn patch_line(encoding: &'static Encoding, line: &[u8], out: &mut Writer) {
-    let (mut decoder, mut text) = (encoding.new_decoder_without_bom_handling(), String::with_capacity(32));
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    let mut text = String::with_capacity(32);
     let mut from = 0;
     for end in 1..=line.len() {
         text.clear();

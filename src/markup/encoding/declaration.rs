@@ -24,7 +24,10 @@ pub(super) struct Declaration {
 pub(super) fn find(start: &[u8], complete: bool) -> Option<Declaration> {
     // A byte order mark outranks a declaration, and a tag in a JSON string is none.
     let mut visible = start.iter().take(EARLY).filter(|&&byte| !is_space(byte));
-    let is_json = matches!((visible.next(), visible.next()), (Some(b'{' | b'['), Some(b'"' | b'{' | b'[')) | (Some(b'"'), _));
+    let is_json = matches!(
+        (visible.next(), visible.next()),
+        (Some(b'{' | b'['), Some(b'"' | b'{' | b'[')) | (Some(b'"'), _)
+    );
     if is_json || start.starts_with("\u{feff}".as_bytes()) {
         return Some(Declaration::default());
     }

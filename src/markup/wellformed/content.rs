@@ -128,7 +128,8 @@ impl<'a> Content<'a> {
             } else if !spaced {
                 return scanner.fail("expected white space, `>` or `/>`");
             }
-            let (offset, attribute) = (scanner.offset, scanner.name()?);
+            let offset = scanner.offset;
+            let attribute = scanner.name()?;
             attributes.push((attribute, offset));
             self.attribute_value(scanner.value_of(attribute)?)?;
         }

@@ -60,7 +60,8 @@ impl<'a> Scanner<'a> {
 
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
-        (self.rest, self.offset) = (rest, self.offset + length);
+        self.rest = rest;
+        self.offset = self.offset + length;
         taken
     }
 
