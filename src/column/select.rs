@@ -6,7 +6,7 @@ use super::lookups::{Lookups, Search};
 use super::numbers::{Numbers, Shape};
 use super::reader::MISS;
 use super::texts::Texts;
-use super::{Column, Columns, Kind, Link, Moves, Reader, Table};
+use super::{Column, Columns, Kind, Link, Moves, Table};
 use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::mark::{Demand, Verdict};
@@ -14,9 +14,6 @@ use crate::model::scan::{Scanned, Scanner};
 use crate::model::share::each_page;
 use crate::model::stream::Stream;
 use crate::model::values::Values;
-
-/// Values tested at a time when all must be, in a column that has no pages to go by.
-const BATCH: u32 = 4096;
 
 /// More pages of words than this are spelt sooner with the whole dictionary at hand.
 const FEW_PAGES: usize = 2;
@@ -165,20 +162,6 @@ impl Selector<'_> {
 
     fn whole(&mut self, column: &Column) -> Result<Vec<Hit>> {
         self.select(column, 0..column.count)
-    }
-
-    /// Tests every value of a column of any kind.
-    #[allow(dead_code)]
-    fn every(&self, column: &Column) -> Result<Vec<Hit>> {
-        let mut reader = Reader::default();
-        let mut values = Values::new(self.all.store.limit);
-        let mut hits = Vec::new();
-        for first in (0..column.count).step_by(BATCH as usize) {
-            values.clear();
-            reader.read(self.all, column, first..column.count.min(first + BATCH), &mut values)?;
-            test_each(self.test, &values, 0..values.len(), first, &mut hits);
-        }
-        Ok(hits)
     }
 
     fn by_spelling(&self, lexicon: usize, stream: &Stream, range: Range<u32>) -> Result<Vec<Hit>> {

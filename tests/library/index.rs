@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use tagzip::{Archive, Format, Level, Output, Pattern, Query, ReadRanges};
+use tagzip::{Archive, Format, Level, Output, Pattern, PatternKind, PatternOptions, Query, ReadRanges};
 
 use crate::random::{Random, cases};
 use crate::support::{
@@ -50,7 +50,15 @@ fn any_query(random: &mut Random) -> (String, Query) {
     let place = random.pick(&["t", "name", "p", "@id", "i"]);
     let ignore_case = random.one_in(2);
     let (written, pattern) = match random.below(7) {
-        0..3 => (words.clone(), Pattern::words(&[&words], ignore_case)),
+        0..3 => {
+            let mut options = PatternOptions::default();
+            options.kind = random.pick(&[PatternKind::Words, PatternKind::Words, PatternKind::Fixed]);
+            options.ignore_case = ignore_case;
+            options.ignore_accents = random.one_in(3);
+            let any_of = [words.as_str(), "holly a"];
+            let any_of = &any_of[..random.pick(&[1, 1, 2])];
+            (format!("{any_of:?}, {options:?}"), Pattern::new(any_of, &options))
+        }
         3 | 4 => {
             let source = random
                 .pick(&["#", "#[a-z]+", r"\b#", "(#|hol+y)", "#.?a", "^#", r"\w#$"])
