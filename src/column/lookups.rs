@@ -14,12 +14,15 @@ use crate::model::scan::Scanner;
 use crate::model::sequence::Sequence;
 use crate::model::trail::Trail;
 
+/// A trail, and its scanner once a page has needed one.
+type Followed = (Trail, Option<Scanner>);
+
 /// It must always be given the same columns and needles.
 #[derive(Default)]
 pub(crate) struct Lookups {
     /// By lexicon, and whether words may be split.
     found: HashMap<(usize, bool), Vec<(u32, Mark)>>,
-    trails: HashMap<(usize, Demand), Option<(Trail, Option<Scanner>)>>,
+    trails: HashMap<(usize, Demand), Option<Followed>>,
 }
 
 /// A search for words in one segment.
@@ -165,7 +168,7 @@ impl Lookups {
         search: Search,
         lexicon: usize,
         demand: Demand,
-    ) -> Result<Option<&mut (Trail, Option<Scanner>)>> {
+    ) -> Result<Option<&mut Followed>> {
         let trail = match self.trails.entry((lexicon, demand)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(vacant) => {

@@ -125,7 +125,7 @@ impl Hashed {
     }
 
     /// What is read to look `rows` up.
-    pub fn pages<'a>(&'a self, rows: Vec<u32>) -> impl Iterator<Item = &'a Page> {
+    pub fn pages(&self, rows: Vec<u32>) -> impl Iterator<Item = &Page> {
         rows.into_iter().flat_map(|row| self.postings.pages(row..row + 1))
     }
 
