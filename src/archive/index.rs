@@ -12,7 +12,6 @@ use super::locate::{self, locate};
 use super::restore::{Extent, Item, Restorer};
 use super::segment::{Segment, Stored};
 use crate::catalogue::run::Run;
-use crate::entry::Entry;
 use crate::error::{Error, Result};
 use crate::markup::doctype::Entities;
 use crate::markup::dtd::Dtd;
@@ -29,29 +28,12 @@ pub(crate) struct Located {
     /// The archive's path, for messages.
     pub label: Option<Arc<Path>>,
     /// Its first byte among all original bytes.
-    start: u64,
+    pub(super) start: u64,
     /// The entities of a DTD that was given for queries.
     dtd: Option<Arc<Entities>>,
 }
 
-/// Listing a distant archive fetches this many directories in each round trip.
-const DIRECTORIES_AT_ONCE: usize = 64;
-/// A segment's list of files follows its directory, and is seldom longer than this.
-const LIST_OF_FILES: usize = 32 << 10;
-
 impl Located {
-    /// Announces the directories and lists of files of those `segments` that are in its source.
-    fn prefetch_directories<'a>(&self, segments: impl Iterator<Item = &'a Located>) -> Result<()> {
-        let source = &self.stored.source;
-        let own =
-            segments.map(|located| &located.stored).filter(|stored| Arc::ptr_eq(&stored.source, source));
-        let ranges = own.map(|stored| {
-            let length = stored.header.size.min(stored.header.directory + LIST_OF_FILES);
-            stored.offset - stored.header_length as u64..stored.offset + length as u64
-        });
-        self.labelled(|_| source.prefetch(ranges))
-    }
-
     /// Runs `work`, naming the archive in any error.
     pub fn labelled<T>(&self, work: impl FnOnce(&Stored) -> Result<T>) -> Result<T> {
         work(&self.stored).map_err(|error| error.in_file(self.label.as_deref()))
@@ -247,31 +229,6 @@ impl Archive {
     /// The number of its segments, by which [`Query::segments`](crate::Query::segments) divides work.
     pub fn segments(&self) -> usize {
         self.segments.len()
-    }
-
-    /// Its files, folders and links. A file's bytes start at the sum of the sizes before it.
-    pub fn entries(&self) -> Result<Vec<Entry>> {
-        let mut entries: Vec<Entry> = Vec::new();
-        // A member that is no collection has one file, which its first segment names.
-        let only_continues =
-            |located: &Located| !located.stored.header.collection && located.stored.header.number > 0;
-        for (number, located) in self.segments.iter().enumerate() {
-            if number % DIRECTORIES_AT_ONCE == 0 {
-                let next = self.segments[number..].iter().take(DIRECTORIES_AT_ONCE);
-                located.prefetch_directories(next.filter(|located| !only_continues(located)))?;
-            }
-            if let Some(entry) = entries.last_mut().filter(|_| only_continues(located)) {
-                entry.size += located.stored.header.length;
-                continue;
-            }
-            for part in located.labelled(Stored::parts)? {
-                match entries.last_mut().filter(|_| part.continues_at.is_some()) {
-                    Some(entry) => entry.size += u64::from(part.length),
-                    None => entries.push(Entry { size: part.length.into(), ..part.entry }),
-                }
-            }
-        }
-        Ok(entries)
     }
 
     /// Writes a range of the original bytes, counted over all files and clipped to their end.

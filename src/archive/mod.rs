@@ -9,6 +9,7 @@ mod cache;
 mod consult;
 pub(crate) mod decoder;
 pub(crate) mod describe;
+mod entries;
 pub(crate) mod frame;
 pub(crate) mod index;
 mod intact;

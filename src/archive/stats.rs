@@ -31,6 +31,8 @@ pub struct Stats {
     pub markup_bytes: u64,
     /// What those take in the archive, with the checkpoints and the names of files.
     pub structure_bytes: u64,
+    /// What the catalogue takes, without the parts that appends have replaced.
+    pub catalogue_bytes: u64,
 }
 
 /// The elements at one path.
@@ -96,6 +98,7 @@ impl Archive {
             })?;
         }
         let mut stats = Stats { columns: census.columns.into_values().collect(), ..census.stats };
+        stats.catalogue_bytes = self.runs.iter().map(|(_, run)| run.size()).sum();
         stats.columns.sort_by_key(|column| std::cmp::Reverse(column.packed_bytes));
         Ok(stats)
     }

@@ -213,8 +213,14 @@ impl Run {
         self.coverage.len()
     }
 
+    /// The bytes of its head and pieces.
+    pub fn size(&self) -> u64 {
+        let pieces = self.extent();
+        pieces.end - pieces.start + self.listed.head.end - self.listed.head.start
+    }
+
     /// Where all its pieces lie.
-    pub fn extent(&self) -> Range<u64> {
+    fn extent(&self) -> Range<u64> {
         self.listed.pieces..self.files.0[self.files.len()]
     }
 

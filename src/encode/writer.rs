@@ -108,6 +108,9 @@ impl<W: Write> Encoder<W> {
         if archive.sources.len() != 1 || self.entry.is_some() || self.catalogue.is_appending() {
             return Err(Error::Invalid("an encoder appends to a single archive, and from its start".into()));
         }
+        if archive.segments.iter().any(|located| located.stored.header_length == 0) {
+            return Err(Error::Invalid("a salvaged archive cannot be appended to".into()));
+        }
         let (catalogue, again) = CatalogueWriter::after(archive);
         self.catalogue = catalogue;
         self.position += archive.compressed_size();

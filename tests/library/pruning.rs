@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use tagzip::{Archive, Level, Pattern, Query, ReadRanges, Value, compress};
+use tagzip::{Archive, Level, Pattern, PatternOptions, Query, ReadRanges, Value, compress};
 
 use crate::catalogue::{appended, plots};
 use crate::generate::documents::document;
@@ -114,6 +114,9 @@ fn close_query(random: &mut Random) -> (Query, String) {
         "2024",
         "é",
         "hle",
+        "muhle",
+        "mü\u{ad}hle",
+        "e",
         "京 7",
     ]);
     let subject =
@@ -125,7 +128,10 @@ fn close_query(random: &mut Random) -> (Query, String) {
         _ => format!("{subject} = '{text}'"),
     };
     let path = format!("{}[{test}]{}", name(random), random.pick(&["", "", "/@k", "/b", "//text()", "/.."]));
-    let words = Query::search(Pattern::words(&[text], random.one_in(2)).unwrap());
+    let mut folding = PatternOptions::default();
+    folding.ignore_case = random.one_in(2);
+    folding.ignore_accents = random.one_in(2);
+    let words = Query::search(Pattern::new(&[text], &folding).unwrap());
     let around = name(random);
     let query = match random.below(9) {
         0 | 1 => words,
@@ -309,6 +315,25 @@ fn json_is_ruled_out_by_keys_that_seldom_repeat() {
                 assert!(archive.segments_for(&query).unwrap().len() <= 2, "{}", query.explain());
             }
         }
+    }
+}
+
+#[test]
+fn a_file_is_found_by_name_in_its_own_segments() {
+    let files: Vec<File> = (0..30).map(|n| (format!("{}.xml", n % 29), plots(0..n % 7 * 3))).collect();
+    let packed = collect(&files, &modelled(Level::Fast, 700));
+    let mut start = 0;
+    let mut all = Vec::new();
+    for (name, bytes) in &files {
+        all.push((name.clone(), start, bytes.len() as u64));
+        start += bytes.len() as u64;
+    }
+    for name in ["0.xml", "6.xml", "28.xml", "absent"] {
+        let (found, segments) = opened(&packed, |archive| archive.entries_named(name.as_bytes()).unwrap());
+        let found: Vec<_> =
+            found.iter().map(|(start, entry)| (name.to_owned(), *start, entry.size)).collect();
+        assert_eq!(found, Vec::from_iter(all.iter().filter(|file| file.0 == name).cloned()));
+        assert!(segments <= 3 * found.len(), "{segments} segments for {name}");
     }
 }
 

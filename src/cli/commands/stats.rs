@@ -77,6 +77,7 @@ fn to_json(mut object: Value, stats: &Stats) -> Value {
     });
     object["markup_bytes"] = stats.markup_bytes.into();
     object["structure_bytes"] = stats.structure_bytes.into();
+    object["catalogue_bytes"] = stats.catalogue_bytes.into();
     object["paths"] = paths.collect();
     object["columns"] = columns.collect();
     object["dictionaries"] = dictionaries.collect();
@@ -98,6 +99,9 @@ impl Tables<'_> {
             columns.map(|c| (printable(&c.name), c.bytes, c.packed_bytes, c.coding.as_str())).collect();
         if stats.markup_bytes > 0 || stats.structure_bytes > 0 || rows.is_empty() {
             rows.push(("(markup)".into(), stats.markup_bytes, stats.structure_bytes, "structure"));
+        }
+        if stats.catalogue_bytes > 0 {
+            rows.push(("(catalogue)".into(), 0, stats.catalogue_bytes, "filters and ranges"));
         }
         rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
         let (largest, shown) = (rows[0].2, self.shown(20));

@@ -102,24 +102,15 @@ fn target(args: &Args) -> Result<Target> {
 }
 
 /// Looks for the file called `name` in an archive whose bytes begin at `start`.
-fn find(
-    archive: &Archive,
-    name: &[u8],
-    mut start: u64,
-    found: &mut Option<Found>,
-    label: &Path,
-) -> Result<()> {
-    for entry in archive.entries().at(label)? {
-        let end = start.saturating_add(entry.size);
-        if entry.name == name {
-            if !matches!(entry.kind, EntryKind::File) {
-                return Err(refusal(label, name, "is a folder or a link, not a file"));
-            }
-            if found.replace((start..end, Attributes::stored_in(&entry))).is_some() {
-                return Err(refusal(label, name, "several archived files have this name"));
-            }
+fn find(archive: &Archive, name: &[u8], start: u64, found: &mut Option<Found>, label: &Path) -> Result<()> {
+    for (offset, entry) in archive.entries_named(name).at(label)? {
+        if !matches!(entry.kind, EntryKind::File) {
+            return Err(refusal(label, name, "is a folder or a link, not a file"));
         }
-        start = end;
+        let start = start.saturating_add(offset);
+        if found.replace((start..start.saturating_add(entry.size), Attributes::stored_in(&entry))).is_some() {
+            return Err(refusal(label, name, "several archived files have this name"));
+        }
     }
     Ok(())
 }
