@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use tagzip::{Dtd, EntryKind, Field, Match, Parts};
+use tagzip::{Dtd, EntryKind, Field, Match, Parts, Value};
 
 use crate::error::{Error, detached, exception};
 use crate::options::{self, Dictionary};
@@ -77,6 +78,14 @@ impl Archive {
         detached(py, || self.0.count(&query.query))
     }
 
+    fn value<'py>(&self, py: Python<'py>, query: &Query) -> PyResult<Bound<'py, PyAny>> {
+        match detached(py, || self.0.value(&query.query))? {
+            Value::Boolean(boolean) => boolean.into_bound_py_any(py),
+            Value::Number(value) => number(py, value),
+            text => text.to_string().into_bound_py_any(py),
+        }
+    }
+
     fn matches(&self, py: Python, query: &Query, source: bool, text: bool) -> PyResult<Matches> {
         let mut parts = Parts::default();
         (parts.source, parts.text) = (source, text);
@@ -125,7 +134,9 @@ impl Matches {
             match field {
                 Field::One(text) => record.set_item(name, text)?,
                 Field::Many(texts) => record.set_item(name, texts)?,
-                Field::Number(number) => record.set_item(name, number)?,
+                Field::Number(value) => {
+                    record.set_item(name, value.map(|value| number(py, value)).transpose()?)?
+                }
                 Field::Json(value) => {
                     record.set_item(name, py.import("json")?.call_method1("loads", (value,))?)?
                 }
@@ -134,5 +145,15 @@ impl Matches {
             }
         }
         Ok(record)
+    }
+}
+
+/// A whole number is an `int`, as `json` reads the command line's, so long as a float holds it exactly.
+fn number(py: Python, value: f64) -> PyResult<Bound<PyAny>> {
+    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    if value.fract() == 0.0 && value.abs() <= EXACT {
+        (value as i64).into_bound_py_any(py)
+    } else {
+        value.into_bound_py_any(py)
     }
 }

@@ -1,10 +1,47 @@
 //! Parses a query, so that a bad one is refused before anything is read.
 
+use std::collections::HashMap;
+
 use pyo3::prelude::*;
-use tagzip::Pattern;
+use tagzip::{Pattern, PatternKind, PatternOptions, Variables};
 
 use crate::error::detached;
 use crate::signals;
+
+/// The text of each variable, by its name.
+type Texts = Option<HashMap<String, String>>;
+
+fn bound(texts: Texts) -> Variables {
+    let mut variables = Variables::default();
+    for (name, text) in texts.unwrap_or_default() {
+        variables.set(name, text);
+    }
+    variables
+}
+
+/// How a pattern matches, from a dict.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Matching {
+    regex: bool,
+    fixed: bool,
+    ignore_case: bool,
+    ignore_accents: bool,
+}
+
+impl Matching {
+    fn options(&self) -> PatternOptions {
+        let mut options = PatternOptions::default();
+        if self.regex {
+            options.kind = PatternKind::Regex;
+        } else if self.fixed {
+            options.kind = PatternKind::Fixed;
+        }
+        options.ignore_case = self.ignore_case;
+        options.ignore_accents = self.ignore_accents;
+        options
+    }
+}
 
 #[pyclass(frozen, module = "tagzip._native")]
 pub struct Query {
@@ -17,9 +54,10 @@ pub struct Query {
 #[pymethods]
 impl Query {
     #[staticmethod]
-    fn extract(py: Python, xpath: &str, fields: Vec<(String, String)>) -> PyResult<Self> {
+    #[pyo3(signature = (xpath, fields, variables=None))]
+    fn extract(py: Python, xpath: &str, fields: Vec<(String, String)>, variables: Texts) -> PyResult<Self> {
         let query = parse(py, || {
-            let query = tagzip::Query::extract(xpath)?;
+            let query = tagzip::Query::extract_with(xpath, &bound(variables))?;
             fields.iter().try_fold(query, |query, (name, path)| query.field(name, path))
         })?;
         let names = fields.iter().map(|(name, _)| name.strip_suffix("[]").unwrap_or(name).into()).collect();
@@ -32,12 +70,12 @@ impl Query {
         pattern: &str,
         within: Option<&str>,
         show: Option<&str>,
-        ignore_case: bool,
-        regex: bool,
+        matching: Matching,
+        variables: Texts,
     ) -> PyResult<Self> {
         let query = parse(py, || {
-            let compile = if regex { Pattern::regex } else { Pattern::words };
-            let query = tagzip::Query::search(compile(&[pattern], ignore_case)?);
+            let query =
+                tagzip::Query::search_with(Pattern::new(&[pattern], &matching.options())?, &bound(variables));
             let query = within.into_iter().try_fold(query, tagzip::Query::within)?;
             show.into_iter().try_fold(query, tagzip::Query::show)
         })?;
@@ -47,6 +85,10 @@ impl Query {
     #[getter]
     fn is_confined_to_files(&self) -> bool {
         self.query.is_confined_to_files()
+    }
+
+    fn explain(&self) -> String {
+        self.query.explain()
     }
 
     /// The same query, for the results that start in these segments.

@@ -26,7 +26,7 @@ def test_a_missing_file(reader, tmp_path):
     assert raised.value.errno == errno.ENOENT
 
 
-@pytest.mark.parametrize("xpath", ["a[", "following::a", "", "(" * 100])
+@pytest.mark.parametrize("xpath", ["a[", "folowing::a", "", "(" * 100])
 def test_a_bad_query_is_refused_at_once(archive, xpath):
     opened = tagzip.Archive(archive)
     for ask in opened.extract, opened.count, lambda xpath: opened.records(xpath, {"a": "."}):

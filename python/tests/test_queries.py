@@ -25,6 +25,13 @@ def test_extract_and_count_agree_with_the_command_line(archive, xpath):
         ("thrift", {"ignore_case": True, "text": True}, ["-i", "--text"]),
         ("fern", {"within": "name", "show": "item"}, ["--in", "name", "--show", "item"]),
         ("mos+ 1.$", {"regex": True, "within": "tag", "text": True}, ["-E", "--in", "tag", "--text"]),
+        ("ern", {"fixed": True, "text": True}, ["-F", "--text"]),
+        ("férn", {"ignore_accents": True, "text": True}, ["--ignore-accents", "--text"]),
+        (
+            "fern",
+            {"within": "*[name() = $tag]", "variables": {"tag": "name"}, "text": True},
+            ["--in", "*[name() = $tag]", "--var", "tag=name", "--text"],
+        ),
     ],
 )
 def test_search_agrees_with_the_command_line(archive, pattern, options, flags):
@@ -37,6 +44,28 @@ def test_records_agree_with_the_command_line_from_any_thread(archive):
     with tagzip.Archive(archive) as opened, ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda _: list(opened.records("item", FIELDS)), range(4)))
     assert found == [cli_records("item", FIELDS, archive)] * 4
+
+
+def test_values_and_fields_keep_their_types(archive):
+    opened = tagzip.Archive(archive)
+    xpaths = ["count(item)", "count(item) div 8", "count(item) > 1", "name(/*)"]
+    values = [300, 37.5, True, "catalogue"]
+    assert [repr(opened.evaluate(xpath)) for xpath in xpaths] == list(map(repr, values))
+    assert list(opened.extract("count(item)")) == ["300"]
+    fields = {"n": "count(item)", "nan": "number(absent)", "any": "boolean(item)"}
+    assert repr(list(opened.records("/*", fields))) == repr(cli_records("/*", fields, archive))
+    with pytest.raises(ValueError, match="selects nodes"):
+        opened.evaluate("item")
+
+
+def test_variables_are_text(archive):
+    opened = tagzip.Archive(archive)
+    first = next(opened.extract("item/@id"))
+    assert opened.count("item[@id = $id]", variables={"id": first}) == 1
+    assert opened.count("item[@id = $id]", variables={"id": "' or '1' = '1"}) == 0
+    assert first in opened.explain("item[@id = $id]", variables={"id": first})
+    with pytest.raises(ValueError, match="has no value"):
+        opened.count("item[@id = $id]")
 
 
 def test_no_match_is_no_error(archive):

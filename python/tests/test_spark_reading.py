@@ -35,6 +35,12 @@ def test_queries_that_need_the_whole_archive(spark, archive, select):
     assert rows(load(spark, archive, select, fields)) == cli_records(select, fields, archive)
 
 
+def test_variables_reach_the_query_and_its_fields(spark, archive):
+    variables = json.dumps({"n": "2", "label": "it's"})
+    frame = load(spark, archive, "(//item)[number($n)]", {"label": "$label"}, variables=variables)
+    assert rows(frame) == [{"label": "it's"}]
+
+
 def test_no_match_is_an_empty_frame(spark, archive):
     assert rows(load(spark, archive.as_uri(), "absent", partitions=2)) == []
 

@@ -22,6 +22,7 @@ class RecordReader(DataSourceReader):
     paths: list[str] = field(repr=False)
     select: str
     fields: list[tuple[str, str]]
+    variables: dict[str, str]
     columns: list[_planning.Column]
     dictionaries: list[bytes]
     wanted_partitions: int | None
@@ -43,7 +44,7 @@ class RecordReader(DataSourceReader):
                 yield from pyarrow.RecordBatchReader.from_stream(Table(table))
 
     def _query(self) -> _native.Query:
-        return _native.Query.extract(self.select, self.fields)
+        return _native.Query.extract(self.select, self.fields, self.variables)
 
     def _open(self, paths: Sequence[str]) -> _native.Archive:
         # Spark gives a task one core.
@@ -61,7 +62,7 @@ class FilteringReader(RecordReader):
             if predicate := _filters.predicate(condition, fields):
                 narrower = f"({self.select})[{predicate}]"
                 try:
-                    _native.Query.extract(narrower, self.fields)
+                    _native.Query.extract(narrower, self.fields, self.variables)
                 except ValueError:
                     # It passes a limit of the parser's, and Spark can do without it.
                     continue

@@ -31,7 +31,7 @@ _TYPES: dict[str, DataType] = {
 
 
 class TagzipDataSource(DataSource):
-    """Records from archives. Options: path, select, fields, dictionaries, partitions and pushdown."""
+    """Records from archives. Options: path, select, fields, variables, dictionaries, partitions, pushdown."""
 
     @classmethod
     def name(cls) -> str:
@@ -53,6 +53,7 @@ class TagzipDataSource(DataSource):
             paths=self._archives(),
             select=self._required("select"),
             fields=self._fields(),
+            variables=self._variables(),
             columns=self._columns,
             dictionaries=self._dictionary_bytes(),
             wanted_partitions=self._partitions(),
@@ -61,7 +62,7 @@ class TagzipDataSource(DataSource):
     @cached_property
     def _columns(self) -> list[_planning.Column]:
         """Spark pickles the source after asking for its schema, so they are found only once."""
-        query = _native.Query.extract(self._required("select"), self._fields())
+        query = _native.Query.extract(self._required("select"), self._fields(), self._variables())
         dictionaries = load_dictionaries(self._dictionary_bytes())
         return _planning.columns(
             self._archives(), query, lambda paths: _native.Archive(paths, dictionaries, threads=0)
@@ -110,6 +111,12 @@ class TagzipDataSource(DataSource):
                 "the option 'fields' must be a JSON object from name to XPath, with at least one"
             )
         return list(fields.items())
+
+    def _variables(self) -> dict[str, str]:
+        variables = self._json("variables") if "variables" in self.options else {}
+        if not (isinstance(variables, dict) and all(isinstance(text, str) for text in variables.values())):
+            raise ValueError("the option 'variables' must be a JSON object from name to text")
+        return variables
 
     def _dictionaries(self) -> list[str]:
         given = self.options.get("dictionaries", "")

@@ -194,7 +194,7 @@ pub fn check_order(first: &Path, what: &str) {
 fn what_was_read(archive: &Archive) -> String {
     let Reads { segments, pages, bytes, requests, .. } = archive.reads();
     format!(
-        "{segments} of {} segments, {pages} pages, {bytes} of {} bytes, in {requests} requests",
+        "{segments} of {} segments, {pages} pages, {bytes} bytes in {requests} requests; the archive has {} bytes",
         archive.segments(),
         archive.compressed_size()
     )
