@@ -23,6 +23,7 @@
 #![forbid(unsafe_code)]
 
 mod archive;
+mod arithmetic;
 mod catalogue;
 mod code;
 mod column;

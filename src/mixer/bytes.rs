@@ -1,9 +1,9 @@
 //! Plain bytes under the model of values, as one long value.
 
 use super::alphabet::{Alphabet, END, usual_classes};
-use super::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use super::document::TableSizes;
 use super::values::ValueModel;
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use crate::error::{Result, ensure};
 
 /// A model for `length` bytes that has learnt `primer`.

@@ -5,12 +5,12 @@
 use hashbrown::HashMap;
 use prefetch_index::prefetch_index;
 
-use super::arithmetic::BitCoder;
 use super::hash::fold;
 use super::history::{self, History};
 use super::logistic::{CERTAIN, Estimate};
 use super::network::{Network, SOURCES};
 use super::repeat::{Repeat, TRUSTS};
+use crate::arithmetic::BitCoder;
 
 /// The contexts that the caller gives, and those made of earlier choices.
 pub(super) const CLUES: usize = 4;

@@ -1,10 +1,10 @@
 //! The model of a document: its events and their values, in the order in which they were written.
 
 use super::alphabet::Alphabet;
-use super::arithmetic::BitCoder;
 use super::choices::{CLUES, ChoiceModel};
 use super::hash::fold;
 use super::values::ValueModel;
+use crate::arithmetic::BitCoder;
 
 /// What the model needs to know of a template.
 pub(crate) struct Form {

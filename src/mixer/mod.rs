@@ -1,11 +1,10 @@
 //! The context-mixing codec of `--ultra`. `docs/mixer.md` specifies it.
 //!
 //! Many contexts each predict the next decision, a small [`network`] mixes their opinions, and an
-//! [`arithmetic`] coder turns the result into bits. [`values`] models text, [`choices`] the
+//! [`arithmetic`](crate::arithmetic) coder turns the result into bits. [`values`] models text, [`choices`] the
 //! structure, and [`document`] lets each see the other. Every number here is part of the format.
 
 mod alphabet;
-mod arithmetic;
 mod bytes;
 mod choices;
 mod contexts;

@@ -1,7 +1,7 @@
 //! Mixes many opinions on a bit into one probability, and learns whom to trust.
 
-use super::arithmetic::BitCoder;
 use super::logistic::{CERTAIN, Estimate, SUREST, squash, stretch};
+use crate::arithmetic::BitCoder;
 
 /// How many sets of weights judge each bit. The caller chooses each set from a range of its own.
 pub(super) const JUDGES: usize = 3;

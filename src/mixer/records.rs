@@ -1,8 +1,8 @@
 //! A segment's events and values as one stream, in the order of the document.
 
 use super::alphabet::{Alphabet, END, SYMBOLS, classes};
-use super::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use super::document::{DocumentModel, Form, TableSizes};
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use crate::error::{Result, damaged, ensure};
 use crate::wire::{Put, Wire};
 

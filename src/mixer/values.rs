@@ -1,7 +1,6 @@
 //! The model of values: codes one symbol at a time from the opinions of many contexts.
 
 use super::alphabet::{Alphabet, END, Symbol};
-use super::arithmetic::BitCoder;
 use super::contexts::{CONTEXTS, SPECIFIC, STAGES, Surroundings};
 use super::history::{self, History};
 use super::hunch::Hunches;
@@ -9,6 +8,7 @@ use super::logistic::Estimate;
 use super::network::{Network, SOURCES};
 use super::repeat::{Repeat, TRUSTS};
 use super::slots::Slots;
+use crate::arithmetic::BitCoder;
 
 /// The repeat and the hunch each guess a whole symbol.
 const GUESSES: usize = 2;

@@ -7,7 +7,8 @@ use std::borrow::Cow;
 
 use memchr::{memchr_iter, memrchr};
 
-use super::bits::{BitReader, BitWriter, INPUTS, Model};
+use super::gap_model::{GapModel, INPUTS};
+use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 
 /// The lengths of a line that a margin may have ended.
 const SHORTEST_LINE: usize = 44;
@@ -32,8 +33,8 @@ pub(super) fn join(data: &[u8]) -> (Cow<'_, [u8]>, Vec<u8>) {
     text.extend_from_slice(&data[start..]);
 
     let mut joints = joints.into_iter().peekable();
-    let mut writer = BitWriter::new(vec![width as u8]);
-    each_gap(&text, |at, chance| writer.put(joints.next_if_eq(&at).is_some(), chance));
+    let mut writer = BitEncoder::new(vec![width as u8]);
+    each_gap(&text, |at, chance| writer.code(joints.next_if_eq(&at).is_some(), chance));
     (Cow::Owned(text), writer.finish())
 }
 
@@ -45,10 +46,10 @@ pub(super) fn split(text: Vec<u8>, side: &[u8]) -> Option<Vec<u8>> {
         [2, bits @ ..] => (b"\r\n", bits),
         _ => return None,
     };
-    let mut reader = BitReader::new(bits)?;
+    let mut reader = BitDecoder::new(bits);
     let (mut out, mut start) = (Vec::with_capacity(text.len()), 0);
     each_gap(&text, |at, chance| {
-        let broken = reader.get(chance);
+        let broken = reader.code(false, chance);
         if broken {
             out.extend_from_slice(&text[start..at]);
             out.extend_from_slice(ending);
@@ -57,7 +58,7 @@ pub(super) fn split(text: Vec<u8>, side: &[u8]) -> Option<Vec<u8>> {
         broken
     });
     out.extend_from_slice(&text[start..]);
-    reader.is_at_end().then_some(out)
+    if reader.position() == bits.len() { Some(out) } else { None }
 }
 
 /// Whether [`join`] would change `data`.
@@ -92,8 +93,8 @@ fn wraps(line: &[u8], next: u8) -> bool {
 }
 
 /// Asks `is_break` about every space before a visible byte, giving its place and its chance.
-fn each_gap(text: &[u8], mut is_break: impl FnMut(usize, u32) -> bool) {
-    let mut model = Model::new(INPUTS << 12);
+fn each_gap(text: &[u8], mut is_break: impl FnMut(usize, i32) -> bool) {
+    let mut model = GapModel::new(INPUTS << 12);
     let (mut line, mut previous, mut opening) = (0, 0, 0);
     let mut at = next_blank(text, 0);
     while at < text.len() {

@@ -3,17 +3,17 @@
 //! It follows Skibiński, Grabowski and Deorowicz, "Revisiting dictionary-based compression"
 //! (2005), which the modules here call the paper. `docs/transform.md` specifies the streams.
 //!
-//! `lines` first joins wrapped lines and `scan` cuts the text into tokens. Then `lz` or `ppm`
+//! `lines` first joins wrapped lines and `scan` cuts the text into tokens. Then `for_lz` or `for_ppm`
 //! writes them with the `codebook` of a [`WordList`], or `alone` with words drawn from the text.
 //! The last two share the `spaced` layout.
 
 mod alone;
-mod bits;
 mod codebook;
+mod for_lz;
+mod for_ppm;
+mod gap_model;
 mod lines;
 mod list;
-mod lz;
-mod ppm;
 mod scan;
 mod spaced;
 mod suits;
@@ -43,8 +43,8 @@ const ALONE: u8 = b'A';
 pub(crate) fn encode(data: &[u8], list: &WordList, target: Target) -> Vec<u8> {
     let book = list.codebook(target);
     frame(&signature(list, target), data, |text, out| match target {
-        Target::Lz => lz::encode(text, book, out),
-        Target::Ppm => ppm::encode(text, book, out),
+        Target::Lz => for_lz::encode(text, book, out),
+        Target::Ppm => for_ppm::encode(text, book, out),
     })
 }
 
@@ -53,8 +53,8 @@ pub(crate) fn encode(data: &[u8], list: &WordList, target: Target) -> Vec<u8> {
 pub(crate) fn decode(coded: &[u8], list: &WordList, target: Target, limit: usize) -> Option<Vec<u8>> {
     let book = list.codebook(target);
     unframe(&signature(list, target), coded, limit, |body, out, limit| match target {
-        Target::Lz => lz::decode(body, book, out, limit),
-        Target::Ppm => ppm::decode(body, book, out, limit),
+        Target::Lz => for_lz::decode(body, book, out, limit),
+        Target::Ppm => for_ppm::decode(body, book, out, limit),
     })
 }
 

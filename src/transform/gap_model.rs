@@ -1,11 +1,11 @@
-//! Binary arithmetic coding with a small logistic mixer, in integers only.
+//! Predicts whether a space was a line break, with a small logistic mixer in integers only.
 
 /// How many contexts predict each bit.
 pub(super) const INPUTS: usize = 4;
 
 /// When the first context's chance is below this, the bit is coded with a fixed chance.
 const FOREGONE: u16 = 16;
-const FOREGONE_CHANCE: u32 = 8;
+const FOREGONE_CHANCE: i32 = 8;
 
 /// The logistic function from -12 to 12 in steps of one half, scaled to 65536.
 const CURVE: [i32; 49] = [
@@ -62,12 +62,12 @@ impl Counter {
 }
 
 /// Predicts a bit from several contexts at once.
-pub(super) struct Model {
+pub(super) struct GapModel {
     counters: Vec<Counter>,
     weights: [i64; INPUTS],
 }
 
-impl Model {
+impl GapModel {
     pub(super) fn new(contexts: usize) -> Self {
         let fresh = Counter { chance: 32768, seen: 0 };
         Self { counters: vec![fresh; contexts], weights: [20000; INPUTS] }
@@ -75,7 +75,7 @@ impl Model {
 
     /// Hands `code` the probability of a one, and learns from the bit that it returns.
     #[inline]
-    pub(super) fn code(&mut self, contexts: [usize; INPUTS], code: impl FnOnce(u32) -> bool) -> bool {
+    pub(super) fn code(&mut self, contexts: [usize; INPUTS], code: impl FnOnce(i32) -> bool) -> bool {
         // Most bits are foregone zeros, and mixing for them would take most of the time.
         if self.counters[contexts[0]].chance < FOREGONE {
             let bit = code(FOREGONE_CHANCE);
@@ -88,7 +88,7 @@ impl Model {
             sum += odds[input] * self.weights[input];
         }
         let chance = squash((sum >> 16).clamp(-3071, 3071) as i32);
-        let bit = code(chance as u32);
+        let bit = code(chance);
         let goal = i32::from(bit) * 65535;
         for (weight, odds) in self.weights.iter_mut().zip(odds) {
             let step = (odds * i64::from(goal - chance) + (1 << 17)) >> 18;
@@ -98,85 +98,5 @@ impl Model {
             self.counters[at].learn(bit);
         }
         bit
-    }
-}
-
-/// The range of code values still open, the same in the encoder and the decoder.
-struct Interval {
-    low: u32,
-    high: u32,
-}
-
-impl Interval {
-    const FULL: Self = Self { low: 0, high: u32::MAX };
-
-    /// The highest value that stands for a one.
-    fn split(&self, chance: u32) -> u32 {
-        self.low + ((u64::from(self.high - self.low) * u64::from(chance)) >> 16) as u32
-    }
-
-    fn narrow(&mut self, split: u32, bit: bool, mut settled: impl FnMut(u8)) {
-        if bit {
-            self.high = split;
-        } else {
-            self.low = split + 1;
-        }
-        while (self.low ^ self.high) >> 24 == 0 {
-            settled((self.low >> 24) as u8);
-            self.low <<= 8;
-            self.high = self.high << 8 | 0xff;
-        }
-    }
-}
-
-pub(super) struct BitWriter {
-    interval: Interval,
-    out: Vec<u8>,
-}
-
-impl BitWriter {
-    /// A writer that appends to `out`.
-    pub(super) fn new(out: Vec<u8>) -> Self {
-        Self { interval: Interval::FULL, out }
-    }
-
-    pub(super) fn put(&mut self, bit: bool, chance: u32) -> bool {
-        let split = self.interval.split(chance);
-        self.interval.narrow(split, bit, |byte| self.out.push(byte));
-        bit
-    }
-
-    pub(super) fn finish(mut self) -> Vec<u8> {
-        self.out.extend(self.interval.low.to_be_bytes());
-        self.out
-    }
-}
-
-pub(super) struct BitReader<'a> {
-    interval: Interval,
-    value: u32,
-    bytes: &'a [u8],
-    at: usize,
-}
-
-impl<'a> BitReader<'a> {
-    pub(super) fn new(bytes: &'a [u8]) -> Option<Self> {
-        let value = u32::from_be_bytes(*bytes.first_chunk()?);
-        Some(Self { interval: Interval::FULL, value, bytes, at: 4 })
-    }
-
-    pub(super) fn get(&mut self, chance: u32) -> bool {
-        let split = self.interval.split(chance);
-        let bit = self.value <= split;
-        self.interval.narrow(split, bit, |_| {
-            self.value = self.value << 8 | u32::from(self.bytes.get(self.at).copied().unwrap_or(0));
-            self.at += 1;
-        });
-        bit
-    }
-
-    /// Whether the bits read took all of the bytes and no more.
-    pub(super) fn is_at_end(&self) -> bool {
-        self.at == self.bytes.len()
     }
 }

@@ -1,7 +1,7 @@
 //! A binary arithmetic coder. Both directions have one interface, so one model drives both.
 
 /// Writes or reads one bit at a time.
-pub(super) trait BitCoder {
+pub(crate) trait BitCoder {
     /// Writes `bit` and returns it, or ignores it and returns the bit read. `probability` is that
     /// of a one, from 1 to 65,535.
     fn code(&mut self, bit: bool, probability: i32) -> bool;
@@ -44,7 +44,7 @@ impl Interval {
     }
 }
 
-pub(super) struct BitEncoder {
+pub(crate) struct BitEncoder {
     interval: Interval,
     bytes: Vec<u8>,
 }
@@ -76,7 +76,7 @@ impl BitCoder for BitEncoder {
     }
 }
 
-pub(super) struct BitDecoder<'a> {
+pub(crate) struct BitDecoder<'a> {
     interval: Interval,
     window: u32,
     bytes: &'a [u8],
