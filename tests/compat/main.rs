@@ -3,8 +3,6 @@
 //! `make.py` says how each fixture was made. `expected.json` holds what is true of its original.
 //! Neither is ever changed to make a test pass: a failure here means that old archives are lost.
 
-mod mappings;
-
 use std::fs;
 use std::path::PathBuf;
 use std::time::{Duration, UNIX_EPOCH};
