@@ -53,7 +53,7 @@ fn whatever_is_written_joined_or_appended_has_a_true_catalogue() {
             let options = any_options(random, &[64, 300, 2000, WHOLE]);
             match random.below(3) {
                 0 if !packed.is_empty() => packed = appended(packed, &file, &options),
-                1 => packed.extend(collect(&[file.clone()], &options)),
+                1 => packed.extend(collect(std::slice::from_ref(&file), &options)),
                 _ => packed.extend(compress(&file.1, &options).unwrap()),
             }
             packed.extend(vec![0; random.pick(&[0, 0, 5, 20_000])]);
