@@ -15,7 +15,13 @@ const LEVELS_IN_AN_OCTAVE: f64 = 0.7;
 const LEVEL_OFFSET: f64 = 1.6;
 /// Above every level, and every kind.
 const LEVELS: usize = 32;
-const KINDS: usize = 64;
+const KINDS: usize = 128;
+/// The bits of a kind that matter most, and the classes beyond which only those are told apart. The
+/// rest are left for single symbols.
+const COARSE_KIND: u8 = 0x33;
+const MOST_FINE_CLASSES: usize = 200;
+/// The uses of a symbol that pay for finer classes under a dense code.
+const FEWEST_FOR_SPLIT: u32 = 3;
 /// A repeat costs its distance's bits, and about so many more for its token.
 const REPEAT_BITS: u32 = 5;
 
@@ -48,13 +54,30 @@ fn spread(order: &[u32], classes: impl Iterator<Item = u8>, symbols: usize) -> V
 }
 
 /// A class for each length of a dense code; and its stoppers, the best number unless given.
-pub(super) fn for_dense(counts: &[u32], stoppers: Option<u8>) -> (Vec<u8>, u8) {
+///
+/// If the codes are to be `packed`, those of two bytes get a class for each doubling of their first
+/// byte. Frequent symbols then share first bytes, which zstd codes in fewer bits.
+pub(super) fn for_dense(counts: &[u32], stoppers: Option<u8>, packed: bool) -> (Vec<u8>, u8) {
     let order = by_count(counts, 1);
     let stoppers = stoppers.unwrap_or_else(|| dense::best_stoppers(&counts_in(&order, counts)));
-    let lengths = dense::ranks_by_length(stoppers)
-        .zip(0..)
-        .flat_map(|(ranks, class)| std::iter::repeat_n(class, ranks));
-    (spread(&order, lengths, counts.len()), stoppers)
+    let mut sizes = Vec::new();
+    let mut covered = 0;
+    for (length, mut ranks) in (1..).zip(dense::ranks_by_length(stoppers)) {
+        let mut size = if packed && length == 2 { usize::from(stoppers) } else { ranks };
+        while ranks > 0 && covered < order.len() {
+            size = size.min(ranks).min(order.len() - covered);
+            sizes.push(size);
+            covered += size;
+            ranks -= size;
+            // Symbols that are so rare gain less than their class costs.
+            size = if counts[order[covered - 1] as usize] < FEWEST_FOR_SPLIT { ranks } else { 2 * size };
+        }
+        if covered == order.len() {
+            break;
+        }
+    }
+    let classes = sizes.into_iter().zip(0..).flat_map(|(size, class)| std::iter::repeat_n(class, size));
+    (spread(&order, classes, counts.len()), stoppers)
 }
 
 /// A class for each length of a Huffman code.
@@ -85,6 +108,9 @@ pub(super) fn for_ranked(counts: &[u32], kinds: &[u8]) -> Vec<u8> {
     // Symbols that never occur have no class.
     sizes[..width].fill(0);
     let mut classes = sizes.iter().filter(|&&size| size > 0).count();
+    if classes > MOST_FINE_CLASSES && kinds.iter().any(|kind| kind & !COARSE_KIND != 0) {
+        return for_ranked(counts, &kinds.iter().map(|kind| kind & COARSE_KIND).collect::<Vec<_>>());
+    }
     if classes > MOST_CLASSES {
         return for_ranked(counts, &[]);
     }

@@ -94,7 +94,9 @@ impl Index {
 
 /// The pages of each word, if the text is long enough for postings.
 pub(super) fn in_pages(text: &Text, options: &Options) -> Option<Occurrences> {
-    if text.symbols.len() < 2 * thresholds(options).tokens {
+    // Named symbols ask for a paper's method as it stands, and its size without an index.
+    let as_published = options.symbols.is_some() && !options.miniature_index;
+    if as_published || text.symbols.len() < 2 * thresholds(options).tokens {
         return None;
     }
     let mut collector = Collector::new(text.terminals as usize);

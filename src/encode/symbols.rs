@@ -153,8 +153,11 @@ impl<'a> Coder<'a> {
         let class_of = match method.code {
             SymbolCode::Named(Code::Huffman) => classes::for_huffman(&counts),
             SymbolCode::Named(code @ (Code::Etdc | Code::Scdc)) => {
-                let (class_of, chosen) =
-                    classes::for_dense(&counts, (code == Code::Etdc).then_some(dense::ETDC));
+                let (class_of, chosen) = classes::for_dense(
+                    &counts,
+                    (code == Code::Etdc).then_some(dense::ETDC),
+                    method.second.is_some(),
+                );
                 stoppers = Some(chosen);
                 class_of
             }

@@ -174,21 +174,20 @@ fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> 
     groups
 }
 
-/// How a word starts and ends, as far as that tells what stands next to it.
+/// How a word starts and ends, as far as that tells what stands next to it: in the low and the high
+/// four bits. A number is told from other words by the third bit of each, which may be dropped.
 fn kind(word: &[u8], class: Class) -> u8 {
-    let start = match word.first() {
-        _ if class == Class::Separator => 0,
-        Some(b'a'..=b'z') => 1,
-        _ => 2,
-    };
-    let end = match word {
-        _ if class != Class::Separator => 0,
+    const NUMBER: u8 = 0x44;
+    match (class, word) {
         // A chunked codebook lists the symbols that end a value, which costs least if they are together.
-        [] => 3,
-        [b',', ..] | [b' '] | [b'\n'] | [b'-'] => 1,
-        _ => 2,
-    };
-    start | end << 4
+        (Class::Separator, []) => 0x30,
+        // These leave a sentence open, and the others may close it.
+        (Class::Separator, [b',', ..] | [b' ' | b'\n' | b'-']) => 0x10,
+        (Class::Separator, _) => 0x20,
+        (_, [b'a'..=b'z', ..]) => 0x01,
+        (_, [b'0'..=b'9', ..]) => 0x02 | NUMBER,
+        _ => 0x02,
+    }
 }
 
 /// Appends a leaf's `tokens` to `text` as one more stream, each token as its entry in `numbers`.

@@ -1,23 +1,15 @@
 //! Fits a model to some tokens.
 
+use super::cluster::cluster;
 use super::lanes;
 use super::model::{Model, SMALLEST_LOG_SIZE, weight_of};
-use crate::code::bits::n_log_n;
 
-/// The format allows more, but a reader must build each table and keep it in cache.
-const MOST_CONTEXTS: usize = 16;
+/// The format allows larger tables, but they gain next to nothing and crowd the cache.
 const LARGEST_LOG_SIZE: u32 = 11;
 /// A table has a state for so many of the tokens that it codes, since a reader must build it.
 const TOKENS_FOR_A_STATE: u32 = 8;
 /// But it has so many states for each token of the alphabet, or they could not be told apart.
 const STATES_FOR_A_TOKEN: u32 = 8;
-
-/// What a context costs in bits: for a token that it has, for any token of the model, and itself.
-const WEIGHT_BITS: f64 = 5.0;
-const FLAG_BITS: f64 = 2.0;
-const CONTEXT_BITS: f64 = 160.0;
-/// It must also save so many bits on each token, which stands for the time that its table takes.
-const LEAST_GAIN: f64 = 1.0 / 32.0;
 
 impl Model {
     /// Fits a model to `pages`, whose lanes each start as if after token 0.
@@ -73,73 +65,4 @@ impl Model {
                 .collect(),
         }
     }
-}
-
-/// The tokens that follow some tokens.
-struct Context {
-    counts: Vec<u32>,
-    /// `n_log_n` of each count. For one that is still 0, what its weight would cost.
-    terms: Vec<f64>,
-    total: u32,
-}
-
-impl Context {
-    fn new(alphabet: usize) -> Context {
-        Context { counts: vec![0; alphabet], terms: vec![WEIGHT_BITS; alphabet], total: 0 }
-    }
-
-    /// The bits by which it would grow with these `followers`, each with its count, and `total` in all.
-    fn growth(&self, followers: &[(usize, u32)], total: u32) -> f64 {
-        let mut saved = 0.0;
-        for &(next, count) in followers {
-            saved += n_log_n(self.counts[next] + count) - self.terms[next];
-        }
-        n_log_n(self.total + total) - n_log_n(self.total) - saved
-    }
-
-    fn add(&mut self, followers: &[(usize, u32)]) {
-        for &(next, count) in followers {
-            self.counts[next] += count;
-            self.terms[next] = n_log_n(self.counts[next]);
-            self.total += count;
-        }
-    }
-}
-
-/// Gives tokens that are followed alike one context, so that each table pays for itself.
-fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Context>) {
-    let rows = followers.chunks(alphabet).enumerate().map(|(token, row)| (token, row, row.iter().sum()));
-    let mut rows: Vec<(usize, &[u32], u32)> = rows.filter(|&(_, _, total)| total > 0).collect();
-    rows.sort_by_key(|&(_, _, total)| std::cmp::Reverse(total));
-    let empty = Context::new(alphabet);
-    let mut contexts: Vec<Context> = Vec::new();
-    let mut context_of = vec![0; alphabet];
-    let mut present = vec![(0, 0); alphabet];
-    for &(token, row, total) in &rows {
-        let mut found = 0;
-        for (next, &count) in row.iter().enumerate() {
-            present[found] = (next, count);
-            found += usize::from(count > 0);
-        }
-        let present = &present[..found];
-        let growths = contexts.iter().map(|context| context.growth(present, total));
-        let nearest = growths.enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
-        let alone = empty.growth(present, total)
-            + FLAG_BITS * rows.len() as f64
-            + CONTEXT_BITS
-            + LEAST_GAIN * f64::from(total);
-        let context = match nearest {
-            Some((context, bits)) if bits <= alone || contexts.len() == MOST_CONTEXTS => context,
-            _ => {
-                contexts.push(Context::new(alphabet));
-                contexts.len() - 1
-            }
-        };
-        contexts[context].add(present);
-        context_of[token] = context as u8;
-    }
-    if contexts.is_empty() {
-        contexts.push(empty);
-    }
-    (context_of, contexts)
 }

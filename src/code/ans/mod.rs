@@ -1,5 +1,6 @@
 //! The entropy coder: table-driven ANS over bytes, with a table chosen by the byte before.
 
+mod cluster;
 mod decoder;
 mod encoder;
 mod fit;
