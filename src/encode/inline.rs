@@ -8,10 +8,10 @@ use hashbrown::HashMap;
 use super::intern::Interner;
 use crate::code::bits::entropy;
 use crate::structure::parser::{Parsed, Span};
-use crate::structure::template::NameId;
+use crate::structure::template::{NameId, Step};
 
 /// An attribute with more distinct values than this is data.
-const DISTINCT: usize = 1024;
+pub(super) const DISTINCT: usize = 1024;
 /// A longer value is data, however often it occurs.
 pub(super) const LONGEST: usize = 96;
 /// A tag with more attributes than this is a list, and they all share one context.
@@ -69,47 +69,50 @@ impl<'a> Census<'a> {
 
 /// For each value of `parsed`: 0 if it stays a value, or else a number that, within its
 /// attribute, stands for its bytes.
-#[inline(never)]
 pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
-    let (mut censuses, mut numbers) = (Vec::<Census>::new(), HashMap::new());
+    let mut censuses = Vec::<Census>::new();
+    let mut numbers = HashMap::new();
     let mut census_of = |tag: NameId, name| {
         *numbers.entry((tag, name)).or_insert_with(|| {
             censuses.push(Census { tag, counts: vec![0], ..Census::default() });
             censuses.len() - 1
         })
     };
-    let by_shape: Vec<Vec<Option<usize>>> = parsed
-        .shapes
-        .iter()
-        .map(|shape| {
-            shape
-                .cuts()
-                .map(|slot| {
-                    (slot > 0 && shape.attributes.len() <= WIDE)
-                        .then(|| census_of(shape.name, shape.slot_name(slot)))
-                })
-                .collect()
-        })
-        .collect();
-    let by_step: Vec<&[Option<usize>]> =
-        parsed.steps.iter().map(|step| &by_shape[step.shape as usize][..]).collect();
-    let (mut chosen, mut attributes, mut at) = (vec![0; parsed.values.len()], Vec::new(), 0);
-    for &step in &parsed.events {
-        for &census in by_step[step as usize] {
-            if let Some(census) = census {
-                chosen[at] = censuses[census].count(parsed.values[at], &parsed.text);
-                if chosen[at] > 0 {
-                    attributes.push((at as u32, census as u32));
-                }
-            }
-            at += 1;
+    // For each shape: whether it has a lead, its number of values, and the census of each attribute.
+    let mut by_shape: Vec<(usize, usize, Vec<usize>)> = Vec::new();
+    for shape in &parsed.shapes {
+        let mut own = Vec::new();
+        if shape.attributes.len() <= WIDE {
+            let slots = shape.cuts().filter(|&slot| slot > 0);
+            own.extend(slots.map(|slot| census_of(shape.name, shape.slot_name(slot))));
         }
+        by_shape.push((shape.lead.is_cut().into(), shape.cuts().count(), own));
+    }
+    let of_step = |step: &Step| {
+        let (lead, cuts, own) = &by_shape[step.shape as usize];
+        (*lead, *cuts, &own[..])
+    };
+    let by_step: Vec<(usize, usize, &[usize])> = parsed.steps.iter().map(of_step).collect();
+    let mut chosen = vec![0; parsed.values.len()];
+    let mut attributes = Vec::with_capacity(parsed.values.len());
+    let mut first = 0;
+    for &step in &parsed.events {
+        let (lead, cuts, own) = by_step[step as usize];
+        for (at, &census) in (first + lead..).zip(own) {
+            let number = censuses[census].count(parsed.values[at], &parsed.text);
+            if number > 0 {
+                chosen[at] = number;
+                attributes.push((at as u32, census as u32));
+            }
+        }
+        first += cuts;
     }
     // Templates multiply with each attribute, so a tag has a budget, spent on the cheapest first.
     let mut suitable: Vec<(f64, usize)> =
         censuses.iter().enumerate().filter_map(|(index, census)| Some((census.bits()?, index))).collect();
     suitable.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut spent, mut inlined) = (vec![0.0; parsed.names.len()], vec![false; censuses.len()]);
+    let mut spent = vec![0.0; parsed.names.len()];
+    let mut inlined = vec![false; censuses.len()];
     for (bits, census) in suitable {
         spent[censuses[census].tag as usize] += bits;
         inlined[census] = spent[censuses[census].tag as usize] <= BUDGET;

@@ -1,36 +1,24 @@
 //! Gives each value a structural context, and each context a column or a place in a template.
 
-use std::hash::Hash;
-
 use hashbrown::HashMap;
 
 use super::inline;
-use super::tokens::is_binary;
-use crate::code::bits::log2;
+use super::survey::{Context, Goes, Numbering, Sketch, Survey};
+use super::tally::{RARE, Tally};
 use crate::json;
 use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
 use crate::options::{Contexts, Options};
-use crate::structure::parser::{Parsed, Span, by_number};
+use crate::structure::parser::Parsed;
 use crate::structure::route::{RawColumn, route};
-use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Role, Step, Tables, Template};
+use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Step, Tables, Template};
 
-/// A context with fewer bytes than this is not worth a column.
-const RARE: usize = 1000;
-/// Six kinds of first byte, times eight of length.
 /// The mean bytes of values that are taken for prose.
 const SENTENCE: usize = 32;
 /// With fewer bytes under some parent, a JSON key's values join those under the others.
 const FEW_UNDER_A_PARENT: usize = 1000;
-const KINDS: usize = 48;
 /// Fewer uses of a context's only value cannot pay for a template that holds it.
 const CONSTANT_USES: u32 = 4;
-/// The first bytes of a value that tell whether it is binary. Shorter values count as text.
-const BINARY_HEAD: usize = 128;
-/// What a column of its own must save, in bits: for its models, and for each value, which then
-/// shares no words or phrases with its neighbours.
-const COLUMN_BITS: f64 = 300.0;
-const VALUE_BITS: f64 = 0.15;
 
 pub(super) struct Layout {
     pub tables: Tables,
@@ -39,247 +27,6 @@ pub(super) struct Layout {
     pub columns: Vec<RawColumn>,
     pub labels: Vec<String>,
     pub outline: Vec<u8>,
-}
-
-/// Numbers things in order of first sight.
-struct Numbering<T>(HashMap<T, u32>);
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Numbering(HashMap::new())
-    }
-}
-
-impl<T: Hash + Eq> Numbering<T> {
-    #[inline]
-    fn of(&mut self, thing: T) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(thing).or_insert(next)
-    }
-
-    fn into_list(mut self) -> Vec<T> {
-        by_number(&mut self.0)
-    }
-}
-
-/// An element as a context. Its flavour numbers the attribute values that its template holds.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Place {
-    parent: NameId,
-    name: NameId,
-    flavour: u32,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Context<'a> {
-    place: Place,
-    attribute: &'a [u8],
-    reading: Reading,
-}
-
-impl Context<'_> {
-    fn without_flavour(self) -> Self {
-        Context { place: Place { flavour: 0, ..self.place }, ..self }
-    }
-}
-
-/// What was seen of a context's values.
-#[derive(Clone)]
-struct Tally {
-    count: u32,
-    bytes: usize,
-    /// The value, while there has been only one.
-    constant: Option<Span>,
-    /// By a rough kind: enough to tell dates from names from codes.
-    kinds: [u32; KINDS],
-}
-
-impl Tally {
-    const EMPTY: Tally = Tally { count: 0, bytes: 0, constant: None, kinds: [0; KINDS] };
-
-    #[inline]
-    fn add(&mut self, span: Span, text: &[u8]) {
-        let value = span.of(text);
-        if self.count == 0 {
-            self.constant = Some(span);
-        } else if self.constant.is_some_and(|constant| constant.of(text) != value) {
-            self.constant = None;
-        }
-        static FIRST: [u8; 256] = {
-            let (mut table, mut byte) = ([0; 256], 0);
-            while byte < 256 {
-                table[byte] = match byte as u8 {
-                    b'0'..=b'9' => 1,
-                    b'a'..=b'z' => 2,
-                    b'A'..=b'Z' => 3,
-                    high @ 0x80.. => 4 + high % 2,
-                    _ => 0,
-                };
-                byte += 1;
-            }
-            table
-        };
-        let length = [0, 0, 1, 2, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 6, 7][value.len().min(16)];
-        self.kinds[8 * usize::from(FIRST[usize::from(*value.first().unwrap_or(&0))]) + length] += 1;
-        // Binary data has tags only by chance, and gains nothing from a column for each.
-        let binary = value.first_chunk::<BINARY_HEAD>().is_some_and(|head| is_binary(head));
-        self.count += 1;
-        if !binary {
-            self.bytes += value.len() + 1;
-        }
-    }
-
-    fn absorb(&mut self, other: &Tally) {
-        self.count += other.count;
-        self.bytes += other.bytes;
-        self.kinds.iter_mut().zip(other.kinds).for_each(|(sum, count)| *sum += count);
-    }
-
-    /// Whether these values, which are among `all`, are unlike enough to deserve their own column.
-    fn stands_out(&self, all: &Tally) -> bool {
-        let surprise = |count: u32, total: u32| log2(total) - log2(count);
-        let bits: f64 = (self.kinds.iter().zip(all.kinds))
-            .map(|(&own, among)| f64::from(own) * (surprise(among, all.count) - surprise(own, self.count)))
-            .sum();
-        self.bytes >= RARE && bits > COLUMN_BITS + VALUE_BITS * f64::from(self.count)
-    }
-}
-
-/// Where a value goes.
-#[derive(Clone, Copy)]
-enum Goes<T> {
-    /// To a context, a group of contexts or a column.
-    To(T),
-    /// Into its template.
-    Inline(Span),
-}
-
-impl<T> Goes<T> {
-    fn then<U>(self, next: impl FnOnce(T) -> Goes<U>) -> Goes<U> {
-        match self {
-            Goes::To(target) => next(target),
-            Goes::Inline(span) => Goes::Inline(span),
-        }
-    }
-}
-
-/// A step with the contexts of its values.
-struct Sketch {
-    step: u32,
-    /// For each value of the shape: its context, or the value itself.
-    values: Vec<Goes<u32>>,
-    /// The place of the element that it opens.
-    opens: Option<u32>,
-}
-
-#[derive(Default)]
-struct Survey<'a> {
-    sketches: Vec<Sketch>,
-    places: Vec<Place>,
-    place_numbers: Numbering<Place>,
-    flavours: Numbering<Vec<(&'a [u8], &'a [u8])>>,
-    contexts: Numbering<Context<'a>>,
-    tallies: Vec<Tally>,
-}
-
-impl<'a> Survey<'a> {
-    fn place(&mut self, place: Place) -> u32 {
-        let number = self.place_numbers.of(place);
-        if number as usize == self.places.len() {
-            self.places.push(place);
-        }
-        number
-    }
-
-    /// Returns the sketch of each event.
-    #[inline(never)]
-    fn run(&mut self, parsed: &'a Parsed, inlined: &[u16], with_parent: bool) -> Vec<u32> {
-        self.flavours.of(Vec::new());
-        let mut stack = vec![self.place(Place::default())];
-        for (depth, opened) in parsed.open.iter().enumerate() {
-            let parent = if with_parent && depth > 0 { parsed.open[depth - 1].name } else { NO_NAME };
-            stack.push(self.place(Place { parent, name: opened.name, flavour: 0 }));
-        }
-        // For each step: its values, whether the first is its lead, and its latest key and sketch.
-        let summary = |step: &Step| {
-            let shape = &parsed.shapes[step.shape as usize];
-            (shape.cuts().count(), shape.lead.is_cut(), *step, None)
-        };
-        let mut steps: Vec<_> = parsed.steps.iter().map(summary).collect();
-        let (mut variants, mut sketches, mut at) = (Numbering::default(), HashMap::new(), 0);
-        let mut sketch_of = |&number: &u32| {
-            let (cuts, lead, step, latest) = &mut steps[number as usize];
-            let (values, choices) = (&parsed.values[at..at + *cuts], &inlined[at..at + *cuts]);
-            at += *cuts;
-            let around = if *lead { stack[stack.len() - 1] } else { 0 };
-            stack.truncate(stack.len() - step.closes as usize);
-            let parent = if with_parent && step.role.is_element() {
-                self.places[stack[stack.len() - 1] as usize].name
-            } else {
-                NO_NAME
-            };
-            let variant = match choices[usize::from(*lead)..] {
-                [] => 0,
-                [a] => a.into(),
-                [a, b] => u32::from(a) << 16 | u32::from(b),
-                _ => variants.of(choices),
-            };
-            let key = (number, variant, around, parent);
-            let sketch = match *latest {
-                Some((known, sketch)) if known == key => sketch,
-                _ => *sketches
-                    .entry(key)
-                    .or_insert_with(|| self.sketch(parsed, number, values, choices, around, parent)),
-            };
-            *latest = Some((key, sketch));
-            let Sketch { values: contexts, opens, .. } = &self.sketches[sketch as usize];
-            for (context, &span) in contexts.iter().zip(values) {
-                if let Goes::To(context) = *context {
-                    self.tallies[context as usize].add(span, &parsed.text);
-                }
-            }
-            stack.extend(*opens);
-            sketch
-        };
-        parsed.events.iter().map(&mut sketch_of).collect()
-    }
-
-    #[cold]
-    fn sketch(
-        &mut self,
-        parsed: &'a Parsed,
-        number: u32,
-        values: &[Span],
-        choices: &[u16],
-        around: u32,
-        parent: NameId,
-    ) -> u32 {
-        let step = parsed.steps[number as usize];
-        let shape = &parsed.shapes[step.shape as usize];
-        let slots =
-            || shape.cuts().zip(values).zip(choices).map(|((slot, &span), &choice)| (slot, span, choice > 0));
-        let held = slots()
-            .filter(|(.., held)| *held)
-            .map(|(slot, span, _)| (shape.slot_name(slot), span.of(&parsed.text)));
-        let own = Place { parent, name: shape.name, flavour: self.flavours.of(held.collect()) };
-        let around = self.places[around as usize];
-        let context = |slot| Context {
-            place: if slot == 0 { around } else { own },
-            attribute: if shape.attributes.len() > inline::WIDE { &[] } else { shape.slot_name(slot) },
-            reading: shape.slot_reading(slot),
-        };
-        let values = slots()
-            .map(
-                |(slot, span, held)| {
-                    if held { Goes::Inline(span) } else { Goes::To(self.contexts.of(context(slot))) }
-                },
-            )
-            .collect();
-        self.tallies.resize(self.contexts.0.len(), Tally::EMPTY);
-        let opens = (step.role == Role::Open).then(|| self.place(own));
-        self.sketches.push(Sketch { step: number, values, opens });
-        self.sketches.len() as u32 - 1
-    }
 }
 
 /// Whether a JSON key's values do better in one column, whatever object they are in. An object's own

@@ -7,8 +7,6 @@ use priority_queue::PriorityQueue;
 
 use crate::code::bits::n_log_n;
 
-/// Dictionaries that are compared pairwise. Any smaller ones start as one.
-const MOST: usize = 128;
 /// A group's savings are worked out again once it has grown by one part in so many.
 const GROWTH: u32 = 4;
 
@@ -49,7 +47,7 @@ fn mixing(a: u32, b: u32) -> f64 {
 }
 
 impl<'a> Groups<'a> {
-    fn new(dictionaries: &[&[(u32, u32)]], lengths: &'a [u32], prices: Prices) -> Self {
+    fn new(dictionaries: &[&[(u32, u32)]], lengths: &'a [u32], prices: Prices, most: usize) -> Self {
         let mut order: Vec<usize> = (0..dictionaries.len()).collect();
         order.sort_by_key(|&index| Reverse(dictionaries[index].len()));
         let mut room = vec![0; lengths.len()];
@@ -65,7 +63,7 @@ impl<'a> Groups<'a> {
         let mut list = Vec::<Group>::new();
         let mut uses = vec![(0, 0); end as usize];
         for index in order {
-            if list.len() < MOST {
+            if list.len() < most {
                 list.push(Group::default());
             }
             let number = list.len() as u32 - 1;
@@ -94,8 +92,16 @@ impl<'a> Groups<'a> {
         for &word in &self.list[one].shared {
             let Range { start, end } = self.ranges[word as usize];
             let uses = &self.uses[start as usize..end as usize];
-            let place = |group: usize| uses.partition_point(|&(user, _)| (user as usize) < group);
-            let own = uses[place(one)].1;
+            let search = |group: usize| uses.partition_point(|&(user, _)| (user as usize) < group);
+            let own_place = search(one);
+            // The usual bounds need no search.
+            let place = |group: usize| match group {
+                0 => 0,
+                _ if group == one => own_place,
+                _ if group == self.list.len() => uses.len(),
+                _ => search(group),
+            };
+            let own = uses[own_place].1;
             let stored = self.prices.word + self.prices.byte * f64::from(self.lengths[word as usize]);
             let fixed = stored - n_log_n(own);
             for &(other, count) in &uses[place(others.start)..place(others.end)] {
@@ -142,8 +148,14 @@ impl<'a> Groups<'a> {
 }
 
 /// Groups `dictionaries`, each a list of words with their counts. `lengths` are the words'.
-pub(super) fn merge(dictionaries: &[&[(u32, u32)]], lengths: &[u32], prices: Prices) -> Vec<Vec<usize>> {
-    let mut groups = Groups::new(dictionaries, lengths, prices);
+/// The `most` largest are compared pairwise, and any smaller ones start as one.
+pub(super) fn merge(
+    dictionaries: &[&[(u32, u32)]],
+    lengths: &[u32],
+    prices: Prices,
+    most: usize,
+) -> Vec<Vec<usize>> {
+    let mut groups = Groups::new(dictionaries, lengths, prices, most);
     let mut queue = PriorityQueue::new();
     let enqueue = |queue: &mut PriorityQueue<_, _>, groups: &mut Groups, one: usize, others: Range<usize>| {
         let savings = groups.savings(one, others.clone());
@@ -183,12 +195,14 @@ mod tests {
     use crate::code::bits::entropy;
     use crate::testing::cases;
 
+    const MOST: usize = 32;
+
     #[test]
     fn only_alike_dictionaries_merge() {
         let words = |range: std::ops::Range<u32>| range.map(|word| (word, 50)).collect::<Vec<_>>();
         let prices = Prices { word: 8.0, byte: 3.0, dictionary: 200.0 };
         assert_eq!(
-            merge(&[&words(0..100), &words(200..300), &words(2..99)], &[6; 300], prices),
+            merge(&[&words(0..100), &words(200..300), &words(2..99)], &[6; 300], prices, MOST),
             [vec![0, 2], vec![1]]
         );
     }
@@ -203,7 +217,7 @@ mod tests {
             let dictionaries: Vec<_> = (0..MOST + 5).map(dictionary).collect();
             let prices = Prices { word: 8.0, byte: 3.0, dictionary: 200.0 };
             let lists: Vec<_> = dictionaries.iter().map(Vec::as_slice).collect();
-            let mut groups = Groups::new(&lists, &[6; 40], prices);
+            let mut groups = Groups::new(&lists, &[6; 40], prices, MOST);
             for (large, small) in [(3, 9), (1, 3), (2, MOST - 2), (1, 7)] {
                 groups.join(large, small);
             }

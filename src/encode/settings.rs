@@ -31,6 +31,8 @@ pub(super) struct Settings {
     /// Tokens in a page of words. Small pages are quick to look into, but zstd starts each page
     /// knowing nothing, where the entropy coder's model is shared.
     pub word_page: usize,
+    /// The dictionaries that are compared pairwise for merging, which takes time by their square.
+    pub compared: usize,
 
     /// Whether columns are searched for others that predict them.
     pub links: bool,
@@ -111,6 +113,7 @@ const FAST: Settings = Settings {
     symbols: Symbols::Words,
     code: SymbolCode::Named(Code::Scdc),
     word_page: 48 << 10,
+    compared: 48,
     links: false,
     repeated_numbers: RepeatedNumbers::ByShare,
     number_page: 4 << 10,
@@ -133,6 +136,7 @@ const DEFAULT: Settings = Settings {
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
     word_page: 12 << 10,
+    compared: 128,
     links: true,
     repeated_numbers: RepeatedNumbers::ByTrial,
     number_page: 4 << 10,
@@ -153,6 +157,7 @@ const BEST: Settings = Settings {
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
     word_page: 12 << 10,
+    compared: 128,
     links: true,
     repeated_numbers: RepeatedNumbers::ByTrial,
     number_page: 128 << 10,

@@ -159,7 +159,7 @@ fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> 
         let worth = if options.names_coding() { 1.0 } else { SHARED_WORD_WORTH };
         let prices = Prices { word: STORAGE.word * worth, byte: STORAGE.byte * worth, ..STORAGE };
         let dictionaries: Vec<_> = counted.iter().map(|counted| &counted.words[..]).collect();
-        merge(&dictionaries, &lengths, prices)
+        merge(&dictionaries, &lengths, prices, options.settings().compared)
     };
     let mut counted: Vec<Option<Counted>> = counted.into_iter().map(Some).collect();
     let mut groups: Vec<Vec<Counted>> = Vec::new();

@@ -185,11 +185,18 @@ impl<'a> Tokeniser<'a> {
             let end = at + span.length as usize;
             while at < end {
                 let rest = &text[at..];
-                let mut taken = 0;
-                if let Some(window) = rest.first_chunk::<WINDOW>().filter(|window| window[0].is_ascii()) {
-                    taken = self.take_window(classify(simd, window), rest, end - at);
+                let Some(window) = rest.first_chunk::<WINDOW>().filter(|window| window[0].is_ascii()) else {
+                    at += self.take_one(rest, end - at);
+                    continue;
+                };
+                let masks = classify(simd, window);
+                let plain = masks.others == 0;
+                let taken = self.take_window(masks, rest, end - at);
+                at += taken;
+                // The token that stopped this window would stop the next one too.
+                if at < end && (taken == 0 || !plain) {
+                    at += self.take_one(&text[at..], end - at);
                 }
-                at += if taken > 0 { taken } else { self.take_one(rest, end - at) };
             }
             self.tokens.push(END);
         }

@@ -170,6 +170,13 @@ impl Builder {
         }
     }
 
+    /// Makes room for so many more events and values, or as many as a segment may have.
+    pub fn reserve(&mut self, events: usize, values: usize) {
+        let most = self.target / ITEM;
+        self.parsed.events.reserve(events.min(most));
+        self.parsed.values.reserve(values.min(most));
+    }
+
     /// Adds a value of the next event, which lies `start` bytes into that.
     #[inline]
     pub fn push_value(&mut self, start: u32, length: u32) {

@@ -11,11 +11,14 @@ use super::part::{Language, Part};
 use super::syntax::{HEAD, Input, Pause, Syntax};
 use super::tags::Tags;
 use crate::entry::Entry;
+use crate::limits;
 use crate::markup::encoding::{Charset, Transcoder};
 use crate::markup::lexer::is_crawl;
 
 /// Input is lexed in steps of this many bytes, while they are still in the cache.
 const STEP: usize = 256 << 10;
+/// The factor by which the text's room grows.
+const GROWTH: usize = 8;
 /// A lead is cut at the segment size, kept within these bounds.
 const SHORTEST_CUT: usize = 1024;
 const LONGEST_CUT: usize = 256 << 10;
@@ -100,11 +103,22 @@ impl Parser {
     /// Takes some more bytes of the current file, and returns how many.
     pub fn push(&mut self, bytes: &[u8]) -> usize {
         let bytes = &bytes[..bytes.len().min(STEP)];
+        self.make_room(bytes.len());
         self.transcoder.push(bytes, &mut self.text);
         if self.text.len() >= self.due {
             self.advance(false);
         }
         bytes.len()
+    }
+
+    /// Grows the text in larger steps than a vector would, up to what a segment usually needs. Each
+    /// step copies it to fresh memory, while room that is never used costs nothing.
+    fn make_room(&mut self, more: usize) {
+        let needed = self.text.len() + more;
+        let usual = self.target.saturating_add(self.target / 8 + limits::LOOK_AHEAD + 2 * STEP);
+        if needed > self.text.capacity() && (STEP..usual).contains(&needed) {
+            self.text.reserve_exact(needed.saturating_mul(GROWTH).min(usual) - self.text.len());
+        }
     }
 
     pub fn finish(&mut self) {

@@ -66,7 +66,7 @@ pub(super) fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Conte
         all.add(row);
     }
     // Merging takes time by the square of the seeds and by the alphabet, so this keeps it in step with the tokens.
-    let seeds = (all.total as usize / alphabet).isqrt().min(MOST_CONTEXTS).min(rows.len());
+    let seeds = (all.total as usize / (2 * alphabet)).isqrt().min(MOST_CONTEXTS).min(rows.len());
     if seeds < 2 {
         return (vec![0; alphabet], vec![all]);
     }

@@ -47,6 +47,13 @@ impl Syntax for Tags {
             let lexed = (self.scout.offset - builder.offset) as usize;
             self.scout.advance(&input.text[lexed..], input.complete, input.longest);
         }
+        if input.complete {
+            // All that waits now becomes events, so their lists need grow only once.
+            let batches = &self.scout.batches;
+            let tokens = batches.iter().map(|batch| batch.tokens.len()).sum::<usize>();
+            let values = batches.iter().map(|batch| batch.values.len()).sum::<usize>();
+            builder.reserve(tokens - self.next.token + 1, values - self.next.value);
+        }
         let full = self.build(input, builder);
         builder.too_deep = self.nesting.too_deep;
         builder.tag_too_long = self.scout.long_tag < builder.offset;
