@@ -91,7 +91,7 @@ def test_results_come_before_later_segments_are_needed(archive, tmp_path):
     path = tmp_path / "a.tagz"
     path.write_bytes(archive.read_bytes())
     with tagzip.Archive(path) as opened, path.open("r+b") as file:
-        file.seek(-1000, 2)
+        file.seek(path.stat().st_size // 2)
         file.write(bytes(1000))
         file.flush()
         names = opened.extract("name")

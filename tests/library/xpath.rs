@@ -142,3 +142,24 @@ fn a_variable_is_only_ever_text() {
     assert_eq!(texts(&archives, &query("a[number($two)]")), ["2"]);
     assert_eq!(texts(&archives, &query("a[$two]")).len(), 2);
 }
+
+#[test]
+fn any_row_of_tokens_is_refused_or_has_one_answer() {
+    let tokens = "a a c * * @* @id / / // . .. [ [ ] ] ( ) ) , | = < != - 1 2 1e '1' 'x' \" $v :: p:* é last() \
+        position() text() node() comment() count( not( id( name( sum( substring( matches( self:: ancestor:: \
+        following:: preceding-sibling:: namespace:: [1] [last()]";
+    let tokens = Vec::from_iter(tokens.split(' ').chain([" and ", " or ", " div "]));
+    let archives = variants("", DOCUMENT);
+    let mut answered = 0;
+    crate::random::cases(10, |random| {
+        for _ in 0..2000 {
+            let xpath = random.several(1, 7, |random| random.pick(&tokens)).concat();
+            let Ok(query) = Query::extract(&xpath) else { continue };
+            assert!(!query.explain().is_empty());
+            let plain = matches(&archives[3], &query.clone().without_planner()).ok();
+            assert_eq!(matches(&archives[1], &query).ok(), plain, "{xpath}");
+            answered += 1;
+        }
+    });
+    assert!(answered > 50, "only {answered} were XPath");
+}
