@@ -22,8 +22,8 @@ struct Recipe {
     name: &'static str,
     /// The first is compressed, and the others are appended.
     originals: Vec<Original>,
-    /// Makes a collection, whose files are the lines.
-    lines_are_files: bool,
+    /// Makes a collection, with a file for each tag.
+    tags_are_files: bool,
     options: Options,
     /// What `stats` must say of some column, to show that the fixture has its feature.
     codings: &'static [&'static str],
@@ -57,7 +57,7 @@ fn recipes() -> Vec<Recipe> {
     let recipe = |name, original, options, codings| Recipe {
         name,
         originals: vec![original],
-        lines_are_files: false,
+        tags_are_files: false,
         options,
         codings,
     };
@@ -75,7 +75,7 @@ fn recipes() -> Vec<Recipe> {
             options(Level::Default, |options| options.segment_size = 32 << 10),
             &[],
         ),
-        Recipe { lines_are_files: true, ..recipe("catalogue-runs", ticks(1030), one_file_a_segment, &[]) },
+        Recipe { tags_are_files: true, ..recipe("catalogue-runs", ticks(1030), one_file_a_segment, &[]) },
         Recipe {
             originals: (0..18).map(|day| log(1000 + 100 * day, 20)).collect(),
             ..recipe("appended", log(0, 1), usual(), &[])
@@ -114,11 +114,11 @@ impl Recipe {
     }
 
     fn make(&self) -> Vec<u8> {
-        if self.lines_are_files {
+        if self.tags_are_files {
             let mut encoder = Encoder::collection(Vec::new(), &self.options).unwrap();
-            for (number, line) in self.bytes().split_inclusive(|&byte| byte == b'\n').enumerate() {
+            for (number, tag) in self.bytes().split_inclusive(|&byte| byte == b'>').enumerate() {
                 encoder.start(&Entry::new(number.to_string(), EntryKind::File)).unwrap();
-                encoder.write_all(line).unwrap();
+                encoder.write_all(tag).unwrap();
             }
             return encoder.finish().unwrap();
         }

@@ -59,8 +59,8 @@ pub fn log(first: usize, count: usize) -> Original {
 
 /// The shortest records, for an archive of very many segments.
 pub fn ticks(count: usize) -> Original {
-    let text = (0..count).map(|number| format!("<t>{number}</t>\n")).collect();
-    original(text, &[("t[. = 7]", "7"), (&format!("(//t)[{count}]"), &(count - 1).to_string())])
+    let text = (0..count).map(|number| format!("<t n='{number}'/>")).collect();
+    original(text, &[("t[@n = 7]/@n", "7"), (&format!("(//t)[{count}]/@n"), &(count - 1).to_string())])
 }
 
 fn uuid(seed: usize) -> String {
