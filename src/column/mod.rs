@@ -41,7 +41,7 @@ pub(crate) enum Coding {
     Copy = 4,
     Map = 5,
     Reference = 6,
-    TableWithRuns = 12,
+    TableWithRuns = 7,
 }
 
 impl Coding {
@@ -54,7 +54,7 @@ impl Coding {
             4 => Coding::Copy,
             5 => Coding::Map,
             6 => Coding::Reference,
-            12 => Coding::TableWithRuns,
+            7 => Coding::TableWithRuns,
             other => return Err(unknown("column coding", other)),
         })
     }
@@ -268,6 +268,9 @@ impl Columns {
                 format!("numbers and {}", inner(others)?)
             }
             Kind::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
+            Kind::Table(table) if table.has_runs => {
+                format!("runs in a table of {}", inner(&table.entries.column)?)
+            }
             Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),
             Kind::Link(link) => {
                 inner(&link.misses)?;
