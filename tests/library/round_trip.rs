@@ -129,6 +129,28 @@ fn the_archive_depends_on_neither_threads_nor_writes() {
 }
 
 #[test]
+fn any_number_of_threads_unpack_one_segment() {
+    let mut data = String::from("<log>");
+    for line in 0..24_000 {
+        let (host, path) = (line * line % 97, line * 31 % 1009);
+        data += &format!("\n  <entry id=\"{line}\"><host>node {host}</host><path>/files/{path}</path>");
+        data += "<note>the request was served from the cache, and nothing else happened</note></entry>";
+    }
+    let packed = compress(data.as_bytes(), &options(Level::Fast, 1 << 30)).unwrap();
+    for threads in [1, 2, 7] {
+        assert!(decompress(&packed, &reading(threads)).unwrap() == data.as_bytes(), "{threads} threads");
+        // A reader may stop or seek while threads are ahead of it.
+        let mut decoder = Decoder::new(Cursor::new(&packed), &reading(threads)).unwrap();
+        let mut piece = [0; 100];
+        for offset in [0, data.len() / 2] {
+            decoder.seek(SeekFrom::Start(offset as u64)).unwrap();
+            decoder.read_exact(&mut piece).unwrap();
+            assert_eq!(piece, data.as_bytes()[offset..][..100]);
+        }
+    }
+}
+
+#[test]
 fn joined_archives_read_as_one() {
     cases(30, |random| {
         let members =
