@@ -8,7 +8,7 @@ use crate::error::Result;
 
 /// The original bytes that the kept segments may stand for. What a segment loads on demand
 /// (codebooks, vocabularies, groups) grows with its text, and is mostly a fraction of it.
-const CAPACITY: u64 = 288 << 20;
+pub(super) const CAPACITY: u64 = 288 << 20;
 /// What even the smallest segment counts as, for its tables.
 const LEAST_WEIGHT: u64 = 1 << 20;
 
@@ -36,6 +36,11 @@ impl<T> Cache<T> {
     pub fn get(&self, number: usize, length: u64, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
         let slot = self.slot(number, length.max(LEAST_WEIGHT));
         slot.get(|| load().map(Arc::new)).cloned()
+    }
+
+    /// Stops keeping a value, which then goes as soon as its users are done.
+    pub fn forget(&self, number: usize) {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner).retain(|entry| entry.number != number);
     }
 
     fn slot(&self, number: usize, weight: u64) -> Arc<Lazy<Arc<T>>> {
@@ -78,6 +83,14 @@ mod tests {
             assert_eq!(*value.unwrap(), number);
         }
         assert_eq!(loaded, [0, 1, 2, 1]);
+    }
+
+    #[test]
+    fn a_forgotten_value_belongs_to_its_users_alone() {
+        let cache = Cache::default();
+        let value = cache.get(0, 1, || Ok(7)).unwrap();
+        cache.forget(0);
+        assert_eq!(Arc::strong_count(&value), 1);
     }
 
     #[test]

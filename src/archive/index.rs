@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::cache::Cache;
+use super::cache::{CAPACITY, Cache};
 use super::locate::{self, locate};
 use super::restore::{Extent, Item, Restorer};
 use super::segment::{Segment, Stored};
@@ -173,6 +173,14 @@ impl Archive {
             opened: Arc::default(),
             ..joined
         })
+    }
+
+    /// For a segment that is being read in bulk. If the cache cannot hold the whole archive, the next
+    /// such pass would find nothing of use there, so keeping the segment would only take memory.
+    pub(crate) fn pass_over(&self, number: usize) {
+        if self.size() > CAPACITY {
+            self.opened.forget(number);
+        }
     }
 
     /// A segment, opened once for all threads and queries while it is in the cache.

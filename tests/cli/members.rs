@@ -190,8 +190,8 @@ fn unsafe_names_are_refused() {
 
 #[test]
 fn nesting_has_a_limit() {
-    let wrappers: [fn(&[u8]) -> Vec<u8>; 2] =
-        [|bytes| pack("gz", bytes), |bytes| tar_of_files(&[("a", bytes)])];
+    type Wrap = fn(&[u8]) -> Vec<u8>;
+    let wrappers: [Wrap; 2] = [|bytes| pack("gz", bytes), |bytes| tar_of_files(&[("a", bytes)])];
     for wrap in wrappers {
         let deepest = (0..16).fold(b"<a/>".to_vec(), |bytes, _| wrap(&bytes));
         let s = Sandbox::new();

@@ -22,6 +22,9 @@ const SMALL_BATCH: usize = 256 << 10;
 /// After this many rows of a segment, it shows which dictionaries are worth spelling out.
 const SAMPLE_ROWS: u64 = 12;
 
+/// A segment that gives this many rows is being read in bulk.
+const BULK_ROWS: u64 = 256;
+
 /// Turns rows into a format.
 pub(super) trait Encode: Send + Sync + 'static {
     type Encoded: Send + 'static;
@@ -166,6 +169,10 @@ impl<E: Encode> Collector for Gatherer<E> {
         self.rows += 1;
         if self.rows == SAMPLE_ROWS && !self.is_limited {
             expect_more(&mut evaluator.document, node)?;
+        }
+        // Again and again, as a thread that reads a neighbouring segment may put this one back.
+        if self.rows.is_multiple_of(BULK_ROWS) {
+            evaluator.document.pass_over(node.at.segment);
         }
         // Plain rows are sent in small batches, as hundreds of batches may be waiting.
         let full = if self.is_limited { E::FULL.min(SMALL_BATCH) } else { E::FULL };

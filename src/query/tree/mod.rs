@@ -175,6 +175,11 @@ impl Document {
         Ok(self.views[0].clone())
     }
 
+    /// See [`Archive::pass_over`].
+    pub fn pass_over(&self, segment: u32) {
+        self.archive.pass_over(segment as usize);
+    }
+
     /// Forgets a segment that is done with, if it is large.
     pub fn release(&mut self, segment: u32) {
         self.views.retain(|view| {
