@@ -184,7 +184,7 @@ impl Builder {
     }
 
     /// Adds an event, after its values.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, event: Event, memo: &mut Option<Memo>) {
         let within = self.stack.last().map_or(NO_NAME, |frame| frame.name);
         let known = memo.filter(|memo| memo.segment == self.segment);

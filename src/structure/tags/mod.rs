@@ -38,6 +38,7 @@ impl Syntax for Tags {
         self.scout.start_file(name, head);
         self.nesting.close_all();
         self.nesting.too_deep = false;
+        self.padding = Padding::default();
         self.seen = None;
     }
 
@@ -104,7 +105,9 @@ impl Tags {
                 }
                 let (closes, role) = match sighted.kind {
                     Kind::Tag(form) => {
-                        self.padding = Padding::default();
+                        if self.nesting.in_brief() {
+                            self.padding = Padding::default();
+                        }
                         self.nesting.tag(sighted.shape.name, form, end, &self.scout)
                     }
                     Kind::Glue => (0, Role::Glue),
@@ -115,6 +118,7 @@ impl Tags {
                     }
                     Kind::Record => {
                         builder.declare(Entities::default());
+                        self.padding = Padding::default();
                         (self.nesting.close_all(), Role::Break)
                     }
                 };
