@@ -23,7 +23,7 @@ pub(crate) fn reference(bytes: &[u8]) -> Option<(Reference<'_>, usize)> {
         if (0xd800..0xdc00).contains(&code) {
             let (low, more) = numeric(&bytes[length..]).filter(|(low, _)| (0xdc00..0xe000).contains(low))?;
             code = 0x10000 + ((code - 0xd800) << 10) + (low - 0xdc00);
-            length = length + more;
+            length += more;
         }
         return Some((Reference::Character(char::from_u32(code).filter(|&c| c != '\0')?), length));
     }

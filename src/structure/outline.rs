@@ -111,8 +111,8 @@ impl Outline {
             checkpoints.push(Checkpoint { event, offset, top, floor });
             (floor..depth).for_each(|_| top = frames[top as usize].parent);
             let mut after = event;
-            event = event + events;
-            offset = offset + length;
+            event += events;
+            offset += length;
             for _ in 0..next(limits::DEPTH - floor as usize)? {
                 let name = next(tables.names.len() - 1)?;
                 after += next((event - after) as usize)? + 1;
@@ -205,8 +205,8 @@ impl OutlineWriter {
         for ((counts, before), total) in self.counts.iter_mut().zip(&mut self.totals).zip(totals) {
             counts.push((total - std::mem::replace(before, total)) as u64);
         }
-        self.pushes = self.pushes + pushed.len();
-        self.blocks = self.blocks + 1;
+        self.pushes += pushed.len();
+        self.blocks += 1;
         self.event = event;
         self.offset = offset;
         self.depth = self.stack.len();

@@ -61,7 +61,7 @@ impl<'a> Scanner<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
-        self.offset = self.offset + length;
+        self.offset += length;
         taken
     }
 
