@@ -10,7 +10,9 @@ def write(path, data):
 
 
 def test_json_fields_keep_their_types(tmp_path):
-    path = write(tmp_path / "a.tagz", b'{"id": 1, "user": {"name": "Zo\\u00eb"}, "tags": ["a", 2.50, null]}\n')
+    path = write(
+        tmp_path / "a.tagz", b'{"id": 1, "user": {"name": "Zo\\u00eb"}, "tags": ["a", 2.50, null]}\n'
+    )
     fields = {"id": "id", "user": "user", "name": "user/name", "tags[]": "tags/item"}
     assert list(tagzip.Archive(path).records("/item", fields)) == [
         {"id": 1, "user": {"name": "Zoë"}, "name": "Zoë", "tags": ["a", 2.5, None]}
