@@ -48,8 +48,9 @@ mod testing;
 mod transform;
 mod wire;
 
-pub use archive::decoder::{Decoder, Loss, Piece, decompress};
+pub use archive::decoder::{Decoder, Piece, decompress};
 pub use archive::index::Archive;
+pub use archive::loss::Loss;
 pub use archive::stats::{ColumnStats, DictionaryStats, PathStats, Stats};
 pub use dictionary::Dictionary;
 pub use encode::train::Trainer;

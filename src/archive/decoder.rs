@@ -5,6 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use super::frame::{Header, Walk};
+use super::loss::Loss;
 use super::restore::{Extent, Item, Restorer};
 use super::salvage::{self, Step};
 use super::segment::Stored;
@@ -26,22 +27,6 @@ pub enum Piece<'a> {
     Data(&'a [u8]),
     /// Damage that [`Decoder::salvage`] has skipped.
     Lost(&'a Loss),
-}
-
-/// What some damage cost.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loss {
-    /// The first byte lost, counted over all files.
-    pub start: u64,
-    /// How many are lost, if that is known. It is 0 for damage that cost no bytes.
-    pub length: Option<u64>,
-    /// The names known to have lost bytes.
-    pub files: Vec<Vec<u8>>,
-    /// Whether those are all. The list of a collection's names may itself be lost.
-    pub all_named: bool,
-    /// What was wrong.
-    pub cause: String,
 }
 
 /// Reads the original bytes of an archive, or of several that were joined.

@@ -13,8 +13,8 @@ use super::restore::{Extent, Item, Restorer};
 use super::segment::{Segment, Stored};
 use crate::catalogue::run::Run;
 use crate::error::{Error, Result};
-use crate::markup::doctype::Entities;
 use crate::markup::dtd::Dtd;
+use crate::markup::entities::Entities;
 use crate::options::ReadOptions;
 use crate::source::{ReadRanges, Reads, Source};
 

@@ -4,9 +4,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::decoder::Loss;
 use super::frame::{Header, Kind};
 use super::index::Archive;
+use super::loss::Loss;
 use super::salvage::{Step, survey};
 use super::segment::{Mend, Segment, Stored};
 use crate::entry::{Entry, EntryKind};

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::decoder::Loss;
 use super::frame::{Header, Kind, MAGIC, MARKER, SIGNATURE_LENGTH, check_signature, read_up_to};
+use super::loss::Loss;
 use super::segment::Stored;
 use crate::code::pack;
 use crate::dictionary::Dictionary;

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::frame::{Header, Kind};
 use super::mixed;
-use super::whole::Whole;
 use crate::code::pack;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::column::Columns;
@@ -60,30 +59,13 @@ impl Stored {
         matches!(self.mend.as_deref(), Some(Mend::Bridge(_)))
     }
 
-    pub fn open(&self) -> Result<Segment> {
-        if let Some(Mend::Bridge(bridge)) = self.mend.as_deref() {
-            return Segment::of_parsed(bridge.parsed(), self);
-        }
-        self.source.count_segment();
-        let mut segment = match self.header.kind {
-            Kind::Whole => Whole::read(self)?.parse(self)?,
-            _ => Segment::read(self)?,
-        };
-        if let Some(Mend::Reattach(reattachment)) = self.mend.as_deref() {
-            reattachment.apply(&mut segment.outline)?;
-        }
-        Ok(segment)
+    /// The parts of a segment that has a directory, without its events and values.
+    pub(super) fn listed_parts(&self) -> Result<Vec<Part>> {
+        let head = Head::read(self, &self.directory()?)?.0;
+        load_parts(&head.parts, &head.store, &head.outline, self.header.length)
     }
 
-    /// The names and templates alone.
-    pub fn tables(&self) -> Result<Tables> {
-        match self.header.kind {
-            Kind::Whole => Ok(self.open()?.tables),
-            _ => Tables::read(&mut Wire(&self.directory()?)),
-        }
-    }
-
-    fn directory(&self) -> Result<Vec<u8>> {
+    pub(super) fn directory(&self) -> Result<Vec<u8>> {
         let primers = self.primers()?;
         let frame = self.offset - self.header_length as u64;
         let bytes = self.source.read(frame, self.header_length + self.header.directory)?;
@@ -96,17 +78,6 @@ impl Stored {
             damaged(&format!("the directory of segment {} fails its checksum", self.header.number))
         })?;
         pack::unpack(packed, limits::SEGMENT, &primers)
-    }
-
-    pub fn parts(&self) -> Result<Vec<Part>> {
-        match self.header.kind {
-            _ if self.is_bridge() => Ok(Vec::new()),
-            Kind::Whole => Whole::parts(self),
-            _ => {
-                let head = Head::read(self, &self.directory()?)?.0;
-                load_parts(&head.parts, &head.store, &head.outline, self.header.length)
-            }
-        }
     }
 }
 
@@ -191,7 +162,7 @@ fn load_parts(page: &Page, store: &Store, outline: &Outline, length: u64) -> Res
 }
 
 impl Segment {
-    fn read(stored: &Stored) -> Result<Segment> {
+    pub(super) fn read(stored: &Stored) -> Result<Segment> {
         let bytes = stored.directory()?;
         let (head, mut directory) = Head::read(stored, &bytes)?;
         let Head { tables, scopes, over_limit, parts, labels, outline, store } = head;

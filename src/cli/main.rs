@@ -13,6 +13,7 @@ mod memory;
 mod progress;
 mod report;
 mod tally;
+mod terminal;
 mod units;
 mod width;
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::report;
+use crate::terminal;
 
 const WITH_TOTAL: &str = "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}";
 const WITHOUT_TOTAL: &str = "{msg} {spinner} {bytes} {bytes_per_sec}";
@@ -28,13 +28,13 @@ pub struct Progress(());
 
 impl Progress {
     pub fn start(label: &Path, total: Option<u64>) -> Self {
-        if report::watched() {
+        if terminal::watched() {
             let (new, template) = match total {
                 Some(total) => (ProgressBar::new(total), WITH_TOTAL),
                 None => (ProgressBar::no_length(), WITHOUT_TOTAL),
             };
             new.set_style(ProgressStyle::with_template(template).expect("a valid template"));
-            new.set_message(report::path(label.file_name().map_or(label, Path::new)));
+            new.set_message(terminal::path(label.file_name().map_or(label, Path::new)));
             new.enable_steady_tick(Duration::from_millis(200));
             *bar() = Some(new);
         }

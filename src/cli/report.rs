@@ -1,7 +1,7 @@
-//! Messages on standard error, and names made safe for a terminal.
+//! Messages on standard error.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -9,22 +9,14 @@ use anstyle::{AnsiColor, Style};
 use tagzip::Loss;
 
 use crate::progress;
+use crate::terminal::is_quiet;
+pub use crate::terminal::{path, printable, set_quiet, watched};
 
 static FAILED: AtomicBool = AtomicBool::new(false);
 static VERBOSE: AtomicBool = AtomicBool::new(false);
-static QUIET: AtomicBool = AtomicBool::new(false);
 
 pub fn set_verbose(verbose: bool) {
     VERBOSE.store(verbose, Relaxed);
-}
-
-pub fn set_quiet(quiet: bool) {
-    QUIET.store(quiet, Relaxed);
-}
-
-/// Whether someone is at a terminal and has not asked for quiet.
-pub fn watched() -> bool {
-    !QUIET.load(Relaxed) && io::stderr().is_terminal()
 }
 
 pub fn any_error() -> bool {
@@ -44,7 +36,7 @@ pub fn error(message: impl Display) {
 
 /// Tells of something that may make a result wrong, though the run goes on and succeeds.
 pub fn warning(message: impl Display) {
-    if !QUIET.load(Relaxed) {
+    if !is_quiet() {
         say("warning:", AnsiColor::Yellow, message);
     }
 }
@@ -79,7 +71,7 @@ pub fn loss(loss: &Loss, archive: &Path) {
 }
 
 pub fn hint(message: impl Display) {
-    if !QUIET.load(Relaxed) {
+    if !is_quiet() {
         say("hint:", AnsiColor::Cyan, message);
     }
 }
@@ -91,7 +83,7 @@ pub fn explain(kind: &str, message: impl Display) {
 
 /// Tells a person what went well. Scripts have the exit status.
 pub fn summary(message: impl Display) {
-    if watched() || (VERBOSE.load(Relaxed) && !QUIET.load(Relaxed)) {
+    if watched() || (VERBOSE.load(Relaxed) && !is_quiet()) {
         say("done:", AnsiColor::Green, message);
     }
 }
@@ -124,24 +116,4 @@ pub fn without_secrets(message: String) -> String {
         }
     });
     message
-}
-
-pub fn path(path: &Path) -> String {
-    printable(path.as_os_str().as_encoded_bytes())
-}
-
-/// Escapes control characters, direction overrides and bytes that are not UTF-8.
-pub fn printable(name: impl AsRef<[u8]>) -> String {
-    let mut shown = String::new();
-    for chunk in name.as_ref().utf8_chunks() {
-        for c in chunk.valid().chars() {
-            if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-                shown.extend(c.escape_default());
-            } else {
-                shown.push(c);
-            }
-        }
-        shown.extend(chunk.invalid().escape_ascii().map(char::from));
-    }
-    shown
 }

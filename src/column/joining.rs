@@ -1,7 +1,7 @@
 //! Finds a segment's [joins](crate::index::joins), for the encoder to write and for `test` to check.
 
 use crate::index::joins::{ByColumn, RIGHT};
-use crate::markup::doctype::Entities;
+use crate::markup::entities::Entities;
 use crate::markup::text::{Reading, TextDecoder};
 use crate::markup::words::{Class, class};
 use crate::model::key::{self, SOFT_HYPHEN};

@@ -1,10 +1,8 @@
 //! The document type declaration: where it ends, even when broken, and its text entities.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use memchr::{memchr, memmem};
 
+use super::entities::Entities;
 use super::is_space;
 use super::tag::{is_name_byte, is_name_start};
 use super::text::{Reference, predefined, reference, to_utf8};
@@ -81,34 +79,11 @@ pub(crate) fn root_name(declaration: &[u8]) -> &[u8] {
     declaration.split(|&byte| !is_name_byte(byte)).filter(|word| !word.is_empty()).nth(1).unwrap_or_default()
 }
 
-/// General entities: names with their replacement text.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Entities {
-    /// Those that the document declares itself. They come first.
-    pub own: BTreeMap<Vec<u8>, String>,
-    /// Those of a DTD that was given for a query.
-    pub outer: Option<Arc<Entities>>,
-}
-
-impl Entities {
-    pub fn declared_in(declaration: &[u8]) -> Entities {
-        let mut reader = Declarations::default();
-        scan(declaration, true, &mut |item| reader.read(item, 0));
-        reader.general
-    }
-
-    pub fn get(&self, name: &[u8]) -> Option<&str> {
-        self.own.get(name).map(String::as_str).or_else(|| self.outer.as_ref()?.get(name))
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.own.is_empty() && self.outer.is_none()
-    }
-
-    /// Whether some entity may stand for nothing.
-    pub fn may_vanish(&self) -> bool {
-        self.outer.is_some() || self.own.values().any(String::is_empty)
-    }
+/// The general entities of a document type declaration.
+pub(crate) fn entities_in(declaration: &[u8]) -> Entities {
+    let mut reader = Declarations::default();
+    scan(declaration, true, &mut |item| reader.read(item, 0));
+    reader.general
 }
 
 #[derive(Default)]

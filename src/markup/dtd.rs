@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::doctype::{Entities, replacement};
+use super::doctype::replacement;
 use super::encoding::Transcoder;
+use super::entities::Entities;
 use super::reference::predefined;
 use super::tag::is_name_byte;
 use super::text::to_utf8;

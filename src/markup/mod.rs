@@ -6,6 +6,7 @@
 pub(crate) mod doctype;
 pub(crate) mod dtd;
 pub(crate) mod encoding;
+pub(crate) mod entities;
 pub(crate) mod html;
 pub(crate) mod lexer;
 mod reference;

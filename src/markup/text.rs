@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::doctype::Entities;
+use super::entities::Entities;
 pub(crate) use super::reference::{Reference, built_in, predefined, reference};
 use super::reference::{html_reference, windows_1252};
 use super::words::{Class, class};
@@ -246,8 +246,10 @@ mod tests {
     use super::*;
 
     fn text(subset: &str, bytes: &[u8], reading: Reading) -> Result<String> {
-        let (entities, mut out) =
-            (Entities::declared_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()), String::new());
+        let (entities, mut out) = (
+            crate::markup::doctype::entities_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()),
+            String::new(),
+        );
         TextDecoder::default().decode(bytes, reading, &entities, &mut out).map(|()| out)
     }
 

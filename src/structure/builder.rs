@@ -8,8 +8,8 @@ use hashbrown::HashMap;
 use super::outline::Opened;
 use super::parsed::{Parsed, Span};
 use super::template::{NO_NAME, Name, NameId, Role, Shape, Step};
-use crate::markup::doctype::Entities;
 use crate::markup::encoding::Patch;
+use crate::markup::entities::Entities;
 use crate::markup::text::Reading;
 
 /// Each event and value counts as at least this many bytes, which bounds a segment's memory.

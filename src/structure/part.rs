@@ -7,8 +7,8 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result, damaged, ensure};
 use crate::limits;
-use crate::markup::doctype::Entities;
 use crate::markup::encoding::{Charset, Patch};
+use crate::markup::entities::Entities;
 use crate::wire::{Put, Wire, unzigzag, zigzag};
 
 const FOLDER: u32 = 1;

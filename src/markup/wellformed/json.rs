@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::Flaw;
+use super::flaw::Flaw;
 use crate::Result;
 use crate::json::strict::Checker;
 use crate::markup::encoding::Transcoder;

@@ -8,12 +8,14 @@
 mod content;
 mod doctype;
 mod dtd;
+mod flaw;
 mod json;
 mod scanner;
 #[cfg(test)]
 mod tests;
 mod text;
 
+pub use flaw::Flaw;
 pub(crate) use scanner::{is_char, is_name_char, is_name_start};
 
 use std::io::Read;
@@ -28,18 +30,6 @@ use text::Text;
 
 /// Bytes that tell JSON from XML, in any encoding.
 const START: u64 = 512 << 10;
-
-/// The first place where a file is not well-formed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Flaw {
-    /// The line, counted from 1.
-    pub line: u64,
-    /// The column, counted in characters from 1.
-    pub column: u64,
-    /// What is wrong there.
-    pub cause: String,
-}
 
 /// Returns the first flaw in one file's original bytes, or `None` if it is well-formed XML.
 /// A file that is JSON by its content is held to JSON's grammar instead, with any number of values.

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::Flaw;
+use super::flaw::Flaw;
 use super::scanner::{Scanner, is_char};
 use crate::Result;
 use crate::markup::encoding::Transcoder;

@@ -19,12 +19,13 @@ mod tests_of_text;
 mod trail;
 
 pub(super) use located::Located;
+pub(super) use scans::Scan;
 pub(super) use selection::{Counting, Selection};
 pub(super) use trail::{Back, Hop, Trail};
 
 use super::request::{Query, Subject};
-use super::xpath::{Expr, Ids, Type};
-use scans::Use;
+use super::xpath::{Expr, Type};
+use scans::{Planner, Use};
 
 /// How a query is answered.
 pub(super) struct Plan {
@@ -53,20 +54,6 @@ pub(super) enum Target {
 pub(super) enum Shown {
     Trails(Vec<Trail>),
     Nodes(Expr),
-}
-
-/// A selection inside an expression.
-pub(super) struct Scan {
-    pub selection: Selection,
-    /// It runs once for the whole query, and so may use all threads.
-    pub once: bool,
-}
-
-struct Planner {
-    ids: Ids,
-    scans: Vec<Scan>,
-    /// If not, nothing is rewritten.
-    enabled: bool,
 }
 
 impl Plan {

@@ -2,10 +2,11 @@
 
 use super::selection::{Counting, Selection};
 use super::trail::{Back, Trail};
-use super::{Planner, Scan, needs, share};
+use super::{needs, share};
 use crate::query::node_test::Names;
 use crate::query::pattern::Pattern;
 use crate::query::value::{Comparison, Value};
+use crate::query::xpath::Ids;
 use crate::query::xpath::{Expr, Function, Operator, Path, Pick, Planned, Rise, ScanId, Start};
 
 /// How often an absolute path is evaluated.
@@ -14,6 +15,20 @@ pub(super) enum Use {
     Once,
     /// It is in a predicate or a field, which each thread evaluates for itself.
     OncePerThread,
+}
+
+/// A selection inside an expression.
+pub(in crate::query) struct Scan {
+    pub selection: Selection,
+    /// It runs once for the whole query, and so may use all threads.
+    pub once: bool,
+}
+
+pub(super) struct Planner {
+    pub ids: Ids,
+    pub scans: Vec<Scan>,
+    /// If not, nothing is rewritten.
+    pub enabled: bool,
 }
 
 impl Planner {

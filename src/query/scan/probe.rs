@@ -9,7 +9,7 @@ use crate::code::page::Page;
 use crate::column::lookups::{Lookups, Search};
 use crate::column::select::{Hit, Scratch, Selector, Words};
 use crate::error::Result;
-use crate::markup::doctype::Entities;
+use crate::markup::entities::Entities;
 use crate::markup::text::{Reading, TextDecoder};
 use crate::model::lookup::may_name_entity;
 use crate::model::mark::{Demand, Mark, Verdict};

@@ -5,7 +5,7 @@
 
 use super::{Document, Position};
 use crate::error::Result;
-use crate::markup::doctype::Entities;
+use crate::markup::entities::Entities;
 use crate::markup::text::{Reading, to_utf8};
 use crate::query::value::SPACE;
 use crate::structure::template::Role;

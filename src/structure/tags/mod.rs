@@ -15,7 +15,7 @@ use super::builder::{Builder, Event, Memo};
 use super::syntax::{Input, Pause, Syntax};
 use super::template::{Role, Shape};
 use crate::limits;
-use crate::markup::doctype::Entities;
+use crate::markup::entities::Entities;
 use crate::markup::text::Reading;
 use batch::{Kind, Place};
 use nesting::Nesting;
@@ -113,7 +113,9 @@ impl Tags {
                     Kind::Glue => (0, Role::Glue),
                     Kind::Break => (0, Role::Break),
                     Kind::Doctype => {
-                        builder.declare(Entities::declared_in(&input.text[at..][..length as usize]));
+                        builder.declare(crate::markup::doctype::entities_in(
+                            &input.text[at..][..length as usize],
+                        ));
                         (0, Role::Break)
                     }
                     Kind::Record => {
