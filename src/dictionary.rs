@@ -17,9 +17,9 @@ const LARGEST: usize = if cfg!(fuzzing) { 1 << 20 } else { 64 << 20 };
 ///
 /// Made by a [`Trainer`](crate::Trainer). Cloning is cheap.
 #[derive(Clone)]
-pub struct Dictionary(Arc<Content>);
+pub struct Dictionary(Arc<DictionaryContent>);
 
-struct Content {
+struct DictionaryContent {
     file: Vec<u8>,
     id: u64,
     words: WordList,
@@ -57,7 +57,7 @@ impl Dictionary {
             !primers.iter().any(|primer| primer.starts_with(&pack::ZSTD_DICTIONARY)),
             "a primer is not plain bytes",
         )?;
-        Ok(Dictionary(Arc::new(Content {
+        Ok(Dictionary(Arc::new(DictionaryContent {
             file: bytes.to_vec(),
             id: u64::from_le_bytes(*id),
             words,

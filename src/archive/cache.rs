@@ -19,18 +19,18 @@ struct Kept<T> {
 }
 
 /// Keeps the most recently used values. One that is dropped lives on while somebody uses it.
-pub(crate) struct Cache<T> {
+pub(crate) struct SegmentCache<T> {
     /// The most recently used first.
     kept: Mutex<VecDeque<Kept<T>>>,
 }
 
-impl<T> Default for Cache<T> {
+impl<T> Default for SegmentCache<T> {
     fn default() -> Self {
-        Cache { kept: Mutex::default() }
+        SegmentCache { kept: Mutex::default() }
     }
 }
 
-impl<T> Cache<T> {
+impl<T> SegmentCache<T> {
     /// The value for a segment of `length` original bytes. Threads that want the same one wait
     /// for a single `load`, and hold up no others. A failure is not kept.
     pub fn get(&self, number: usize, length: u64, load: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
@@ -73,7 +73,7 @@ mod tests {
 
     #[test]
     fn the_least_recently_used_goes_first() {
-        let cache = Cache::default();
+        let cache = SegmentCache::default();
         let mut loaded = Vec::new();
         for number in [0, 1, 0, 2, 0, 1] {
             let value = cache.get(number, CAPACITY / 2, || {
@@ -87,7 +87,7 @@ mod tests {
 
     #[test]
     fn a_forgotten_value_belongs_to_its_users_alone() {
-        let cache = Cache::default();
+        let cache = SegmentCache::default();
         let value = cache.get(0, 1, || Ok(7)).unwrap();
         cache.forget(0);
         assert_eq!(Arc::strong_count(&value), 1);
@@ -95,7 +95,7 @@ mod tests {
 
     #[test]
     fn a_failure_is_tried_again() {
-        let cache = Cache::default();
+        let cache = SegmentCache::default();
         assert!(cache.get(0, 1, || Err(damaged("once"))).is_err());
         assert_eq!(*cache.get(0, 1, || Ok(7)).unwrap(), 7);
     }

@@ -67,7 +67,8 @@ impl Archive {
             |(first, run): &&(usize, Arc<Run>)| *first < within.end && within.start < first + run.segments();
         let runs: Vec<_> = self.runs.iter().filter(overlaps).collect();
         for group in runs.chunk_by(|a, b| Arc::ptr_eq(&a.1.source, &b.1.source)) {
-            let (first, Run { source, .. }) = (group[0].0, &*group[0].1);
+            let first = group[0].0;
+            let Run { source, .. } = &*group[0].1;
             if source.is_distant() {
                 let mut ranges = Vec::new();
                 group.iter().for_each(|(_, run)| pieces(run, &mut ranges));

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use super::frame::{Header, Walk};
+use super::frame::{FrameWalk, Header};
 use super::loss::Loss;
-use super::restore::{Extent, Item, Restorer};
-use super::salvage::{self, Step};
+use super::restore::{Extent, Restored, Restorer};
+use super::salvage::{self, SalvageStep};
 use super::segment::Stored;
 use crate::entry::Entry;
 use crate::error::{Error, Result, damaged, ensure};
@@ -37,7 +37,7 @@ pub struct Decoder<R> {
     input: R,
     options: ReadOptions,
     collection: bool,
-    walk: Walk,
+    walk: FrameWalk,
     /// A header whose payload is the next thing in the input.
     header: Option<Header>,
     restorer: Option<Restorer>,
@@ -49,12 +49,12 @@ pub struct Decoder<R> {
     /// An error leaves the input in no known place, so nothing more is read until a seek.
     failed: bool,
     /// For seeking: where the archive starts in the input, and each frame with the walk up to it.
-    index: Option<(u64, Vec<(Header, Walk)>)>,
+    index: Option<(u64, Vec<(Header, FrameWalk)>)>,
     salvage: Option<Salvage<R>>,
 }
 
 struct Salvage<R> {
-    steps: VecDeque<Step>,
+    steps: VecDeque<SalvageStep>,
     seek: fn(&mut R, SeekFrom) -> io::Result<u64>,
     loss: Option<Loss>,
 }
@@ -100,7 +100,7 @@ impl<R: Read> Decoder<R> {
             input,
             options: options.clone(),
             collection: false,
-            walk: Walk::default(),
+            walk: FrameWalk::default(),
             header: None,
             restorer: None,
             unfinished: false,
@@ -168,12 +168,14 @@ impl<R: Read> Decoder<R> {
         loop {
             if let Some(restorer) = &mut self.restorer {
                 match restorer.next()? {
-                    Some(Item::Data) => {
+                    Some(Restored::Data) => {
                         self.unread = restorer.data().len();
                         return Ok(Some(Advance::Data));
                     }
-                    Some(Item::Part) if restorer.part().continues_at.is_some() && self.unfinished => continue,
-                    Some(Item::Part) => return Ok(Some(Advance::Entry)),
+                    Some(Restored::Part) if restorer.part().continues_at.is_some() && self.unfinished => {
+                        continue;
+                    }
+                    Some(Restored::Part) => return Ok(Some(Advance::Entry)),
                     None => self.restorer = None,
                 }
                 self.unfinished = self.header.take().is_some_and(|header| header.unfinished);
@@ -182,13 +184,13 @@ impl<R: Read> Decoder<R> {
                 None if self.header.is_none() => self.header = self.walk.next(&mut self.input)?,
                 None => {}
                 Some(salvage) => match salvage.steps.pop_front() {
-                    Some(Step::Segment { header, payload, start }) => {
+                    Some(SalvageStep::Segment { header, payload, start }) => {
                         (salvage.seek)(&mut self.input, SeekFrom::Start(payload))?;
                         self.position = start;
                         self.walk.end = start + header.length;
                         self.header = Some(header);
                     }
-                    Some(Step::Lost(loss)) => {
+                    Some(SalvageStep::Lost(loss)) => {
                         self.unfinished &= loss.length == Some(0);
                         salvage.loss = Some(loss);
                         return Ok(Some(Advance::Lost));
@@ -246,7 +248,7 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R: Read + Seek> Decoder<R> {
     /// Hops over the frames, once.
-    fn index(&mut self) -> Result<&(u64, Vec<(Header, Walk)>)> {
+    fn index(&mut self) -> Result<&(u64, Vec<(Header, FrameWalk)>)> {
         if self.index.is_none() {
             ensure(!self.failed, "reading stopped at an earlier error")?;
             let unread = self
@@ -258,7 +260,7 @@ impl<R: Read + Seek> Decoder<R> {
             let base = (here + unread)
                 .checked_sub(self.walk.position)
                 .ok_or_else(|| damaged("it moved while it was read"))?;
-            let mut walk = Walk::default();
+            let mut walk = FrameWalk::default();
             let mut frames = Vec::new();
             self.failed = true;
             while let Some(header) = self

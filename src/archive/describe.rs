@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::frame::Kind;
+use super::frame::FrameKind;
 use super::index::{Archive, Located};
 use super::locate::{self, Placed};
 use super::render::SegmentReader;
 use super::segment::{Segment, Stored};
 use crate::catalogue::Findings;
-use crate::catalogue::census::{Census, Subject};
+use crate::catalogue::census::{Census, CensusTables};
 use crate::catalogue::run::{Claims, Run};
 use crate::column::Reader;
 use crate::error::{Error, Result, damaged, ensure};
@@ -26,7 +26,7 @@ pub(crate) fn findings(stored: &Stored, with_keys: bool) -> Result<Findings> {
     let steps: Vec<_> = tables.templates.iter().map(|template| template.step).collect();
     let mut inherited: Vec<_> = segment.outline.open_at(0).map(|frame| frame.opened).collect();
     inherited.reverse();
-    let subject = Subject {
+    let subject = CensusTables {
         names: &tables.names,
         shapes: &tables.shapes,
         steps: &steps,
@@ -114,7 +114,7 @@ fn check_each(
 }
 
 fn check_own_index(stored: &Stored) -> Result<()> {
-    if stored.header.kind == Kind::Modelled { stored.open()?.check_index() } else { Ok(()) }
+    if stored.header.kind == FrameKind::Modelled { stored.open()?.check_index() } else { Ok(()) }
 }
 
 /// Compares the frames as the catalogues list them with the frames themselves.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::frame::Kind;
+use super::frame::FrameKind;
 use super::index::{Archive, Located};
 use super::segment::Stored;
 use crate::catalogue::clue::Clue;
@@ -80,8 +80,11 @@ fn announce_lists(segments: &[&Located]) -> Result<()> {
         let lists = group.iter().filter(|located| !only_continues(located)).map(|located| {
             let Stored { header, offset, header_length, .. } = &located.stored;
             // A whole segment has one checksum for all of it.
-            let length =
-                if header.kind == Kind::Whole { header.size } else { header.directory + AFTER_DIRECTORY };
+            let length = if header.kind == FrameKind::Whole {
+                header.size
+            } else {
+                header.directory + AFTER_DIRECTORY
+            };
             offset - *header_length as u64..offset + length.min(header.size) as u64
         });
         group[0].labelled(|stored| stored.source.prefetch(lists))?;

@@ -31,7 +31,7 @@ pub(crate) fn signature() -> Vec<u8> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum FrameKind {
     /// Ends a member. Its payload lists a collection's files, for salvage, and may end with a catalogue.
     End,
     Modelled,
@@ -43,18 +43,19 @@ pub(crate) enum Kind {
     Mixed,
 }
 
-impl Kind {
+impl FrameKind {
     /// In the order of their numbers.
-    const ALL: [Kind; 5] = [Kind::End, Kind::Modelled, Kind::Whole, Kind::Catalogue, Kind::Mixed];
+    const ALL: [FrameKind; 5] =
+        [FrameKind::End, FrameKind::Modelled, FrameKind::Whole, FrameKind::Catalogue, FrameKind::Mixed];
 
     pub fn is_segment(self) -> bool {
-        matches!(self, Kind::Modelled | Kind::Whole | Kind::Mixed)
+        matches!(self, FrameKind::Modelled | FrameKind::Whole | FrameKind::Mixed)
     }
 }
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Header {
-    pub kind: Kind,
+    pub kind: FrameKind,
     pub collection: bool,
     /// Its last file goes on in the next segment.
     pub unfinished: bool,
@@ -77,8 +78,9 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    pub fn new(kind: Kind, payload: &[u8]) -> Header {
-        let (size, checksum) = (payload.len(), checksum(payload));
+    pub fn new(kind: FrameKind, payload: &[u8]) -> Header {
+        let size = payload.len();
+        let checksum = checksum(payload);
         Header {
             kind,
             collection: false,
@@ -130,14 +132,16 @@ impl Header {
     pub fn parse(fields: &[u8]) -> Result<Header> {
         let mut wire = Wire(fields);
         let [kind, flags] = wire.array()?;
-        let kind = *Kind::ALL.get(usize::from(kind)).ok_or_else(|| unknown("frame kind", kind))?;
+        let kind = *FrameKind::ALL.get(usize::from(kind)).ok_or_else(|| unknown("frame kind", kind))?;
         if flags >= 2 * DICTIONARY {
             return Err(unknown("frame flags", flags));
         }
-        let (number, start, size, checksum) =
-            (wire.number()?, wire.number()?, wire.u32()? as usize, wire.array()?);
+        let number = wire.number()?;
+        let start = wire.number()?;
+        let size = wire.u32()? as usize;
+        let checksum = wire.array()?;
         let (length, directory, hash) = match kind {
-            Kind::End | Kind::Catalogue => (0, 0, 0),
+            FrameKind::End | FrameKind::Catalogue => (0, 0, 0),
             _ => (
                 wire.up_to(2 * limits::SEGMENT)? as u64,
                 wire.up_to(size)?,
@@ -146,7 +150,7 @@ impl Header {
         };
         let dictionary =
             (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
-        let catalogue = if kind == Kind::End && !wire.0.is_empty() { wire.up_to(size)? } else { 0 };
+        let catalogue = if kind == FrameKind::End && !wire.0.is_empty() { wire.up_to(size)? } else { 0 };
         let mut unreadable = Vec::new();
         if kind.is_segment() && wire.0.split_off_first() == Some(&UNREADABLE) {
             unreadable = wire.list(|wire| Ok(String::from_utf8_lossy(wire.bytes()?).into_owned()))?;
@@ -187,11 +191,11 @@ impl Header {
     pub fn check(&self, payload: &[u8]) -> Result<()> {
         match self.kind {
             _ if agrees(self.checksum, checksum(payload)) => Ok(()),
-            Kind::Catalogue => Err(damaged("its catalogue fails its checksum")),
-            Kind::End if self.catalogue > 0 => {
+            FrameKind::Catalogue => Err(damaged("its catalogue fails its checksum")),
+            FrameKind::End if self.catalogue > 0 => {
                 Err(damaged("its catalogue or list of files fails its checksum"))
             }
-            Kind::End => Err(damaged("its list of files fails its checksum")),
+            FrameKind::End => Err(damaged("its list of files fails its checksum")),
             _ => Err(damaged(&format!("segment {} fails its checksum", self.number))),
         }
     }
@@ -222,7 +226,7 @@ pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
 
 /// Follows frames through joined members, and checks that none is missing.
 #[derive(Clone, Default)]
-pub(super) struct Walk {
+pub(super) struct FrameWalk {
     /// The number and start that the next frame must have; `None` between members.
     expected: Option<(u64, u64)>,
     pub members: usize,
@@ -235,7 +239,7 @@ pub(super) struct Walk {
     pub end: u64,
 }
 
-impl Walk {
+impl FrameWalk {
     /// Reads the next frame's header. The caller then reads or skips its payload.
     pub fn next(&mut self, input: &mut impl Read) -> Result<Option<Header>> {
         if self.expected.is_none() && !self.start_member(input)? {
@@ -244,9 +248,9 @@ impl Walk {
         let (header, length) = Header::read(input)?;
         ensure(self.expected == Some((header.number, header.start)), "a segment is missing or out of order")?;
         self.expected = match header.kind {
-            Kind::End => None,
-            Kind::Catalogue => self.expected,
-            Kind::Modelled | Kind::Whole | Kind::Mixed => {
+            FrameKind::End => None,
+            FrameKind::Catalogue => self.expected,
+            FrameKind::Modelled | FrameKind::Whole | FrameKind::Mixed => {
                 Some((header.number + 1, header.start + header.length))
             }
         };

@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::cache::{CAPACITY, Cache};
+use super::cache::{CAPACITY, SegmentCache};
 use super::locate::{self, locate};
-use super::restore::{Extent, Item, Restorer};
+use super::restore::{Extent, Restored, Restorer};
 use super::segment::{Segment, Stored};
 use crate::catalogue::run::Run;
 use crate::error::{Error, Result};
@@ -47,7 +47,7 @@ impl Located {
 pub struct Archive {
     pub(crate) segments: Arc<[Located]>,
     pub(crate) threads: usize,
-    opened: Arc<Cache<Segment>>,
+    opened: Arc<SegmentCache<Segment>>,
     /// The runs of its catalogues, each with the number of its first segment.
     pub(crate) runs: Arc<[(usize, Arc<Run>)]>,
     pub(crate) sources: Arc<[Labelled]>,
@@ -83,7 +83,8 @@ impl Archive {
     }
 
     fn new(source: Source, label: Option<Arc<Path>>, options: &ReadOptions) -> Result<Archive> {
-        let (length, source) = (source.len()?, Arc::new(source));
+        let length = source.len()?;
+        let source = Arc::new(source);
         let stretches = locate(&source, length)?;
         let collection = stretches.len() > 1 || stretches.iter().any(|stretch| stretch.collection);
         let mut segments = Vec::with_capacity(stretches.iter().map(|stretch| stretch.segments.len()).sum());
@@ -97,7 +98,8 @@ impl Archive {
                 first += count;
             }
             for placed in stretch.segments {
-                let (payload, length) = (placed.payload(), placed.header.length);
+                let payload = placed.payload();
+                let length = placed.header.length;
                 let mut stored = Stored::new(placed.header, source.clone(), payload, &options.dictionaries);
                 stored.header_length = placed.header_length;
                 segments.push(Located { stored, label: label.clone(), start, dtd: None });
@@ -151,7 +153,8 @@ impl Archive {
     pub fn join(archives: impl IntoIterator<Item = Archive>) -> Result<Archive> {
         let mut archives = archives.into_iter();
         let mut joined = archives.next().ok_or_else(|| Error::Invalid("no archive was given".into()))?;
-        let (mut segments, mut size) = (joined.segments.to_vec(), joined.size());
+        let mut segments = joined.segments.to_vec();
+        let mut size = joined.size();
         let mut sources = joined.sources.to_vec();
         let mut runs = joined.runs.to_vec();
         for archive in archives {
@@ -257,7 +260,7 @@ impl Archive {
                 while left > 0
                     && let Some(item) = restorer.next()?
                 {
-                    let data = if matches!(item, Item::Data) { restorer.data() } else { &[] };
+                    let data = if matches!(item, Restored::Data) { restorer.data() } else { &[] };
                     let data = &data[..left.min(data.len() as u64) as usize];
                     out.write_all(data).map_err(Error::Output)?;
                     left -= data.len() as u64;

@@ -4,10 +4,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::frame::{Header, Kind};
+use super::frame::{FrameKind, Header};
 use super::index::Archive;
 use super::loss::Loss;
-use super::salvage::{Step, survey};
+use super::salvage::{SalvageStep, survey};
 use super::segment::{Mend, Segment, Stored};
 use crate::entry::{Entry, EntryKind};
 use crate::error::Result;
@@ -33,17 +33,17 @@ impl Archive {
 }
 
 fn salvage(source: Arc<Source>, label: &Path, options: &ReadOptions) -> Result<(Archive, Vec<Loss>)> {
-    let mut input = Reader { source: &source, length: source.len()?, position: 0 };
+    let mut input = SourceFile { source: &source, length: source.len()?, position: 0 };
     let (steps, collection) = survey(&mut input, &options.dictionaries)?;
     let mut joiner = Joiner::default();
     let mut losses = Vec::new();
     for step in steps {
         match step {
-            Step::Segment { header, payload, start } => {
+            SalvageStep::Segment { header, payload, start } => {
                 let member = start - header.start;
                 joiner.add(Stored::new(header, source.clone(), payload, &options.dictionaries), member)?;
             }
-            Step::Lost(loss) => {
+            SalvageStep::Lost(loss) => {
                 joiner.broken |= loss.length != Some(0);
                 losses.push(loss);
             }
@@ -70,7 +70,7 @@ struct Joiner {
 
 /// An element that is open at one end of a segment.
 #[derive(PartialEq)]
-struct Open {
+struct EdgeElement {
     name: Name,
     /// Its member, and the segment and event there that start it. `None` only in a forged archive.
     origin: (u64, Option<u64>, u32),
@@ -78,7 +78,7 @@ struct Open {
 
 /// One end of an intact segment.
 struct Edge {
-    open: Vec<Open>,
+    open: Vec<EdgeElement>,
     file: Option<Entry>,
 }
 
@@ -94,7 +94,7 @@ impl Edge {
         let parts = segment.parts()?;
         let (checkpoint, part) =
             if at_end { (segment.outline.blocks(), parts.last()) } else { (0, parts.first()) };
-        let open = |opened: Opened| Open {
+        let open = |opened: Opened| EdgeElement {
             name: segment.tables.names[opened.name as usize].clone(),
             origin: (member, stored.header.number.checked_sub(opened.segments_back.into()), opened.event),
         };
@@ -164,7 +164,7 @@ impl Joiner {
             event: bridge.event_of(index),
         });
         self.open = still_open.chain(started).collect();
-        let mut stored = Stored::new(Header::new(Kind::Whole, &[]), neighbour.source.clone(), 0, &[]);
+        let mut stored = Stored::new(Header::new(FrameKind::Whole, &[]), neighbour.source.clone(), 0, &[]);
         stored.mend = Some(Arc::new(Mend::Bridge(bridge)));
         self.segments.push(stored);
         Ok(())
@@ -172,13 +172,13 @@ impl Joiner {
 }
 
 /// A source as a file.
-struct Reader<'a> {
+struct SourceFile<'a> {
     source: &'a Source,
     length: u64,
     position: u64,
 }
 
-impl Read for Reader<'_> {
+impl Read for SourceFile<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.length.saturating_sub(self.position).min(buffer.len() as u64) as usize;
         if count > 0 {
@@ -189,7 +189,7 @@ impl Read for Reader<'_> {
     }
 }
 
-impl Seek for Reader<'_> {
+impl Seek for SourceFile<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.position = match to {
             SeekFrom::Start(offset) => offset,

@@ -6,7 +6,7 @@
 use std::io::{self, BufReader, Read};
 use std::sync::Arc;
 
-use super::frame::{CUT_SHORT, Header, Kind, LONGEST_HEADER, SIGNATURE_LENGTH, Walk};
+use super::frame::{CUT_SHORT, FrameKind, FrameWalk, Header, LONGEST_HEADER, SIGNATURE_LENGTH};
 use crate::catalogue::root::Root;
 use crate::catalogue::run::Run;
 use crate::error::{Error, Result, ensure};
@@ -142,7 +142,7 @@ pub(super) fn torn_end(source: &Source) -> Result<Option<u64>> {
 
 /// A member gets its `end` only with its end frame.
 fn hop_into(source: &Source, end: u64, members: &mut Vec<Stretch>) -> Result<()> {
-    let mut walk = Walk::default();
+    let mut walk = FrameWalk::default();
     loop {
         let ahead = Ahead { source, position: walk.position, end };
         let mut ahead = BufReader::with_capacity(SIGNATURE_LENGTH + LONGEST_HEADER, ahead);
@@ -153,7 +153,7 @@ fn hop_into(source: &Source, end: u64, members: &mut Vec<Stretch>) -> Result<()>
         }
         let member = &mut members[walk.members - 1];
         member.collection |= header.collection;
-        if header.kind == Kind::End {
+        if header.kind == FrameKind::End {
             member.end = walk.position;
             member.has_catalogue = header.catalogue > 0;
         }

@@ -3,16 +3,16 @@
 use crate::code::page::{Page, Store};
 use crate::column::Columns;
 use crate::error::{Result, ensure};
-use crate::mixer::{Form, MixedColumn, decode_records};
+use crate::mixer::{MixedColumn, TemplateForm, decode_records};
 use crate::model::values::Values;
 use crate::structure::template::{Role, Tables, Template};
 
 /// What the mixer needs to know of each template.
-pub(crate) fn forms(tables: &Tables) -> Vec<Form> {
+pub(crate) fn forms(tables: &Tables) -> Vec<TemplateForm> {
     let form = |template: &Template| {
         let mut columns = template.columns.iter().copied();
         let lead = if tables.shape(template).lead.is_cut() { columns.next() } else { None };
-        Form {
+        TemplateForm {
             lead,
             attributes: columns.collect(),
             closes: template.step.closes,

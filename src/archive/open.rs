@@ -1,6 +1,6 @@
 //! Opens a stored segment in the way that its kind needs.
 
-use super::frame::Kind;
+use super::frame::FrameKind;
 use super::segment::{Mend, Segment, Stored};
 use super::whole::Whole;
 use crate::error::Result;
@@ -15,7 +15,7 @@ impl Stored {
         }
         self.source.count_segment();
         let mut segment = match self.header.kind {
-            Kind::Whole => Whole::read(self)?.parse(self)?,
+            FrameKind::Whole => Whole::read(self)?.parse(self)?,
             _ => Segment::read(self)?,
         };
         if let Some(Mend::Reattach(reattachment)) = self.mend.as_deref() {
@@ -27,7 +27,7 @@ impl Stored {
     /// The names and templates alone.
     pub fn tables(&self) -> Result<Tables> {
         match self.header.kind {
-            Kind::Whole => Ok(self.open()?.tables),
+            FrameKind::Whole => Ok(self.open()?.tables),
             _ => Tables::read(&mut Wire(&self.directory()?)),
         }
     }
@@ -35,7 +35,7 @@ impl Stored {
     pub fn parts(&self) -> Result<Vec<Part>> {
         match self.header.kind {
             _ if self.is_bridge() => Ok(Vec::new()),
-            Kind::Whole => Whole::parts(self),
+            FrameKind::Whole => Whole::parts(self),
             _ => self.listed_parts(),
         }
     }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::frame::Kind;
-use super::runs::Runs;
+use super::frame::FrameKind;
+use super::runs::RunRenderer;
 use super::segment::Stored;
 use super::whole::Whole;
 use crate::error::{Result, damaged, ensure};
@@ -23,7 +23,7 @@ pub(super) enum Extent {
     From(usize),
 }
 
-pub(super) enum Item {
+pub(super) enum Restored {
     /// [`Restorer::part`] is a file's start.
     Part,
     /// [`Restorer::data`] has more bytes.
@@ -32,7 +32,7 @@ pub(super) enum Item {
 
 /// A place among a segment's parts.
 #[derive(Default)]
-struct Place {
+struct PartCursor {
     /// The parts begun, and the text left in the latest.
     begun: usize,
     left: usize,
@@ -40,29 +40,29 @@ struct Place {
     skip: usize,
 }
 
-impl Place {
+impl PartCursor {
     /// The place of an offset among the original bytes, and its offset in the text.
-    fn of(mut offset: usize, parts: &[Part]) -> (Place, usize) {
+    fn of(mut offset: usize, parts: &[Part]) -> (PartCursor, usize) {
         let mut text = 0;
         for (index, part) in parts.iter().enumerate() {
             let length = part.text_length as usize;
             if offset < part.length as usize {
                 // Converted text has no simple measure of its original, so it is read and dropped.
                 let (into, skip) = if part.charset.is_some() { (0, offset) } else { (offset, 0) };
-                return (Place { begun: index + 1, left: length - into, skip }, text + into);
+                return (PartCursor { begun: index + 1, left: length - into, skip }, text + into);
             }
             text += length;
             offset -= part.length as usize;
         }
-        (Place { begun: parts.len(), left: 0, skip: 0 }, text)
+        (PartCursor { begun: parts.len(), left: 0, skip: 0 }, text)
     }
 }
 
 pub(super) struct Restorer {
     /// Absent for a segment that is stored whole, and so is all in `text`.
-    runs: Option<Runs>,
+    runs: Option<RunRenderer>,
     parts: Vec<Part>,
-    place: Place,
+    place: PartCursor,
     /// The latest run, what was last given of it, and the original bytes of that if they differ.
     text: Buffer,
     given: Range<usize>,
@@ -75,7 +75,7 @@ pub(super) struct Restorer {
 
 impl Restorer {
     pub fn new(stored: &Stored, extent: Extent) -> Result<Restorer> {
-        if stored.header.kind == Kind::Whole {
+        if stored.header.kind == FrameKind::Whole {
             let Whole { parts, bytes } = Whole::read(stored)?;
             let (mut restorer, start) = Restorer::placed(parts, extent, bytes.len());
             restorer.text.push(&bytes);
@@ -88,13 +88,13 @@ impl Restorer {
         match extent {
             Extent::All { threads } => {
                 restorer.hash = Some((Box::default(), stored.header.hash));
-                restorer.runs = Some(Runs::whole(segment, threads)?);
+                restorer.runs = Some(RunRenderer::whole(segment, threads)?);
             }
             Extent::From(_) => {
                 let checkpoints = &segment.outline.checkpoints;
                 let block = checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= start) - 1;
                 restorer.skip_text = start - checkpoints[block].offset as usize;
-                restorer.runs = Some(Runs::from_block(segment, block));
+                restorer.runs = Some(RunRenderer::from_block(segment, block));
             }
         }
         Ok(restorer)
@@ -103,8 +103,8 @@ impl Restorer {
     /// A restorer with no text yet, and the offset in the text where it starts.
     fn placed(parts: Vec<Part>, extent: Extent, limit: usize) -> (Restorer, usize) {
         let (place, start) = match extent {
-            Extent::All { .. } => (Place::default(), 0),
-            Extent::From(offset) => Place::of(offset, &parts),
+            Extent::All { .. } => (PartCursor::default(), 0),
+            Extent::From(offset) => PartCursor::of(offset, &parts),
         };
         let restorer = Restorer {
             runs: None,
@@ -131,7 +131,7 @@ impl Restorer {
         }
     }
 
-    pub fn next(&mut self) -> Result<Option<Item>> {
+    pub fn next(&mut self) -> Result<Option<Restored>> {
         if self.place.left == 0 {
             return self.next_part();
         }
@@ -158,14 +158,14 @@ impl Restorer {
         if let Some((hasher, _)) = &mut self.hash {
             hasher.update(data);
         }
-        Ok(Some(Item::Data))
+        Ok(Some(Restored::Data))
     }
 
-    fn next_part(&mut self) -> Result<Option<Item>> {
+    fn next_part(&mut self) -> Result<Option<Restored>> {
         if let Some(part) = self.parts.get(self.place.begun) {
             self.place.begun += 1;
             self.place.left = part.text_length as usize;
-            return Ok(Some(Item::Part));
+            return Ok(Some(Restored::Part));
         }
         let intact = self.hash.as_ref().is_none_or(|(hasher, expected)| agrees(*expected, hasher.digest()));
         ensure(intact, "a segment does not give its original bytes")?;

@@ -11,7 +11,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::render::SegmentReader;
 use super::segment::Segment;
-use crate::column::ahead::Task;
+use crate::column::ahead::Preparation;
 use crate::error::{Result, damaged};
 use crate::model::values::Buffer;
 
@@ -21,25 +21,25 @@ const RUN: u32 = 256 << 10;
 /// Runs that may be started and not yet given, for each thread. Their times differ severalfold.
 const RUNS_AHEAD: usize = 4;
 
-type Outcome = std::thread::Result<Result<Buffer>>;
+type Rendered = std::thread::Result<Result<Buffer>>;
 
 #[derive(Default)]
-struct Progress {
+struct Handover {
     next_block: usize,
     /// The runs that the caller has had.
     given: usize,
     /// Those started since, each with its text once that is done.
-    started: VecDeque<Option<Outcome>>,
+    started: VecDeque<Option<Rendered>>,
     spare: Vec<Buffer>,
 }
 
-struct Shared {
+struct RenderJob {
     segment: Segment,
     threads: usize,
     /// What all blocks need, and how many of those tasks are taken.
-    tasks: Vec<Task>,
+    tasks: Vec<Preparation>,
     taken: AtomicUsize,
-    progress: Mutex<Progress>,
+    progress: Mutex<Handover>,
     /// The caller waits for a run to be done, and helpers for room to start another.
     done: Condvar,
     room: Condvar,
@@ -47,28 +47,28 @@ struct Shared {
 }
 
 /// A run that one thread has taken.
-struct Claim {
+struct TakenRun {
     number: usize,
     blocks: Range<usize>,
     buffer: Buffer,
 }
 
-pub(super) struct Runs {
-    shared: Arc<Shared>,
+pub(super) struct RunRenderer {
+    shared: Arc<RenderJob>,
     reader: SegmentReader,
 }
 
-impl Runs {
+impl RunRenderer {
     /// For a caller that may read only a little, from a block on.
-    pub fn from_block(segment: Segment, block: usize) -> Runs {
-        Runs::new(segment, block, 1, Vec::new())
+    pub fn from_block(segment: Segment, block: usize) -> RunRenderer {
+        RunRenderer::new(segment, block, 1, Vec::new())
     }
 
     /// For a caller that will read the whole segment.
-    pub fn whole(segment: Segment, threads: usize) -> Result<Runs> {
+    pub fn whole(segment: Segment, threads: usize) -> Result<RunRenderer> {
         let threads = threads.min(1 + (segment.outline.end().offset / RUN) as usize);
         let tasks = segment.columns.tasks(threads);
-        let runs = Runs::new(segment, 0, threads, tasks);
+        let runs = RunRenderer::new(segment, 0, threads, tasks);
         for _ in 1..threads {
             let shared = runs.shared.clone();
             // Without a helper, the caller does the work.
@@ -78,19 +78,19 @@ impl Runs {
         Ok(runs)
     }
 
-    fn new(segment: Segment, next_block: usize, threads: usize, tasks: Vec<Task>) -> Runs {
+    fn new(segment: Segment, next_block: usize, threads: usize, tasks: Vec<Preparation>) -> RunRenderer {
         let reader = SegmentReader::new(&segment);
-        let shared = Shared {
+        let shared = RenderJob {
             segment,
             threads,
             tasks,
             taken: AtomicUsize::new(0),
-            progress: Mutex::new(Progress { next_block, ..Progress::default() }),
+            progress: Mutex::new(Handover { next_block, ..Handover::default() }),
             done: Condvar::new(),
             room: Condvar::new(),
             stopped: AtomicBool::new(false),
         };
-        Runs { shared: Arc::new(shared), reader }
+        RunRenderer { shared: Arc::new(shared), reader }
     }
 
     /// The text of the next run. `spent` is a buffer to use again.
@@ -120,7 +120,7 @@ impl Runs {
     }
 }
 
-impl Drop for Runs {
+impl Drop for RunRenderer {
     fn drop(&mut self) {
         // Under the lock, so that no helper is between looking and waiting.
         let _progress = self.shared.lock();
@@ -129,8 +129,8 @@ impl Drop for Runs {
     }
 }
 
-impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Progress> {
+impl RenderJob {
+    fn lock(&self) -> MutexGuard<'_, Handover> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -169,7 +169,7 @@ impl Shared {
     }
 
     /// Takes the next run, if there is one and room for it.
-    fn claim(&self, progress: &mut Progress) -> Option<Claim> {
+    fn claim(&self, progress: &mut Handover) -> Option<TakenRun> {
         let outline = &self.segment.outline;
         let first = progress.next_block;
         if first >= outline.blocks() || progress.started.len() >= RUNS_AHEAD * self.threads {
@@ -183,12 +183,12 @@ impl Shared {
         let number = progress.given + progress.started.len();
         progress.started.push_back(None);
         let buffer = progress.spare.pop().unwrap_or_else(|| Buffer::new(self.segment.store().limit));
-        Some(Claim { number, blocks: first..progress.next_block, buffer })
+        Some(TakenRun { number, blocks: first..progress.next_block, buffer })
     }
 
     /// Renders a run and records the outcome.
-    fn render(&self, claim: Claim, reader: &mut SegmentReader) -> MutexGuard<'_, Progress> {
-        let Claim { number, blocks, mut buffer } = claim;
+    fn render(&self, claim: TakenRun, reader: &mut SegmentReader) -> MutexGuard<'_, Handover> {
+        let TakenRun { number, blocks, mut buffer } = claim;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             buffer.clear();
             for block in blocks {

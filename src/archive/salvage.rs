@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::frame::{Header, Kind, MAGIC, MARKER, SIGNATURE_LENGTH, check_signature, read_up_to};
+use super::frame::{FrameKind, Header, MAGIC, MARKER, SIGNATURE_LENGTH, check_signature, read_up_to};
 use super::loss::Loss;
 use super::segment::Stored;
 use crate::code::pack;
@@ -19,7 +19,7 @@ use crate::wire::Wire;
 /// The bytes that are searched at a time.
 const WINDOW: usize = 4096;
 
-pub(super) enum Step {
+pub(super) enum SalvageStep {
     /// With where its payload is in the input, and its first byte among all original bytes.
     Segment {
         header: Header,
@@ -30,8 +30,8 @@ pub(super) enum Step {
 }
 
 #[derive(Default)]
-struct Survey {
-    steps: VecDeque<Step>,
+struct DamageSurvey {
+    steps: VecDeque<SalvageStep>,
     /// Of the member being followed: its first step and original byte, and the number and start
     /// that its next frame should have.
     first_step: usize,
@@ -44,7 +44,7 @@ struct Survey {
     collection: Option<bool>,
 }
 
-impl Survey {
+impl DamageSurvey {
     fn lose(&mut self, length: Option<u64>, resumed: Option<Vec<u8>>) {
         let start = self.base + self.expected.map_or(0, |(_, start)| start);
         let mut files: Vec<_> = if length == Some(0) {
@@ -55,7 +55,7 @@ impl Survey {
         files.dedup();
         let cause = self.cause.take().unwrap_or_else(|| "it is cut short or a segment is missing".into());
         let all_named = length == Some(0) || self.collection == Some(false);
-        self.steps.push_back(Step::Lost(Loss { start, length, files, all_named, cause }));
+        self.steps.push_back(SalvageStep::Lost(Loss { start, length, files, all_named, cause }));
     }
 
     /// Ends the member being followed, whose end frame was not found.
@@ -79,7 +79,7 @@ impl Survey {
         dictionaries: &[Dictionary],
     ) -> Result<()> {
         *self.collection.get_or_insert_default() |= header.collection;
-        if header.kind == Kind::Catalogue {
+        if header.kind == FrameKind::Catalogue {
             return Ok(());
         }
         if self.expected.is_some_and(|(number, start)| header.number < number || header.start < start) {
@@ -89,11 +89,13 @@ impl Survey {
         let payload = match payload {
             Some(payload) => payload,
             // An end frame's header alone still tells how much there was.
-            None if header.kind == Kind::End => Vec::new(),
+            None if header.kind == FrameKind::End => Vec::new(),
             None => return Ok(()),
         };
         let (listing, parts) = match header.kind {
-            Kind::End => (payload[..payload.len().saturating_sub(header.catalogue)].to_vec(), Vec::new()),
+            FrameKind::End => {
+                (payload[..payload.len().saturating_sub(header.catalogue)].to_vec(), Vec::new())
+            }
             _ => match Stored::new(header.clone(), Arc::new(Source::new(payload)), 0, dictionaries).parts() {
                 Err(Error::Damaged(cause)) => {
                     self.cause.get_or_insert(cause);
@@ -109,12 +111,16 @@ impl Survey {
             );
         }
         self.expected = Some((header.number + 1, header.start + header.length));
-        if header.kind == Kind::End {
+        if header.kind == FrameKind::End {
             self.name_losses(&listing);
             self.next_member();
         } else {
             self.unfinished = parts.last().filter(|_| header.unfinished).map(|part| part.entry.name.clone());
-            self.steps.push_back(Step::Segment { start: self.base + header.start, header, payload: offset });
+            self.steps.push_back(SalvageStep::Segment {
+                start: self.base + header.start,
+                header,
+                payload: offset,
+            });
         }
         Ok(())
     }
@@ -122,12 +128,13 @@ impl Survey {
     /// Names the files of this member's losses from its end frame, if that lists them.
     fn name_losses(&mut self, listing: &[u8]) {
         let Ok(listing) = pack::unpack(listing, limits::SEGMENT, &[]) else { return };
-        let (mut wire, mut end) = (Wire(&listing), self.base);
+        let mut wire = Wire(&listing);
+        let mut end = self.base;
         let mut losses = self
             .steps
             .iter_mut()
             .skip(self.first_step)
-            .filter_map(|step| if let Step::Lost(loss) = step { Some(loss) } else { None })
+            .filter_map(|step| if let SalvageStep::Lost(loss) = step { Some(loss) } else { None })
             .collect::<VecDeque<_>>();
         losses.retain(|loss| loss.length > Some(0));
         losses.iter_mut().for_each(|loss| (loss.files, loss.all_named) = (Vec::new(), true));
@@ -175,8 +182,10 @@ fn skip_zeros(input: &mut (impl Read + Seek), mut position: u64) -> Result<u64> 
 pub(super) fn survey(
     input: &mut (impl Read + Seek),
     dictionaries: &[Dictionary],
-) -> Result<(VecDeque<Step>, bool)> {
-    let (mut survey, mut position, mut recognised) = (Survey::default(), input.stream_position()?, false);
+) -> Result<(VecDeque<SalvageStep>, bool)> {
+    let mut survey = DamageSurvey::default();
+    let mut position = input.stream_position()?;
+    let mut recognised = false;
     let end = input.seek(SeekFrom::End(0))?;
     // Forged headers could each claim the rest of the file, so checking has a budget.
     let mut budget = end.saturating_mul(16);
@@ -195,7 +204,8 @@ pub(super) fn survey(
                 continue;
             }
             (_, Ok((header, length))) if header.size as u64 <= budget => {
-                let (offset, size) = (position + length as u64, header.size as u64);
+                let offset = position + length as u64;
+                let size = header.size as u64;
                 (budget, recognised) = (budget - size.min(end - offset), true);
                 let payload = match header.read_payload(input) {
                     Err(Error::Damaged(cause)) => {
@@ -206,7 +216,7 @@ pub(super) fn survey(
                 };
                 // After a bad payload the search goes on inside it: it may have been cut, and joined.
                 position = match (&payload, header.kind) {
-                    (Some(_), Kind::End) => skip_zeros(input, offset + size)?,
+                    (Some(_), FrameKind::End) => skip_zeros(input, offset + size)?,
                     (Some(_), _) => offset + size,
                     (None, _) => next_candidate(input, offset)?.unwrap_or(end),
                 };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::frame::{Header, Kind};
+use super::frame::{FrameKind, Header};
 use super::mixed;
 use crate::code::pack;
 use crate::code::page::{Directory, Lazy, Page, Store};
@@ -61,7 +61,7 @@ impl Stored {
 
     /// The parts of a segment that has a directory, without its events and values.
     pub(super) fn listed_parts(&self) -> Result<Vec<Part>> {
-        let head = Head::read(self, &self.directory()?)?.0;
+        let head = DirectoryHead::read(self, &self.directory()?)?.0;
         load_parts(&head.parts, &head.store, &head.outline, self.header.length)
     }
 
@@ -106,7 +106,7 @@ pub(crate) struct Segment {
 }
 
 /// What the directories of modelled and mixed segments both start with.
-struct Head {
+struct DirectoryHead {
     tables: Tables,
     scopes: Scopes,
     over_limit: bool,
@@ -116,9 +116,9 @@ struct Head {
     store: Store,
 }
 
-impl Head {
+impl DirectoryHead {
     /// Also gives the rest of the directory, whose `bytes` these are.
-    fn read<'a>(stored: &Stored, bytes: &'a [u8]) -> Result<(Head, Directory<'a>)> {
+    fn read<'a>(stored: &Stored, bytes: &'a [u8]) -> Result<(DirectoryHead, Directory<'a>)> {
         let header = &stored.header;
         let mut wire = Wire(bytes);
         let tables = Tables::read(&mut wire)?;
@@ -136,7 +136,7 @@ impl Head {
         let labels = directory.page()?;
         let outline = Outline::read(&store.read(&directory.page()?)?, &tables, store.limit)?;
         ensure_count("bytes of text in the outline", text_length, outline.end().offset as usize)?;
-        Ok((Head { tables, scopes, over_limit, parts, labels, outline, store }, directory))
+        Ok((DirectoryHead { tables, scopes, over_limit, parts, labels, outline, store }, directory))
     }
 }
 
@@ -164,10 +164,10 @@ fn load_parts(page: &Page, store: &Store, outline: &Outline, length: u64) -> Res
 impl Segment {
     pub(super) fn read(stored: &Stored) -> Result<Segment> {
         let bytes = stored.directory()?;
-        let (head, mut directory) = Head::read(stored, &bytes)?;
-        let Head { tables, scopes, over_limit, parts, labels, outline, store } = head;
+        let (head, mut directory) = DirectoryHead::read(stored, &bytes)?;
+        let DirectoryHead { tables, scopes, over_limit, parts, labels, outline, store } = head;
         let event_count = outline.end().event as usize;
-        let (events, columns) = if stored.header.kind == Kind::Mixed {
+        let (events, columns) = if stored.header.kind == FrameKind::Mixed {
             let (events, columns) = mixed::decode(&directory.page()?, &tables, event_count, store)?;
             (Events::Plain(events), columns)
         } else {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::frame::Kind;
+use super::frame::FrameKind;
 use super::index::Archive;
 use super::render::SegmentReader;
 use super::segment::{Segment, Stored};
-use crate::column::Shared;
+use crate::column::SharedStorage;
 use crate::error::{Result, ensure};
 use crate::markup::text::to_utf8;
 use crate::structure::template::Role;
@@ -78,7 +78,7 @@ pub struct DictionaryStats {
 }
 
 #[derive(Default)]
-struct Census {
+struct StatsBuilder {
     stats: Stats,
     columns: BTreeMap<String, ColumnStats>,
     /// A path by its parent's and its last name; and the paths of the open elements.
@@ -89,7 +89,7 @@ struct Census {
 impl Archive {
     /// Reads the structure and the directories, and tells where the bytes go.
     pub fn stats(&self) -> Result<Stats> {
-        let mut census = Census::default();
+        let mut census = StatsBuilder::default();
         for (number, located) in self.segments.iter().enumerate() {
             located.labelled(|stored| {
                 let segment = stored.open()?;
@@ -104,19 +104,19 @@ impl Archive {
     }
 }
 
-impl Census {
+impl StatsBuilder {
     fn count_paths(&mut self, segment: &Segment) -> Result<()> {
-        let (mut reader, mut events, mut known) = (SegmentReader::new(segment), Vec::new(), HashMap::new());
+        let mut reader = SegmentReader::new(segment);
+        let mut events = Vec::new();
+        let mut known = HashMap::new();
         for block in 0..segment.outline.blocks() {
             events.clear();
             reader.events(segment, block, &mut events)?;
             for template in events.iter().map(|&event| &segment.tables.templates[event as usize]) {
                 self.open.truncate(self.open.len().saturating_sub(template.step.closes as usize));
                 if template.step.role.is_element() {
-                    let (parent, deep) = (
-                        self.open.get(self.open.len().min(DEEPEST).wrapping_sub(1)).copied(),
-                        self.open.len() >= DEEPEST,
-                    );
+                    let parent = self.open.get(self.open.len().min(DEEPEST).wrapping_sub(1)).copied();
+                    let deep = self.open.len() >= DEEPEST;
                     let name = (!deep).then(|| segment.tables.shape(template).name);
                     let text = || {
                         name.map_or("…".into(), |name| {
@@ -159,12 +159,15 @@ impl Census {
 
     /// One codec has packed all tags together, so each gets a share by its original size.
     fn count_whole(&mut self, segment: &Segment, size: u64) -> Result<()> {
-        let (tables, length) = (&segment.tables, u64::from(segment.outline.end().offset));
-        let (mut reader, mut events) = (SegmentReader::new(segment), Vec::new());
+        let tables = &segment.tables;
+        let length = u64::from(segment.outline.end().offset);
+        let mut reader = SegmentReader::new(segment);
+        let mut events = Vec::new();
         (0..segment.outline.blocks()).try_for_each(|block| reader.events(segment, block, &mut events))?;
         let (mut used, mut tags) = (vec![0; segment.columns.len()], BTreeMap::<String, (u64, u64)>::new());
         for template in events.iter().map(|&event| &tables.templates[event as usize]) {
-            let (shape, name) = (tables.shape(template), |name: u32| tables.names[name as usize].label());
+            let shape = tables.shape(template);
+            let name = |name: u32| tables.names[name as usize].label();
             for (slot, column) in shape.cuts().zip(template.columns.iter().map(|&column| usize::from(column)))
             {
                 let label = match (slot, name(template.step.within)) {
@@ -179,7 +182,8 @@ impl Census {
                 used[column] += 1;
             }
         }
-        let (mut markup, mut structure) = (length, size);
+        let mut markup = length;
+        let mut structure = size;
         for (name, (values, bytes)) in tags {
             let packed_bytes = size * bytes / length;
             (markup, structure) = (markup - bytes, structure - packed_bytes);
@@ -191,19 +195,21 @@ impl Census {
     }
 
     fn count_bytes(&mut self, number: usize, stored: &Stored, segment: &Segment) -> Result<()> {
-        let (all, size) = (&segment.columns, stored.header.size as u64);
-        if stored.header.kind == Kind::Whole {
+        let all = &segment.columns;
+        let size = stored.header.size as u64;
+        if stored.header.kind == FrameKind::Whole {
             return self.count_whole(segment, size);
         }
         let labels = Wire(&segment.unpack_list(&segment.labels)?)
             .list(|wire| Ok((to_utf8(wire.bytes()?).into_owned(), u64::from(wire.u32()?))))?;
         ensure(labels.len() == all.len(), "columns have the wrong number of names")?;
-        let (mut columns, mut users) = (Vec::new(), BTreeMap::<Shared, Vec<usize>>::new());
+        let mut columns = Vec::new();
+        let mut users = BTreeMap::<SharedStorage, Vec<usize>>::new();
         for (index, ((column, packed_bytes), (name, bytes))) in
             all.columns.iter().zip(labels.iter().cloned()).enumerate()
         {
             let mut shared = Vec::new();
-            let coding = if stored.header.kind == Kind::Mixed {
+            let coding = if stored.header.kind == FrameKind::Mixed {
                 "mixed".into()
             } else {
                 all.describe(column, &|source| labels[source].0.clone(), &mut shared)?
@@ -220,12 +226,12 @@ impl Census {
         for (shared, mut users) in users {
             users.dedup();
             let (words, phrases, packed_bytes) = match shared {
-                Shared::Lexicon(index) => (
+                SharedStorage::Lexicon(index) => (
                     all.lexicons[index].0.codebook.terminals,
                     all.lexicons[index].0.codebook.phrases,
                     all.lexicons[index].1,
                 ),
-                Shared::Group(index) => (0, 0, all.groups[index].1),
+                SharedStorage::Group(index) => (0, 0, all.groups[index].1),
             };
             // By the size of their codes; under PPM they have none, so by their text.
             let weight = |user: usize| if words > 0 { all.columns[user].1 } else { labels[user].1 + 1 };

@@ -22,7 +22,8 @@ pub(super) struct Whole {
 impl Whole {
     /// The parts, and the pack of their bytes.
     fn split(stored: &Stored) -> Result<(Vec<Part>, Vec<u8>)> {
-        let (header, payload) = (&stored.header, stored.source.read(stored.offset, stored.header.size)?);
+        let header = &stored.header;
+        let payload = stored.source.read(stored.offset, stored.header.size)?;
         header.check(&payload)?;
         let (parts, bytes) = payload.split_at(header.directory);
         ensure(header.length <= limits::WHOLE as u64, "a whole segment is too long")?;
@@ -48,7 +49,8 @@ impl Whole {
 
     /// The segment as the query engine wants it.
     pub fn parse(self, stored: &Stored) -> Result<Segment> {
-        let (mut parser, mut rest) = (Parser::new(usize::MAX / 2), &self.bytes[..]);
+        let mut parser = Parser::new(usize::MAX / 2);
+        let mut rest = &self.bytes[..];
         for part in &self.parts {
             parser.start_as(&part.entry, part.language);
             let mut file = rest.split_off(..part.length as usize).unwrap_or_default();

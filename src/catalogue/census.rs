@@ -3,9 +3,9 @@
 use hashbrown::HashMap;
 
 use super::keys::{self, Key};
-use super::summary::{Coverage, Family, Spelling, WORDY, local_name};
-use super::tally::{Kin, Tally};
-use super::words::{KeySet, Place, Words};
+use super::summary::{Coverage, Family, NameSpelling, WORDY, local_name};
+use super::tally::{Kin, RowDraft};
+use super::words::{KeySet, TextSite, WordKeys};
 use crate::markup::text::{Reading, TextDecoder};
 use crate::markup::words::{Class, class, split};
 use crate::model::key;
@@ -25,7 +25,7 @@ const TEXT_PER_OTHER_KEY: usize = 256;
 const FEW_KEYS: usize = 4096;
 
 /// A segment's tables, as the encoder or a reader has them.
-pub(crate) struct Subject<'a> {
+pub(crate) struct CensusTables<'a> {
     pub names: &'a [Name],
     pub shapes: &'a [Shape],
     pub steps: &'a [Step],
@@ -43,7 +43,7 @@ struct FamilyId(u32);
 const OVERFLOW: FamilyId = FamilyId(0);
 
 /// An open element.
-struct Open {
+struct OpenFamily {
     family: FamilyId,
     /// The pieces of text that it has had.
     pieces: u32,
@@ -51,27 +51,27 @@ struct Open {
 
 /// What is worked out once for each step.
 #[derive(Clone, Default)]
-struct Memo {
+struct StepFacts {
     /// The family of its element under the latest parent.
     element: Option<(u32, FamilyId)>,
     attributes: Option<Vec<Option<FamilyId>>>,
 }
 
 pub(crate) struct Census<'a> {
-    subject: Subject<'a>,
-    pub(super) spellings: Vec<Spelling>,
-    numbers: HashMap<Spelling, u32>,
+    subject: CensusTables<'a>,
+    pub(super) spellings: Vec<NameSpelling>,
+    numbers: HashMap<NameSpelling, u32>,
     /// The spelling of each of the segment's names.
     spelling_of: Vec<u32>,
     families: HashMap<Kin, FamilyId>,
-    pub(super) tallies: Vec<Tally>,
-    memos: Vec<Memo>,
+    pub(super) tallies: Vec<RowDraft>,
+    memos: Vec<StepFacts>,
     /// The open elements, and their spellings.
-    stack: Vec<Open>,
+    stack: Vec<OpenFamily>,
     open_names: Vec<u32>,
     /// How many of them the segment inherited.
     inherited: usize,
-    pub(super) words: Words,
+    pub(super) words: WordKeys,
     pub(super) rare_keys: KeySet,
     with_keys: bool,
     most_keys: usize,
@@ -92,7 +92,7 @@ pub(crate) struct Census<'a> {
 impl<'a> Census<'a> {
     /// The census of a segment that is being written.
     pub fn of_parsed(parsed: &'a Parsed, with_keys: bool) -> Census<'a> {
-        let subject = Subject {
+        let subject = CensusTables {
             names: &parsed.names,
             shapes: &parsed.shapes,
             steps: &parsed.steps,
@@ -108,7 +108,7 @@ impl<'a> Census<'a> {
         census
     }
 
-    pub fn new(subject: Subject<'a>, with_keys: bool) -> Census<'a> {
+    pub fn new(subject: CensusTables<'a>, with_keys: bool) -> Census<'a> {
         let length: usize = subject.parts.iter().map(|part| part.text_length as usize).sum();
         let most = |text_per_key: usize| if with_keys { FEW_KEYS + length / text_per_key } else { 0 };
         let most_keys = most(TEXT_PER_OTHER_KEY);
@@ -119,11 +119,11 @@ impl<'a> Census<'a> {
             spelling_of: Vec::new(),
             families: HashMap::new(),
             tallies: Vec::new(),
-            memos: vec![Memo::default(); subject.steps.len()],
+            memos: vec![StepFacts::default(); subject.steps.len()],
             stack: Vec::new(),
             open_names: Vec::new(),
             inherited: subject.inherited.len(),
-            words: Words::new(KeySet::new(most(TEXT_PER_WORD)), KeySet::new(most_keys), joins),
+            words: WordKeys::new(KeySet::new(most(TEXT_PER_WORD)), KeySet::new(most_keys), joins),
             rare_keys: KeySet::new(most(TEXT_PER_WORD)),
             with_keys,
             most_keys,
@@ -138,10 +138,10 @@ impl<'a> Census<'a> {
             folded: String::new(),
             subject,
         };
-        census.spelling(Spelling::default());
+        census.spelling(NameSpelling::default());
         census.spelling_of =
-            census.subject.names.iter().map(|name| census.spelling(Spelling::of(name))).collect();
-        census.tallies.push(Tally::new(Kin { name: 0, attribute: true, parent: 0 }, 0));
+            census.subject.names.iter().map(|name| census.spelling(NameSpelling::of(name))).collect();
+        census.tallies.push(RowDraft::new(Kin { name: 0, attribute: true, parent: 0 }, 0));
         for opened in census.subject.inherited {
             let name = census.spelling_of[opened.name as usize];
             let family = census.family(Kin { name, attribute: false, parent: census.parent() });
@@ -151,7 +151,7 @@ impl<'a> Census<'a> {
         census
     }
 
-    fn spelling(&mut self, spelling: Spelling) -> u32 {
+    fn spelling(&mut self, spelling: NameSpelling) -> u32 {
         *self.numbers.entry(spelling).or_insert_with_key(|spelling| {
             self.spellings.push(spelling.clone());
             self.spellings.len() as u32 - 1
@@ -166,7 +166,7 @@ impl<'a> Census<'a> {
             return OVERFLOW;
         }
         let family = FamilyId(self.tallies.len() as u32);
-        self.tallies.push(Tally::new(kin, self.most_keys));
+        self.tallies.push(RowDraft::new(kin, self.most_keys));
         self.families.insert(kin, family);
         family
     }
@@ -176,7 +176,7 @@ impl<'a> Census<'a> {
     }
 
     fn open(&mut self, name: u32, family: FamilyId) {
-        self.stack.push(Open { family, pieces: 0 });
+        self.stack.push(OpenFamily { family, pieces: 0 });
         self.open_names.push(name);
     }
 
@@ -254,7 +254,7 @@ impl<'a> Census<'a> {
         }
         let parent = self.spelling_of[shape.name as usize];
         let syntax = self.spellings[parent as usize].syntax;
-        let name = self.spelling(Spelling { bytes: shape.slot_name(index + 1).to_vec(), syntax });
+        let name = self.spelling(NameSpelling { bytes: shape.slot_name(index + 1).to_vec(), syntax });
         let family = self.family(Kin { name, attribute: true, parent });
         self.memos[step].attributes.get_or_insert_with(|| vec![None; shape.attributes.len()])[index] =
             Some(family);
@@ -275,7 +275,7 @@ impl<'a> Census<'a> {
         tally.row.count += 1;
         tally.add_value(text, &mut self.folded);
         if self.with_keys {
-            self.words.add(text, Place::Attribute(tally.kin.parent));
+            self.words.add(text, TextSite::Attribute(tally.kin.parent));
         }
         self.decoded = decoded;
     }
@@ -316,7 +316,7 @@ impl<'a> Census<'a> {
             tally.add_value(text, &mut self.folded);
         }
         if self.with_keys {
-            self.words.add(text, Place::Content(&self.open_names));
+            self.words.add(text, TextSite::Content(&self.open_names));
             if self.words_in_text <= WORDY {
                 self.words_in_text +=
                     split(text).filter(|word| !key::of(word).is_empty()).take(WORDY + 1).count();
@@ -375,7 +375,7 @@ impl<'a> Census<'a> {
         }
     }
 
-    pub(super) fn family_of(&self, tally: &Tally) -> Family {
+    pub(super) fn family_of(&self, tally: &RowDraft) -> Family {
         Family {
             name: self.spellings[tally.kin.name as usize].clone(),
             attribute: tally.kin.attribute,

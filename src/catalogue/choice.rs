@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::census::Census;
 use super::keys::Key;
 use super::summary::{Coverage, Family, Row, Summary};
-use super::tally::Tally;
+use super::tally::RowDraft;
 use super::words::KeySet;
 
 /// A key takes about a byte. Words may have one for so many bytes of the coded segment, which
@@ -29,12 +29,12 @@ struct Choice {
 }
 
 /// The keys kept so far, and how many more may be.
-struct Budget {
+struct KeyBudget {
     kept: HashSet<Key>,
     left: usize,
 }
 
-impl Budget {
+impl KeyBudget {
     fn buy(&mut self, set: &KeySet) -> bool {
         let Some(keys) = set.complete() else { return false };
         let new = keys.difference(&self.kept).count();
@@ -65,7 +65,7 @@ pub(crate) struct Findings {
     digits: KeySet,
     rare_keys: KeySet,
     joins: Vec<KeySet>,
-    tallies: Vec<(Family, Tally)>,
+    tallies: Vec<(Family, RowDraft)>,
     files: Vec<Vec<u8>>,
 }
 
@@ -97,7 +97,7 @@ impl Census<'_> {
 impl Findings {
     /// The summary of a segment that was coded in `size` bytes.
     pub fn within_budget(mut self, size: usize) -> Summary {
-        let mut budget = Budget { kept: HashSet::new(), left: FREE_WORDS.max(size / BYTES_PER_WORD) };
+        let mut budget = KeyBudget { kept: HashSet::new(), left: FREE_WORDS.max(size / BYTES_PER_WORD) };
         if self.coverage.rare_keys && !budget.buy(&self.rare_keys) {
             self.forget_names();
         }
@@ -105,7 +105,7 @@ impl Findings {
         budget.left = FREE_OTHER_KEYS.max(size / BYTES_PER_OTHER_KEY);
         let joins =
             budget.buy_cheapest(&self.joins.iter().map(|set| words.then_some(set)).collect::<Vec<_>>());
-        let worth_keys = |tally: &Tally| !tally.rising && !tally.row.compound && !tally.row.crosses;
+        let worth_keys = |tally: &RowDraft| !tally.rising && !tally.row.compound && !tally.row.crosses;
         let values: Vec<_> =
             self.tallies.iter().map(|(_, tally)| worth_keys(tally).then_some(&tally.values)).collect();
         let values = budget.buy_cheapest(&values);
@@ -196,6 +196,6 @@ impl Findings {
 }
 
 /// The spelling under which the joins in a family's text are kept.
-fn holder(tally: &Tally) -> usize {
+fn holder(tally: &RowDraft) -> usize {
     (if tally.kin.attribute { tally.kin.parent } else { tally.kin.name }) as usize
 }

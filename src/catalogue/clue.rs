@@ -18,7 +18,7 @@ pub(crate) struct Nodes {
 
 /// What a node's whole text must be.
 #[derive(Clone)]
-pub(crate) enum Value {
+pub(crate) enum WantedValue {
     /// This text, give or take white space.
     Text(String),
     /// A number in this range.
@@ -38,7 +38,7 @@ pub(crate) enum Clue {
     /// if all the segments that it runs across were one.
     Across(Nodes, Box<Clue>),
     /// One of these nodes lies wholly in the segment, and has one of these values.
-    Value(Nodes, Vec<Value>),
+    Value(Nodes, Vec<WantedValue>),
     /// One of these nodes lies wholly in the segment, and holds all the words of one of these phrases.
     Holds(Nodes, Vec<String>),
     /// The segment has all the words of one of these phrases, each whole or in part, in any nodes.

@@ -126,12 +126,12 @@ fn put_segments(bits: &mut BitWriter, group: &[(u32, u32)], segments: usize) {
 }
 
 /// Reads codes from a bit string, which gives zeros beyond its end.
-struct Codes<'a> {
+struct CodeReader<'a> {
     bits: BitReader<'a>,
     length: u64,
 }
 
-impl Codes<'_> {
+impl CodeReader<'_> {
     #[inline]
     fn unary(&mut self) -> Result<u64> {
         let mut zeros = 0;
@@ -164,7 +164,7 @@ impl Codes<'_> {
 }
 
 /// A decoded piece.
-pub(super) struct Piece {
+pub(super) struct FilterPiece {
     pieces: usize,
     slots: u32,
     /// The used slots, each with the end of its stretch of `segments`. An empty one means all.
@@ -188,13 +188,13 @@ impl Holders<'_> {
     }
 }
 
-impl Piece {
-    pub fn read(bytes: &[u8], pieces: usize, segments: usize) -> Result<Piece> {
+impl FilterPiece {
+    pub fn read(bytes: &[u8], pieces: usize, segments: usize) -> Result<FilterPiece> {
         let mut wire = Wire(bytes);
         let slots = wire.u32()?;
         let used = wire.up_to(8 * bytes.len())?;
-        let mut piece = Piece { pieces, slots, used: Vec::with_capacity(used), segments: Vec::new() };
-        let mut codes = Codes { bits: BitReader::new(wire.0), length: 8 * wire.0.len() as u64 };
+        let mut piece = FilterPiece { pieces, slots, used: Vec::with_capacity(used), segments: Vec::new() };
+        let mut codes = CodeReader { bits: BitReader::new(wire.0), length: 8 * wire.0.len() as u64 };
         let low = gap_bits(slots as usize, used);
         let mut next_slot = 0;
         for _ in 0..used {
@@ -253,8 +253,8 @@ mod tests {
             };
             let segments: Vec<Vec<Key>> = (0..count).map(keys_of).collect();
             let written = write(&segments);
-            let pieces: Vec<Piece> =
-                written.iter().map(|bytes| Piece::read(bytes, written.len(), count).unwrap()).collect();
+            let pieces: Vec<FilterPiece> =
+                written.iter().map(|bytes| FilterPiece::read(bytes, written.len(), count).unwrap()).collect();
             let holders = |key| pieces[piece_of(key, pieces.len())].holders(key);
             for (segment, keys) in segments.iter().enumerate() {
                 assert!(keys.iter().all(|&key| holders(key).contains(segment)));

@@ -5,39 +5,39 @@ use std::ops::{Range, RangeInclusive};
 
 use hashbrown::HashMap;
 
-use super::clue::{Clue, Nodes, Value};
+use super::clue::{Clue, Nodes, WantedValue};
 use super::filter::{self, Holders};
 use super::keys::{self, Key, Sought};
 use super::names;
 use super::run::Run;
-use super::summary::{Coverage, Row, Syntax, TEXT_BOUND, WORDY, local_name};
+use super::summary::{Coverage, NameSyntax, Row, TEXT_BOUND, WORDY, local_name};
 use crate::error::Result;
 use crate::markup::words;
 use crate::model::key;
 
 /// A value, with what the filter can be asked about it.
 struct Keyed<'a> {
-    value: &'a Value,
+    value: &'a WantedValue,
     numbers: Option<RangeInclusive<f64>>,
     key: Option<Key>,
     words: Vec<Sought>,
 }
 
 impl<'a> Keyed<'a> {
-    fn new(value: &'a Value) -> Keyed<'a> {
+    fn new(value: &'a WantedValue) -> Keyed<'a> {
         let mut keyed = Keyed { value, numbers: None, key: None, words: Vec::new() };
         match value {
-            Value::Text(text) => {
+            WantedValue::Text(text) => {
                 // Equal texts spell equal numbers, so a quoted number has a range too.
                 keyed.numbers = keys::number(text).map(|number| number..=number);
                 keyed.key = Key::of_value(text);
                 keyed.words = keys::sought(text);
             }
-            Value::Number(range) => {
+            WantedValue::Number(range) => {
                 keyed.numbers = Some(range.clone());
                 keyed.key = (range.start() == range.end()).then(|| Key::of_number(range.start() + 0.0));
             }
-            Value::From(_) | Value::UpTo(_) => {}
+            WantedValue::From(_) | WantedValue::UpTo(_) => {}
         }
         keyed
     }
@@ -53,9 +53,9 @@ impl<'a> Keyed<'a> {
         // Cutting two texts to one length never reverses their order.
         let beginning = |text: &'a str| &text.as_bytes()[..text.len().min(TEXT_BOUND)];
         match self.value {
-            Value::From(text) => &greatest[..] >= beginning(text),
-            Value::UpTo(text) => &least[..] <= beginning(text),
-            Value::Text(_) | Value::Number(_) => true,
+            WantedValue::From(text) => &greatest[..] >= beginning(text),
+            WantedValue::UpTo(text) => &least[..] <= beginning(text),
+            WantedValue::Text(_) | WantedValue::Number(_) => true,
         }
     }
 }
@@ -111,9 +111,9 @@ impl Nodes {
 }
 
 /// A row of a family that was asked about.
-struct Found {
+struct FoundRow {
     segment: usize,
-    syntax: Syntax,
+    syntax: NameSyntax,
     under_rare_key: bool,
     row: Row,
 }
@@ -123,7 +123,7 @@ pub(crate) struct Inquiry<'r> {
     run: &'r Run,
     /// By their offsets, and by their numbers.
     names: HashMap<u64, Vec<u8>>,
-    filter: HashMap<usize, filter::Piece>,
+    filter: HashMap<usize, filter::FilterPiece>,
 }
 
 impl<'r> Inquiry<'r> {
@@ -262,7 +262,7 @@ impl<'r> Inquiry<'r> {
         Ok(answer)
     }
 
-    fn rows(&mut self, nodes: &Nodes) -> Result<Vec<Found>> {
+    fn rows(&mut self, nodes: &Nodes) -> Result<Vec<FoundRow>> {
         let mut rows = Vec::new();
         let Some(range) = nodes.piece(self.run) else { return Ok(rows) };
         if !self.names.contains_key(&range.start) {
@@ -273,9 +273,9 @@ impl<'r> Inquiry<'r> {
                 return Ok(());
             }
             let syntax = family.name.syntax;
-            let under_rare_key = family.parent.syntax == Syntax::RareKey;
+            let under_rare_key = family.parent.syntax == NameSyntax::RareKey;
             names::each_row(stored, self.run.segments(), |segment, row| {
-                rows.push(Found { segment, syntax, under_rare_key, row })
+                rows.push(FoundRow { segment, syntax, under_rare_key, row })
             })
         })?;
         Ok(rows)
@@ -284,7 +284,7 @@ impl<'r> Inquiry<'r> {
     fn by_row(
         &mut self,
         nodes: &Nodes,
-        mut test: impl FnMut(&mut Self, &Found) -> Result<bool>,
+        mut test: impl FnMut(&mut Self, &FoundRow) -> Result<bool>,
     ) -> Result<Vec<bool>> {
         let mut answer = self.unlisted(nodes)?;
         for found in self.rows(nodes)? {
@@ -295,7 +295,7 @@ impl<'r> Inquiry<'r> {
         Ok(answer)
     }
 
-    fn may_have_value(&mut self, found: &Found, value: &Keyed) -> Result<bool> {
+    fn may_have_value(&mut self, found: &FoundRow, value: &Keyed) -> Result<bool> {
         let row = &found.row;
         if !row.compound && !row.crosses {
             if !value.is_within(row) {
@@ -307,7 +307,7 @@ impl<'r> Inquiry<'r> {
         }
         // A text holds its own words. But a JSON container's text runs its values together, and
         // the words that this makes are no words of the segment.
-        if row.split || row.compound && found.syntax == Syntax::Json {
+        if row.split || row.compound && found.syntax == NameSyntax::Json {
             return Ok(true);
         }
         self.may_have_words(found.segment, &value.words)

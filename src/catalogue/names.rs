@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::summary::{Family, Row, Spelling, Syntax, TEXT_BOUND, local_name};
+use super::summary::{Family, NameSpelling, NameSyntax, Row, TEXT_BOUND, local_name};
 use crate::error::{Result, ensure};
 use crate::wire::{Put, Wire, hash, unzigzag, zigzag};
 
@@ -27,13 +27,13 @@ pub(super) fn piece_of(name: &[u8], pieces: usize) -> usize {
 
 /// A family's rows as they are stored, each relative to the one before it.
 #[derive(Default)]
-struct Rows {
+struct StoredRows {
     bytes: Vec<u8>,
     next_segment: usize,
     least: i64,
 }
 
-impl Rows {
+impl StoredRows {
     fn add(&mut self, segment: usize, row: &Row) {
         let is_whole = |number: f64| number.fract() == 0.0 && number.abs() <= LARGEST_WHOLE;
         let whole = row.numbers.filter(|&(least, greatest)| is_whole(least) && is_whole(greatest));
@@ -66,12 +66,12 @@ impl Rows {
 }
 
 #[derive(Default)]
-pub(super) struct Writer {
-    families: BTreeMap<Family, Rows>,
+pub(super) struct NamesWriter {
+    families: BTreeMap<Family, StoredRows>,
     size: usize,
 }
 
-impl Writer {
+impl NamesWriter {
     pub fn add(&mut self, segment: usize, rows: Vec<(Family, Row)>) {
         for (family, row) in rows {
             let names = family.name.bytes.len() + family.parent.bytes.len();
@@ -106,9 +106,9 @@ impl Writer {
 
 /// Gives each family of an unpacked piece, with its stored rows.
 pub(super) fn each_family(piece: &[u8], mut visit: impl FnMut(Family, &[u8]) -> Result<()>) -> Result<()> {
-    let spelling = |wire: &mut Wire| -> Result<Spelling> {
-        let syntax = Syntax::ALL[wire.index(Syntax::ALL.len())? as usize];
-        Ok(Spelling { bytes: wire.bytes()?.to_vec(), syntax })
+    let spelling = |wire: &mut Wire| -> Result<NameSpelling> {
+        let syntax = NameSyntax::ALL[wire.index(NameSyntax::ALL.len())? as usize];
+        Ok(NameSpelling { bytes: wire.bytes()?.to_vec(), syntax })
     };
     let mut wire = Wire(piece);
     while !wire.0.is_empty() {
@@ -144,7 +144,8 @@ pub(super) fn each_row(bytes: &[u8], segments: usize, mut visit: impl FnMut(usiz
             row.numbers = Some((f64::from_le_bytes(wire.array()?), f64::from_le_bytes(wire.array()?)));
         }
         if flags & TEXTS != 0 {
-            let (least, greatest) = (wire.bytes()?, wire.bytes()?);
+            let least = wire.bytes()?;
+            let greatest = wire.bytes()?;
             ensure(least.len().max(greatest.len()) <= TEXT_BOUND, "a bound in the catalogue is too long")?;
             row.texts = Some((least.to_vec(), greatest.to_vec()));
         }

@@ -15,7 +15,7 @@ pub(crate) const TRAILER: usize = 4 + 8 + 4 + MAGIC.len();
 
 /// Where a run is.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Listed {
+pub(crate) struct ListedRun {
     pub first_frame: u64,
     pub pieces: u64,
     pub head: Range<u64>,
@@ -28,7 +28,7 @@ pub(crate) struct Root {
     pub origin: u64,
     /// It covers a collection, or several members.
     pub collection: bool,
-    pub runs: Vec<Listed>,
+    pub runs: Vec<ListedRun>,
 }
 
 impl Root {
@@ -73,12 +73,14 @@ impl Root {
         let mut heads = 0u64;
         let runs = wire.list(|wire| {
             let mut offset = || wire.number().map(|offset| origin.saturating_add(offset));
-            let (first_frame, pieces, start) = (offset()?, offset()?, offset()?);
+            let first_frame = offset()?;
+            let pieces = offset()?;
+            let start = offset()?;
             let length = u64::from(wire.u32()?);
             heads += length;
             let head = start..start.saturating_add(length);
             ensure(head.end <= end && heads <= covered, "a head of the catalogue lies outside the archive")?;
-            Ok(Listed { first_frame, pieces, head, tier: wire.u32()? })
+            Ok(ListedRun { first_frame, pieces, head, tier: wire.u32()? })
         })?;
         Ok(Root { origin, collection, runs })
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::keys::Key;
-use super::root::Listed;
+use super::root::ListedRun;
 use super::summary::{Coverage, Family, Row, Summary};
 use super::{filter, names};
 use crate::code::pack::{self, Primer};
@@ -31,7 +31,7 @@ const WORDY: u8 = 64;
 const RARE_KEYS: u8 = 128;
 
 /// A segment's frame: where it is, and the fields of its header.
-pub(crate) struct Frame<'a> {
+pub(crate) struct FrameRecord<'a> {
     pub offset: u64,
     pub header_length: usize,
     pub fields: &'a [u8],
@@ -44,7 +44,7 @@ pub(crate) struct RunWriter {
     first_frame: u64,
     latest_frame: u64,
     segments: Vec<u8>,
-    names: names::Writer,
+    names: names::NamesWriter,
     keys: Vec<Vec<Key>>,
     key_count: usize,
     files: Vec<u8>,
@@ -59,7 +59,7 @@ pub(crate) struct Written {
 }
 
 impl RunWriter {
-    pub fn add(&mut self, frame: &Frame, summary: Summary) {
+    pub fn add(&mut self, frame: &FrameRecord, summary: Summary) {
         if self.is_empty() {
             self.first_frame = frame.offset;
             self.latest_frame = frame.offset;
@@ -173,7 +173,7 @@ impl Pieces {
 /// A run in an archive.
 pub(crate) struct Run {
     pub source: Arc<Source>,
-    pub listed: Listed,
+    pub listed: ListedRun,
     /// Of each of its segments.
     pub coverage: Vec<Coverage>,
     pub(super) filter: Pieces,
@@ -185,10 +185,10 @@ impl Run {
     /// Reads the head of a run that lies before `end`, and gives each of its frames to `visit`.
     pub fn read(
         source: &Arc<Source>,
-        listed: Listed,
+        listed: ListedRun,
         head: &[u8],
         end: u64,
-        mut visit: impl FnMut(Frame) -> Result<()>,
+        mut visit: impl FnMut(FrameRecord) -> Result<()>,
     ) -> Result<Run> {
         let head = unseal(head).ok_or_else(|| damaged("a head of the catalogue fails its checksum"))?;
         let mut wire = Wire(head);
@@ -198,7 +198,7 @@ impl Run {
         let mut offset = listed.first_frame;
         for _ in 0..count {
             offset = offset.saturating_add(wire.number()?);
-            visit(Frame { offset, header_length: wire.u32()? as usize, fields: wire.bytes()? })?;
+            visit(FrameRecord { offset, header_length: wire.u32()? as usize, fields: wire.bytes()? })?;
             coverage.push(read_coverage(&mut wire)?);
         }
         let mut position = listed.pieces;
@@ -234,9 +234,9 @@ impl Run {
         self.with_piece(range, |packed| pack::unpack(packed, limits::SEGMENT, &[]))
     }
 
-    pub(super) fn filter_piece(&self, number: usize) -> Result<filter::Piece> {
+    pub(super) fn filter_piece(&self, number: usize) -> Result<filter::FilterPiece> {
         self.with_piece(self.filter.range(number), |bytes| {
-            filter::Piece::read(bytes, self.filter.len(), self.segments())
+            filter::FilterPiece::read(bytes, self.filter.len(), self.segments())
         })
     }
 
@@ -296,7 +296,7 @@ impl Run {
 pub(crate) struct Claims {
     pub rows: Vec<Vec<(Family, Row)>>,
     pub files: Vec<Vec<Vec<u8>>>,
-    filter: Vec<filter::Piece>,
+    filter: Vec<filter::FilterPiece>,
 }
 
 impl Claims {

@@ -5,7 +5,7 @@ use crate::markup::text::to_utf8;
 use crate::structure::template::Name;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Syntax {
+pub(crate) enum NameSyntax {
     #[default]
     Xml,
     Html,
@@ -14,26 +14,27 @@ pub(crate) enum Syntax {
     RareKey,
 }
 
-impl Syntax {
-    pub const ALL: [Syntax; 4] = [Syntax::Xml, Syntax::Html, Syntax::Json, Syntax::RareKey];
+impl NameSyntax {
+    pub const ALL: [NameSyntax; 4] =
+        [NameSyntax::Xml, NameSyntax::Html, NameSyntax::Json, NameSyntax::RareKey];
 }
 
 /// A name as it is written, apart from any segment. The default stands for the root.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Spelling {
+pub(crate) struct NameSpelling {
     pub bytes: Vec<u8>,
-    pub syntax: Syntax,
+    pub syntax: NameSyntax,
 }
 
-impl Spelling {
-    pub fn of(name: &Name) -> Spelling {
+impl NameSpelling {
+    pub fn of(name: &Name) -> NameSpelling {
         let syntax = match (name.json, name.html) {
-            (Some(_), _) if name.is_keyed() => Syntax::RareKey,
-            (Some(_), _) => Syntax::Json,
-            (None, true) => Syntax::Html,
-            (None, false) => Syntax::Xml,
+            (Some(_), _) if name.is_keyed() => NameSyntax::RareKey,
+            (Some(_), _) => NameSyntax::Json,
+            (None, true) => NameSyntax::Html,
+            (None, false) => NameSyntax::Xml,
         };
-        Spelling { bytes: name.bytes.clone(), syntax }
+        NameSpelling { bytes: name.bytes.clone(), syntax }
     }
 }
 
@@ -45,14 +46,14 @@ pub(super) fn local_name(name: &[u8]) -> String {
 /// The elements or attributes of one name under parents of one name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Family {
-    pub name: Spelling,
+    pub name: NameSpelling,
     pub attribute: bool,
-    pub parent: Spelling,
+    pub parent: NameSpelling,
 }
 
 impl Family {
     pub fn is_top_level(&self) -> bool {
-        self.parent == Spelling::default()
+        self.parent == NameSpelling::default()
     }
 }
 

@@ -13,7 +13,7 @@ pub(super) struct Kin {
 }
 
 /// A row in the making.
-pub(super) struct Tally {
+pub(super) struct RowDraft {
     pub kin: Kin,
     pub row: Row,
     pub values: KeySet,
@@ -24,9 +24,9 @@ pub(super) struct Tally {
     wordy: bool,
 }
 
-impl Tally {
-    pub fn new(kin: Kin, most_keys: usize) -> Tally {
-        Tally {
+impl RowDraft {
+    pub fn new(kin: Kin, most_keys: usize) -> RowDraft {
+        RowDraft {
             kin,
             row: Row::default(),
             values: KeySet::new(most_keys),

@@ -39,18 +39,18 @@ impl KeySet {
     }
 }
 
-/// The bytes of a word that [`Recent`] can hold.
+/// The bytes of a word that [`RecentWords`] can hold.
 const SHORT: usize = 16;
 
 /// Short words that were seen lately. Nine words in ten are, and then need no hashing.
-struct Recent(Vec<u128>);
+struct RecentWords(Vec<u128>);
 
-impl Recent {
+impl RecentWords {
     /// It stays within a processor's second cache.
     const MOST: usize = 1 << 14;
 
-    fn new(most_words: usize) -> Recent {
-        Recent(vec![0; (most_words / 16).next_power_of_two().min(Recent::MOST)])
+    fn new(most_words: usize) -> RecentWords {
+        RecentWords(vec![0; (most_words / 16).next_power_of_two().min(RecentWords::MOST)])
     }
 
     /// Notes the word of `length` bytes that `text` starts with, and tells whether it was known.
@@ -68,40 +68,40 @@ impl Recent {
 }
 
 /// A piece of a word that later text may continue.
-struct Piece {
-    /// In [`Words::chain`].
+struct WordPiece {
+    /// In [`WordKeys::chain`].
     start: usize,
     /// The least depth since it.
     floor: usize,
 }
 
-pub(super) struct Words {
+pub(super) struct WordKeys {
     pub letters: KeySet,
     pub digits: KeySet,
     /// For each name, the joins that its elements hold.
     pub joins: Vec<KeySet>,
     /// The latest pieces with only markup between them, and their folded text.
-    pieces: Vec<Piece>,
+    pieces: Vec<WordPiece>,
     chain: Vec<u8>,
     /// The least depth since the latest piece.
     floor: usize,
     folded: String,
     lowered: Vec<u8>,
-    recent: Recent,
+    recent: RecentWords,
 }
 
 /// Where some text lies: in an element with these names around it, or in an attribute.
 #[derive(Clone, Copy)]
-pub(super) enum Place<'a> {
+pub(super) enum TextSite<'a> {
     Content(&'a [u32]),
     /// With its element's name.
     Attribute(u32),
 }
 
-impl Words {
-    pub fn new(letters: KeySet, digits: KeySet, joins: Vec<KeySet>) -> Words {
-        Words {
-            recent: Recent::new(letters.most),
+impl WordKeys {
+    pub fn new(letters: KeySet, digits: KeySet, joins: Vec<KeySet>) -> WordKeys {
+        WordKeys {
+            recent: RecentWords::new(letters.most),
             letters,
             digits,
             joins,
@@ -132,12 +132,12 @@ impl Words {
         }
     }
 
-    pub fn add(&mut self, text: &str, place: Place) {
+    pub fn add(&mut self, text: &str, place: TextSite) {
         match place {
-            Place::Content(open) => self.scan(text, open),
-            Place::Attribute(_) if text.is_ascii() => self.scan_ascii(text.as_bytes()),
+            TextSite::Content(open) => self.scan(text, open),
+            TextSite::Attribute(_) if text.is_ascii() => self.scan_ascii(text.as_bytes()),
             // Only a soft break can join pieces here, and the element's text goes on afterwards.
-            Place::Attribute(owner) => {
+            TextSite::Attribute(owner) => {
                 let content = (std::mem::take(&mut self.pieces), std::mem::take(&mut self.chain), self.floor);
                 self.scan(text, &[owner]);
                 (self.pieces, self.chain, self.floor) = content;
@@ -172,7 +172,7 @@ impl Words {
                 match start.take() {
                     Some(start) if self.recent.had(&self.lowered[start..], at - start) => {}
                     Some(start) => {
-                        Words::insert(&mut self.letters, &mut self.digits, &self.lowered[start..at])
+                        WordKeys::insert(&mut self.letters, &mut self.digits, &self.lowered[start..at])
                     }
                     None => start = Some(at),
                 }
@@ -219,7 +219,7 @@ impl Words {
         self.folded.clear();
         key::push_str(word, &mut self.folded);
         if !self.folded.is_empty() {
-            Words::insert(&mut self.letters, &mut self.digits, self.folded.as_bytes());
+            WordKeys::insert(&mut self.letters, &mut self.digits, self.folded.as_bytes());
         }
     }
 
@@ -248,7 +248,7 @@ impl Words {
             }
             joins.insert(Key::of_folded(&self.chain[piece.start..]));
         }
-        self.pieces.push(Piece { start, floor: open.len() });
+        self.pieces.push(WordPiece { start, floor: open.len() });
         self.floor = usize::MAX;
         if useless > 0 {
             self.pieces.drain(..useless);
@@ -292,8 +292,8 @@ mod tests {
         words.iter().map(|word| Key::of_folded(word.as_bytes())).collect()
     }
 
-    fn words() -> Words {
-        Words::new(KeySet::new(999), KeySet::new(999), vec![KeySet::new(999); 3])
+    fn words() -> WordKeys {
+        WordKeys::new(KeySet::new(999), KeySet::new(999), vec![KeySet::new(999); 3])
     }
 
     #[test]
@@ -302,7 +302,7 @@ mod tests {
         for length in [0, 1, 63, 64, 65, 128, 2000] {
             let text = format!("{}Été {}", &ascii[..length], "x".repeat(length % 100));
             let mut found = words();
-            found.add(&text, Place::Content(&[1]));
+            found.add(&text, TextSite::Content(&[1]));
             let plain: Vec<String> = crate::markup::words::split(&text).map(key::of).collect();
             let found = found.letters.complete().unwrap() | found.digits.complete().unwrap();
             assert_eq!(found, keys(&plain.iter().map(String::as_str).collect::<Vec<_>>()));
@@ -312,11 +312,11 @@ mod tests {
     #[test]
     fn a_join_belongs_to_the_element_that_holds_it() {
         let mut found = words();
-        found.add("in H", Place::Content(&[1]));
-        found.add("2", Place::Content(&[1, 2]));
+        found.add("in H", TextSite::Content(&[1]));
+        found.add("2", TextSite::Content(&[1, 2]));
         found.rise_to(1);
-        found.add("O and", Place::Content(&[1]));
-        found.add(" mü\u{ad}hle", Place::Content(&[1, 2]));
+        found.add("O and", TextSite::Content(&[1]));
+        found.add(" mü\u{ad}hle", TextSite::Content(&[1, 2]));
         assert_eq!(found.joins[1].complete(), Some(&keys(&["h2", "2o", "h2o"])));
         assert_eq!(found.joins[2].complete(), Some(&keys(&["muhle"])));
     }

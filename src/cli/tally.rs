@@ -22,7 +22,7 @@ pub fn sort(
     memory: usize,
     take: &mut dyn FnMut(&[u8], u64) -> Result<()>,
 ) -> Result<()> {
-    let mut by_text = Runs::new(Order::Text);
+    let mut by_text = SpilledRuns::new(SortOrder::Text);
     let mut totals: HashMap<Vec<u8>, u64, RandomState> = HashMap::default();
     let mut bytes = 0;
     for counted in counts {
@@ -37,7 +37,7 @@ pub fn sort(
             bytes = 0;
         }
     }
-    let mut by_count = Runs::new(Order::Count);
+    let mut by_count = SpilledRuns::new(SortOrder::Count);
     let mut lines: Vec<Line> = totals.into_iter().collect();
     if !by_text.files.is_empty() {
         by_text.spill(std::mem::take(&mut lines))?;
@@ -58,17 +58,17 @@ pub fn sort(
 type Line = (Vec<u8>, u64);
 
 #[derive(Clone, Copy)]
-enum Order {
+enum SortOrder {
     Text,
     Count,
 }
 
-impl Order {
+impl SortOrder {
     /// What is compared before the text.
     fn rank(self, count: u64) -> Reverse<u64> {
         match self {
-            Order::Text => Reverse(0),
-            Order::Count => Reverse(count),
+            SortOrder::Text => Reverse(0),
+            SortOrder::Count => Reverse(count),
         }
     }
 
@@ -78,13 +78,13 @@ impl Order {
 }
 
 /// Sorted runs of lines, in files with no name.
-struct Runs {
-    order: Order,
+struct SpilledRuns {
+    order: SortOrder,
     files: Vec<File>,
 }
 
-impl Runs {
-    fn new(order: Order) -> Self {
+impl SpilledRuns {
+    fn new(order: SortOrder) -> Self {
         Self { order, files: Vec::new() }
     }
 

@@ -28,7 +28,8 @@ pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
 }
 
 pub fn size(bytes: u64) -> String {
-    let (mut value, mut unit) = (bytes as f64, None);
+    let mut value = bytes as f64;
+    let mut unit = None;
     for larger in ["KiB", "MiB", "GiB", "TiB"] {
         if value >= 1024.0 {
             (value, unit) = (value / 1024.0, Some(larger));

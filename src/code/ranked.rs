@@ -16,7 +16,7 @@ pub(crate) const MOST_CLASSES: usize = 256 - DISTANCES;
 
 /// The values of one token, in a truncated binary code.
 #[derive(Clone, Copy, Default)]
-struct Span {
+struct TokenValues {
     first: u32,
     /// The first `short` values take `width` bits, and the others one more.
     short: u32,
@@ -24,7 +24,7 @@ struct Span {
     mask: u32,
 }
 
-impl Span {
+impl TokenValues {
     /// The value that `bits` start with, and how many of them it takes.
     #[inline(always)]
     fn read(self, bits: u64) -> (u32, u32) {
@@ -36,46 +36,47 @@ impl Span {
     }
 }
 
-pub(crate) struct Classes([Span; 256]);
+pub(crate) struct Classes([TokenValues; 256]);
 
 /// A symbol as it is written: its token, and the `width` bits of its place.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Code {
+pub(crate) struct RankedCode {
     place: u32,
     width: u16,
     token: u16,
 }
 
-impl Code {
+impl RankedCode {
     /// Of a repeat. A distance of 0 gives a code that must not be used.
     #[inline(always)]
-    fn repeat(distance: u16) -> Code {
+    fn repeat(distance: u16) -> RankedCode {
         let width = (distance | 1).ilog2();
-        Code { place: u32::from(distance) ^ 1 << width, width: width as u16, token: width as u16 }
+        RankedCode { place: u32::from(distance) ^ 1 << width, width: width as u16, token: width as u16 }
     }
 }
 
 /// A page on its way out: the model is fitted to the tokens of all pages.
-pub(crate) struct Draft {
+pub(crate) struct PageDraft {
     pub tokens: Vec<u8>,
     places: Vec<u8>,
 }
 
-impl Draft {
+impl PageDraft {
     /// A page of `symbols`, which have these `codes`. `distances` is empty, or else tells of each
     /// symbol how far back it repeats one, with 0 for not at all.
-    pub fn new(symbols: &[u32], codes: &[Code], distances: &[u16]) -> Draft {
+    pub fn new(symbols: &[u32], codes: &[RankedCode], distances: &[u16]) -> PageDraft {
         // Looked up ahead of use, so that the cache misses overlap.
-        let mut page: Vec<Code> = symbols.iter().map(|&symbol| codes[symbol as usize]).collect();
+        let mut page: Vec<RankedCode> = symbols.iter().map(|&symbol| codes[symbol as usize]).collect();
         cpu::widest(
             #[inline(always)]
             || {
                 for (code, &distance) in page.iter_mut().zip(distances) {
-                    *code = std::hint::select_unpredictable(distance > 0, Code::repeat(distance), *code);
+                    *code =
+                        std::hint::select_unpredictable(distance > 0, RankedCode::repeat(distance), *code);
                 }
                 let places =
                     bits::concatenate(page.iter().map(|code| (code.place.into(), code.width.into())));
-                Draft { tokens: page.iter().map(|code| code.token as u8).collect(), places }
+                PageDraft { tokens: page.iter().map(|code| code.token as u8).collect(), places }
             },
         )
     }
@@ -93,7 +94,7 @@ impl Classes {
     pub fn new(sizes: &[u32]) -> Box<Classes> {
         let span = |first: u32, size: u32| {
             let width = size.max(1).ilog2();
-            Span {
+            TokenValues {
                 first,
                 short: ((2u64 << width) - u64::from(size.max(1))) as u32,
                 width,
@@ -114,11 +115,11 @@ impl Classes {
 
     /// The code of a rank, which must be one of the class's.
     #[inline]
-    pub fn code(&self, class: u8, rank: u32) -> Code {
+    pub fn code(&self, class: u8, rank: u32) -> RankedCode {
         let token = class + DISTANCES as u8;
-        let Span { first, short, width, mask } = self.0[usize::from(token)];
+        let TokenValues { first, short, width, mask } = self.0[usize::from(token)];
         let place = rank - first;
-        Code {
+        RankedCode {
             place: if place > mask { place + short } else { place },
             width: width as u16 + u16::from(place >= short),
             token: token.into(),
@@ -193,7 +194,8 @@ mod tests {
             let classes = Classes::new(&sizes);
             let class_of =
                 sizes.iter().zip(0..).flat_map(|(&size, class)| std::iter::repeat_n(class, size as usize));
-            let codes: Vec<Code> = class_of.zip(0..).map(|(class, rank)| classes.code(class, rank)).collect();
+            let codes: Vec<RankedCode> =
+                class_of.zip(0..).map(|(class, rank)| classes.code(class, rank)).collect();
             let mut ranks = Vec::new();
             let mut distances = Vec::new();
             for at in 0..rng.skewed(5000) {
@@ -202,7 +204,7 @@ mod tests {
                 distances.push(distance as u16);
             }
             let (_, decoded) = cpu::both_ways(|| {
-                let draft = Draft::new(&ranks, &codes, &distances);
+                let draft = PageDraft::new(&ranks, &codes, &distances);
                 let model = ans::Model::fit([&draft.tokens[..]].into_iter());
                 let page = draft.finish(&ans::Encoder::new(&model));
                 let decoded = classes.decode(&ans::Decoder::new(&model), &page, ranks.len()).unwrap();

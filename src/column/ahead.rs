@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::{Column, Columns, Kind};
+use super::{Column, ColumnBody, Columns};
 use crate::error::Result;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Task {
+pub(crate) enum Preparation {
     /// Spelling a lexicon takes its codebook too, but last, so another thread can have that ready.
     Spelling {
         lexicon: usize,
@@ -26,28 +26,28 @@ pub(crate) enum Task {
 
 impl Columns {
     /// The tasks for so many threads. They come before those that need them, and else the longest first.
-    pub fn tasks(&self, threads: usize) -> Vec<Task> {
+    pub fn tasks(&self, threads: usize) -> Vec<Preparation> {
         let mut tasks = Vec::new();
         for lexicon in by_size(&self.lexicons) {
-            tasks.extend([Task::Spelling { lexicon }, Task::Codebook { lexicon }]);
+            tasks.extend([Preparation::Spelling { lexicon }, Preparation::Codebook { lexicon }]);
         }
         // One thread unpacks a page when it comes to it, so that output starts sooner.
         if threads > 1 {
             for group in by_size(&self.groups) {
                 let pages = self.groups[group].0.paging.pages();
-                tasks.extend((0..pages).map(|page| Task::Page { group, page }));
+                tasks.extend((0..pages).map(|page| Preparation::Page { group, page }));
             }
         }
-        tasks.extend(by_size(&self.columns).into_iter().map(|column| Task::Entries { column }));
+        tasks.extend(by_size(&self.columns).into_iter().map(|column| Preparation::Entries { column }));
         tasks
     }
 
-    pub fn load(&self, task: Task) -> Result<()> {
+    pub fn load(&self, task: Preparation) -> Result<()> {
         match task {
-            Task::Spelling { lexicon } => self.lexicons[lexicon].0.prepare(&self.store),
-            Task::Codebook { lexicon } => self.lexicons[lexicon].0.loaded(&self.store).map(|_| ()),
-            Task::Page { group, page } => self.groups[group].0.page(page, &self.store).map(|_| ()),
-            Task::Entries { column } => self.load_entries(self.get(column), false),
+            Preparation::Spelling { lexicon } => self.lexicons[lexicon].0.prepare(&self.store),
+            Preparation::Codebook { lexicon } => self.lexicons[lexicon].0.loaded(&self.store).map(|_| ()),
+            Preparation::Page { group, page } => self.groups[group].0.page(page, &self.store).map(|_| ()),
+            Preparation::Entries { column } => self.load_entries(self.get(column), false),
         }
     }
 
@@ -60,9 +60,11 @@ impl Columns {
     fn load_entries(&self, column: &Column, within: bool) -> Result<()> {
         let entries = match &column.kind {
             // Without waiting for the spelling, they would be read word by word.
-            Kind::Words { lexicon, .. } if within => return self.lexicons[*lexicon].0.prepare(&self.store),
-            Kind::Table(table) => Some(&table.entries),
-            Kind::Link(link) => link.map.as_ref(),
+            ColumnBody::Words { lexicon, .. } if within => {
+                return self.lexicons[*lexicon].0.prepare(&self.store);
+            }
+            ColumnBody::Table(table) => Some(&table.entries),
+            ColumnBody::Link(link) => link.map.as_ref(),
             _ => None,
         };
         for inner in column.inner() {

@@ -1,22 +1,22 @@
 //! Tells which entry of a table a value is, without spelling it.
 
 use super::reader::MISS;
-use super::{Columns, Kind, Table};
+use super::{ColumnBody, Columns, EntryTable};
 use crate::error::{Result, damaged};
 
 /// The state of reading one column's entries. It must always be given that same column.
 #[derive(Clone, Default)]
 pub(crate) struct EntryReader {
-    entries: Latest,
+    entries: LatestPage,
     /// For a link: the places in its source.
-    places: Latest,
+    places: LatestPage,
 }
 
 /// The page that was decoded last, and its number.
 #[derive(Clone, Default)]
-struct Latest(Option<(usize, Vec<u32>)>);
+struct LatestPage(Option<(usize, Vec<u32>)>);
 
-impl Latest {
+impl LatestPage {
     fn at(
         &mut self,
         mut cover: impl Iterator<Item = (usize, std::ops::Range<usize>)>,
@@ -40,10 +40,10 @@ impl EntryReader {
             return Err(damaged("a column has too few values"));
         }
         match &column.kind {
-            Kind::Table(table) => self.in_table(all, table, value).map(Some),
-            Kind::Link(link) => {
+            ColumnBody::Table(table) => self.in_table(all, table, value).map(Some),
+            ColumnBody::Link(link) => {
                 let source = all.get(link.source);
-                let Kind::Table(table) = &source.kind else { return Ok(None) };
+                let ColumnBody::Table(table) = &source.kind else { return Ok(None) };
                 let cover = link.steps.paging().cover(value..value + 1);
                 let place = self.places.at(cover, |page| link.page(page, source.count, &all.store))?;
                 // Copied or mapped, a value that is no miss depends only on the source's entry.
@@ -53,7 +53,7 @@ impl EntryReader {
         }
     }
 
-    fn in_table(&mut self, all: &Columns, table: &Table, value: u32) -> Result<u32> {
+    fn in_table(&mut self, all: &Columns, table: &EntryTable, value: u32) -> Result<u32> {
         self.entries.at(table.indexes.paging().cover(value..value + 1), |page| table.page(page, &all.store))
     }
 }

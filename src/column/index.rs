@@ -1,6 +1,6 @@
 //! Reads a segment's index into its columns, and checks it against their values.
 
-use super::{Columns, Kind, Reader, joining};
+use super::{ColumnBody, Columns, Reader, joining};
 use crate::code::page::Directory;
 use crate::error::{Result, ensure};
 use crate::index::hashed::Hashed;
@@ -37,7 +37,7 @@ impl Columns {
         let mut streams = vec![Vec::new(); self.lexicons.len()];
         for (column, _) in &self.columns {
             column.walk(&mut |column| {
-                if let Kind::Words { lexicon, stream, .. } = &column.kind {
+                if let ColumnBody::Words { lexicon, stream, .. } = &column.kind {
                     streams[*lexicon].push(stream);
                 }
             });

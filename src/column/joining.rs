@@ -23,7 +23,7 @@ fn decode(bytes: &[u8], reading: Reading, text: &mut String) {
     let _ = TextDecoder::default().decode(bytes, reading, &Entities::default(), text);
 }
 
-struct Finder<'a> {
+struct JoinFinder<'a> {
     found: ByColumn,
     most: usize,
     /// The latest text, if it is a value of a column that is still wanted.
@@ -33,7 +33,7 @@ struct Finder<'a> {
     text: String,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> JoinFinder<'a> {
     /// Takes the next piece of text, which is a value of `column` or else part of a template.
     #[inline]
     fn add(&mut self, column: Option<usize>, bytes: &'a [u8], reading: Reading) {
@@ -92,7 +92,7 @@ pub(crate) fn find<'a>(
         return found;
     }
     let mut used = vec![0; found.len()];
-    let mut finder = Finder { found, most, latest: None, open: Vec::new(), text: String::new() };
+    let mut finder = JoinFinder { found, most, latest: None, open: Vec::new(), text: String::new() };
     let shapes = tables.templates.iter().map(|template| tables.shape(template));
     let leads: Vec<_> = shapes
         .map(|shape| {

@@ -4,18 +4,18 @@ use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
 use super::texts::Texts;
-use super::{Column, Columns, Kind};
+use super::{Column, ColumnBody, Columns};
 use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::lookup::Lookup;
 use crate::model::mark::{Demand, Mark};
 use crate::model::needles::Needles;
-use crate::model::scan::Scanner;
+use crate::model::scan::SymbolScanner;
 use crate::model::sequence::Sequence;
 use crate::model::trail::Trail;
 
 /// A trail, and its scanner once a page has needed one.
-type Followed = (Trail, Option<Scanner>);
+type Followed = (Trail, Option<SymbolScanner>);
 
 /// It must always be given the same columns and needles.
 #[derive(Default)]
@@ -79,8 +79,8 @@ impl<'a> Search<'a> {
         pages.extend(self.all.joins.iter().map(|joins| &joins.page));
         for column in columns {
             self.all.walk_with_source(column, &mut |column| match column.kind {
-                Kind::Words { lexicon, .. } => lexicons.push(lexicon),
-                Kind::Texts { group, .. } => {
+                ColumnBody::Words { lexicon, .. } => lexicons.push(lexicon),
+                ColumnBody::Texts { group, .. } => {
                     let texts = &self.all.groups[group].0;
                     if let (Some(index), Some(rows)) = (&texts.index, self.rows(texts, false)) {
                         pages.extend(index.pages(rows));
@@ -140,7 +140,7 @@ impl<'a> Search<'a> {
         pages: &mut Vec<&'a Page>,
     ) -> Result<()> {
         match &column.kind {
-            Kind::Words { lexicon, stream, first_page } => {
+            ColumnBody::Words { lexicon, stream, first_page } => {
                 let Some((trail, _)) = lookups.trail(self, *lexicon, demand)? else { return Ok(()) };
                 let own: Vec<usize> =
                     (0..stream.paging.pages()).filter(|page| trail.pages[first_page + page]).collect();
@@ -149,7 +149,7 @@ impl<'a> Search<'a> {
                     pages.extend(stream.stored(own.into_iter()));
                 }
             }
-            Kind::Texts { group, first } => {
+            ColumnBody::Texts { group, first } => {
                 let texts = &self.all.groups[*group].0;
                 let wanted = self.group_pages(texts, demand)?;
                 let own = texts.paging.cover(*first..first + column.count).filter(|(page, _)| wanted[*page]);

@@ -71,15 +71,15 @@ const DEEPEST: usize = 4;
 
 pub(crate) struct Column {
     pub count: u32,
-    kind: Kind,
+    kind: ColumnBody,
     in_use: pages::InUse,
 }
 
-enum Kind {
+enum ColumnBody {
     Words { lexicon: usize, stream: Stream, first_page: usize },
     Texts { group: usize, first: u32 },
     Numbers(Box<Numbers>, Box<Column>),
-    Table(Box<Table>),
+    Table(Box<EntryTable>),
     Link(Box<Link>),
 }
 
@@ -91,7 +91,7 @@ struct Entries {
 
 /// Each distinct value once, in order of first use. Index 0 is the next unused entry, and
 /// any other is an entry's number plus one.
-struct Table {
+struct EntryTable {
     entries: Entries,
     indexes: Sequence,
     /// The entries used before each page.
@@ -133,7 +133,7 @@ pub(crate) struct Columns {
 
 /// Storage that columns share.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Shared {
+pub(crate) enum SharedStorage {
     Lexicon(usize),
     Group(usize),
 }
@@ -147,11 +147,13 @@ impl Columns {
             directory.list(|directory| directory.measured(|directory| this.column(directory, 0)))?;
         ensure(this.columns.len() <= limits::COLUMNS, "too many columns")?;
         for (column, _) in &this.columns {
-            if let Kind::Link(link) = &column.kind {
+            if let ColumnBody::Link(link) = &column.kind {
                 // A source is never a link, so links form no cycle.
                 let sound = match (this.columns.get(link.source).map(|(source, _)| &source.kind), &link.map) {
-                    (Some(Kind::Table(table)), Some(map)) => map.column.count == table.entries.column.count,
-                    (None | Some(Kind::Link(_)), _) | (_, Some(_)) => false,
+                    (Some(ColumnBody::Table(table)), Some(map)) => {
+                        map.column.count == table.entries.column.count
+                    }
+                    (None | Some(ColumnBody::Link(_)), _) | (_, Some(_)) => false,
                     _ => true,
                 };
                 ensure(sound, "a link has a bad source, or links form a cycle")?;
@@ -167,7 +169,7 @@ impl Columns {
                 (
                     Column {
                         count: values.len() as u32,
-                        kind: Kind::Texts { group, first: 0 },
+                        kind: ColumnBody::Texts { group, first: 0 },
                         in_use: Default::default(),
                     },
                     0,
@@ -198,17 +200,17 @@ impl Columns {
                 let lexicon = directory.index(self.lexicons.len())? as usize;
                 let stream = Stream::read(directory)?;
                 let first_page = self.lexicons[lexicon].0.number_pages(&stream);
-                (stream.paging.units(), Kind::Words { lexicon, stream, first_page })
+                (stream.paging.units(), ColumnBody::Words { lexicon, stream, first_page })
             }
             Coding::Texts => {
                 let group = directory.index(self.groups.len())? as usize;
                 let units = self.groups[group].0.paging.units() as usize;
                 let first = directory.up_to(units)?;
-                (directory.up_to(units - first)? as u32, Kind::Texts { group, first: first as u32 })
+                (directory.up_to(units - first)? as u32, ColumnBody::Texts { group, first: first as u32 })
             }
             Coding::Numbers => {
                 let numbers = Numbers::read(directory)?;
-                (numbers.paging.units(), Kind::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
+                (numbers.paging.units(), ColumnBody::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
             }
             coding @ (Coding::Table | Coding::TableWithRuns) => {
                 let has_runs = coding == Coding::TableWithRuns;
@@ -216,7 +218,12 @@ impl Columns {
                 let used = running(directory, indexes.paging().pages())?;
                 (
                     indexes.paging().units(),
-                    Kind::Table(Box::new(Table { entries: entries(directory)?, indexes, used, has_runs })),
+                    ColumnBody::Table(Box::new(EntryTable {
+                        entries: entries(directory)?,
+                        indexes,
+                        used,
+                        has_runs,
+                    })),
                 )
             }
             Coding::Copy | Coding::Map | Coding::Reference if depth > 0 => {
@@ -237,7 +244,7 @@ impl Columns {
                 let map = if coding == Coding::Map { Some(entries(directory)?) } else { None };
                 (
                     steps.paging().units(),
-                    Kind::Link(Box::new(Link { source, moves, map, misses, steps, before })),
+                    ColumnBody::Link(Box::new(Link { source, moves, map, misses, steps, before })),
                 )
             }
         };
@@ -249,30 +256,30 @@ impl Columns {
         &self,
         column: &Column,
         name: &dyn Fn(usize) -> String,
-        shared: &mut Vec<Shared>,
+        shared: &mut Vec<SharedStorage>,
     ) -> Result<String> {
         let mut inner = |column: &Column| self.describe(column, name, shared);
         Ok(match &column.kind {
             _ if column.count == 0 => "empty".into(),
-            Kind::Words { lexicon, stream, .. } => {
-                shared.push(Shared::Lexicon(*lexicon));
+            ColumnBody::Words { lexicon, stream, .. } => {
+                shared.push(SharedStorage::Lexicon(*lexicon));
                 let symbols =
                     if self.lexicons[*lexicon].0.codebook.phrases > 0 { "phrases" } else { "words" };
                 format!("{symbols}, {}", stream.describe(&self.store)?)
             }
-            Kind::Texts { group, .. } => {
-                shared.push(Shared::Group(*group));
+            ColumnBody::Texts { group, .. } => {
+                shared.push(SharedStorage::Group(*group));
                 format!("text, {}", self.groups[*group].0.describe(&self.store)?)
             }
-            Kind::Numbers(_, others) if others.count > column.count / 16 => {
+            ColumnBody::Numbers(_, others) if others.count > column.count / 16 => {
                 format!("numbers and {}", inner(others)?)
             }
-            Kind::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
-            Kind::Table(table) if table.has_runs => {
+            ColumnBody::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
+            ColumnBody::Table(table) if table.has_runs => {
                 format!("runs in a table of {}", inner(&table.entries.column)?)
             }
-            Kind::Table(table) => format!("table of {}", inner(&table.entries.column)?),
-            Kind::Link(link) => {
+            ColumnBody::Table(table) => format!("table of {}", inner(&table.entries.column)?),
+            ColumnBody::Link(link) => {
                 inner(&link.misses)?;
                 let how = match (&link.map, link.moves) {
                     (Some(map), _) => inner(&map.column).map(|_| "mapped from")?,
@@ -300,7 +307,8 @@ mod tests {
 
     /// Reads an empty column, and after it an empty link to each of `sources`.
     fn links(sources: &[u8]) -> Result<Columns> {
-        let (mut sink, empty) = (Sink::default(), [Coding::Texts as u8, 0, 0, 0]);
+        let mut sink = Sink::default();
+        let empty = [Coding::Texts as u8, 0, 0, 0];
         sink.directory.extend([0, 1, 0, 1 + sources.len() as u8].iter().chain(&empty));
         for &source in sources {
             sink.directory.extend([Coding::Copy as u8, source, 0, 0]);

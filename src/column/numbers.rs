@@ -17,7 +17,7 @@ pub(crate) const MOST_FIELDS: usize = 12;
 pub(crate) const LONGEST: usize = 96;
 
 #[derive(Clone)]
-pub(crate) struct Field {
+pub(crate) struct DigitField {
     /// The text before it.
     pub prefix: Vec<u8>,
     /// It is padded with zeros to this many digits.
@@ -27,7 +27,7 @@ pub(crate) struct Field {
     pub radix: u64,
 }
 
-impl Field {
+impl DigitField {
     #[inline(always)]
     fn spell(&self, run: u64, out: &mut Buffer) {
         match self.prefix[..] {
@@ -41,25 +41,25 @@ impl Field {
 
 /// How an integer relates to the one before it with the same shape.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Step {
+pub(crate) enum NumberStep {
     Absolute,
     Signed,
     /// A difference that wraps, for integers that hardly ever fall.
     Rising,
 }
 
-impl Step {
-    pub const ALL: [Step; 3] = [Step::Absolute, Step::Signed, Step::Rising];
+impl NumberStep {
+    pub const ALL: [NumberStep; 3] = [NumberStep::Absolute, NumberStep::Signed, NumberStep::Rising];
 }
 
 #[derive(Clone)]
-pub(crate) struct Shape {
-    pub fields: Vec<Field>,
+pub(crate) struct NumberShape {
+    pub fields: Vec<DigitField>,
     pub suffix: Vec<u8>,
-    pub step: Step,
+    pub step: NumberStep,
 }
 
-impl Shape {
+impl NumberShape {
     pub fn write(&self, out: &mut impl Put) {
         out.put_len(self.fields.len());
         for field in &self.fields {
@@ -70,13 +70,13 @@ impl Shape {
         out.put(self.step as u64);
     }
 
-    fn read(wire: &mut Wire) -> Result<Shape> {
+    fn read(wire: &mut Wire) -> Result<NumberShape> {
         let text = |wire: &mut Wire| {
             wire.bytes()
                 .and_then(|text| ensure(text.len() <= LONGEST, "a shape is too long").map(|()| text.to_vec()))
         };
         let fields = wire.list(|wire| {
-            Ok(Field {
+            Ok(DigitField {
                 prefix: text(wire)?,
                 width: wire.up_to(20)?,
                 least: wire.number()?,
@@ -87,7 +87,7 @@ impl Shape {
             fields.len() <= MOST_FIELDS && fields.iter().all(|field| field.radix > 0),
             "a bad number shape",
         )?;
-        Ok(Shape { fields, suffix: text(wire)?, step: Step::ALL[wire.up_to(2)?] })
+        Ok(NumberShape { fields, suffix: text(wire)?, step: NumberStep::ALL[wire.up_to(2)?] })
     }
 
     #[inline]
@@ -132,7 +132,7 @@ pub(crate) struct NumberPage {
 }
 
 pub(crate) struct Numbers {
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<NumberShape>,
     pub paging: Paging,
     pub pages: Vec<NumberPage>,
 }
@@ -143,9 +143,10 @@ pub(crate) type Decoded = Vec<(u8, u64)>;
 
 impl Numbers {
     pub fn read(directory: &mut Directory) -> Result<Numbers> {
-        let shapes = directory.list(|directory| Shape::read(directory))?;
+        let shapes = directory.list(|directory| NumberShape::read(directory))?;
         ensure(shapes.len() <= MOST_SHAPES, "too many number shapes")?;
-        let (mut paging, mut others) = (Paging::default(), 0);
+        let mut paging = Paging::default();
+        let mut others = 0;
         let pages = directory.list(|directory| {
             paging.read_page(directory)?;
             others = directory.more(others)?;
@@ -161,7 +162,8 @@ impl Numbers {
     }
 
     pub fn page(&self, number: usize, store: &Store) -> Result<Decoded> {
-        let (page, count) = (&self.pages[number], self.paging.range(number).len());
+        let page = &self.pages[number];
+        let count = self.paging.range(number).len();
         let bytes = store.read(&page.page)?;
         let mut wire = Wire(&bytes);
         let shapes = match wire.bytes()? {
@@ -177,11 +179,12 @@ impl Numbers {
                 other += 1;
                 return (number, other - 1);
             };
-            let (coded, latest) = (coded.next().unwrap_or(0), &mut latest[usize::from(number)]);
+            let coded = coded.next().unwrap_or(0);
+            let latest = &mut latest[usize::from(number)];
             *latest = match shape.step {
-                Step::Absolute => coded,
-                Step::Signed => latest.wrapping_add_signed(unzigzag(coded)),
-                Step::Rising => latest.wrapping_add(coded),
+                NumberStep::Absolute => coded,
+                NumberStep::Signed => latest.wrapping_add_signed(unzigzag(coded)),
+                NumberStep::Rising => latest.wrapping_add(coded),
             };
             (number, *latest)
         };

@@ -30,17 +30,17 @@ impl InUse {
 }
 
 /// One reader's pages: the latest few, or all of them.
-pub(super) struct Cache<T> {
+pub(super) struct PageCache<T> {
     pages: Vec<(usize, Arc<T>)>,
 }
 
-impl<T> Default for Cache<T> {
+impl<T> Default for PageCache<T> {
     fn default() -> Self {
-        Cache { pages: Vec::new() }
+        PageCache { pages: Vec::new() }
     }
 }
 
-impl<T: Any + Send + Sync> Cache<T> {
+impl<T: Any + Send + Sync> PageCache<T> {
     #[inline]
     pub fn get(
         &mut self,

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::numbers::{Decoded, Numbers};
-use super::pages::Cache;
+use super::pages::PageCache;
 use super::runs;
-use super::{Column, Columns, Entries, Kind, Link, Moves, Table};
+use super::{Column, ColumnBody, Columns, Entries, EntryTable, Link, Moves};
 use crate::code::page::Store;
 use crate::error::{Result, damaged, ensure};
 use crate::model::lexicon::WordPage;
@@ -21,15 +21,15 @@ pub(crate) struct Reader {
     /// Reads come in no order, as with the entries of a table.
     scattered: bool,
     values_read: usize,
-    words: Cache<WordPage>,
-    numbers: Cache<Decoded>,
-    places: Cache<Vec<u32>>,
-    inner: Option<Box<Inner>>,
+    words: PageCache<WordPage>,
+    numbers: PageCache<Decoded>,
+    places: PageCache<Vec<u32>>,
+    inner: Option<Box<InnerReaders>>,
 }
 
 /// Readers of the columns that a column holds or links to.
 #[derive(Default)]
-struct Inner {
+struct InnerReaders {
     entries: Reader,
     others: Reader,
     source: Reader,
@@ -45,9 +45,10 @@ impl Reader {
         out: &mut Values,
     ) -> Result<()> {
         ensure(range.start <= range.end && range.end <= column.count, "a column has too few values")?;
-        let (store, keep) = (&all.store, self.scattered);
+        let store = &all.store;
+        let keep = self.scattered;
         match &column.kind {
-            Kind::Words { lexicon, stream, .. } => {
+            ColumnBody::Words { lexicon, stream, .. } => {
                 let lexicon = &all.lexicons[*lexicon].0;
                 for (page, within) in stream.paging.cover(range) {
                     let page =
@@ -55,21 +56,23 @@ impl Reader {
                     lexicon.write(&page.ranks, &page.starts[within.start..=within.end], store, out)?;
                 }
             }
-            Kind::Texts { group, first } => {
+            ColumnBody::Texts { group, first } => {
                 let texts = &all.groups[*group].0;
                 for (page, within) in texts.paging.cover(first + range.start..first + range.end) {
                     out.extend(texts.page(page, store)?, within)?;
                 }
             }
-            Kind::Numbers(numbers, others) => self.read_numbers(all, column, numbers, others, range, out)?,
-            Kind::Table(table) => {
+            ColumnBody::Numbers(numbers, others) => {
+                self.read_numbers(all, column, numbers, others, range, out)?
+            }
+            ColumnBody::Table(table) => {
                 let inner = self.inner.get_or_insert_default();
                 for (page, within) in table.indexes.paging().cover(range) {
                     let entries = self.places.get(&column.in_use, page, keep, || table.page(page, store))?;
                     inner.entries.gather(all, &table.entries, &entries[within], out)?;
                 }
             }
-            Kind::Link(link) => self.read_link(all, column, link, range, out)?,
+            ColumnBody::Link(link) => self.read_link(all, column, link, range, out)?,
         }
         out.text.check()
     }
@@ -112,7 +115,8 @@ impl Reader {
         range: Range<u32>,
         out: &mut Values,
     ) -> Result<()> {
-        let (inner, source) = (self.inner.get_or_insert_default(), all.get(link.source));
+        let inner = self.inner.get_or_insert_default();
+        let source = all.get(link.source);
         inner.source.scattered = link.moves == Moves::EitherWay;
         for (page, within) in link.steps.paging().cover(range) {
             let places = &self
@@ -124,7 +128,7 @@ impl Reader {
                 let range = start..start + run.len() as u32;
                 match (&link.map, &source.kind) {
                     _ if run[0] & MISS != 0 => inner.others.read(all, &link.misses, range, out)?,
-                    (Some(map), Kind::Table(table)) => {
+                    (Some(map), ColumnBody::Table(table)) => {
                         for (page, within) in table.indexes.paging().cover(range) {
                             let entries = inner
                                 .source
@@ -163,10 +167,12 @@ impl Entries {
     }
 }
 
-impl Table {
+impl EntryTable {
     /// The entry of each value in a page.
     pub(super) fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
-        let (mut indexes, mut next, mut highest) = (self.indexes.page(page, store)?, self.used[page], 0);
+        let mut indexes = self.indexes.page(page, store)?;
+        let mut next = self.used[page];
+        let mut highest = 0;
         if self.has_runs {
             runs::to_plain(&mut indexes);
         }
@@ -184,7 +190,8 @@ impl Table {
 impl Link {
     /// The place of each value in a page: in the source, or among the misses.
     pub(super) fn page(&self, page: usize, sources: u32, store: &Store) -> Result<Vec<u32>> {
-        let (mut steps, (mut misses, mut at)) = (self.steps.page(page, store)?, self.before[page]);
+        let mut steps = self.steps.page(page, store)?;
+        let (mut misses, mut at) = self.before[page];
         let mut furthest = at;
         for step in &mut steps {
             let distance = step.saturating_sub(1);

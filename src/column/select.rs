@@ -3,14 +3,14 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::lookups::{Lookups, Search};
-use super::numbers::{Numbers, Shape};
+use super::numbers::{NumberShape, Numbers};
 use super::reader::MISS;
 use super::texts::Texts;
-use super::{Column, Columns, Kind, Link, Moves, Table};
+use super::{Column, ColumnBody, Columns, EntryTable, Link, Moves};
 use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::mark::{Demand, Verdict};
-use crate::model::scan::{Scanned, Scanner};
+use crate::model::scan::{Scanned, SymbolScanner};
 use crate::model::share::each_page;
 use crate::model::stream::Stream;
 use crate::model::values::Values;
@@ -44,7 +44,7 @@ pub(crate) type Test<'a> = &'a (dyn Fn(&[u8], &mut Scratch) -> Verdict + Sync);
 
 /// Words that a value must hold to pass.
 #[derive(Clone, Copy)]
-pub(crate) struct Words<'a> {
+pub(crate) struct RequiredWords<'a> {
     pub search: Search<'a>,
     pub demand: Demand,
     /// The test looks at nothing but these words, so spelling a value out would tell no more.
@@ -56,7 +56,7 @@ pub(crate) struct Selector<'a> {
     pub test: Test<'a>,
     /// A value may be skipped untested if it lacks these words, has other text than `exact`, or is
     /// a number outside `numbers`.
-    pub words: Option<Words<'a>>,
+    pub words: Option<RequiredWords<'a>>,
     pub exact: Option<&'a str>,
     pub numbers: Option<&'a RangeInclusive<f64>>,
     pub lookups: &'a mut Lookups,
@@ -81,13 +81,13 @@ impl Passing {
     }
 
     /// For values that must be the text `exact`, or else lie in `range`, if either is given.
-    fn of(shape: &Shape, exact: Option<&str>, range: Option<&RangeInclusive<f64>>) -> Option<Passing> {
+    fn of(shape: &NumberShape, exact: Option<&str>, range: Option<&RangeInclusive<f64>>) -> Option<Passing> {
         let Some(text) = exact else { return range.map(|range| Passing::in_range(shape, range)) };
         Some(shape.integer_of(text.as_bytes()).map_or(Passing::None, |only| Passing::Between(only, only)))
     }
 
     /// For a shape whose values must spell a number within `range`.
-    fn in_range(shape: &Shape, range: &RangeInclusive<f64>) -> Passing {
+    fn in_range(shape: &NumberShape, range: &RangeInclusive<f64>) -> Passing {
         /// Beyond this, a text and the number that it is read as may differ.
         const EXACT: f64 = (1u64 << 53) as f64;
         match &shape.fields[..] {
@@ -105,7 +105,7 @@ impl Passing {
 impl Column {
     /// Whether selecting from part of it takes only that part of the time.
     pub fn selects_in_parts(&self) -> bool {
-        matches!(self.kind, Kind::Words { .. } | Kind::Texts { .. })
+        matches!(self.kind, ColumnBody::Words { .. } | ColumnBody::Texts { .. })
     }
 }
 
@@ -120,7 +120,7 @@ impl Columns {
     ) -> Vec<&Page> {
         let mut pages = Vec::new();
         self.walk_with_source(column, &mut |part| {
-            let Kind::Numbers(numbers, others) = &part.kind else { return };
+            let ColumnBody::Numbers(numbers, others) = &part.kind else { return };
             // No index tells which of the values that fit no shape are in a range, so all are spelt.
             if range.is_some() {
                 pages.extend(self.pages_of(std::iter::once((&**others, 0..others.count))));
@@ -144,17 +144,19 @@ impl Selector<'_> {
             return Ok(Vec::new());
         }
         let mut hits = match &column.kind {
-            Kind::Words { lexicon, stream, first_page } => match self.words {
+            ColumnBody::Words { lexicon, stream, first_page } => match self.words {
                 Some(words) => self.by_words(words, *lexicon, stream, *first_page, range.clone())?,
                 None => self.by_spelling(*lexicon, stream, range.clone())?,
             },
-            Kind::Texts { group, first } => self.texts(&self.all.groups[*group].0, *first, range.clone())?,
-            Kind::Numbers(numbers, others) => self.numbers(numbers, others)?,
-            Kind::Table(table) => {
+            ColumnBody::Texts { group, first } => {
+                self.texts(&self.all.groups[*group].0, *first, range.clone())?
+            }
+            ColumnBody::Numbers(numbers, others) => self.numbers(numbers, others)?,
+            ColumnBody::Table(table) => {
                 let entries = self.whole(&table.entries.column)?;
                 self.uses(table, &entries)?
             }
-            Kind::Link(link) => self.link(link)?,
+            ColumnBody::Link(link) => self.link(link)?,
         };
         hits.retain(|hit| range.contains(&hit.value));
         Ok(hits)
@@ -165,7 +167,9 @@ impl Selector<'_> {
     }
 
     fn by_spelling(&self, lexicon: usize, stream: &Stream, range: Range<u32>) -> Result<Vec<Hit>> {
-        let (lexicon, store, test) = (&self.all.lexicons[lexicon].0, &self.all.store, self.test);
+        let lexicon = &self.all.lexicons[lexicon].0;
+        let store = &self.all.store;
+        let test = self.test;
         let pages: Vec<usize> = stream.paging.cover(range).map(|(page, _)| page).collect();
         store.prefetch(stream.stored(pages.iter().copied()).chain(lexicon.stored()))?;
         if pages.len() > FEW_PAGES {
@@ -182,13 +186,15 @@ impl Selector<'_> {
 
     fn by_words(
         &mut self,
-        words: Words,
+        words: RequiredWords,
         number: usize,
         stream: &Stream,
         first_page: usize,
         range: Range<u32>,
     ) -> Result<Vec<Hit>> {
-        let (lexicon, store, test) = (&self.all.lexicons[number].0, &self.all.store, self.test);
+        let lexicon = &self.all.lexicons[number].0;
+        let store = &self.all.store;
+        let test = self.test;
         let Some((trail, scanner)) = self.lookups.trail(words.search, number, words.demand)? else {
             return Ok(Vec::new());
         };
@@ -200,7 +206,7 @@ impl Selector<'_> {
         store.prefetch(stream.stored(pages.iter().copied()))?;
         let scanner = match scanner {
             Some(scanner) => &*scanner,
-            None => scanner.insert(Scanner::new(lexicon, trail, store)?),
+            None => scanner.insert(SymbolScanner::new(lexicon, trail, store)?),
         };
         each_page(&pages, self.threads, |number, hits| {
             let Scanned { values, page } = scanner.scan(lexicon, stream, number, store)?;
@@ -223,10 +229,11 @@ impl Selector<'_> {
 
     /// For a column whose values start at `first` in a group.
     fn texts(&self, texts: &Texts, first: u32, range: Range<u32>) -> Result<Vec<Hit>> {
-        let (store, test) = (&self.all.store, self.test);
+        let store = &self.all.store;
+        let test = self.test;
         let range = first + range.start..first + range.end;
         let mut pages: Vec<usize> = texts.paging.cover(range.clone()).map(|(page, _)| page).collect();
-        if let Some(Words { search, demand, .. }) = self.words {
+        if let Some(RequiredWords { search, demand, .. }) = self.words {
             let wanted = search.group_pages(texts, demand)?;
             pages.retain(|&page| wanted[page]);
         }
@@ -240,11 +247,11 @@ impl Selector<'_> {
         })
     }
 
-    fn passing(&self, shape: &Shape) -> Passing {
+    fn passing(&self, shape: &NumberShape) -> Passing {
         if let Some(passing) = Passing::of(shape, self.exact, self.numbers) {
             return passing;
         }
-        let Some(Words { search, demand, .. }) = self.words else { return Passing::ANY };
+        let Some(RequiredWords { search, demand, .. }) = self.words else { return Passing::ANY };
         let alphabet: Vec<u8> =
             shape.fields.iter().flat_map(|field| &field.prefix).chain(&shape.suffix).copied().collect();
         // Stray bytes read as characters that this cannot tell.
@@ -255,7 +262,8 @@ impl Selector<'_> {
 
     fn numbers(&mut self, numbers: &Numbers, others: &Column) -> Result<Vec<Hit>> {
         let others = self.whole(others)?;
-        let (store, test) = (&self.all.store, self.test);
+        let store = &self.all.store;
+        let test = self.test;
         let passing: Vec<Passing> = numbers.shapes.iter().map(|shape| self.passing(shape)).collect();
         let may_pass = |&number: &usize| {
             let page = &numbers.pages[number];
@@ -288,9 +296,10 @@ impl Selector<'_> {
     }
 
     /// The values of a table that are one of these `entries`.
-    fn uses(&self, table: &Table, entries: &[Hit]) -> Result<Vec<Hit>> {
+    fn uses(&self, table: &EntryTable, entries: &[Hit]) -> Result<Vec<Hit>> {
         let Some(lowest) = entries.first() else { return Ok(Vec::new()) };
-        let (paging, store) = (table.indexes.paging(), &self.all.store);
+        let paging = table.indexes.paging();
+        let store = &self.all.store;
         let verdicts = by_value(entries, table.entries.column.count);
         // No page uses an entry before the page that introduces it.
         let may_use = |page: &usize| table.used.get(page + 1).is_none_or(|&used| used > lowest.value);
@@ -307,7 +316,7 @@ impl Selector<'_> {
     fn link(&mut self, link: &Link) -> Result<Vec<Hit>> {
         let source = self.all.get(link.source);
         let predicted = match (&link.map, &source.kind) {
-            (Some(map), Kind::Table(table)) => {
+            (Some(map), ColumnBody::Table(table)) => {
                 let entries = self.whole(&map.column)?;
                 self.uses(table, &entries)?
             }
@@ -325,7 +334,8 @@ impl Selector<'_> {
             };
             any_within(&missed, misses..last_miss) || any_within(&predicted, positions)
         };
-        let (paging, store) = (link.steps.paging(), &self.all.store);
+        let paging = link.steps.paging();
+        let store = &self.all.store;
         let pages: Vec<usize> = (0..paging.pages()).filter(may_pass).collect();
         if pages.is_empty() {
             return Ok(Vec::new());

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Column, Columns, Kind};
+use super::{Column, ColumnBody, Columns};
 use crate::code::page::Page;
 use crate::error::Result;
 use crate::model::sequence::Sequence;
@@ -13,10 +13,10 @@ impl Column {
     /// The columns that it holds, in the order of the directory.
     pub(super) fn inner(&self) -> Vec<&Column> {
         match &self.kind {
-            Kind::Words { .. } | Kind::Texts { .. } => Vec::new(),
-            Kind::Numbers(_, others) => vec![others],
-            Kind::Table(table) => vec![&table.entries.column],
-            Kind::Link(link) => {
+            ColumnBody::Words { .. } | ColumnBody::Texts { .. } => Vec::new(),
+            ColumnBody::Numbers(_, others) => vec![others],
+            ColumnBody::Table(table) => vec![&table.entries.column],
+            ColumnBody::Link(link) => {
                 [&link.misses].into_iter().chain(link.map.as_ref().map(|map| &map.column)).collect()
             }
         }
@@ -25,8 +25,8 @@ impl Column {
     /// The sequence that leads from its values to those of the columns that it holds.
     pub(super) fn sequence(&self) -> Option<&Sequence> {
         match &self.kind {
-            Kind::Table(table) => Some(&table.indexes),
-            Kind::Link(link) => Some(&link.steps),
+            ColumnBody::Table(table) => Some(&table.indexes),
+            ColumnBody::Link(link) => Some(&link.steps),
             _ => None,
         }
     }
@@ -43,7 +43,7 @@ impl Columns {
     pub(super) fn walk_with_source<'a>(&'a self, column: usize, visit: &mut impl FnMut(&'a Column)) {
         let column = self.get(column);
         column.walk(visit);
-        if let Kind::Link(link) = &column.kind
+        if let ColumnBody::Link(link) = &column.kind
             && link.map.is_none()
         {
             self.get(link.source).walk(visit);
@@ -86,19 +86,19 @@ impl<'a> Needed<'a> {
             self.pages.extend(sequence.stored(covering(sequence.paging())));
         }
         match &column.kind {
-            Kind::Words { lexicon, stream, .. } => {
+            ColumnBody::Words { lexicon, stream, .. } => {
                 self.lexicons.insert(*lexicon);
                 self.pages.extend(stream.stored(covering(&stream.paging)));
             }
-            Kind::Texts { group, first } => {
+            ColumnBody::Texts { group, first } => {
                 let texts = &self.all.groups[*group].0;
                 let own = texts.paging.cover(first + values.start..first + values.end);
                 self.pages.extend(own.map(|(page, _)| texts.stored(page)));
             }
-            Kind::Numbers(numbers, _) => {
+            ColumnBody::Numbers(numbers, _) => {
                 self.pages.extend(covering(&numbers.paging).map(|page| &numbers.pages[page].page));
             }
-            Kind::Link(link) => {
+            ColumnBody::Link(link) => {
                 let source = self.all.get(link.source);
                 // A link moves only forward, from where it stood before a page to where it stands after it.
                 for page in covering(link.steps.paging()) {

@@ -7,11 +7,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::archive::describe::findings;
-use crate::archive::frame::{Header, Kind};
+use crate::archive::frame::{FrameKind, Header};
 use crate::archive::index::Archive;
 use crate::archive::segment::Stored;
-use crate::catalogue::root::{Listed, Root};
-use crate::catalogue::run::{Frame, MOST_SEGMENTS, Run, RunWriter};
+use crate::catalogue::root::{ListedRun, Root};
+use crate::catalogue::run::{FrameRecord, MOST_SEGMENTS, Run, RunWriter};
 use crate::catalogue::summary::Summary;
 use crate::error::Result;
 
@@ -23,16 +23,16 @@ const MOST_MERGED_BYTES: u64 = 4 << 30;
 /// cannot take a catalogue for a list of files.
 const NO_PACK: u8 = 0xff;
 
-enum Entry {
+enum RunEntry {
     /// A run that an earlier member holds, head and all.
-    Earlier(Listed),
+    Earlier(ListedRun),
     /// A run whose head goes in the end frame.
     New { first_frame: u64, pieces: u64, head: Vec<u8>, tier: u32 },
 }
 
 #[derive(Default)]
 pub(super) struct CatalogueWriter {
-    entries: Vec<Entry>,
+    entries: Vec<RunEntry>,
     run: RunWriter,
     tier: u32,
     segments: usize,
@@ -49,7 +49,7 @@ impl CatalogueWriter {
         let mut next = 0;
         for (first, run) in &archive.runs[..kept] {
             writer.list_undescribed(archive, next..*first);
-            writer.entries.push(Entry::Earlier(run.listed.clone()));
+            writer.entries.push(RunEntry::Earlier(run.listed.clone()));
             next = first + run.segments();
         }
         writer.list_undescribed(archive, next..end);
@@ -64,7 +64,7 @@ impl CatalogueWriter {
                 add_stored(&mut run, &located.stored, Summary::default());
             }
             let run = run.finish();
-            self.entries.push(Entry::New {
+            self.entries.push(RunEntry::New {
                 first_frame: run.first_frame,
                 pieces: 0,
                 head: run.head,
@@ -80,7 +80,7 @@ impl CatalogueWriter {
 
     /// Takes the segment whose frame starts at `offset`.
     pub fn add(&mut self, offset: u64, header: &Header, summary: Summary) {
-        let frame = Frame { offset, header_length: header.to_bytes().len(), fields: &header.fields() };
+        let frame = FrameRecord { offset, header_length: header.to_bytes().len(), fields: &header.fields() };
         self.run.add(&frame, summary);
         self.segments += 1;
     }
@@ -99,9 +99,9 @@ impl CatalogueWriter {
             return None;
         }
         let run = std::mem::take(&mut self.run).finish();
-        let header = place(Header::new(Kind::Catalogue, &run.pieces));
+        let header = place(Header::new(FrameKind::Catalogue, &run.pieces));
         let pieces = offset + header.to_bytes().len() as u64;
-        self.entries.push(Entry::New {
+        self.entries.push(RunEntry::New {
             first_frame: run.first_frame,
             pieces,
             head: run.head,
@@ -117,7 +117,7 @@ impl CatalogueWriter {
         listing: Vec<u8>,
         place: impl Fn(Header) -> Header,
     ) -> (Header, Vec<u8>) {
-        let mut header = place(Header::new(Kind::End, &listing));
+        let mut header = place(Header::new(FrameKind::End, &listing));
         if self.segments < 2 && !self.appending {
             return (header, listing);
         }
@@ -140,12 +140,14 @@ impl CatalogueWriter {
             let mut add = |first_frame: u64, pieces: u64, head: &[u8], tier: u32| {
                 let at = start + payload.len() as u64;
                 payload.extend_from_slice(head);
-                Listed { first_frame, pieces, head: at..at + head.len() as u64, tier }
+                ListedRun { first_frame, pieces, head: at..at + head.len() as u64, tier }
             };
             for entry in &self.entries {
                 runs.push(match entry {
-                    Entry::Earlier(listed) => listed.clone(),
-                    Entry::New { first_frame, pieces, head, tier } => add(*first_frame, *pieces, head, *tier),
+                    RunEntry::Earlier(listed) => listed.clone(),
+                    RunEntry::New { first_frame, pieces, head, tier } => {
+                        add(*first_frame, *pieces, head, *tier)
+                    }
                 });
             }
             if let Some(run) = &last_run {
@@ -155,7 +157,7 @@ impl CatalogueWriter {
             payload.extend(root.to_bytes(start + payload.len() as u64));
             header = place(Header {
                 catalogue: payload.len() - listing_length,
-                ..Header::new(Kind::End, &payload)
+                ..Header::new(FrameKind::End, &payload)
             });
             if header.to_bytes().len() == header_length {
                 return (header, payload);
@@ -166,7 +168,10 @@ impl CatalogueWriter {
 
 fn add_stored(run: &mut RunWriter, stored: &Stored, summary: Summary) {
     let offset = stored.offset - stored.header_length as u64;
-    run.add(&Frame { offset, header_length: stored.header_length, fields: &stored.header.fields() }, summary);
+    run.add(
+        &FrameRecord { offset, header_length: stored.header_length, fields: &stored.header.fields() },
+        summary,
+    );
 }
 
 /// How many of an archive's runs stay as they are, and the tier of the run that replaces the rest.

@@ -42,13 +42,13 @@ impl GroupCoder<'_> {
         }
     }
 
-    fn pack_pages(self, pages: &[&[&[u8]]]) -> Vec<Packed> {
+    fn pack_pages(self, pages: &[&[&[u8]]]) -> Vec<PackedPage> {
         match self {
             GroupCoder::Opaque(coder) => pack_opaque_pages(pages, coder),
             GroupCoder::Ppm(primer) => {
                 let pack = |page: &&[&[u8]]| {
                     let (layout, bytes) = join(page);
-                    Packed { layout, bytes: pack_ppm(&bytes, primer) }
+                    PackedPage { layout, bytes: pack_ppm(&bytes, primer) }
                 };
                 pages.par_iter().map(pack).collect()
             }
@@ -56,13 +56,13 @@ impl GroupCoder<'_> {
     }
 }
 
-struct Packed {
+struct PackedPage {
     layout: PageLayout,
     bytes: Vec<u8>,
 }
 
 /// The first page tries every layout, and the others only the one that won there.
-fn pack_opaque_pages(pages: &[&[&[u8]]], coder: OpaqueCoder) -> Vec<Packed> {
+fn pack_opaque_pages(pages: &[&[&[u8]]], coder: OpaqueCoder) -> Vec<PackedPage> {
     let Some((first, rest)) = pages.split_first() else { return Vec::new() };
     let first = pack_opaque_page(first, &ARRAY_LAYOUTS, coder);
     let winner = [first.layout];
@@ -72,7 +72,7 @@ fn pack_opaque_pages(pages: &[&[&[u8]]], coder: OpaqueCoder) -> Vec<Packed> {
 }
 
 /// The smallest page in one of `layouts`, or as plain text.
-fn pack_opaque_page(values: &[&[u8]], layouts: &[PageLayout], coder: OpaqueCoder) -> Packed {
+fn pack_opaque_page(values: &[&[u8]], layouts: &[PageLayout], coder: OpaqueCoder) -> PackedPage {
     let (layout, text) = join(values);
     let layouts = if text.len() <= LONGEST_ARRAY_PAGE { layouts } else { &[] };
     // Taken apart, values are tokens and noise, which only the entropy coder shrinks.
@@ -84,13 +84,13 @@ fn pack_opaque_page(values: &[&[u8]], layouts: &[PageLayout], coder: OpaqueCoder
             PageLayout::Decimals => decimals::write(values, &squeeze)?,
             PageLayout::Terminated | PageLayout::Counted => return None,
         };
-        Some(Packed { layout, bytes })
+        Some(PackedPage { layout, bytes })
     };
     let arranged = layouts.iter().filter_map(arrange).min_by_key(|packed| packed.bytes.len());
     // A layout that won before has beaten the entropy coder, but this page may have long repeats.
     let settled = arranged.is_some() && layouts.len() == 1;
     let plain =
-        Packed { layout, bytes: pack_opaque(&text, OpaqueCoder { ans: coder.ans && !settled, ..coder }) };
+        PackedPage { layout, bytes: pack_opaque(&text, OpaqueCoder { ans: coder.ans && !settled, ..coder }) };
     match arranged {
         Some(arranged) if arranged.bytes.len() < plain.bytes.len() => arranged,
         _ => plain,

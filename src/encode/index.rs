@@ -2,7 +2,7 @@
 
 use super::phrases::BREAK;
 use super::settings::TextCoder;
-use super::symbols::Text;
+use super::symbols::SymbolText;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::column::joining;
@@ -93,7 +93,7 @@ impl Index {
 }
 
 /// The pages of each word, if the text is long enough for postings.
-pub(super) fn in_pages(text: &Text, options: &Options) -> Option<Occurrences> {
+pub(super) fn in_pages(text: &SymbolText, options: &Options) -> Option<Occurrences> {
     // Named symbols ask for a paper's method as it stands, and its size without an index.
     let as_published = options.symbols.is_some() && !options.miniature_index;
     if as_published || text.symbols.len() < 2 * thresholds(options).tokens {

@@ -26,7 +26,7 @@ const FREQUENT_SHARE: f64 = 0.9;
 const NUMBER_BITS: f64 = 0.5;
 
 #[derive(Default)]
-struct Census<'a> {
+struct AttributeCounts<'a> {
     tag: NameId,
     numbers: Interner<'a>,
     /// By number, from 1; the first counts the values that are too long.
@@ -34,7 +34,7 @@ struct Census<'a> {
     has_words: bool,
 }
 
-impl<'a> Census<'a> {
+impl<'a> AttributeCounts<'a> {
     #[inline]
     fn count(&mut self, span: Span, text: &'a [u8]) -> u16 {
         if self.counts.len() > DISTINCT {
@@ -70,11 +70,11 @@ impl<'a> Census<'a> {
 /// For each value of `parsed`: 0 if it stays a value, or else a number that, within its
 /// attribute, stands for its bytes.
 pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
-    let mut censuses = Vec::<Census>::new();
+    let mut censuses = Vec::<AttributeCounts>::new();
     let mut numbers = HashMap::new();
     let mut census_of = |tag: NameId, name| {
         *numbers.entry((tag, name)).or_insert_with(|| {
-            censuses.push(Census { tag, counts: vec![0], ..Census::default() });
+            censuses.push(AttributeCounts { tag, counts: vec![0], ..AttributeCounts::default() });
             censuses.len() - 1
         })
     };

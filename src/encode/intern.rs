@@ -14,7 +14,7 @@ const SMALL_TABLE: usize = 8 << 10;
 
 /// A short string: its bytes, and in the last byte its length and tag. No key is all zeros.
 #[derive(Clone, Copy, Default)]
-struct Slot {
+struct ShortString {
     low: u64,
     high: u32,
     number: u32,
@@ -29,7 +29,7 @@ struct Long<'a> {
 
 pub(super) struct Interner<'a> {
     /// Open addressing, at most half full.
-    slots: Vec<Slot>,
+    slots: Vec<ShortString>,
     free: usize,
     long: HashTable<Long<'a>>,
     count: u32,
@@ -42,7 +42,7 @@ static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 impl Default for Interner<'_> {
     fn default() -> Self {
         Interner {
-            slots: vec![Slot::default(); FEWEST_SLOTS],
+            slots: vec![ShortString::default(); FEWEST_SLOTS],
             free: FEWEST_SLOTS / 2,
             long: HashTable::new(),
             count: 0,
@@ -107,7 +107,7 @@ impl<'a> Interner<'a> {
 
     #[inline]
     fn insert(&mut self, at: usize, low: u64, high: u32) -> u32 {
-        self.slots[at] = Slot { low, high, number: self.count };
+        self.slots[at] = ShortString { low, high, number: self.count };
         self.count += 1;
         self.free -= 1;
         if self.free == 0 {
@@ -119,7 +119,7 @@ impl<'a> Interner<'a> {
     #[cold]
     fn grow(&mut self) {
         let size = self.slots.len() * if self.slots.len() < SMALL_TABLE { 4 } else { 2 };
-        let mut old = std::mem::replace(&mut self.slots, vec![Slot::default(); size]);
+        let mut old = std::mem::replace(&mut self.slots, vec![ShortString::default(); size]);
         self.free = (size - old.len()) / 2;
         // Every second slot is empty, so they are dropped without a branch.
         let mut used = 0;

@@ -3,8 +3,8 @@
 use hashbrown::HashMap;
 
 use super::inline;
-use super::survey::{Context, Goes, Numbering, Sketch, Survey};
-use super::tally::{RARE, Tally};
+use super::survey::{Goes, Numbering, Sketch, Survey, ValueContext};
+use super::tally::{RARE, ValueCounts};
 use crate::json;
 use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
@@ -31,32 +31,33 @@ pub(super) struct Layout {
 
 /// Whether a JSON key's values do better in one column, whatever object they are in. An object's own
 /// key is often a name that someone chose, and says little. A sentence that repeats is then stored once.
-fn is_same_under_any_parent(context: &Context, tally: &Tally, parsed: &Parsed) -> bool {
+fn is_same_under_any_parent(context: &ValueContext, tally: &ValueCounts, parsed: &Parsed) -> bool {
     let name = &parsed.names[context.place.name as usize];
     let has_key = context.reading == Reading::Json && !name.is_keyed() && name.bytes != json::ITEM;
     has_key && (tally.bytes >= SENTENCE * tally.count as usize || tally.bytes < FEW_UNDER_A_PARENT)
 }
 
 /// A column's context, unless it is the overflow of rare ones; and how its values are read.
-type Owner<'a> = (Option<Context<'a>>, Reading);
+type Owner<'a> = (Option<ValueContext<'a>>, Reading);
 
 /// For each context its column or its only value, and for each column its owner.
 fn assign<'a>(
-    contexts: &[Context<'a>],
-    tallies: &[Tally],
+    contexts: &[ValueContext<'a>],
+    tallies: &[ValueCounts],
     may_inline: bool,
 ) -> (Vec<Goes<u16>>, Vec<Owner<'a>>) {
-    let constant = |tally: &Tally| {
+    let constant = |tally: &ValueCounts| {
         tally.constant.filter(|span| {
             may_inline && tally.count >= CONSTANT_USES && span.length as usize <= inline::LONGEST
         })
     };
     let mut families = HashMap::new();
     for (context, tally) in contexts.iter().zip(tallies).filter(|(_, tally)| constant(tally).is_none()) {
-        families.entry(context.without_flavour()).or_insert(Tally::EMPTY).absorb(tally);
+        families.entry(context.without_flavour()).or_insert(ValueCounts::EMPTY).absorb(tally);
     }
-    let (mut numbering, mut sizes) = (Numbering::default(), Vec::new());
-    let mut group = |(context, tally): (&Context<'a>, &Tally)| {
+    let mut numbering = Numbering::default();
+    let mut sizes = Vec::new();
+    let mut group = |(context, tally): (&ValueContext<'a>, &ValueCounts)| {
         if let Some(span) = constant(tally) {
             return Goes::Inline(span);
         }
@@ -72,7 +73,7 @@ fn assign<'a>(
     largest.sort_unstable_by(|a, b| b.cmp(a));
     let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(RARE);
     let mut columns = Numbering::default();
-    let column = |(context, size): (Context<'a>, usize)| {
+    let column = |(context, size): (ValueContext<'a>, usize)| {
         columns.of(((size >= least).then_some(context), context.reading)) as u16
     };
     let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
@@ -83,7 +84,7 @@ fn assign<'a>(
 }
 
 /// So many columns, each with room for the values of the contexts that go to it.
-fn empty_columns(targets: &[Goes<u16>], tallies: &[Tally], count: usize) -> Vec<RawColumn> {
+fn empty_columns(targets: &[Goes<u16>], tallies: &[ValueCounts], count: usize) -> Vec<RawColumn> {
     let mut sizes = vec![(0, 0); count];
     for (target, tally) in targets.iter().zip(tallies) {
         if let Goes::To(column) = *target {
@@ -95,8 +96,8 @@ fn empty_columns(targets: &[Goes<u16>], tallies: &[Tally], count: usize) -> Vec<
     sizes.into_iter().map(|(values, bytes)| RawColumn::with_capacity(values, bytes)).collect()
 }
 
-fn label(context: Option<Context>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
-    let Some(Context { place, attribute, reading }) = context else { return "(rare contexts)".into() };
+fn label(context: Option<ValueContext>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
+    let Some(ValueContext { place, attribute, reading }) = context else { return "(rare contexts)".into() };
     let name = |name: NameId| parsed.names[name as usize].label();
     let mut label = if place.parent == NO_NAME {
         name(place.name).into()
@@ -131,7 +132,8 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     }
     let (targets, owners) = assign(&contexts, &survey.tallies, may_inline);
 
-    let (mut shapes, mut templates) = (Numbering::default(), Numbering::default());
+    let mut shapes = Numbering::default();
+    let mut templates = Numbering::default();
     let mut template = |sketch: &Sketch| {
         let step = parsed.steps[sketch.step as usize];
         let mut held = Vec::new();

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::plan::{Distinct, Plan, plan, plan_inner, write_increments};
+use super::plan::{ColumnPlan, Distinct, plan, plan_inner, write_increments};
 use super::sequence;
 use crate::code::bits::entropy;
 use crate::code::page::Sink;
@@ -49,7 +49,7 @@ const LARGEST_MAP: usize = 2;
 pub(super) struct Planned<'a> {
     pub raw: &'a RawColumn,
     pub distinct: Distinct,
-    pub plan: Plan,
+    pub plan: ColumnPlan,
 }
 
 impl<'a> Planned<'a> {
@@ -95,11 +95,11 @@ struct Pairings {
     latest: Vec<(u32, u32)>,
 }
 
-struct Finder<'a> {
+struct LinkFinder<'a> {
     columns: &'a [Planned<'a>],
 }
 
-impl Finder<'_> {
+impl LinkFinder<'_> {
     /// Pairs the target's values from `first` on with the nearest value of the source.
     fn align(&self, link: Candidate, first: usize) -> impl Iterator<Item = (usize, usize)> {
         let targets = &self.columns[link.target].raw.places[..];
@@ -240,7 +240,7 @@ impl Finder<'_> {
         costed.filter(|(gain, _)| *gain > LEAST_GAIN).collect()
     }
 
-    fn plan(&self, link: Candidate, options: &Options) -> Plan {
+    fn plan(&self, link: Candidate, options: &Options) -> ColumnPlan {
         let Prediction { steps, misses, map } = self.predict(link);
         let mut sink = Sink::default();
         sink.put(if link.mapped { Coding::Map } else { Coding::Copy }.into());
@@ -297,7 +297,7 @@ pub(super) fn link(columns: &mut [Planned], options: &Options) {
         (0..columns.len()).filter(|&column| columns[column].len() >= FEWEST_VALUES).collect();
     largest.sort_by_cached_key(|&column| std::cmp::Reverse(columns[column].plan.estimate()));
     largest.truncate(MOST_COLUMNS);
-    let finder = Finder { columns };
+    let finder = LinkFinder { columns };
     let candidates =
         largest.par_iter().flat_map_iter(|&target| finder.candidates(target, &largest)).collect();
     let plans: Vec<_> = choose(candidates, columns.len())

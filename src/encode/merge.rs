@@ -231,7 +231,8 @@ mod tests {
                 entropy(counts) + 26.0 * counts.iter().filter(|&&count| count > 0).count() as f64 + 200.0
             };
             for other in [0, 2, 4, MOST - 1] {
-                let (a, b) = (counts(1), counts(other));
+                let a = counts(1);
+                let b = counts(other);
                 let expected = bits(a) + bits(b) - bits(std::array::from_fn(|word| a[word] + b[word]));
                 assert!((groups.savings(1, 0..MOST)[other] as f64 - expected).abs() < 1.01);
             }

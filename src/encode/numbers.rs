@@ -6,7 +6,7 @@ use crate::code::bits::entropy;
 use crate::code::integers;
 use crate::code::page::Sink;
 use crate::column::Coding;
-use crate::column::numbers::{Field, LONGEST, MOST_FIELDS, MOST_SHAPES, Shape, Step};
+use crate::column::numbers::{DigitField, LONGEST, MOST_FIELDS, MOST_SHAPES, NumberShape, NumberStep};
 use crate::options::Options;
 use crate::structure::parser::Span;
 use crate::wire::{Put, zigzag};
@@ -28,7 +28,7 @@ const NONE: u32 = u32::MAX;
 
 /// A run of digits.
 #[derive(Clone, Copy)]
-struct Run {
+struct DigitRun {
     value: u64,
     digits: u8,
     padded: bool,
@@ -37,7 +37,7 @@ struct Run {
 /// Splits a value into its runs, and its skeleton with a `0` for each. A value whose text
 /// differs from its bytes has none, so that queries can compare integers.
 #[inline]
-fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()> {
+fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<DigitRun>) -> Option<()> {
     skeleton.clear();
     if value.len() > LONGEST {
         return None;
@@ -55,7 +55,7 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
             if at - start > MOST_DIGITS {
                 return None;
             }
-            runs.push(Run {
+            runs.push(DigitRun {
                 value: number,
                 digits: (at - start) as u8,
                 padded: byte == b'0' && at - start > 1,
@@ -81,38 +81,42 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<Run>) -> Option<()
 }
 
 /// Values that share a skeleton and a way of padding.
-struct Family {
+struct SkeletonGroup {
     skeleton: Vec<u8>,
     count: u32,
     /// For each run: the fewest digits, the least value and the greatest.
     fields: Vec<(u8, u64, u64)>,
 }
 
-impl Family {
-    fn new(skeleton: &[u8], runs: usize) -> Family {
-        Family { skeleton: skeleton.to_vec(), count: 0, fields: vec![(u8::MAX, u64::MAX, 0); runs] }
+impl SkeletonGroup {
+    fn new(skeleton: &[u8], runs: usize) -> SkeletonGroup {
+        SkeletonGroup { skeleton: skeleton.to_vec(), count: 0, fields: vec![(u8::MAX, u64::MAX, 0); runs] }
     }
 
     #[inline]
-    fn add(&mut self, runs: &[Run]) {
+    fn add(&mut self, runs: &[DigitRun]) {
         self.count += 1;
         for (field, run) in self.fields.iter_mut().zip(runs) {
             *field = (field.0.min(run.digits), field.1.min(run.value), field.2.max(run.value));
         }
     }
 
-    fn shape(&self) -> Option<Shape> {
+    fn shape(&self) -> Option<NumberShape> {
         let text = self.skeleton.split(|&byte| byte == DECIMALS_MARK).next()?;
         let mut pieces = text.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
-        let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| Field {
+        let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| DigitField {
             prefix,
             width: width.into(),
             least,
             radix: greatest - least + 1,
         };
-        let fields: Vec<Field> = self.fields.iter().zip(pieces.by_ref()).map(field).collect();
+        let fields: Vec<DigitField> = self.fields.iter().zip(pieces.by_ref()).map(field).collect();
         fields.iter().try_fold(1u64, |product, field| product.checked_mul(field.radix))?;
-        (self.count >= USES).then_some(Shape { fields, suffix: pieces.next()?, step: Step::Absolute })
+        (self.count >= USES).then_some(NumberShape {
+            fields,
+            suffix: pieces.next()?,
+            step: NumberStep::Absolute,
+        })
     }
 }
 
@@ -120,8 +124,8 @@ impl Family {
 fn classify(
     values: &[Span],
     text: &[u8],
-    families: &mut Vec<Family>,
-    runs: &mut Vec<Run>,
+    families: &mut Vec<SkeletonGroup>,
+    runs: &mut Vec<DigitRun>,
 ) -> Vec<(u32, u32)> {
     let mut numbers = HashMap::<Vec<u8>, u32>::new();
     let mut skeleton = Vec::new();
@@ -134,7 +138,7 @@ fn classify(
         }
         if families.get(latest as usize).is_none_or(|family| family.skeleton != skeleton) {
             latest = *numbers.entry_ref(&skeleton[..]).or_insert_with(|| {
-                families.push(Family::new(&skeleton, runs.len() - first));
+                families.push(SkeletonGroup::new(&skeleton, runs.len() - first));
                 families.len() as u32 - 1
             });
         }
@@ -152,7 +156,7 @@ fn classify(
             widths.iter_mut().zip(own).for_each(|(width, run)| *width = run.digits);
             families[*family as usize].count -= 1;
             *family = *padded.entry((*family, widths)).or_insert_with(|| {
-                families.push(Family::new(&families[*family as usize].skeleton, own.len()));
+                families.push(SkeletonGroup::new(&families[*family as usize].skeleton, own.len()));
                 families.len() as u32 - 1
             });
             families[*family as usize].add(own);
@@ -161,20 +165,20 @@ fn classify(
     members
 }
 
-fn difference(step: Step, latest: u64, integer: u64) -> u64 {
+fn difference(step: NumberStep, latest: u64, integer: u64) -> u64 {
     match step {
-        Step::Absolute => integer,
-        Step::Signed => zigzag(integer.wrapping_sub(latest) as i64),
-        Step::Rising => integer.wrapping_sub(latest),
+        NumberStep::Absolute => integer,
+        NumberStep::Signed => zigzag(integer.wrapping_sub(latest) as i64),
+        NumberStep::Rising => integer.wrapping_sub(latest),
     }
 }
 
 /// Gives each shape the step under which its integers take the fewest bits.
-fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
+fn choose_steps(shapes: &mut [NumberShape], coded: &[(u8, u64)]) {
     let mut tallies = vec![(0, [([0u32; 256], 0u64); 3]); shapes.len()];
     for &(shape, integer) in coded.chunks(STRETCH).step_by(1 + coded.len() / STEP_SAMPLE).flatten() {
         let Some((latest, tallies)) = tallies.get_mut(usize::from(shape)) else { continue };
-        for (step, (tokens, bits)) in Step::ALL.into_iter().zip(tallies) {
+        for (step, (tokens, bits)) in NumberStep::ALL.into_iter().zip(tallies) {
             let (token, low) = integers::token(difference(step, *latest, integer));
             tokens[usize::from(token)] += 1;
             *bits += u64::from(low);
@@ -182,11 +186,11 @@ fn choose_steps(shapes: &mut [Shape], coded: &[(u8, u64)]) {
         *latest = integer;
     }
     for (shape, (_, tallies)) in shapes.iter_mut().zip(tallies) {
-        let costs = Step::ALL
+        let costs = NumberStep::ALL
             .into_iter()
             .zip(tallies)
             .map(|(step, (tokens, bits))| (step, entropy(tokens) as u64 + bits));
-        shape.step = costs.min_by_key(|&(_, bits)| bits).map_or(Step::Absolute, |(step, _)| step);
+        shape.step = costs.min_by_key(|&(_, bits)| bits).map_or(NumberStep::Absolute, |(step, _)| step);
     }
 }
 
@@ -207,13 +211,13 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
     let mut families = Vec::new();
     let mut runs = Vec::new();
     let members = classify(values, text, &mut families, &mut runs);
-    let mut chosen: Vec<(usize, Shape)> =
+    let mut chosen: Vec<(usize, NumberShape)> =
         families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
     chosen.sort_by_key(|(index, _)| std::cmp::Reverse(families[*index].count));
     chosen.truncate(MOST_SHAPES);
     let mut shape_of = vec![chosen.len() as u8; families.len()];
     chosen.iter().zip(0..=u8::MAX).for_each(|((family, _), number)| shape_of[*family] = number);
-    let mut shapes: Vec<Shape> = chosen.into_iter().map(|(_, shape)| shape).collect();
+    let mut shapes: Vec<NumberShape> = chosen.into_iter().map(|(_, shape)| shape).collect();
 
     let mut others = Vec::new();
     let mut code = |(&(family, first), &span): (&(u32, u32), &Span)| {
@@ -239,7 +243,7 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
     Some((write(&shapes, &coded, options), others))
 }
 
-fn write(shapes: &[Shape], coded: &[(u8, u64)], options: &Options) -> Sink {
+fn write(shapes: &[NumberShape], coded: &[(u8, u64)], options: &Options) -> Sink {
     let mut sink = Sink::default();
     sink.put(Coding::Numbers.into());
     sink.put_len(shapes.len());

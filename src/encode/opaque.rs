@@ -6,14 +6,15 @@ use crate::markup::text::Reading;
 use crate::structure::parser::Span;
 
 /// A look at part of a column.
-struct Trial {
+struct NoiseTrial {
     bytes: usize,
     /// Noise must be more than so many thirds of the sample.
     thirds: usize,
 }
 
 /// The small sample clears most columns, and so asks for less evidence than the one that decides.
-const TRIALS: [Trial; 2] = [Trial { bytes: 2 << 10, thirds: 1 }, Trial { bytes: 48 << 10, thirds: 2 }];
+const TRIALS: [NoiseTrial; 2] =
+    [NoiseTrial { bytes: 2 << 10, thirds: 1 }, NoiseTrial { bytes: 48 << 10, thirds: 2 }];
 /// A sample has about this many values at least, so that the first one does not speak for all.
 const FEWEST_VALUES: usize = 16;
 /// Long values are clipped for the same reason, but not to less than this.

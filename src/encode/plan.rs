@@ -21,37 +21,39 @@ const VALUES_PER_BYTE_OF_TINY_TABLE: usize = 16;
 const TABLE_MARGIN: usize = 32;
 
 /// A stretch of a column's description. Text is coded last, when dictionaries have merged.
-pub(super) enum Piece {
+pub(super) enum PlanPiece {
     Coded(Sink),
     Text(Vec<Span>),
 }
 
-impl Piece {
+impl PlanPiece {
     /// Its size in bytes. Text typically shrinks to two fifths, and a value's end costs two letters.
     fn estimate(&self) -> usize {
         match self {
-            Piece::Coded(sink) => sink.size(),
-            Piece::Text(values) => values.iter().map(|span| span.length as usize + 2).sum::<usize>() * 2 / 5,
+            PlanPiece::Coded(sink) => sink.size(),
+            PlanPiece::Text(values) => {
+                values.iter().map(|span| span.length as usize + 2).sum::<usize>() * 2 / 5
+            }
         }
     }
 }
 
 /// A column's description, in the order of the directory.
-pub(super) struct Plan(pub Vec<Piece>);
+pub(super) struct ColumnPlan(pub Vec<PlanPiece>);
 
-impl Plan {
-    pub fn text(values: &[Span]) -> Plan {
-        Plan(vec![Piece::Text(values.to_vec())])
+impl ColumnPlan {
+    pub fn text(values: &[Span]) -> ColumnPlan {
+        ColumnPlan(vec![PlanPiece::Text(values.to_vec())])
     }
 
-    pub fn after(mut self, head: Sink) -> Plan {
-        self.0.insert(0, Piece::Coded(head));
+    pub fn after(mut self, head: Sink) -> ColumnPlan {
+        self.0.insert(0, PlanPiece::Coded(head));
         self
     }
 
     /// Its size in bytes, with text at a typical ratio.
     pub fn estimate(&self) -> usize {
-        self.0.iter().map(Piece::estimate).sum()
+        self.0.iter().map(PlanPiece::estimate).sum()
     }
 
     /// The bytes of its first piece, which for a table are those of its indexes.
@@ -60,12 +62,12 @@ impl Plan {
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(&self.0[0], Piece::Coded(sink) if [Coding::Table as u8, Coding::TableWithRuns as u8].contains(&sink.directory[0]))
+        matches!(&self.0[0], PlanPiece::Coded(sink) if [Coding::Table as u8, Coding::TableWithRuns as u8].contains(&sink.directory[0]))
     }
 
     /// The column that it links to, if it is a link.
     pub fn source(&self) -> Option<usize> {
-        let Piece::Coded(head) = &self.0[0] else { return None };
+        let PlanPiece::Coded(head) = &self.0[0] else { return None };
         let (coding, rest) = head.directory.split_first()?;
         if [Coding::Copy, Coding::Map, Coding::Reference].iter().any(|&link| link as u8 == *coding) {
             Wire(rest).up_to(usize::MAX).ok()
@@ -75,7 +77,7 @@ impl Plan {
     }
 
     fn is_text(&self) -> bool {
-        matches!(self.0[0], Piece::Text(_))
+        matches!(self.0[0], PlanPiece::Text(_))
     }
 }
 
@@ -131,16 +133,16 @@ pub(super) fn write_increments(by_page: impl Iterator<Item = usize>, sink: &mut 
     }
 }
 
-fn as_numbers(values: &[Span], text: &[u8], options: &Options) -> Option<Plan> {
+fn as_numbers(values: &[Span], text: &[u8], options: &Options) -> Option<ColumnPlan> {
     let (sink, others) = numbers::encode(values, text, options)?;
-    Some(Plan::text(&others).after(sink))
+    Some(ColumnPlan::text(&others).after(sink))
 }
 
-fn without_table(values: &[Span], text: &[u8], options: &Options) -> Plan {
-    as_numbers(values, text, options).unwrap_or_else(|| Plan::text(values))
+fn without_table(values: &[Span], text: &[u8], options: &Options) -> ColumnPlan {
+    as_numbers(values, text, options).unwrap_or_else(|| ColumnPlan::text(values))
 }
 
-pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &Options) -> Plan {
+pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &Options) -> ColumnPlan {
     let bytes = |values: &[Span]| values.iter().map(|span| span.length as usize + 1).sum::<usize>();
     let repeated = 1.0 - bytes(&distinct.entries) as f64 / bytes(values).max(1) as f64;
     if values.len() < FEWEST_FOR_TABLE || repeated < LEAST_REPEATED {
@@ -168,6 +170,6 @@ pub(super) fn plan(values: &[Span], distinct: &Distinct, text: &[u8], options: &
 }
 
 /// Plans values that are part of another column.
-pub(super) fn plan_inner(values: &[Span], text: &[u8], options: &Options) -> Plan {
+pub(super) fn plan_inner(values: &[Span], text: &[u8], options: &Options) -> ColumnPlan {
     plan(values, &Distinct::new(values, text), text, options)
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::links::Planned;
 use super::opaque::is_opaque;
-use super::plan::{Piece, Plan, plan_inner, write_increments};
+use super::plan::{ColumnPlan, PlanPiece, plan_inner, write_increments};
 use super::sequence;
 use crate::code::bits::entropy;
 use crate::code::integers;
@@ -33,7 +33,7 @@ const MOST_OWNERS: usize = 12;
 const MARGIN: usize = 8;
 
 /// The way from a column to its source.
-struct Route {
+struct ReferenceRoute {
     target: usize,
     source: usize,
     steps: Vec<u32>,
@@ -83,9 +83,9 @@ fn pairs(columns: &[Planned]) -> Vec<(usize, usize)> {
 /// What a column costs now. Its words are in the source's dictionary already, so text is cheaper
 /// than usual: about one phrase for each value.
 fn present_cost(column: &Planned) -> usize {
-    let cost = |piece: &Piece| match piece {
-        Piece::Coded(sink) => sink.size(),
-        Piece::Text(values) => {
+    let cost = |piece: &PlanPiece| match piece {
+        PlanPiece::Coded(sink) => sink.size(),
+        PlanPiece::Text(values) => {
             let bytes: usize = values.iter().map(|span| span.length as usize).sum();
             if is_opaque(values, &column.raw.text, Reading::Raw) {
                 bytes / 2
@@ -97,7 +97,7 @@ fn present_cost(column: &Planned) -> usize {
     column.plan.0.iter().map(cost).sum()
 }
 
-fn route(columns: &[Planned], target: usize, source: usize) -> Option<Route> {
+fn route(columns: &[Planned], target: usize, source: usize) -> Option<ReferenceRoute> {
     let own = &columns[target];
     let other = &columns[source];
     // Entries are numbered by first use, so this finds the first position of each.
@@ -110,8 +110,14 @@ fn route(columns: &[Planned], target: usize, source: usize) -> Option<Route> {
     let first_of: Vec<Option<u32>> =
         own.distinct.entries.iter().map(|span| firsts.get(span.of(&own.raw.text)).copied()).collect();
 
-    let mut route =
-        Route { target, source, steps: Vec::new(), positions: Vec::new(), misses: Vec::new(), gain: 0 };
+    let mut route = ReferenceRoute {
+        target,
+        source,
+        steps: Vec::new(),
+        positions: Vec::new(),
+        misses: Vec::new(),
+        gain: 0,
+    };
     let mut position = 0;
     let mut tokens = [0; 256];
     let mut low_bits = 0;
@@ -141,7 +147,7 @@ fn route(columns: &[Planned], target: usize, source: usize) -> Option<Route> {
     Some(route)
 }
 
-fn plan(route: &Route, column: &Planned, options: &Options) -> Plan {
+fn plan(route: &ReferenceRoute, column: &Planned, options: &Options) -> ColumnPlan {
     let mut sink = Sink::default();
     sink.put(Coding::Reference.into());
     sink.put_len(route.source);
@@ -162,7 +168,7 @@ pub(super) fn refer(columns: &mut [Planned], options: &Options) {
     }
     let mut pairs = pairs(columns);
     pairs.retain(|&(target, _)| !is_source[target]);
-    let mut routes: Vec<Route> =
+    let mut routes: Vec<ReferenceRoute> =
         pairs.into_par_iter().filter_map(|(target, source)| route(columns, target, source)).collect();
     routes.sort_by_key(|route| std::cmp::Reverse(route.gain));
     let mut is_target = vec![false; columns.len()];
@@ -172,7 +178,7 @@ pub(super) fn refer(columns: &mut [Planned], options: &Options) {
         is_target[route.target] |= free;
         free
     });
-    let plans: Vec<Plan> =
+    let plans: Vec<ColumnPlan> =
         routes.par_iter().map(|route| plan(route, &columns[route.target], options)).collect();
     for (route, plan) in routes.iter().zip(plans) {
         if plan.estimate() < columns[route.target].plan.estimate() {

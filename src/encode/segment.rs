@@ -7,10 +7,10 @@ use super::layout::{Layout, lay_out};
 use super::links::{self, Planned};
 use super::opaque::is_opaque;
 use super::packer::{Packer, smallest};
-use super::plan::{Piece, Plan};
+use super::plan::{ColumnPlan, PlanPiece};
 use super::text::{self, Leaf};
 use super::{references, sequence, train};
-use crate::archive::frame::{Header, Kind};
+use crate::archive::frame::{FrameKind, Header};
 use crate::archive::mixed::forms;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
@@ -32,13 +32,13 @@ const SMALL_IF_CONVERTED: usize = SMALL / 8;
 const NOISE_SHARE: f64 = 0.75;
 
 /// A segment in one of its two forms.
-struct Coded {
-    kind: Kind,
+struct CodedSegment {
+    kind: FrameKind,
     directory: Vec<u8>,
     body: Vec<u8>,
 }
 
-impl Coded {
+impl CodedSegment {
     fn size(&self) -> usize {
         self.directory.len() + self.body.len()
     }
@@ -50,7 +50,7 @@ pub(super) fn encode(mut parsed: Parsed, options: &Options) -> (Header, Vec<u8>)
         let original = parsed.original();
         (hash(&original), original.len())
     };
-    let Coded { kind, directory, body } = smaller_form(&mut parsed, length, options);
+    let CodedSegment { kind, directory, body } = smaller_form(&mut parsed, length, options);
     let payload = [&directory[..], &body].concat();
     let header = Header {
         unfinished: !parsed.complete,
@@ -64,20 +64,20 @@ pub(super) fn encode(mut parsed: Parsed, options: &Options) -> (Header, Vec<u8>)
 }
 
 /// Codes a segment of `length` original bytes in the forms that may win.
-fn smaller_form(parsed: &mut Parsed, length: usize, options: &Options) -> Coded {
+fn smaller_form(parsed: &mut Parsed, length: usize, options: &Options) -> CodedSegment {
     let settings = options.settings();
     let may_be_whole = parsed.complete
         && parsed.parts[0].continues_at.is_none()
         && !options.names_model()
         && length <= limits::WHOLE;
     if !may_be_whole {
-        return modelled(parsed, Text::Freed, options);
+        return modelled(parsed, TextFate::Freed, options);
     }
     let converted = parsed.parts.iter().any(|part| part.charset.is_some());
     if length <= if converted { SMALL_IF_CONVERTED } else { SMALL } {
         return whole(parsed, settings.whole, options);
     }
-    let text = if length <= settings.whole_up_to { Text::Kept } else { Text::KeptIfNoise };
+    let text = if length <= settings.whole_up_to { TextFate::Kept } else { TextFate::KeptIfNoise };
     let modelled = modelled(parsed, text, options);
     let whole = if length <= settings.whole_up_to {
         whole(parsed, settings.whole, options)
@@ -97,9 +97,9 @@ fn packed_parts(parsed: &Parsed, modelled: bool, options: &Options) -> Vec<u8> {
 }
 
 /// The list of files, and the pack of their bytes.
-fn whole(parsed: &Parsed, packers: &[Packer], options: &Options) -> Coded {
-    Coded {
-        kind: Kind::Whole,
+fn whole(parsed: &Parsed, packers: &[Packer], options: &Options) -> CodedSegment {
+    CodedSegment {
+        kind: FrameKind::Whole,
         directory: packed_parts(parsed, false, options),
         body: smallest(&parsed.original(), packers, options.primer(train::DOCUMENTS)),
     }
@@ -108,14 +108,14 @@ fn whole(parsed: &Parsed, packers: &[Packer], options: &Options) -> Coded {
 /// What becomes of a segment's text once its values are in their columns. Freeing it saves the
 /// later stages from touching as much new memory.
 #[derive(Clone, Copy)]
-enum Text {
+enum TextFate {
     Freed,
     Kept,
     /// Kept only if the model may be larger: where it finds few repeated tags to leave out.
     KeptIfNoise,
 }
 
-fn modelled(parsed: &mut Parsed, text: Text, options: &Options) -> Coded {
+fn modelled(parsed: &mut Parsed, text: TextFate, options: &Options) -> CodedSegment {
     let Layout { tables, events, columns, labels, outline } = lay_out(parsed, options);
     // The layout has taken their place, and they are large.
     parsed.events = Vec::new();
@@ -125,9 +125,9 @@ fn modelled(parsed: &mut Parsed, text: Text, options: &Options) -> Coded {
         + tables.shapes.iter().map(|shape| shape.bytes.len()).sum::<usize>()
         + events.len();
     match text {
-        Text::Kept => {}
-        Text::KeptIfNoise if unshrunk as f64 > NOISE_SHARE * text_length as f64 => {}
-        Text::Freed | Text::KeptIfNoise => parsed.text = Vec::new(),
+        TextFate::Kept => {}
+        TextFate::KeptIfNoise if unshrunk as f64 > NOISE_SHARE * text_length as f64 => {}
+        TextFate::Freed | TextFate::KeptIfNoise => parsed.text = Vec::new(),
     }
     let mut sink = Sink::default();
     tables.write(&mut sink.directory);
@@ -149,7 +149,7 @@ fn modelled(parsed: &mut Parsed, text: Text, options: &Options) -> Coded {
     {
         let values = columns.iter().map(|column| column.values.iter().map(|span| span.of(&column.text)));
         sink.page(&encode_records(&forms(&tables), &events, values.collect()));
-        Kind::Mixed
+        FrameKind::Mixed
     } else {
         let structure = || {
             let joins = index::find_joins(&tables, &events, &columns, text_length, options);
@@ -160,11 +160,11 @@ fn modelled(parsed: &mut Parsed, text: Text, options: &Options) -> Coded {
             rayon::join(|| write_columns(&columns, &labels, &readings, options), structure);
         sink.append(&coded);
         index.write(&joins, options, &mut sink);
-        Kind::Modelled
+        FrameKind::Modelled
     };
     let mut directory = options.pack_bytes(&sink.directory, options.primer(train::TEMPLATES));
     seal(&mut directory);
-    Coded { kind, directory, body: sink.body }
+    CodedSegment { kind, directory, body: sink.body }
 }
 
 /// On base64 and the like the mixer is slow, and gains less than the layouts for arrays do.
@@ -180,9 +180,9 @@ fn is_mostly_noise(columns: &[RawColumn], readings: &[Reading]) -> bool {
     3 * noise > 2 * total
 }
 
-fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<Plan> {
+fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<ColumnPlan> {
     if options.symbols.is_some() {
-        return columns.iter().map(|column| Plan::text(&column.values)).collect();
+        return columns.iter().map(|column| ColumnPlan::text(&column.values)).collect();
     }
     let mut columns: Vec<Planned> =
         columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
@@ -204,7 +204,7 @@ fn write_columns(
     let mut leaves = Vec::new();
     for (column, plan) in plans.iter_mut().enumerate() {
         for piece in &mut plan.0 {
-            if let Piece::Text(values) = piece {
+            if let PlanPiece::Text(values) = piece {
                 leaves.push(Leaf {
                     values: std::mem::take(values),
                     text: &columns[column].text,
@@ -226,8 +226,8 @@ fn write_columns(
     let mut leaves = coded.leaves.into_iter();
     for piece in plans.into_iter().flat_map(|plan| plan.0) {
         sink.append(&match piece {
-            Piece::Coded(coded) => coded,
-            Piece::Text(_) => leaves.next().unwrap_or_default(),
+            PlanPiece::Coded(coded) => coded,
+            PlanPiece::Text(_) => leaves.next().unwrap_or_default(),
         });
     }
     (sink, coded.index)

@@ -2,7 +2,7 @@
 
 use super::phrases::BREAK;
 use super::settings::{SequenceCoder, SequencePage, SymbolCode};
-use super::symbols::{self, Coded, Method, Text};
+use super::symbols::{self, CodedSymbols, Method, SymbolText};
 use crate::code::page::Sink;
 use crate::options::{Code, Options, Symbols};
 
@@ -19,7 +19,7 @@ pub(super) fn write(items: &[u32], page: usize, options: &Options, sink: &mut Si
         if options.names_coding() { &[SequenceCoder::LikeText] } else { options.settings().sequences };
     let page = page_size(page, options);
     let usual = Method::of(options);
-    let mut best: Option<Coded> = None;
+    let mut best: Option<CodedSymbols> = None;
     for &coder in coders {
         let method = match coder {
             SequenceCoder::LikeText => usual,
@@ -50,17 +50,17 @@ pub(super) fn page_size(usual: usize, options: &Options) -> usize {
 }
 
 /// Below a bit an item, the item before it alone cannot compete with phrases.
-fn beats_items(coded: &Coded, items: &[u32]) -> bool {
+fn beats_items(coded: &CodedSymbols, items: &[u32]) -> bool {
     items.len() >= FEW_ITEMS && 8 * coded.size() <= items.len()
 }
 
-fn paged(items: &[u32], page: usize) -> Text {
+fn paged(items: &[u32], page: usize) -> SymbolText {
     let mut symbols = Vec::with_capacity(items.len() + items.len() / page + 1);
     for page in items.chunks(page) {
         symbols.extend_from_slice(page);
         symbols.push(BREAK);
     }
-    Text {
+    SymbolText {
         symbols,
         terminals: items.iter().max().map_or(0, |highest| highest + 1),
         end: None,

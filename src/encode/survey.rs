@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 use hashbrown::HashMap;
 
 use super::inline;
-use super::tally::Tally;
+use super::tally::ValueCounts;
 use crate::markup::text::Reading;
 use crate::structure::parser::{Parsed, Span, by_number};
 use crate::structure::template::{NO_NAME, NameId, Role, Step};
@@ -34,22 +34,22 @@ impl<T: Hash + Eq> Numbering<T> {
 
 /// An element as a context. Its flavour numbers the attribute values that its template holds.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Place {
+pub(super) struct ElementContext {
     pub parent: NameId,
     pub name: NameId,
     pub flavour: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Context<'a> {
-    pub place: Place,
+pub(super) struct ValueContext<'a> {
+    pub place: ElementContext,
     pub attribute: &'a [u8],
     pub reading: Reading,
 }
 
-impl Context<'_> {
+impl ValueContext<'_> {
     pub fn without_flavour(self) -> Self {
-        Context { place: Place { flavour: 0, ..self.place }, ..self }
+        ValueContext { place: ElementContext { flavour: 0, ..self.place }, ..self }
     }
 }
 
@@ -80,7 +80,7 @@ pub(super) struct Sketch {
 
 /// An open element: the number of its place, and its name.
 #[derive(Clone, Copy, Default)]
-struct Open {
+struct OpenPlace {
     place: u32,
     name: NameId,
 }
@@ -97,23 +97,23 @@ struct Setting {
 
 /// What the walk needs of a sketch.
 #[derive(Clone, Copy, Default)]
-struct Outcome {
+struct SketchSummary {
     sketch: u32,
-    opens: Open,
+    opens: OpenPlace,
     /// Its stretch of [`Survey::tallied`].
     first: u32,
     end: u32,
 }
 
 /// What the walk needs of a step, and how it last turned out, which is most often how it will next.
-struct Known {
+struct StepSummary {
     cuts: usize,
     closes: usize,
     has_lead: bool,
     has_parent: bool,
     opens: bool,
     setting: Setting,
-    outcome: Outcome,
+    outcome: SketchSummary,
 }
 
 /// So many choices fit 64 bits side by side.
@@ -123,36 +123,36 @@ const PACKED_CHOICES: usize = (u64::BITS / CHOICE_BITS) as usize;
 #[derive(Default)]
 pub(super) struct Survey<'a> {
     pub sketches: Vec<Sketch>,
-    places: Vec<Place>,
-    place_numbers: Numbering<Place>,
+    places: Vec<ElementContext>,
+    place_numbers: Numbering<ElementContext>,
     pub flavours: Numbering<Vec<(&'a [u8], &'a [u8])>>,
-    pub contexts: Numbering<Context<'a>>,
-    pub tallies: Vec<Tally>,
+    pub contexts: Numbering<ValueContext<'a>>,
+    pub tallies: Vec<ValueCounts>,
     /// For the values of each sketch that have a context: which value it is, and that context.
     tallied: Vec<(u32, u32)>,
 }
 
 impl<'a> Survey<'a> {
-    fn open(&mut self, place: Place) -> Open {
+    fn open(&mut self, place: ElementContext) -> OpenPlace {
         let number = self.place_numbers.of(place);
         if number as usize == self.places.len() {
             self.places.push(place);
         }
-        Open { place: number, name: place.name }
+        OpenPlace { place: number, name: place.name }
     }
 
     /// Returns the sketch of each event.
     pub fn run(&mut self, parsed: &'a Parsed, inlined: &[u16], with_parent: bool) -> Vec<u32> {
         self.flavours.of(Vec::new());
-        let mut stack = vec![self.open(Place::default())];
+        let mut stack = vec![self.open(ElementContext::default())];
         for (depth, opened) in parsed.open.iter().enumerate() {
             let parent = if with_parent && depth > 0 { parsed.open[depth - 1].name } else { NO_NAME };
-            stack.push(self.open(Place { parent, name: opened.name, flavour: 0 }));
+            stack.push(self.open(ElementContext { parent, name: opened.name, flavour: 0 }));
         }
         let mut top = stack.len() - 1;
         let know = |step: &Step| {
             let shape = &parsed.shapes[step.shape as usize];
-            Known {
+            StepSummary {
                 cuts: shape.cuts().count(),
                 closes: step.closes as usize,
                 has_lead: shape.lead.is_cut(),
@@ -160,10 +160,10 @@ impl<'a> Survey<'a> {
                 opens: step.role == Role::Open,
                 // No event has this setting.
                 setting: Setting { variant: u64::MAX, around: 0, parent: NO_NAME },
-                outcome: Outcome::default(),
+                outcome: SketchSummary::default(),
             }
         };
-        let mut steps: Vec<Known> = parsed.steps.iter().map(know).collect();
+        let mut steps: Vec<StepSummary> = parsed.steps.iter().map(know).collect();
         let mut variants = Numbering::default();
         let mut outcomes = HashMap::new();
         let mut sketches = vec![0; parsed.events.len()];
@@ -212,7 +212,7 @@ impl<'a> Survey<'a> {
         values: &[Span],
         choices: &[u16],
         setting: Setting,
-    ) -> Outcome {
+    ) -> SketchSummary {
         let Setting { around, parent, .. } = setting;
         let step = parsed.steps[number as usize];
         let shape = &parsed.shapes[step.shape as usize];
@@ -221,9 +221,9 @@ impl<'a> Survey<'a> {
         let held = slots()
             .filter(|(.., held)| *held)
             .map(|(slot, span, _)| (shape.slot_name(slot), span.of(&parsed.text)));
-        let own = Place { parent, name: shape.name, flavour: self.flavours.of(held.collect()) };
+        let own = ElementContext { parent, name: shape.name, flavour: self.flavours.of(held.collect()) };
         let around = self.places[around as usize];
-        let context = |slot| Context {
+        let context = |slot| ValueContext {
             place: if slot == 0 { around } else { own },
             attribute: if shape.attributes.len() > inline::WIDE { &[] } else { shape.slot_name(slot) },
             reading: shape.slot_reading(slot),
@@ -239,9 +239,9 @@ impl<'a> Survey<'a> {
                 values.push(Goes::To(context));
             }
         }
-        self.tallies.resize(self.contexts.0.len(), Tally::EMPTY);
-        let opens = if step.role == Role::Open { self.open(own) } else { Open::default() };
+        self.tallies.resize(self.contexts.0.len(), ValueCounts::EMPTY);
+        let opens = if step.role == Role::Open { self.open(own) } else { OpenPlace::default() };
         self.sketches.push(Sketch { step: number, values });
-        Outcome { sketch: self.sketches.len() as u32 - 1, opens, first, end: self.tallied.len() as u32 }
+        SketchSummary { sketch: self.sketches.len() as u32 - 1, opens, first, end: self.tallied.len() as u32 }
     }
 }

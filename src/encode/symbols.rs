@@ -12,7 +12,7 @@ use super::{chunks, classes};
 use crate::code::huffman::Huffman;
 use crate::code::pack::Primer;
 use crate::code::page::Sink;
-use crate::code::ranked::{self, Draft};
+use crate::code::ranked::{self, PageDraft};
 use crate::code::{ans, dense, integers};
 use crate::model::chunked::CHUNKED;
 use crate::model::codebook::{Phrases, Ranking};
@@ -74,7 +74,7 @@ impl Method {
 }
 
 /// The terminals of some streams, with a [`BREAK`] after each page.
-pub(super) struct Text {
+pub(super) struct SymbolText {
     pub symbols: Vec<u32>,
     pub terminals: u32,
     pub end: Option<u32>,
@@ -84,14 +84,14 @@ pub(super) struct Text {
     pub kinds: Vec<u8>,
 }
 
-pub(super) struct Coded {
+pub(super) struct CodedSymbols {
     pub codebook: Sink,
     pub streams: Vec<Sink>,
     /// The phrases, if the codebook is in chunks.
     pub chunked: Option<Phrases>,
 }
 
-impl Coded {
+impl CodedSymbols {
     pub fn size(&self) -> usize {
         self.codebook.size() + self.streams.iter().map(Sink::size).sum::<usize>()
     }
@@ -130,7 +130,7 @@ struct Coder<'a> {
     stoppers: Option<u8>,
     dense: OnceLock<dense::Codes>,
     /// By symbol, for the entropy coder.
-    codes: Vec<ranked::Code>,
+    codes: Vec<ranked::RankedCode>,
     /// Beside each symbol of the text; empty if none is a repeat.
     distances: Vec<u16>,
 }
@@ -175,7 +175,7 @@ impl<'a> Coder<'a> {
         let ranking = Ranking::new(&class_of);
         let mut codes = Vec::new();
         if method.code == SymbolCode::Ranked {
-            codes.resize(class_of.len(), ranked::Code::default());
+            codes.resize(class_of.len(), ranked::RankedCode::default());
             for (&symbol, rank) in ranking.by_rank.iter().zip(0..) {
                 codes[symbol as usize] = ranking.classes.code(class_of[symbol as usize], rank);
             }
@@ -230,7 +230,7 @@ impl<'a> Coder<'a> {
 
     /// Under the entropy coder, unless dense codes and zstd are smaller.
     fn ranked_stream(&self, pages: &Pages) -> Sink {
-        let drafts: Vec<Draft> = pages.ranges.par_iter().map(|range| self.draft(range.clone())).collect();
+        let drafts: Vec<PageDraft> = pages.ranges.par_iter().map(|range| self.draft(range.clone())).collect();
         let model = ans::Model::fit(drafts.iter().map(|draft| &draft.tokens[..]));
         let mut stored = Vec::new();
         model.write(&mut stored);
@@ -255,8 +255,8 @@ impl<'a> Coder<'a> {
         ranked
     }
 
-    fn draft(&self, page: Range<usize>) -> Draft {
-        Draft::new(&self.text[page.clone()], &self.codes, self.distances.get(page).unwrap_or_default())
+    fn draft(&self, page: Range<usize>) -> PageDraft {
+        PageDraft::new(&self.text[page.clone()], &self.codes, self.distances.get(page).unwrap_or_default())
     }
 }
 
@@ -282,8 +282,8 @@ fn phrase_heads(phrases: &Phrases, options: &Options) -> Vec<u8> {
     heads
 }
 
-pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
-    let Text { mut symbols, terminals, end, mut streams, kinds } = text;
+pub(super) fn encode(text: SymbolText, method: Method, options: &Options) -> CodedSymbols {
+    let SymbolText { mut symbols, terminals, end, mut streams, kinds } = text;
     let min_freq = options.min_freq.unwrap_or(USUAL_MIN_FREQ);
     let goal = Goal { terminals, end, min_freq, price: method.price() };
     let phrases = phrases::choose(method.symbols, &mut symbols, goal);
@@ -316,12 +316,12 @@ pub(super) fn encode(text: Text, method: Method, options: &Options) -> Coded {
         codebook.page(&chunks::heads(&phrases));
         codebook.put(CHUNKED.into());
         codebook.append(&tails);
-        return Coded { codebook, streams, chunked: Some(phrases) };
+        return CodedSymbols { codebook, streams, chunked: Some(phrases) };
     }
     codebook.page(&options.pack_tokens(&coder.class_of));
     if phrases.len() > 0 {
         codebook.page(&phrase_heads(&phrases, options));
         codebook.append(&tails);
     }
-    Coded { codebook, streams, chunked: None }
+    CodedSymbols { codebook, streams, chunked: None }
 }

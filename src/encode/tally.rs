@@ -37,7 +37,7 @@ static FIRST_BYTES: [u8; 256] = {
 static LENGTHS: [u8; 17] = [0, 0, 1, 2, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 6, 7];
 
 #[derive(Clone)]
-pub(super) struct Tally {
+pub(super) struct ValueCounts {
     pub count: u32,
     pub bytes: usize,
     /// The value, while there has been only one.
@@ -46,8 +46,8 @@ pub(super) struct Tally {
     kinds: [u32; KINDS],
 }
 
-impl Tally {
-    pub const EMPTY: Tally = Tally { count: 0, bytes: 0, constant: None, kinds: [0; KINDS] };
+impl ValueCounts {
+    pub const EMPTY: ValueCounts = ValueCounts { count: 0, bytes: 0, constant: None, kinds: [0; KINDS] };
 
     #[inline(always)]
     pub fn add(&mut self, span: Span, text: &[u8]) {
@@ -78,7 +78,7 @@ impl Tally {
         }
     }
 
-    pub fn absorb(&mut self, other: &Tally) {
+    pub fn absorb(&mut self, other: &ValueCounts) {
         self.count += other.count;
         self.bytes += other.bytes;
         for (sum, count) in self.kinds.iter_mut().zip(other.kinds) {
@@ -87,7 +87,7 @@ impl Tally {
     }
 
     /// Whether these values, which are among `all`, are unlike enough to deserve their own column.
-    pub fn stands_out(&self, all: &Tally) -> bool {
+    pub fn stands_out(&self, all: &ValueCounts) -> bool {
         let surprise = |count: u32, total: u32| log2(total) - log2(count);
         let own_total = self.kinds.iter().sum();
         let total = all.kinds.iter().sum();

@@ -8,8 +8,8 @@ use super::merge::{Prices, merge};
 use super::opaque::is_opaque;
 use super::phrases::BREAK;
 use super::settings::TextCoder;
-use super::symbols::{self, Method, Text};
-use super::tokens::{Tokenised, Words, tokenise};
+use super::symbols::{self, Method, SymbolText};
+use super::tokens::{DistinctWords, Tokenised, tokenise};
 use super::vocabulary::Sorted;
 use crate::code::page::Sink;
 use crate::column::Coding;
@@ -44,7 +44,7 @@ pub(super) struct CodedText {
 }
 
 /// A leaf's tokens, and for each of its words the segment's number and its count.
-struct Counted {
+struct CountedLeaf {
     leaf: usize,
     tokens: Vec<u32>,
     words: Vec<(u32, u32)>,
@@ -64,7 +64,7 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     let tokenised: Vec<Option<Tokenised>> = (leaves.par_iter())
         .map(|leaf| has_words(leaf).then(|| tokenise(&leaf.values, leaf.text, leaf.reading)))
         .collect();
-    let mut words = Words::new();
+    let mut words = DistinctWords::new();
     let mut counted = Vec::new();
     let mut opaque = Vec::new();
     let mut empty = Vec::new();
@@ -72,7 +72,7 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
         match tokenised {
             Some(Tokenised { words: own, counts, tokens }) => {
                 let numbers = own.into_iter().map(|(word, class)| words.number(word, word.len(), class));
-                counted.push(Counted { leaf, tokens, words: numbers.zip(counts).collect() });
+                counted.push(CountedLeaf { leaf, tokens, words: numbers.zip(counts).collect() });
             }
             None if leaves[leaf].values.is_empty() => empty.push(leaf),
             None => opaque.push(leaf),
@@ -105,7 +105,7 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
 }
 
 fn write_lexicons(
-    groups: Vec<Vec<Counted>>,
+    groups: Vec<Vec<CountedLeaf>>,
     words: &[(&[u8], Class)],
     leaves: &[Leaf],
     options: &Options,
@@ -149,7 +149,7 @@ fn write_byte_groups(groups: &[ByteGroup], leaves: &[Leaf], coded: &mut CodedTex
 }
 
 /// Groups the leaves that are to share a dictionary, with the largest group first.
-fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> Vec<Vec<Counted>> {
+fn group(counted: Vec<CountedLeaf>, words: &[(&[u8], Class)], options: &Options) -> Vec<Vec<CountedLeaf>> {
     let members = if options.contexts == Some(Contexts::None) {
         vec![(0..counted.len()).collect()]
     } else if !options.merge {
@@ -161,8 +161,8 @@ fn group(counted: Vec<Counted>, words: &[(&[u8], Class)], options: &Options) -> 
         let dictionaries: Vec<_> = counted.iter().map(|counted| &counted.words[..]).collect();
         merge(&dictionaries, &lengths, prices, options.settings().compared)
     };
-    let mut counted: Vec<Option<Counted>> = counted.into_iter().map(Some).collect();
-    let mut groups: Vec<Vec<Counted>> = Vec::new();
+    let mut counted: Vec<Option<CountedLeaf>> = counted.into_iter().map(Some).collect();
+    let mut groups: Vec<Vec<CountedLeaf>> = Vec::new();
     for members in members {
         if !members.is_empty() {
             groups.push(members.into_iter().filter_map(|index| counted[index].take()).collect());
@@ -192,7 +192,7 @@ fn kind(word: &[u8], class: Class) -> u8 {
 
 /// Appends a leaf's `tokens` to `text` as one more stream, each token as its entry in `numbers`.
 /// A page ends with the first value that takes it past `page` tokens.
-fn add_stream(tokens: &[u32], numbers: &[u32], page: usize, text: &mut Text) {
+fn add_stream(tokens: &[u32], numbers: &[u32], page: usize, text: &mut SymbolText) {
     let mut rest = tokens;
     let mut values = Vec::new();
     while !rest.is_empty() {
@@ -218,7 +218,7 @@ struct CodedLexicon {
 
 /// Writes one dictionary, and the stream of each of its leaves.
 fn lexicon(
-    mut group: Vec<Counted>,
+    mut group: Vec<CountedLeaf>,
     words: &[(&[u8], Class)],
     leaves: &[Leaf],
     options: &Options,
@@ -243,10 +243,11 @@ fn lexicon(
     group.sort_by_key(|counted| counted.leaf);
     let members: Vec<usize> = group.iter().map(|counted| counted.leaf).collect();
     let page = index::word_page(options);
-    let with_breaks = |counted: &Counted| counted.tokens.len() + counted.tokens.len() / page + 1;
+    let with_breaks = |counted: &CountedLeaf| counted.tokens.len() + counted.tokens.len() / page + 1;
     let symbols = Vec::with_capacity(group.iter().map(with_breaks).sum());
-    let mut text = Text { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
-    for Counted { tokens, words, .. } in group {
+    let mut text =
+        SymbolText { symbols, terminals: own.len() as u32, end: Some(END), streams: Vec::new(), kinds };
+    for CountedLeaf { tokens, words, .. } in group {
         let numbers: Vec<u32> = words.iter().map(|(word, _)| number_of[word]).collect();
         add_stream(&tokens, &numbers, page, &mut text);
     }

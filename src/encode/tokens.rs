@@ -84,14 +84,14 @@ fn classify<S: Simd>(simd: S, window: &[u8; WINDOW]) -> Masks {
 }
 
 /// Distinct tokens, numbered in order of first sight. Number 0 is the end of a value.
-pub(super) struct Words<'a> {
+pub(super) struct DistinctWords<'a> {
     list: Vec<(&'a [u8], Class)>,
     numbers: Interner<'a>,
 }
 
-impl<'a> Words<'a> {
+impl<'a> DistinctWords<'a> {
     pub fn new() -> Self {
-        let mut words = Words { list: Vec::new(), numbers: Interner::default() };
+        let mut words = DistinctWords { list: Vec::new(), numbers: Interner::default() };
         words.number(&[], 0, Class::Separator);
         words
     }
@@ -120,7 +120,7 @@ pub(super) struct Tokenised<'a> {
 
 struct Tokeniser<'a> {
     reading: Reading,
-    words: Words<'a>,
+    words: DistinctWords<'a>,
     tokens: Vec<u32>,
 }
 
@@ -206,7 +206,8 @@ impl<'a> Tokeniser<'a> {
 pub(super) fn tokenise<'a>(values: &[Span], text: &'a [u8], reading: Reading) -> Tokenised<'a> {
     // A word and its space seldom average under four bytes.
     let expected = values.iter().map(|span| span.length as usize / 4 + 2).sum();
-    let mut tokeniser = Tokeniser { reading, words: Words::new(), tokens: Vec::with_capacity(expected) };
+    let mut tokeniser =
+        Tokeniser { reading, words: DistinctWords::new(), tokens: Vec::with_capacity(expected) };
     dispatch!(cpu::level(), simd => tokeniser.take_values(simd, values, text));
     let words = tokeniser.words.into_list();
     let mut counts = vec![0; words.len()];
@@ -247,7 +248,7 @@ mod tests {
                 values.push(Span { start: start as u32, length: (text.len() - start) as u32 });
             }
             let reading = rng.pick(&[Reading::Text, Reading::Raw, Reading::Json]);
-            let mut plain = Tokeniser { reading, words: Words::new(), tokens: Vec::new() };
+            let mut plain = Tokeniser { reading, words: DistinctWords::new(), tokens: Vec::new() };
             for span in &values {
                 let mut rest = span.of(&text);
                 while !rest.is_empty() {

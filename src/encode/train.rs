@@ -124,7 +124,8 @@ fn spread(pieces: Vec<&[u8]>, after: &[u8], most: usize) -> Vec<u8> {
 
 /// The templates, and the words and some values of the largest columns.
 fn tag_primers(parsed: &Parsed) -> Vec<(String, Vec<u8>)> {
-    let (layout, mut templates) = (lay_out(parsed, &Options::default()), Vec::new());
+    let layout = lay_out(parsed, &Options::default());
+    let mut templates = Vec::new();
     layout.tables.write(&mut templates);
     templates.truncate(DOCUMENT_BYTES);
     let mut columns: Vec<(&RawColumn, &String)> = layout.columns.iter().zip(&layout.labels).collect();

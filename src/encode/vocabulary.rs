@@ -25,20 +25,20 @@ const FEW_PAGES: usize = 2;
 /// Words as they are stored, in their final order.
 pub(super) struct Sorted {
     keys: Vec<u8>,
-    words: Vec<Key>,
+    words: Vec<StoredWord>,
     /// Every word, front-coded after the one before, and where each one ends there.
     coded: Vec<u8>,
     ends: Vec<usize>,
 }
 
 #[derive(Clone)]
-struct Key {
+struct StoredWord {
     section: Section,
     range: std::ops::Range<u32>,
     index: u32,
 }
 
-impl Key {
+impl StoredWord {
     fn of<'a>(&self, keys: &'a [u8]) -> &'a [u8] {
         &keys[self.range.start as usize..self.range.end as usize]
     }
@@ -96,19 +96,20 @@ impl Sorted {
         let key = |((word, class), index)| {
             let start = keys.len();
             let section = store(word, class, &mut keys);
-            Key { section, range: start as u32..keys.len() as u32, index }
+            StoredWord { section, range: start as u32..keys.len() as u32, index }
         };
-        let given: Vec<Key> = words.zip(0..).map(key).collect();
+        let given: Vec<StoredWord> = words.zip(0..).map(key).collect();
         keys.extend([0; 16]);
         // Integers sort fastest: a word's section, its first eleven bytes, and its index.
-        let summary =
-            |key: &Key| (key.section as u128) << 120 | key.head(&keys) >> 40 << 32 | u128::from(key.index);
+        let summary = |key: &StoredWord| {
+            (key.section as u128) << 120 | key.head(&keys) >> 40 << 32 | u128::from(key.index)
+        };
         let mut order: Vec<u128> = given.iter().map(summary).collect();
         order.sort_unstable();
         for alike in order.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > 1) {
             alike.sort_by_key(|&summary| given[summary as u32 as usize].of(&keys));
         }
-        let words: Vec<Key> =
+        let words: Vec<StoredWord> =
             order.into_iter().map(|summary| given[summary as u32 as usize].clone()).collect();
 
         let mut coded = Vec::with_capacity(keys.len());
@@ -150,7 +151,7 @@ impl Sorted {
     }
 
     /// A word as it is sorted, less the byte that tells its case.
-    fn bare(&self, key: &Key) -> &[u8] {
+    fn bare(&self, key: &StoredWord) -> &[u8] {
         match (key.of(&self.keys), key.section) {
             ([word @ .., CAPITALISED | UPPER_CASE], Section::Folded) => word,
             (word, _) => word,

@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::catalogue::CatalogueWriter;
 use super::segment;
 use crate::archive::describe::findings;
-use crate::archive::frame::{Header, Kind, MOST_UNREADABLE, signature};
+use crate::archive::frame::{FrameKind, Header, MOST_UNREADABLE, signature};
 use crate::archive::index::Archive;
 use crate::archive::segment::Stored;
 use crate::catalogue::census::Census;
@@ -24,7 +24,7 @@ use crate::source::Source;
 use crate::structure::parser::{Parsed, Parser};
 use crate::wire::Put;
 
-type Coded = std::thread::Result<(Header, Vec<u8>, Summary)>;
+type FinishedSegment = std::thread::Result<(Header, Vec<u8>, Summary)>;
 
 /// Writes an archive. Give it bytes through [`Write`], then call [`Encoder::finish`].
 ///
@@ -38,7 +38,7 @@ pub struct Encoder<W: Write> {
     idle: Vec<ThreadPool>,
     parser: Parser,
     /// The lock only keeps the encoder `Sync`.
-    coding: VecDeque<(ThreadPool, Mutex<Receiver<Coded>>)>,
+    coding: VecDeque<(ThreadPool, Mutex<Receiver<FinishedSegment>>)>,
     /// The segments written, and their original bytes.
     written: (u64, u64),
     /// The segments handed to threads.
@@ -193,7 +193,8 @@ impl<W: Write> Encoder<W> {
                     .map_err(|error| Error::Io(io::Error::other(error)))
             };
             let pool = self.idle.pop_if(|_| !wide).map_or_else(new, Ok)?;
-            let ((sender, receiver), options) = (channel(), self.options.clone());
+            let (sender, receiver) = channel();
+            let options = self.options.clone();
             pool.spawn(move || {
                 drop(sender.send(catch_unwind(AssertUnwindSafe(|| encode(parsed, &options, described)))))
             });
@@ -262,7 +263,7 @@ fn encode(parsed: Parsed, options: &Options, described: bool) -> (Header, Vec<u8
     let header = Header { unreadable, ..header };
     let found = match census {
         // A query parses a whole segment anew, and the catalogue must describe what it will find.
-        Some(_) if header.kind == Kind::Whole => {
+        Some(_) if header.kind == FrameKind::Whole => {
             let source = Arc::new(Source::new(payload.clone()));
             findings(&Stored::new(header.clone(), source, 0, options.dictionary.as_slice()), with_keys).ok()
         }

@@ -141,7 +141,7 @@ fn truncated(choices: u32) -> (u32, u32) {
 }
 
 /// One list of one row.
-pub(crate) struct Listed<'a> {
+pub(crate) struct PostingList<'a> {
     pub row: u32,
     /// Which of the row's lists this is.
     pub list: usize,
@@ -149,7 +149,7 @@ pub(crate) struct Listed<'a> {
     scale: Scale,
 }
 
-impl Listed<'_> {
+impl PostingList<'_> {
     pub fn is_anywhere(&self) -> bool {
         self.zones.is_none()
     }
@@ -195,14 +195,19 @@ impl Postings {
     }
 
     /// Visits each list of each of `rows`, which rise and are in range.
-    pub fn each(&self, rows: &[u32], store: &Store, mut visit: impl FnMut(Listed)) -> Result<()> {
+    pub fn each(&self, rows: &[u32], store: &Store, mut visit: impl FnMut(PostingList)) -> Result<()> {
         for rows in rows.chunk_by(|a, b| a / PAGE_ROWS == b / PAGE_ROWS) {
             self.each_in_page(rows, store, &mut visit)?;
         }
         Ok(())
     }
 
-    fn each_in_page(&self, mut rows: &[u32], store: &Store, visit: &mut impl FnMut(Listed)) -> Result<()> {
+    fn each_in_page(
+        &self,
+        mut rows: &[u32],
+        store: &Store,
+        visit: &mut impl FnMut(PostingList),
+    ) -> Result<()> {
         let load = || Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(&self.model)?))?));
         let decoder = self.decoder.get(load)?;
         let first = rows[0] - rows[0] % PAGE_ROWS;
@@ -223,7 +228,7 @@ impl Postings {
                     take_zones(zones, 0..all, &mut bits);
                 }
                 if row == wanted {
-                    visit(Listed { row, list, zones: zones.as_deref(), scale });
+                    visit(PostingList { row, list, zones: zones.as_deref(), scale });
                 }
             }
             if row == wanted {
@@ -265,7 +270,9 @@ mod tests {
     #[test]
     fn lists_cover_their_places_and_little_more() {
         cases(12, |rng| {
-            let (rows, places, reach) = (1 + rng.below(2500), 1 + rng.below(300), rng.pick(&[0, 4, 32]));
+            let rows = 1 + rng.below(2500);
+            let places = 1 + rng.below(300);
+            let reach = rng.pick(&[0, 4, 32]);
             let truth = scattered(rng, rows, places);
             let mut sink = Sink::default();
             write(&[List { occurrences: &truth, reach, most: 50 }], |_| false, &mut sink);
@@ -274,7 +281,7 @@ mod tests {
                 postings.check(&[&truth], &store).unwrap();
                 let some = Vec::from_iter((0..rows as u32).step_by(7));
                 let mut visited = Vec::new();
-                let visit = |listed: Listed| {
+                let visit = |listed: PostingList| {
                     let exact = truth.of(listed.row as usize).len();
                     let covered: usize = listed.ranges().map(|range| range.len()).sum();
                     assert_eq!(listed.is_anywhere(), exact > 50);
@@ -290,7 +297,8 @@ mod tests {
     #[test]
     fn postings_of_other_content_fail_their_check() {
         cases(1, |rng| {
-            let (truth, other) = (scattered(rng, 900, 100), scattered(rng, 900, 100));
+            let truth = scattered(rng, 900, 100);
+            let other = scattered(rng, 900, 100);
             let mut sink = Sink::default();
             write(&[List { occurrences: &other, reach: 8, most: 50 }], |_| false, &mut sink);
             let checked = read_back(sink, |directory, store| {

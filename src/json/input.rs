@@ -11,12 +11,12 @@ pub(super) const MARGIN: usize = 16;
 pub(super) struct Short;
 
 #[derive(Clone, Copy)]
-pub(super) struct Input<'a> {
+pub(super) struct JsonInput<'a> {
     pub bytes: &'a [u8],
     pub complete: bool,
 }
 
-impl<'a> Input<'a> {
+impl<'a> JsonInput<'a> {
     /// The `most` bytes from `at`, or all that the file has.
     #[inline]
     pub fn part(self, at: usize, most: usize) -> Result<&'a [u8], Short> {

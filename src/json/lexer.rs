@@ -9,11 +9,11 @@ use std::ops::Range;
 use memchr::memchr;
 
 use super::Type;
-use super::input::{Input, MARGIN, Short, cut};
+use super::input::{JsonInput, MARGIN, Short, cut};
 use super::scan::{
     self, BYTE_ORDER_MARK, Comment, is_space, is_word_byte, string_end, word_length, word_type,
 };
-use super::trial::{self, Expect, Verdict};
+use super::trial::{self, Expect, TrialVerdict};
 use crate::limits;
 
 /// White space and commas up to this long are one token's markup.
@@ -24,7 +24,7 @@ const LONGEST_WORD: usize = 1024;
 const LINE_START: usize = 4 << 10;
 const AFTER_LINE: usize = 1 << 20;
 
-pub(crate) enum Markup {
+pub(crate) enum JsonMarkup {
     /// Punctuation alone, or nothing.
     Glue,
     /// It starts a value, which has the key at this place in the token unless it is an item.
@@ -33,19 +33,19 @@ pub(crate) enum Markup {
     Close,
 }
 
-pub(crate) struct Token {
+pub(crate) struct JsonToken {
     pub lead: usize,
     /// The lead is a comment, or is not JSON.
     pub hidden: bool,
     /// The values that end after the lead.
     pub closes: usize,
-    pub markup: Markup,
+    pub markup: JsonMarkup,
     pub length: usize,
 }
 
 /// What the next token's lead is.
 #[derive(Clone, Copy, PartialEq)]
-enum Lead {
+enum NextLead {
     Nothing,
     String,
     Word,
@@ -56,19 +56,19 @@ enum Lead {
 }
 
 /// What the markup after a lead comes to, and where that ends.
-enum Found {
+enum AfterLead {
     Value(Type, Option<Range<usize>>, usize),
     Close(usize),
     /// The line was cut here.
     Cut(usize),
     /// The markup stops here, before this lead.
-    Pause(usize, Lead),
+    Pause(usize, NextLead),
 }
 
-pub(crate) struct Lexer {
+pub(crate) struct JsonLexer {
     /// Of the next token, in the file.
     offset: u64,
-    lead: Lead,
+    lead: NextLead,
     open: Vec<Type>,
     expect: Expect,
     /// The top-level value has not been allowed past the end of a line yet.
@@ -83,11 +83,11 @@ pub(crate) struct Lexer {
     pub key_too_long: bool,
 }
 
-impl Lexer {
-    pub fn new() -> Lexer {
-        Lexer {
+impl JsonLexer {
+    pub fn new() -> JsonLexer {
+        JsonLexer {
             offset: 0,
-            lead: Lead::Nothing,
+            lead: NextLead::Nothing,
             open: Vec::new(),
             expect: Expect::Member,
             on_first_line: false,
@@ -102,10 +102,10 @@ impl Lexer {
     /// The token that `bytes` start with, or `None` if more are needed or, when they are
     /// `complete`, at their end. A lead is cut at about `longest` bytes.
     #[inline]
-    pub fn next(&mut self, bytes: &[u8], complete: bool, longest: usize) -> Option<Token> {
+    pub fn next(&mut self, bytes: &[u8], complete: bool, longest: usize) -> Option<JsonToken> {
         while !bytes.is_empty() {
-            let token = self.token(Input { bytes, complete }, longest).ok()?;
-            if token.length > 0 || token.closes > 0 || matches!(token.markup, Markup::Value(..)) {
+            let token = self.token(JsonInput { bytes, complete }, longest).ok()?;
+            if token.length > 0 || token.closes > 0 || matches!(token.markup, JsonMarkup::Value(..)) {
                 self.offset += token.length as u64;
                 return Some(token);
             }
@@ -114,33 +114,35 @@ impl Lexer {
     }
 
     #[inline]
-    fn token(&mut self, input: Input, longest: usize) -> Result<Token, Short> {
+    fn token(&mut self, input: JsonInput, longest: usize) -> Result<JsonToken, Short> {
         let reach = longest + MARGIN;
         let end = match self.lead {
-            Lead::Nothing => Some(0),
-            Lead::String => input.find(0, reach, string_end)?,
-            Lead::Word => input.find(0, reach, |bytes| bytes.iter().position(|&byte| !is_word_byte(byte)))?,
-            Lead::Comment(comment) => input.find(0, reach, |bytes| comment.length(bytes))?,
-            Lead::Junk(length) => Some(length).filter(|&length| length <= reach),
+            NextLead::Nothing => Some(0),
+            NextLead::String => input.find(0, reach, string_end)?,
+            NextLead::Word => {
+                input.find(0, reach, |bytes| bytes.iter().position(|&byte| !is_word_byte(byte)))?
+            }
+            NextLead::Comment(comment) => input.find(0, reach, |bytes| comment.length(bytes))?,
+            NextLead::Junk(length) => Some(length).filter(|&length| length <= reach),
         };
-        let hidden = matches!(self.lead, Lead::Comment(_) | Lead::Junk(_));
-        let unmarked = |lead| Token { lead, hidden, closes: 0, markup: Markup::Glue, length: lead };
+        let hidden = matches!(self.lead, NextLead::Comment(_) | NextLead::Junk(_));
+        let unmarked = |lead| JsonToken { lead, hidden, closes: 0, markup: JsonMarkup::Glue, length: lead };
         let Some(mut lead) = end else {
             let lead = cut(input.part(0, reach)?, longest);
-            if let Lead::Junk(length) = &mut self.lead {
+            if let NextLead::Junk(length) = &mut self.lead {
                 *length -= lead;
             }
             return Ok(unmarked(lead));
         };
         if hidden {
-            self.lead = Lead::Nothing;
+            self.lead = NextLead::Nothing;
             return Ok(unmarked(lead));
         }
         let mut at = lead;
         let mut expect = self.expect;
-        if self.lead == Lead::String && input.bytes[lead] == b'"' {
+        if self.lead == NextLead::String && input.bytes[lead] == b'"' {
             at += 1;
-        } else if self.lead == Lead::String {
+        } else if self.lead == NextLead::String {
             lead -= usize::from(input.bytes[..lead].ends_with(b"\r"));
             expect = Expect::Nothing;
         }
@@ -151,15 +153,15 @@ impl Lexer {
 
     /// Moves on past a token.
     #[inline]
-    fn take(&mut self, found: Found, lead: usize) -> Token {
-        let mut closes = usize::from(self.lead != Lead::Nothing);
-        self.lead = Lead::Nothing;
+    fn take(&mut self, found: AfterLead, lead: usize) -> JsonToken {
+        let mut closes = usize::from(self.lead != NextLead::Nothing);
+        self.lead = NextLead::Nothing;
         let (markup, length) = match found {
-            Found::Value(kind, key, end) => {
+            AfterLead::Value(kind, key, end) => {
                 self.expect = Expect::Comma;
                 match kind {
-                    Type::String => self.lead = Lead::String,
-                    Type::Number | Type::Boolean => self.lead = Lead::Word,
+                    Type::String => self.lead = NextLead::String,
+                    Type::Number | Type::Boolean => self.lead = NextLead::Word,
                     Type::Null => {}
                     Type::Array | Type::Object => {
                         self.on_first_line |= self.open.is_empty();
@@ -167,43 +169,44 @@ impl Lexer {
                         self.expect = Expect::Member;
                     }
                 }
-                (Markup::Value(kind, key), end)
+                (JsonMarkup::Value(kind, key), end)
             }
-            Found::Close(end) => {
+            AfterLead::Close(end) => {
                 self.open.pop();
                 self.has_lines |= self.open.is_empty() && self.on_first_line;
                 self.expect = Expect::Comma;
                 closes += 1;
-                (Markup::Close, end)
+                (JsonMarkup::Close, end)
             }
-            Found::Cut(end) => {
+            AfterLead::Cut(end) => {
                 closes += self.open.len();
                 self.open.clear();
-                (Markup::Glue, end)
+                (JsonMarkup::Glue, end)
             }
-            Found::Pause(end, next) => {
+            AfterLead::Pause(end, next) => {
                 self.lead = next;
-                (Markup::Glue, end)
+                (JsonMarkup::Glue, end)
             }
         };
-        Token { lead, hidden: false, closes, markup, length }
+        JsonToken { lead, hidden: false, closes, markup, length }
     }
 
     /// Reads the markup from `at` on. Whatever it changes holds if it is asked again with more input.
     #[inline]
-    fn markup(&mut self, input: Input, mut at: usize, expect: &mut Expect) -> Result<Found, Short> {
+    fn markup(&mut self, input: JsonInput, mut at: usize, expect: &mut Expect) -> Result<AfterLead, Short> {
         let gap_end = at + LONGEST_GAP;
         while at < gap_end {
             let Some(&byte) = input.part(at, 1)?.first() else { break };
             match byte {
-                b'\n' if self.is_cut(input, at, *expect)? => return Ok(Found::Cut(at)),
+                b'\n' if self.is_cut(input, at, *expect)? => return Ok(AfterLead::Cut(at)),
                 b',' if *expect == Expect::Comma => *expect = Expect::Member,
                 b',' => {}
                 _ if is_space(byte) => {}
-                b'}' | b']' if !self.open.is_empty() => return Ok(Found::Close(at + 1)),
+                b'}' | b']' if !self.open.is_empty() => return Ok(AfterLead::Close(at + 1)),
                 b'/' if Comment::starting(input.part(at, Comment::OPENER)?).is_some() => {
-                    let comment = Comment::starting(&input.bytes[at..]).map_or(Lead::Nothing, Lead::Comment);
-                    return Ok(Found::Pause(at + Comment::OPENER, comment));
+                    let comment =
+                        Comment::starting(&input.bytes[at..]).map_or(NextLead::Nothing, NextLead::Comment);
+                    return Ok(AfterLead::Pause(at + Comment::OPENER, comment));
                 }
                 0xef if input.part(at, BYTE_ORDER_MARK.len())? == BYTE_ORDER_MARK => {
                     at += BYTE_ORDER_MARK.len() - 1
@@ -212,19 +215,19 @@ impl Lexer {
             }
             at += 1;
         }
-        Ok(Found::Pause(at, Lead::Nothing))
+        Ok(AfterLead::Pause(at, NextLead::Nothing))
     }
 
     /// Reads the key, if there is one, and the start of the value.
     #[inline]
-    fn member(&mut self, input: Input, start: usize, expect: &mut Expect) -> Result<Found, Short> {
+    fn member(&mut self, input: JsonInput, start: usize, expect: &mut Expect) -> Result<AfterLead, Short> {
         let mut at = start;
         let mut key = None;
         if self.open.is_empty() {
             let found = if self.is_foreign(input, start)? { None } else { value(input, start)? };
             return Ok(match found {
-                Some((kind, end)) => Found::Value(kind, None, end),
-                None => Found::Pause(start, Lead::Comment(Comment::Line)),
+                Some((kind, end)) => AfterLead::Value(kind, None, end),
+                None => AfterLead::Pause(start, NextLead::Comment(Comment::Line)),
             });
         }
         if self.open.last() == Some(&Type::Object) && !matches!(input.bytes[start], b'{' | b'[') {
@@ -233,7 +236,7 @@ impl Lexer {
             for (wanted, is_colon) in [(Expect::Colon, true), (Expect::Value, false)] {
                 let Some(end) = self.gap(input, at, wanted)? else {
                     *expect = wanted;
-                    return Ok(Found::Pause(start, Lead::Junk(at - start)));
+                    return Ok(AfterLead::Pause(start, NextLead::Junk(at - start)));
                 };
                 if is_colon && (input.bytes.get(end) != Some(&b':') || at == start) {
                     return junk(input, start, at, expect);
@@ -244,7 +247,7 @@ impl Lexer {
         }
         match value(input, at)? {
             Some(_) if self.open.len() == limits::DEPTH => self.too_deep = true,
-            Some((kind, end)) => return Ok(Found::Value(kind, key, end)),
+            Some((kind, end)) => return Ok(AfterLead::Value(kind, key, end)),
             None => {}
         }
         junk(input, start, at, expect)
@@ -252,7 +255,7 @@ impl Lexer {
 
     /// The name of the key at `start`, which may lack its quotes, and where the key ends.
     #[inline]
-    fn key(&mut self, input: Input, start: usize) -> Result<(Range<usize>, usize), Short> {
+    fn key(&mut self, input: JsonInput, start: usize) -> Result<(Range<usize>, usize), Short> {
         if input.bytes[start] != b'"' {
             let end = start + word_length(input.part(start, LONGEST_WORD)?);
             return Ok((start..end, end));
@@ -269,7 +272,7 @@ impl Lexer {
 
     /// The end of the white space and comments after a key or its colon, or `None` if the line was cut there.
     #[inline]
-    fn gap(&mut self, input: Input, at: usize, expect: Expect) -> Result<Option<usize>, Short> {
+    fn gap(&mut self, input: JsonInput, at: usize, expect: Expect) -> Result<Option<usize>, Short> {
         match input.bytes[at..] {
             [b':' | b'"' | b'{' | b'[' | b'0'..=b'9', ..] => return Ok(Some(at)),
             [b' ', b':' | b'"' | b'{' | b'[' | b'0'..=b'9', ..] => return Ok(Some(at + 1)),
@@ -293,7 +296,7 @@ impl Lexer {
     /// Whether the line that ends at `at` was cut: it leaves its value open, the next lines do not
     /// finish that, and the file is in lines. So valid JSON is never cut, however it is laid out.
     #[inline]
-    fn is_cut(&mut self, input: Input, at: usize, expect: Expect) -> Result<bool, Short> {
+    fn is_cut(&mut self, input: JsonInput, at: usize, expect: Expect) -> Result<bool, Short> {
         if !self.on_first_line || self.open.is_empty() {
             return Ok(false);
         }
@@ -303,8 +306,8 @@ impl Lexer {
             let complete = after.len() < AFTER_LINE;
             if self.has_lines || trial::has_records(after, complete) {
                 match trial::resume(after, &self.open, expect) {
-                    Verdict::Fails(failure) => self.cut_until = offset + failure as u64,
-                    Verdict::Unfinished if complete => self.cut_until = u64::MAX,
+                    TrialVerdict::Fails(failure) => self.cut_until = offset + failure as u64,
+                    TrialVerdict::Unfinished if complete => self.cut_until = u64::MAX,
                     _ => {}
                 }
             }
@@ -315,7 +318,7 @@ impl Lexer {
 
     /// Whether the rest of a line, from `at` outside every value, is something else than JSON.
     #[inline]
-    fn is_foreign(&mut self, input: Input, at: usize) -> Result<bool, Short> {
+    fn is_foreign(&mut self, input: JsonInput, at: usize) -> Result<bool, Short> {
         let offset = self.offset + at as u64;
         if offset < self.native_until || input.part(at, 2)? == b"{\"" {
             return Ok(false);
@@ -341,7 +344,7 @@ fn whole_words(line: &[u8]) -> &[u8] {
 
 /// The type of the value at `at`, and where the markup that starts it ends.
 #[inline]
-fn value(input: Input, at: usize) -> Result<Option<(Type, usize)>, Short> {
+fn value(input: JsonInput, at: usize) -> Result<Option<(Type, usize)>, Short> {
     Ok(match input.part(at, 1)? {
         b"\"" => Some((Type::String, at + 1)),
         b"{" => Some((Type::Object, at + 1)),
@@ -355,13 +358,13 @@ fn value(input: Input, at: usize) -> Result<Option<(Type, usize)>, Short> {
 }
 
 /// Hides the bytes from `start` to `at`, or if there are none, those up to what may be JSON again.
-fn junk(input: Input, start: usize, at: usize, expect: &mut Expect) -> Result<Found, Short> {
+fn junk(input: JsonInput, start: usize, at: usize, expect: &mut Expect) -> Result<AfterLead, Short> {
     *expect = Expect::Nothing;
     if at > start {
-        return Ok(Found::Pause(start, Lead::Junk(at - start)));
+        return Ok(AfterLead::Pause(start, NextLead::Junk(at - start)));
     }
     let bytes = input.part(start, LONGEST_WORD + MARGIN)?;
     let resumes = bytes[1..].iter().position(|&byte| is_space(byte) || b",\"{}[]".contains(&byte));
     let length = resumes.map_or_else(|| cut(bytes, LONGEST_WORD), |length| length + 1);
-    Ok(Found::Pause(start, Lead::Junk(length)))
+    Ok(AfterLead::Pause(start, NextLead::Junk(length)))
 }

@@ -16,7 +16,7 @@ enum Digits {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum State {
+enum StrictState {
     /// Outside every value.
     #[default]
     Top,
@@ -38,7 +38,7 @@ enum State {
 
 #[derive(Default)]
 pub(crate) struct Checker {
-    state: State,
+    state: StrictState,
     open: Vec<Type>,
     in_key: bool,
 }
@@ -49,40 +49,47 @@ impl Checker {
     pub fn take(&mut self, character: char) -> Result<(), String> {
         let inside = self.open.last().copied();
         self.state = match (self.state, character) {
-            (State::String, '"') if self.in_key => State::Colon,
-            (State::String, '"') => self.after_value(),
-            (State::String, '\\') => State::Escape,
-            (State::String, ' '..) => State::String,
-            (State::Escape, 'u') => State::Hex(4),
-            (State::Escape, '"' | '\\' | '/' | 'b' | 'f' | 'n' | 'r' | 't') => State::String,
-            (State::Hex(1), _) if character.is_ascii_hexdigit() => State::String,
-            (State::Hex(left), _) if character.is_ascii_hexdigit() => State::Hex(left - 1),
-            (State::Word(rest), _) if rest.starts_with(character) => State::Word(&rest[1..]),
-            (State::Number(digits), '0'..='9' | '.' | 'e' | 'E' | '+' | '-') => {
-                State::Number(digits.after(character).ok_or_else(|| self.unexpected(character))?)
+            (StrictState::String, '"') if self.in_key => StrictState::Colon,
+            (StrictState::String, '"') => self.after_value(),
+            (StrictState::String, '\\') => StrictState::Escape,
+            (StrictState::String, ' '..) => StrictState::String,
+            (StrictState::Escape, 'u') => StrictState::Hex(4),
+            (StrictState::Escape, '"' | '\\' | '/' | 'b' | 'f' | 'n' | 'r' | 't') => StrictState::String,
+            (StrictState::Hex(1), _) if character.is_ascii_hexdigit() => StrictState::String,
+            (StrictState::Hex(left), _) if character.is_ascii_hexdigit() => StrictState::Hex(left - 1),
+            (StrictState::Word(rest), _) if rest.starts_with(character) => StrictState::Word(&rest[1..]),
+            (StrictState::Number(digits), '0'..='9' | '.' | 'e' | 'E' | '+' | '-') => {
+                StrictState::Number(digits.after(character).ok_or_else(|| self.unexpected(character))?)
             }
             (
-                State::Number(Digits::Zero | Digits::Whole | Digits::Fraction | Digits::Exponent)
-                | State::Word(""),
+                StrictState::Number(Digits::Zero | Digits::Whole | Digits::Fraction | Digits::Exponent)
+                | StrictState::Word(""),
                 _,
             ) if !character.is_alphanumeric() => {
                 self.state = self.after_value();
                 return self.take(character);
             }
-            (State::String | State::Escape | State::Hex(_) | State::Number(_) | State::Word(_), _) => {
+            (
+                StrictState::String
+                | StrictState::Escape
+                | StrictState::Hex(_)
+                | StrictState::Number(_)
+                | StrictState::Word(_),
+                _,
+            ) => {
                 return Err(self.unexpected(character));
             }
-            (state, ' ' | '\t' | '\n' | '\r') | (state @ State::Top, '\u{1e}') => state,
-            (State::FirstKey | State::Key, '"') => {
+            (state, ' ' | '\t' | '\n' | '\r') | (state @ StrictState::Top, '\u{1e}') => state,
+            (StrictState::FirstKey | StrictState::Key, '"') => {
                 self.in_key = true;
-                State::String
+                StrictState::String
             }
-            (State::Colon, ':') => State::Value,
-            (State::Comma, ',') if inside == Some(Type::Object) => State::Key,
-            (State::Comma, ',') => State::Value,
-            (State::Comma | State::FirstKey, '}') if inside == Some(Type::Object) => self.close(),
-            (State::Comma | State::FirstItem, ']') if inside == Some(Type::Array) => self.close(),
-            (State::Top | State::Value | State::FirstItem, _) => {
+            (StrictState::Colon, ':') => StrictState::Value,
+            (StrictState::Comma, ',') if inside == Some(Type::Object) => StrictState::Key,
+            (StrictState::Comma, ',') => StrictState::Value,
+            (StrictState::Comma | StrictState::FirstKey, '}') if inside == Some(Type::Object) => self.close(),
+            (StrictState::Comma | StrictState::FirstItem, ']') if inside == Some(Type::Array) => self.close(),
+            (StrictState::Top | StrictState::Value | StrictState::FirstItem, _) => {
                 self.start_value(character).ok_or_else(|| self.unexpected(character))?
             }
             _ => return Err(self.unexpected(character)),
@@ -93,38 +100,38 @@ impl Checker {
     /// Takes the end of the text.
     pub fn finish(mut self) -> Result<(), String> {
         match self.take(' ') {
-            Ok(()) if self.state == State::Top => Ok(()),
+            Ok(()) if self.state == StrictState::Top => Ok(()),
             _ => Err(format!("expected {}, found the end of the file", self.expected())),
         }
     }
 
-    fn start_value(&mut self, first: char) -> Option<State> {
+    fn start_value(&mut self, first: char) -> Option<StrictState> {
         self.in_key = false;
         Some(match first {
             '{' => {
                 self.open.push(Type::Object);
-                State::FirstKey
+                StrictState::FirstKey
             }
             '[' => {
                 self.open.push(Type::Array);
-                State::FirstItem
+                StrictState::FirstItem
             }
-            '"' => State::String,
-            't' => State::Word("rue"),
-            'f' => State::Word("alse"),
-            'n' => State::Word("ull"),
-            '-' => State::Number(Digits::Minus),
-            _ => State::Number(Digits::Minus.after(first)?),
+            '"' => StrictState::String,
+            't' => StrictState::Word("rue"),
+            'f' => StrictState::Word("alse"),
+            'n' => StrictState::Word("ull"),
+            '-' => StrictState::Number(Digits::Minus),
+            _ => StrictState::Number(Digits::Minus.after(first)?),
         })
     }
 
-    fn close(&mut self) -> State {
+    fn close(&mut self) -> StrictState {
         self.open.pop();
         self.after_value()
     }
 
-    fn after_value(&self) -> State {
-        if self.open.is_empty() { State::Top } else { State::Comma }
+    fn after_value(&self) -> StrictState {
+        if self.open.is_empty() { StrictState::Top } else { StrictState::Comma }
     }
 
     fn unexpected(&self, found: char) -> String {
@@ -133,15 +140,15 @@ impl Checker {
 
     fn expected(&self) -> &'static str {
         match self.state {
-            State::Top | State::Value | State::FirstItem => "a JSON value",
-            State::FirstKey | State::Key => "a key in quotes",
-            State::Colon => "':'",
-            State::Comma if self.open.last() == Some(&Type::Object) => "',' or '}'",
-            State::Comma => "',' or ']'",
-            State::String => "the rest of a string",
-            State::Escape | State::Hex(_) => "the rest of an escape",
-            State::Number(_) => "a number as JSON writes it",
-            State::Word(_) => "true, false or null",
+            StrictState::Top | StrictState::Value | StrictState::FirstItem => "a JSON value",
+            StrictState::FirstKey | StrictState::Key => "a key in quotes",
+            StrictState::Colon => "':'",
+            StrictState::Comma if self.open.last() == Some(&Type::Object) => "',' or '}'",
+            StrictState::Comma => "',' or ']'",
+            StrictState::String => "the rest of a string",
+            StrictState::Escape | StrictState::Hex(_) => "the rest of an escape",
+            StrictState::Number(_) => "a number as JSON writes it",
+            StrictState::Word(_) => "true, false or null",
         }
     }
 }

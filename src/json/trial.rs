@@ -23,7 +23,7 @@ pub(super) enum Expect {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum TrialVerdict {
     /// The top-level value ends at this offset.
     Whole(usize),
     /// The bytes end first.
@@ -41,10 +41,10 @@ struct Trial {
 
 impl Trial {
     /// Reads from `at` to the end of a top-level value, as leniently as the lexer does without loss.
-    fn value(&mut self, bytes: &[u8], mut at: usize, mut expect: Expect) -> Verdict {
+    fn value(&mut self, bytes: &[u8], mut at: usize, mut expect: Expect) -> TrialVerdict {
         loop {
             at += gap(&bytes[at..]);
-            let Some(&byte) = bytes.get(at) else { return Verdict::Unfinished };
+            let Some(&byte) = bytes.get(at) else { return TrialVerdict::Unfinished };
             let inside = self.open.last().copied();
             let is_key = expect == Expect::Member && inside == Some(Type::Object);
             let is_value = expect == Expect::Value || expect == Expect::Member && !is_key;
@@ -65,10 +65,10 @@ impl Trial {
                     Expect::Comma
                 }
                 b'"' if is_key || is_value => {
-                    let Some(end) = string_end(&bytes[at + 1..]) else { return Verdict::Unfinished };
+                    let Some(end) = string_end(&bytes[at + 1..]) else { return TrialVerdict::Unfinished };
                     length = end + 2;
                     if bytes[at + 1 + end] != b'"' {
-                        return Verdict::Fails(at);
+                        return TrialVerdict::Fails(at);
                     }
                     self.has_scalar |= is_value;
                     if is_key { Expect::Colon } else { Expect::Comma }
@@ -77,7 +77,7 @@ impl Trial {
                     length = word_length(&bytes[at..]);
                     if !is_value || word_type(&bytes[at..at + length]).is_none() {
                         let is_cut = is_value && at + length == bytes.len() && inside.is_some();
-                        return if is_cut { Verdict::Unfinished } else { Verdict::Fails(at) };
+                        return if is_cut { TrialVerdict::Unfinished } else { TrialVerdict::Fails(at) };
                     }
                     self.has_scalar = true;
                     Expect::Comma
@@ -85,24 +85,24 @@ impl Trial {
             };
             at += length;
             if self.open.is_empty() {
-                return Verdict::Whole(at);
+                return TrialVerdict::Whole(at);
             }
         }
     }
 
     /// Reads values end to end. Commas may stand between arrays and objects.
-    fn values(&mut self, bytes: &[u8]) -> Verdict {
+    fn values(&mut self, bytes: &[u8]) -> TrialVerdict {
         let mut at = 0;
         loop {
             match self.value(bytes, at, Expect::Value) {
-                Verdict::Whole(end) => {
+                TrialVerdict::Whole(end) => {
                     at = end + usize::from(matches!(bytes[end - 1..], [b'}' | b']', b',', ..]))
                 }
                 other => return other,
             }
             at += gap(&bytes[at..]);
             if at == bytes.len() {
-                return Verdict::Whole(at);
+                return TrialVerdict::Whole(at);
             }
         }
     }
@@ -120,10 +120,10 @@ pub(crate) fn is_json(head: &[u8]) -> bool {
     end += word_length(&start[end..]);
     let mut trial = Trial::default();
     let plausible = match trial.values(&start[..end]) {
-        Verdict::Whole(_) => true,
-        Verdict::Unfinished => trial.has_key || trial.has_scalar || end < start.len(),
+        TrialVerdict::Whole(_) => true,
+        TrialVerdict::Unfinished => trial.has_key || trial.has_scalar || end < start.len(),
         // Markup may follow a header in JSON.
-        Verdict::Fails(at) => trial.has_key && !(trial.open.is_empty() && start[at] == b'<'),
+        TrialVerdict::Fails(at) => trial.has_key && !(trial.open.is_empty() && start[at] == b'<'),
     };
     plausible || is_in_lines(&start[..end])
 }
@@ -151,13 +151,13 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// Whether a line is an array or an object, not indented, and nothing else.
 fn is_record(line: &[u8]) -> bool {
     matches!(line, [b'{' | b'[' | 0x1e, ..])
-        && Trial::default().value(line, 0, Expect::Value) == Verdict::Whole(line.len())
+        && Trial::default().value(line, 0, Expect::Value) == TrialVerdict::Whole(line.len())
 }
 
 /// Whether a line that looks like a value at first is something else, such as `[INFO] started`.
 pub(super) fn is_foreign(line: &[u8]) -> bool {
     let mut trial = Trial::default();
-    matches!(trial.values(line), Verdict::Fails(_)) && !trial.has_key
+    matches!(trial.values(line), TrialVerdict::Fails(_)) && !trial.has_key
 }
 
 /// Whether the lines that follow a line's end look like JSON Lines. The last may be unfinished.
@@ -168,7 +168,7 @@ pub(super) fn has_records(after: &[u8], complete: bool) -> bool {
 }
 
 /// How `bytes` go on inside the `open` arrays and objects.
-pub(super) fn resume(bytes: &[u8], open: &[Type], expect: Expect) -> Verdict {
+pub(super) fn resume(bytes: &[u8], open: &[Type], expect: Expect) -> TrialVerdict {
     Trial { open: open.to_vec(), ..Trial::default() }.value(bytes, 0, expect)
 }
 

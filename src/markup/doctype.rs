@@ -81,19 +81,19 @@ pub(crate) fn root_name(declaration: &[u8]) -> &[u8] {
 
 /// The general entities of a document type declaration.
 pub(crate) fn entities_in(declaration: &[u8]) -> Entities {
-    let mut reader = Declarations::default();
+    let mut reader = DeclaredEntities::default();
     scan(declaration, true, &mut |item| reader.read(item, 0));
     reader.general
 }
 
 #[derive(Default)]
-struct Declarations {
+struct DeclaredEntities {
     general: Entities,
     parameters: Entities,
     expanded: usize,
 }
 
-impl Declarations {
+impl DeclaredEntities {
     fn read(&mut self, item: &[u8], depth: usize) {
         if let Some(name) = item.strip_prefix(b"%") {
             let allowed = depth < limits::ENTITY_DEPTH && self.expanded < limits::ENTITY;

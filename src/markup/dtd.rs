@@ -34,7 +34,7 @@ impl Dtd {
         let text = read_text(path)?;
         let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
         let root = parent.unwrap_or(Path::new(".")).canonicalize()?;
-        let mut reader = Reader { root: root.clone(), ..Reader::default() };
+        let mut reader = DtdReader { root: root.clone(), ..DtdReader::default() };
         reader.declarations(&text, &root, 0)?;
         Ok(Dtd { entities: Arc::new(reader.general), skipped: reader.skipped })
     }
@@ -50,24 +50,24 @@ impl Dtd {
 }
 
 #[derive(Clone)]
-enum Parameter {
+enum ParameterEntity {
     Text(String),
     /// A system identifier, and the folder of the file that declared it.
     File(String, PathBuf),
 }
 
 #[derive(Default)]
-struct Reader {
+struct DtdReader {
     /// No file outside this folder is read.
     root: PathBuf,
     general: Entities,
-    parameters: HashMap<String, Parameter>,
+    parameters: HashMap<String, ParameterEntity>,
     skipped: Vec<String>,
     /// The bytes of all the parameter entities expanded so far.
     expanded: usize,
 }
 
-impl Reader {
+impl DtdReader {
     /// Reads `text`, which comes from a file in `folder` through `depth` parameter entities.
     fn declarations(&mut self, mut text: &str, folder: &Path, depth: usize) -> Result<()> {
         while let Some(at) = text.find(['<', '%']) {
@@ -110,16 +110,16 @@ impl Reader {
         };
         let Some(last) = definition.last().and_then(|word| literal(word)) else { return Ok(()) };
         let value = match definition {
-            [_] => Parameter::Text(replacement(self.substitute(&last, depth)?.as_bytes())),
-            [kind, _] if is(kind, "CDATA") => Parameter::Text(replacement(last.as_bytes())),
+            [_] => ParameterEntity::Text(replacement(self.substitute(&last, depth)?.as_bytes())),
+            [kind, _] if is(kind, "CDATA") => ParameterEntity::Text(replacement(last.as_bytes())),
             [kind, ..] if is(kind, "SYSTEM") || is(kind, "PUBLIC") => {
-                Parameter::File(last, folder.to_owned())
+                ParameterEntity::File(last, folder.to_owned())
             }
             _ => return Ok(()),
         };
         match value {
             _ if is_parameter => _ = self.parameters.entry((*name).to_owned()).or_insert(value),
-            Parameter::Text(text) if predefined(name.as_bytes()).is_none() => {
+            ParameterEntity::Text(text) if predefined(name.as_bytes()).is_none() => {
                 self.general.own.entry(name.as_bytes().to_vec()).or_insert(text);
             }
             _ => {}
@@ -150,12 +150,12 @@ impl Reader {
     fn expand(&mut self, name: &str, depth: usize) -> Result<Option<(String, Option<PathBuf>)>> {
         let (text, folder) = match self.parameters.get(name).cloned() {
             None => return Ok(None),
-            Some(Parameter::Text(text)) => (text, None),
-            Some(Parameter::File(identifier, folder)) => {
+            Some(ParameterEntity::Text(text)) => (text, None),
+            Some(ParameterEntity::File(identifier, folder)) => {
                 // The real path has no `..` or link that could lead out.
                 let path = folder.join(&identifier).canonicalize().ok();
                 let Some(path) = path.filter(|path| path.starts_with(&self.root) && path.is_file()) else {
-                    self.parameters.insert(name.to_owned(), Parameter::Text(String::new()));
+                    self.parameters.insert(name.to_owned(), ParameterEntity::Text(String::new()));
                     self.skipped.push(identifier);
                     return Ok(None);
                 };

@@ -38,21 +38,21 @@ pub(crate) fn is_name_start(byte: u8) -> bool {
 
 /// An attribute's place in its tag.
 #[derive(Clone)]
-pub(crate) struct Attribute {
+pub(crate) struct AttributeSpans {
     pub name: Range<usize>,
     /// Without its quotes; `None` for a bare name such as HTML's `hidden`.
     pub value: Option<Range<usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub(crate) enum Form {
+pub(crate) enum TagForm {
     Start,
     Empty,
     End,
 }
 
 pub(crate) struct Tag {
-    pub form: Form,
+    pub form: TagForm,
     pub name: Range<usize>,
     pub length: usize,
 }
@@ -67,7 +67,7 @@ pub(crate) enum Miss {
 
 /// What a scan may assume.
 #[derive(Clone, Copy)]
-pub(crate) struct Rules {
+pub(crate) struct ScanRules {
     /// No more bytes will come.
     pub complete: bool,
     /// A quoted value may hold `<`.
@@ -82,7 +82,11 @@ fn skip(bytes: &[u8], from: usize, wanted: impl Fn(u8) -> bool) -> Result<usize,
 
 /// Scans the tag that `bytes` start with, and lists its attributes.
 #[inline]
-pub(crate) fn scan(bytes: &[u8], rules: Rules, attributes: &mut Vec<Attribute>) -> Result<Tag, Miss> {
+pub(crate) fn scan(
+    bytes: &[u8],
+    rules: ScanRules,
+    attributes: &mut Vec<AttributeSpans>,
+) -> Result<Tag, Miss> {
     let start = 1 + usize::from(bytes.get(1) == Some(&b'/'));
     if !is_name_start(*bytes.get(start).ok_or(Miss::Short)?) {
         return Err(Miss::At(start));
@@ -97,14 +101,14 @@ pub(crate) fn scan(bytes: &[u8], rules: Rules, attributes: &mut Vec<Attribute>) 
         match bytes[at] {
             b'>' => {
                 return Ok(Tag {
-                    form: if start == 2 { Form::End } else { Form::Start },
+                    form: if start == 2 { TagForm::End } else { TagForm::Start },
                     name,
                     length: at + 1,
                 });
             }
             _ if start == 2 => return Err(Miss::At(at)),
             b'/' if *bytes.get(at + 1).ok_or(Miss::Short)? == b'>' => {
-                return Ok(Tag { form: Form::Empty, name, length: at + 2 });
+                return Ok(Tag { form: TagForm::Empty, name, length: at + 2 });
             }
             b'/' | b'=' => at += 1,
             b'<' | ..b' ' => return Err(Miss::At(at)),
@@ -124,8 +128,8 @@ fn is_noise(name: &[u8]) -> bool {
 fn attribute(
     bytes: &[u8],
     start: usize,
-    rules: Rules,
-    attributes: &mut Vec<Attribute>,
+    rules: ScanRules,
+    attributes: &mut Vec<AttributeSpans>,
 ) -> Result<usize, Miss> {
     let name = start..skip(bytes, start, |byte| BYTES[usize::from(byte)] & STOP == 0)?;
     let equals = skip(bytes, name.end, is_space)?;
@@ -133,7 +137,7 @@ fn attribute(
         return Err(Miss::At(equals));
     }
     if bytes[equals] != b'=' {
-        attributes.push(Attribute { name, value: None });
+        attributes.push(AttributeSpans { name, value: None });
         return Ok(equals);
     }
     let at = skip(bytes, equals + 1, is_space)?;
@@ -145,12 +149,12 @@ fn attribute(
             (at..end, end)
         }
     };
-    attributes.push(Attribute { name, value: Some(value) });
+    attributes.push(AttributeSpans { name, value: Some(value) });
     Ok(end)
 }
 
 /// The partner of the quote at `open`, unless there is no quote or it is a stray one.
-fn quoted(bytes: &[u8], open: usize, rules: Rules) -> Result<Option<usize>, Miss> {
+fn quoted(bytes: &[u8], open: usize, rules: ScanRules) -> Result<Option<usize>, Miss> {
     let quote @ (b'"' | b'\'') = bytes[open] else { return Ok(None) };
     let first = open + 1 + memchr2(quote, b'<', &bytes[open + 1..]).ok_or(Miss::Short)?;
     if bytes[first] == quote {

@@ -246,10 +246,8 @@ mod tests {
     use super::*;
 
     fn text(subset: &str, bytes: &[u8], reading: Reading) -> Result<String> {
-        let (entities, mut out) = (
-            crate::markup::doctype::entities_in(format!("<!DOCTYPE d [{subset}]>").as_bytes()),
-            String::new(),
-        );
+        let entities = crate::markup::doctype::entities_in(format!("<!DOCTYPE d [{subset}]>").as_bytes());
+        let mut out = String::new();
         TextDecoder::default().decode(bytes, reading, &entities, &mut out).map(|()| out)
     }
 

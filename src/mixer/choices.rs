@@ -30,7 +30,7 @@ const BY_FAMILIARITY: usize = BY_RANK + 2 * RANKS;
 const BY_REPEAT: usize = BY_FAMILIARITY + 2 * (CONTEXTS + 1);
 
 #[derive(Clone, Copy)]
-struct Seen {
+struct SeenChoice {
     choice: u32,
     count: u32,
 }
@@ -55,7 +55,7 @@ struct Answers {
 }
 
 pub(super) struct ChoiceModel {
-    situations: HashMap<u32, Vec<Seen>>,
+    situations: HashMap<u32, Vec<SeenChoice>>,
     answers: Answers,
     routine: Estimate,
     /// Every choice that was not routine.
@@ -147,7 +147,7 @@ impl ChoiceModel {
                     digits = digits << 1 | u32::from(bit);
                 }
                 seen.truncate(OPTIONS - 1);
-                seen.push(Seen { choice: digits - (1 << width), count: 0 });
+                seen.push(SeenChoice { choice: digits - (1 << width), count: 0 });
                 seen.len() - 1
             }
         };

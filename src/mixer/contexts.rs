@@ -15,7 +15,7 @@ const SHORT: u32 = 20;
 
 /// What a column remembers of its latest value.
 #[derive(Clone, Copy, Default)]
-struct Latest {
+struct LatestValue {
     start: usize,
     length: u32,
     hash: u32,
@@ -45,7 +45,7 @@ pub(super) struct Surroundings {
     prefix: u32,
     /// How many bytes of the value differ from the column's latest.
     differences: u32,
-    latest: Vec<Latest>,
+    latest: Vec<LatestValue>,
     /// The hashes of the latest values of any column, the latest first.
     pub neighbours: [u32; 2],
 }
@@ -66,7 +66,7 @@ impl Surroundings {
             start: 0,
             prefix: 0,
             differences: 0,
-            latest: vec![Latest::default(); columns],
+            latest: vec![LatestValue::default(); columns],
             neighbours: [0; 2],
         }
     }
@@ -194,7 +194,7 @@ impl Surroundings {
         self.differences += u32::from(symbol != self.above());
         if symbol == END {
             self.latest[self.column as usize] =
-                Latest { start: self.start, length: self.offset(), hash: self.prefix };
+                LatestValue { start: self.start, length: self.offset(), hash: self.prefix };
             self.neighbours = [self.prefix, self.neighbours[0]];
             self.brackets = 0;
         }

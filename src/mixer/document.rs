@@ -7,7 +7,7 @@ use super::values::ValueModel;
 use crate::arithmetic::BitCoder;
 
 /// What the model needs to know of a template.
-pub(crate) struct Form {
+pub(crate) struct TemplateForm {
     /// The column of its lead, if that is cut out.
     pub lead: Option<u16>,
     /// The columns of its other values.
@@ -16,7 +16,7 @@ pub(crate) struct Form {
     pub opens: bool,
 }
 
-impl Form {
+impl TemplateForm {
     /// Its lead as a choice: 0 for none, or one more than the column.
     pub(super) fn lead_number(&self) -> u32 {
         self.lead.map_or(0, |column| u32::from(column) + 1)
@@ -42,7 +42,7 @@ impl TableSizes {
 
 /// An open element.
 #[derive(Clone, Copy, Default)]
-struct Open {
+struct OpenTemplate {
     /// The hash of its template and its parent's.
     path: u32,
     template: u32,
@@ -53,8 +53,8 @@ struct Open {
 pub(super) struct DocumentModel {
     pub values: ValueModel,
     choices: ChoiceModel,
-    innermost: Open,
-    outer: Vec<Open>,
+    innermost: OpenTemplate,
+    outer: Vec<OpenTemplate>,
     /// The latest template, and what [`DocumentModel::code_lead`] last gave.
     previous: u32,
     lead: u32,
@@ -68,7 +68,7 @@ impl DocumentModel {
         DocumentModel {
             values: ValueModel::new(alphabet, columns, sizes.values),
             choices: ChoiceModel::new(sizes.choices),
-            innermost: Open::default(),
+            innermost: OpenTemplate::default(),
             outer: Vec::new(),
             previous: 0,
             lead: 0,
@@ -81,7 +81,7 @@ impl DocumentModel {
         let surroundings = &self.values.surroundings;
         let [latest, before] = surroundings.neighbours;
         let here = fold(self.previous, self.lead);
-        let Open { path, children, .. } = self.innermost;
+        let OpenTemplate { path, children, .. } = self.innermost;
         [
             fold(fold(path, self.lead), fold(children[0], children[1])),
             fold(here, latest),
@@ -90,7 +90,7 @@ impl DocumentModel {
         ]
     }
 
-    /// Codes the next event's [`Form::lead_number`].
+    /// Codes the next event's [`TemplateForm::lead_number`].
     pub fn code_lead(&mut self, coder: &mut impl BitCoder, lead: u32) -> u32 {
         self.lead = u32::MAX;
         let situation = fold(self.previous, self.innermost.template);
@@ -112,7 +112,7 @@ impl DocumentModel {
     }
 
     /// Moves past an event's markup.
-    pub fn enter(&mut self, template: u32, form: &Form) {
+    pub fn enter(&mut self, template: u32, form: &TemplateForm) {
         self.previous = template;
         for _ in 0..form.closes {
             let Some(outer) = self.outer.pop() else { break };
@@ -122,7 +122,7 @@ impl DocumentModel {
             self.innermost.children = [template, self.innermost.children[0]];
             self.outer.push(self.innermost);
             self.innermost =
-                Open { path: fold(self.innermost.template, template), template, children: [0; 2] };
+                OpenTemplate { path: fold(self.innermost.template, template), template, children: [0; 2] };
         }
     }
 

@@ -10,7 +10,7 @@ const LARGEST: [u8; 7] = [40, 26, 12, 8, 7, 6, 6];
 pub(super) type History = u8;
 
 #[derive(Clone, Copy)]
-struct Counts {
+struct BitCounts {
     /// Of zeros and of ones.
     seen: [u8; 2],
     last: usize,
@@ -24,8 +24,8 @@ const fn is_allowed(first: u8, second: u8) -> bool {
 /// With this many bits seen, the last one is no longer worth a number of its own.
 const LONG: u8 = 16;
 
-impl Counts {
-    const fn after(self, bit: usize) -> Counts {
+impl BitCounts {
+    const fn after(self, bit: usize) -> BitCounts {
         let mut same = self.seen[bit] + 1;
         // A surprise makes the older evidence count for less.
         let mut other = match self.seen[1 - bit] {
@@ -44,13 +44,13 @@ impl Counts {
         }
         let seen = if bit == 0 { [same, other] } else { [other, same] };
         let last = if same + other < LONG { bit } else { (seen[1] > seen[0]) as usize };
-        Counts { seen, last }
+        BitCounts { seen, last }
     }
 }
 
 /// Numbers the histories as they are first reached from the empty one, a zero before a one.
-const fn explore() -> ([Counts; 256], [[History; 2]; 256]) {
-    let mut all = [Counts { seen: [0, 0], last: 0 }; 256];
+const fn explore() -> ([BitCounts; 256], [[History; 2]; 256]) {
+    let mut all = [BitCounts { seen: [0, 0], last: 0 }; 256];
     let mut next = [[0; 2]; 256];
     let mut known = 1;
     let mut edge = 0;
@@ -74,7 +74,7 @@ const fn explore() -> ([Counts; 256], [[History; 2]; 256]) {
     (all, next)
 }
 
-static COUNTS: [Counts; 256] = explore().0;
+static COUNTS: [BitCounts; 256] = explore().0;
 static NEXT: [[History; 2]; 256] = explore().1;
 
 #[inline]
@@ -84,8 +84,9 @@ pub(super) fn after(history: History, bit: bool) -> History {
 
 /// A first guess at what follows each history.
 pub(super) fn first_estimates() -> [Estimate; 256] {
-    COUNTS.map(|Counts { seen: [zeros, ones], .. }| {
-        let (zeros, ones) = (u32::from(zeros), u32::from(ones));
+    COUNTS.map(|BitCounts { seen: [zeros, ones], .. }| {
+        let zeros = u32::from(zeros);
+        let ones = u32::from(ones);
         Estimate::new((((2 * ones + 1) << 16) / (2 * (zeros + ones) + 2)) as u16)
     })
 }

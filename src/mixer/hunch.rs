@@ -16,7 +16,7 @@ const DOUBT: u16 = 800;
 
 /// What last followed a context.
 #[derive(Clone, Copy, Default)]
-struct Run {
+struct Streak {
     check: u8,
     /// How many times in a row.
     length: u8,
@@ -41,7 +41,7 @@ impl Hunch {
 }
 
 pub(super) struct Hunches {
-    runs: Vec<Run>,
+    runs: Vec<Streak>,
     /// How often each kind of hunch was wrong.
     doubts: Vec<Estimate>,
 }
@@ -49,7 +49,7 @@ pub(super) struct Hunches {
 impl Hunches {
     pub fn new(bits: u32) -> Hunches {
         Hunches {
-            runs: vec![Run::default(); 1 << bits],
+            runs: vec![Streak::default(); 1 << bits],
             doubts: vec![Estimate::EVEN; STAGES * RUNS * 3 * TRUSTS],
         }
     }
@@ -82,6 +82,6 @@ impl Hunches {
         let index = hunch.context as usize & (self.runs.len() - 1);
         let run = &mut self.runs[index];
         let length = if hunch.run > 0 && run.symbol == symbol { run.length.saturating_add(1) } else { 1 };
-        *run = Run { check: (hunch.context >> 24) as u8, length, symbol };
+        *run = Streak { check: (hunch.context >> 24) as u8, length, symbol };
     }
 }

@@ -20,5 +20,5 @@ mod slots;
 mod values;
 
 pub(crate) use bytes::{decode_bytes, encode_bytes};
-pub(crate) use document::Form;
+pub(crate) use document::TemplateForm;
 pub(crate) use records::{MixedColumn, decode_records, encode_records};

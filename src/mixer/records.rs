@@ -1,7 +1,7 @@
 //! A segment's events and values as one stream, in the order of the document.
 
 use super::alphabet::{Alphabet, END, SYMBOLS, classes};
-use super::document::{DocumentModel, Form, TableSizes};
+use super::document::{DocumentModel, TableSizes, TemplateForm};
 use crate::arithmetic::{BitCoder, BitDecoder, BitEncoder};
 use crate::error::{Result, damaged, ensure};
 use crate::wire::{Put, Wire};
@@ -23,7 +23,7 @@ pub(crate) struct Records {
 }
 
 /// `forms` describes each template, and `columns` gives each column's values in order.
-pub(crate) fn encode_records<'a, C>(forms: &[Form], events: &[u32], mut columns: Vec<C>) -> Vec<u8>
+pub(crate) fn encode_records<'a, C>(forms: &[TemplateForm], events: &[u32], mut columns: Vec<C>) -> Vec<u8>
 where
     C: Iterator<Item = &'a [u8]> + Clone,
 {
@@ -98,7 +98,7 @@ impl RecordReader<'_> {
         }
     }
 
-    fn read_event(&mut self, forms: &[Form]) -> Result<u32> {
+    fn read_event(&mut self, forms: &[TemplateForm]) -> Result<u32> {
         let lead = self.model.code_lead(&mut self.coder, 0);
         if lead > 0 {
             self.read_value(lead as usize - 1)?;
@@ -118,7 +118,7 @@ impl RecordReader<'_> {
 /// Reads so many `events`, whose values may hold at most `limit` symbols.
 pub(crate) fn decode_records(
     stream: &[u8],
-    forms: &[Form],
+    forms: &[TemplateForm],
     events: usize,
     columns: usize,
     limit: usize,
@@ -150,11 +150,11 @@ mod tests {
     use super::*;
 
     /// A list of items, each with a number and a name. Late on, one of them has no name.
-    fn list() -> (Vec<Form>, Vec<u32>, [Vec<Vec<u8>>; 2]) {
+    fn list() -> (Vec<TemplateForm>, Vec<u32>, [Vec<Vec<u8>>; 2]) {
         let forms = vec![
-            Form { lead: None, attributes: vec![0], closes: 0, opens: true },
-            Form { lead: Some(1), attributes: vec![], closes: 1, opens: false },
-            Form { lead: None, attributes: vec![], closes: 1, opens: false },
+            TemplateForm { lead: None, attributes: vec![0], closes: 0, opens: true },
+            TemplateForm { lead: Some(1), attributes: vec![], closes: 1, opens: false },
+            TemplateForm { lead: None, attributes: vec![], closes: 1, opens: false },
         ];
         let events: Vec<u32> = (0..300).flat_map(|item| [0, if item == 250 { 2 } else { 1 }]).collect();
         let numbers = (0..300).map(|number| format!("n{number}").into_bytes()).collect();

@@ -13,19 +13,19 @@ const WAYS: usize = 4;
 const LINE: usize = SLOT * WAYS;
 const PAGE: usize = 64 * LINE;
 
-pub(super) struct Slots {
+pub(super) struct HistorySlots {
     bytes: Vec<u8>,
     /// Where the first whole page starts.
     start: usize,
     bits: u32,
 }
 
-impl Slots {
+impl HistorySlots {
     /// A table of 2^`bits` lines.
-    pub fn new(bits: u32) -> Slots {
+    pub fn new(bits: u32) -> HistorySlots {
         let bytes = vec![0; (LINE << bits) + PAGE];
         let start = bytes.as_ptr().addr().wrapping_neg() % PAGE;
-        Slots { bytes, start, bits }
+        HistorySlots { bytes, start, bits }
     }
 
     /// A context's lines for all forks lie close together, which spares the processor's page tables.

@@ -7,7 +7,7 @@ use super::hunch::Hunches;
 use super::logistic::Estimate;
 use super::network::{Network, SOURCES};
 use super::repeat::{Repeat, TRUSTS};
-use super::slots::Slots;
+use super::slots::HistorySlots;
 use crate::arithmetic::BitCoder;
 
 /// The repeat and the hunch each guess a whole symbol.
@@ -27,7 +27,7 @@ const BY_COLUMN: usize = BY_FAMILIARITY + 7 * 32;
 pub(super) struct ValueModel {
     pub surroundings: Surroundings,
     alphabet: Alphabet,
-    slots: Slots,
+    slots: HistorySlots,
     /// For each context, in short values and in long ones: what follows each history.
     estimates: Box<[[[Estimate; 256]; CONTEXTS]; 2]>,
     repeat: Repeat<2>,
@@ -48,7 +48,7 @@ impl ValueModel {
         ValueModel {
             surroundings: Surroundings::new(columns),
             alphabet,
-            slots: Slots::new(bits),
+            slots: HistorySlots::new(bits),
             estimates: Box::new([[history::first_estimates(); CONTEXTS]; 2]),
             repeat: Repeat::new(bits),
             hunches: Hunches::new(bits + 1),

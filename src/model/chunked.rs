@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bitset::BitSet;
-use super::stream::{Alphabet, Stream};
+use super::stream::{RankClasses, Stream};
 use crate::code::bits::BitReader;
 use crate::code::page::{Lazy, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
@@ -37,15 +37,15 @@ fn number(token: u8, bits: &mut BitReader) -> u32 {
 }
 
 /// Strings of bytes that are each decoded alone, under one model.
-struct Coded {
+struct CodedChunks {
     decoder: ans::Decoder,
     bytes: Vec<u8>,
     strings: Vec<Range<usize>>,
 }
 
-impl Coded {
+impl CodedChunks {
     /// Reads a model and so many strings, which start at `from` in a page.
-    fn read(bytes: Vec<u8>, from: usize, count: usize) -> Result<Coded> {
+    fn read(bytes: Vec<u8>, from: usize, count: usize) -> Result<CodedChunks> {
         let mut wire = Wire(&bytes[from..]);
         let decoder = ans::Decoder::new(&ans::Model::read(&mut wire)?);
         let mut strings = Vec::new();
@@ -54,7 +54,7 @@ impl Coded {
             let end = bytes.len() - wire.0.len();
             strings.push(end - length..end);
         }
-        Ok(Coded { decoder, bytes, strings })
+        Ok(CodedChunks { decoder, bytes, strings })
     }
 
     fn string(&self, number: usize) -> &[u8] {
@@ -79,7 +79,7 @@ pub(crate) struct Ranks {
     /// The ranks of the symbols that end a value.
     pub ends: BitSet,
     spreads: Vec<Spread>,
-    stored: Coded,
+    stored: CodedChunks,
     chunks: Vec<Lazy<Vec<u8>>>,
 }
 
@@ -89,7 +89,7 @@ impl Ranks {
         let mut rest = Wire(&page);
         let table = pack::unpack(rest.bytes()?, limit, &[])?;
         let from = page.len() - rest.0.len();
-        let stored = Coded::read(page, from, chunks)?;
+        let stored = CodedChunks::read(page, from, chunks)?;
         let mut wire = Wire(&table);
         let mut coded = 0;
         let mut sizes = Vec::new();
@@ -119,8 +119,8 @@ impl Ranks {
         Ok(Ranks { symbols, classes: Classes::new(&sizes), sizes, coded, ends, spreads, stored, chunks })
     }
 
-    pub fn alphabet(&self) -> Alphabet<'_> {
-        Alphabet { sizes: &self.sizes, classes: &self.classes, coded: self.coded }
+    pub fn alphabet(&self) -> RankClasses<'_> {
+        RankClasses { sizes: &self.sizes, classes: &self.classes, coded: self.coded }
     }
 
     fn decode(&self, chunk: usize) -> Result<Vec<u8>> {
@@ -210,13 +210,13 @@ fn nth(bytes: &[u8], byte: u8, mut skipped: usize) -> Option<usize> {
 }
 
 /// The phrases of one chunk.
-pub(crate) struct Rules {
+pub(crate) struct ChunkPhrases {
     /// Each one's first part, and where its tail ends.
     heads: Vec<(u32, u32)>,
     tails: Vec<u32>,
 }
 
-impl Rules {
+impl ChunkPhrases {
     /// A phrase's first part as a symbol, and the others as ranks.
     #[inline]
     pub fn get(&self, index: usize) -> (u32, &[u32]) {
@@ -237,8 +237,8 @@ pub(crate) struct Chunked {
     heads_page: Page,
     tails: Stream,
     ranks: Lazy<Ranks>,
-    heads: Lazy<Coded>,
-    rules: Vec<Lazy<Rules>>,
+    heads: Lazy<CodedChunks>,
+    rules: Vec<Lazy<ChunkPhrases>>,
 }
 
 impl Chunked {
@@ -272,13 +272,13 @@ impl Chunked {
     }
 
     /// A chunk of rules, which is kept.
-    pub fn rules(&self, chunk: usize, store: &Store) -> Result<&Rules> {
+    pub fn rules(&self, chunk: usize, store: &Store) -> Result<&ChunkPhrases> {
         self.rules[chunk].get(|| self.decode_rules(chunk, store))
     }
 
     /// A chunk of rules. Each first part is checked to come before its phrase, but not the tails.
-    pub fn decode_rules(&self, chunk: usize, store: &Store) -> Result<Rules> {
-        let read = || Coded::read(store.read(&self.heads_page)?.into_owned(), 0, 2 * self.rules.len());
+    pub fn decode_rules(&self, chunk: usize, store: &Store) -> Result<ChunkPhrases> {
+        let read = || CodedChunks::read(store.read(&self.heads_page)?.into_owned(), 0, 2 * self.rules.len());
         let stored = self.heads.get(read)?;
         let count = RULE_CHUNK.min(self.phrases as usize - chunk * RULE_CHUNK);
         let tokens = stored.decoder.decode(stored.string(2 * chunk), 2 * count)?;
@@ -299,6 +299,6 @@ impl Chunked {
         bits.finish()?;
         ensure(ordered, "a phrase refers to itself or to a later one")?;
         ensure(end as usize == tails.len(), "a phrase runs past its codebook")?;
-        Ok(Rules { heads, tails })
+        Ok(ChunkPhrases { heads, tails })
     }
 }

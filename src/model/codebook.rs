@@ -1,7 +1,7 @@
 //! Symbols and their ranks. A symbol is a terminal, or a phrase of earlier symbols.
 
 use super::chunked::{CHUNKED, Chunked};
-use super::stream::{Alphabet, Stream};
+use super::stream::{RankClasses, Stream};
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
@@ -34,8 +34,8 @@ impl Ranking {
         Ranking { by_rank, sizes: sizes[..MOST_CLASSES].to_vec(), classes: Classes::new(&sizes) }
     }
 
-    pub fn alphabet(&self) -> Alphabet<'_> {
-        Alphabet { sizes: &self.sizes, classes: &self.classes, coded: self.by_rank.len() as u32 }
+    pub fn alphabet(&self) -> RankClasses<'_> {
+        RankClasses { sizes: &self.sizes, classes: &self.classes, coded: self.by_rank.len() as u32 }
     }
 
     /// The symbols of a stream's page, each within the codebook.
@@ -126,10 +126,10 @@ impl Phrases {
 pub(crate) struct Codebook {
     pub terminals: u32,
     pub phrases: u32,
-    layout: Layout,
+    layout: CodebookLayout,
 }
 
-enum Layout {
+enum CodebookLayout {
     /// `rules` has the first part and the length of each phrase, and then all their other parts.
     Whole {
         classes: Page,
@@ -144,42 +144,46 @@ impl Codebook {
         let phrases = directory.more(terminals)? - terminals;
         let classes = directory.page()?;
         if phrases == 0 {
-            return Ok(Codebook { terminals, phrases, layout: Layout::Whole { classes, rules: None } });
+            return Ok(Codebook {
+                terminals,
+                phrases,
+                layout: CodebookLayout::Whole { classes, rules: None },
+            });
         }
         let heads = directory.page()?;
         let layout = if directory.0.first() == Some(&CHUNKED) {
             directory.byte()?;
             let tails = Stream::read(directory)?;
-            Layout::Chunked(Box::new(Chunked::new(terminals, phrases, classes, heads, tails)?))
+            CodebookLayout::Chunked(Box::new(Chunked::new(terminals, phrases, classes, heads, tails)?))
         } else {
-            Layout::Whole { classes, rules: Some((heads, Stream::read(directory)?)) }
+            CodebookLayout::Whole { classes, rules: Some((heads, Stream::read(directory)?)) }
         };
         Ok(Codebook { terminals, phrases, layout })
     }
 
     pub fn chunked(&self) -> Option<&Chunked> {
         match &self.layout {
-            Layout::Whole { .. } => None,
-            Layout::Chunked(chunked) => Some(chunked),
+            CodebookLayout::Whole { .. } => None,
+            CodebookLayout::Chunked(chunked) => Some(chunked),
         }
     }
 
     /// All that [`Codebook::load`] reads.
     pub fn pages(&self) -> Vec<&Page> {
         match &self.layout {
-            Layout::Whole { classes, rules: None } => vec![classes],
-            Layout::Whole { classes, rules: Some((heads, tails)) } => {
+            CodebookLayout::Whole { classes, rules: None } => vec![classes],
+            CodebookLayout::Whole { classes, rules: Some((heads, tails)) } => {
                 [classes, heads].into_iter().chain(tails.stored(0..tails.paging.pages())).collect()
             }
-            Layout::Chunked(chunked) => chunked.pages(0..chunked.rule_chunks()).collect(),
+            CodebookLayout::Chunked(chunked) => chunked.pages(0..chunked.rule_chunks()).collect(),
         }
     }
 
     pub fn load(&self, store: &Store) -> Result<(Ranking, Phrases)> {
         store.prefetch(std::iter::once(self).flat_map(Codebook::pages))?;
         let class_of = match &self.layout {
-            Layout::Whole { classes, .. } => store.unpack(classes)?,
-            Layout::Chunked(chunked) => chunked.ranks(store)?.all_classes()?,
+            CodebookLayout::Whole { classes, .. } => store.unpack(classes)?,
+            CodebookLayout::Chunked(chunked) => chunked.ranks(store)?.all_classes()?,
         };
         ensure(
             class_of.len() == (self.terminals + self.phrases) as usize,
@@ -188,9 +192,11 @@ impl Codebook {
         let ranking = Ranking::new(&class_of);
         ensure(ranking.sizes.iter().all(|&size| size <= LARGEST_CLASS), "a class is too large")?;
         let phrases = match &self.layout {
-            Layout::Whole { rules: None, .. } => Phrases::none(self.terminals),
-            Layout::Whole { rules: Some((heads, tails)), .. } => self.whole(heads, tails, &ranking, store)?,
-            Layout::Chunked(chunked) => self.joined(chunked, &ranking, store)?,
+            CodebookLayout::Whole { rules: None, .. } => Phrases::none(self.terminals),
+            CodebookLayout::Whole { rules: Some((heads, tails)), .. } => {
+                self.whole(heads, tails, &ranking, store)?
+            }
+            CodebookLayout::Chunked(chunked) => self.joined(chunked, &ranking, store)?,
         };
         Ok((ranking, phrases))
     }
@@ -249,7 +255,9 @@ mod tests {
 
     /// Reads a sequence of one terminal and these pairs, whose one symbol is the last pair.
     fn expand(pairs: &[[u8; 2]], items: usize) -> Result<Vec<u32>> {
-        let (mut sink, mut heads, mut first) = (Sink::default(), Vec::new(), 0);
+        let mut sink = Sink::default();
+        let mut heads = Vec::new();
+        let mut first = 0;
         sink.put(1);
         sink.put_len(pairs.len());
         sink.page(&pack::stored(&vec![0; 1 + pairs.len()]));

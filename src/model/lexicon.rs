@@ -10,7 +10,7 @@ use super::bitset::BitSet;
 use super::chunked::{Chunked, RULE_CHUNK, Ranks};
 use super::codebook::{Codebook, Phrases, Ranking};
 use super::spelling::Spelling;
-use super::stream::{Alphabet, Stream};
+use super::stream::{RankClasses, Stream};
 use super::values::{Buffer, Values};
 use super::vocabulary::{END, Vocabulary};
 use crate::code::page::{Directory, Lazy, Page, Store};
@@ -48,7 +48,7 @@ pub(crate) enum Symbols<'a> {
 }
 
 impl<'a> Symbols<'a> {
-    pub fn alphabet(self) -> Alphabet<'a> {
+    pub fn alphabet(self) -> RankClasses<'a> {
         match self {
             Symbols::Whole(loaded) => loaded.ranking.alphabet(),
             Symbols::Chunked(_, ranks) => ranks.alphabet(),

@@ -51,7 +51,7 @@ impl Marked {
 }
 
 /// The symbols of a dictionary that matter to a search.
-pub(crate) struct Scanner {
+pub(crate) struct SymbolScanner {
     demand: Demand,
     by_rank: Marked,
     /// The rank of the end of a value, if that has a code.
@@ -65,14 +65,14 @@ pub(crate) struct Scanned {
     pub page: Option<WordPage>,
 }
 
-impl Scanner {
-    pub fn new(lexicon: &Lexicon, trail: &Trail, store: &Store) -> Result<Scanner> {
+impl SymbolScanner {
+    pub fn new(lexicon: &Lexicon, trail: &Trail, store: &Store) -> Result<SymbolScanner> {
         store.prefetch(std::iter::once(trail).flat_map(|trail| trail.stored(lexicon)))?;
         let symbols = lexicon.symbols(store)?;
         let mut by_symbol = Marked::new((lexicon.codebook.terminals + lexicon.codebook.phrases) as usize);
         trail.words.iter().for_each(|&(word, mark)| by_symbol.insert(word, mark));
         let by_rank = Marked::new(symbols.alphabet().coded as usize);
-        let mut scanner = Scanner { demand: trail.demand, by_rank, end: None };
+        let mut scanner = SymbolScanner { demand: trail.demand, by_rank, end: None };
         match symbols {
             Symbols::Whole(loaded) => scanner.mark_whole(by_symbol, loaded),
             Symbols::Chunked(chunked, ranks) => {

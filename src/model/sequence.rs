@@ -13,10 +13,10 @@ const FLAT: u32 = 48;
 pub(crate) struct Sequence {
     codebook: Codebook,
     stream: Stream,
-    loaded: Lazy<Loaded>,
+    loaded: Lazy<Expansions>,
 }
 
-struct Loaded {
+struct Expansions {
     ranking: Ranking,
     phrases: Phrases,
     /// For each symbol: its length, and where it starts in `flat` if that is at most [`FLAT`].
@@ -51,7 +51,7 @@ impl Sequence {
         self.stored(0..self.paging().pages())
     }
 
-    fn loaded(&self, store: &Store) -> Result<&Loaded> {
+    fn loaded(&self, store: &Store) -> Result<&Expansions> {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;
             let mut flat: Vec<u32> = (0..phrases.terminals).collect();
@@ -69,7 +69,7 @@ impl Sequence {
                     }
                 }
             }
-            Ok(Loaded { ranking, phrases, spans, flat })
+            Ok(Expansions { ranking, phrases, spans, flat })
         })
     }
 
@@ -97,7 +97,7 @@ impl Sequence {
             out.extend_from_slice(&symbols[range]);
             return Ok(());
         }
-        let Loaded { phrases, spans, flat, .. } = self.loaded(store)?;
+        let Expansions { phrases, spans, flat, .. } = self.loaded(store)?;
         let mut at = 0;
         let mut stack = Vec::new();
         out.reserve(range.len());

@@ -12,15 +12,15 @@ const FREQUENT: usize = 8 << 10;
 
 /// The text of one symbol. A leading space is there to be skipped unless a word came before.
 #[derive(Clone, Copy)]
-struct Entry {
+struct SymbolSpelling {
     start: u32,
-    /// [`Entry::LONG`] for a symbol that is not spelt out.
+    /// [`SymbolSpelling::LONG`] for a symbol that is not spelt out.
     length: u16,
     starts_spaced: u8,
     ends_spaced: u8,
 }
 
-impl Entry {
+impl SymbolSpelling {
     const LONG: u16 = u16::MAX;
 
     /// Where its text starts and how long it is, after a symbol that `ends_spaced` or not.
@@ -33,8 +33,8 @@ impl Entry {
 
 pub(super) struct Spelling {
     /// By symbol, and by rank, which keeps the frequent ones together in the cache.
-    entries: Vec<Entry>,
-    ranked: Vec<Entry>,
+    entries: Vec<SymbolSpelling>,
+    ranked: Vec<SymbolSpelling>,
     words: Values,
 }
 
@@ -49,8 +49,8 @@ impl Spelling {
         let mut entries = Vec::with_capacity(phrases.symbols());
         entries.extend(words.bounds.windows(2).zip(0..).map(|(bounds, word)| {
             let spaced = vocabulary.is_spaced(word).into();
-            let length = (bounds[1] - bounds[0]).try_into().unwrap_or(Entry::LONG);
-            Entry { start: bounds[0], length, starts_spaced: spaced, ends_spaced: spaced }
+            let length = (bounds[1] - bounds[0]).try_into().unwrap_or(SymbolSpelling::LONG);
+            SymbolSpelling { start: bounds[0], length, starts_spaced: spaced, ends_spaced: spaced }
         }));
         let text = &mut words.text;
         for parts in phrases.iter() {
@@ -58,7 +58,7 @@ impl Spelling {
             let mut spaced = 1;
             let mut long = false;
             for &part in parts {
-                let entry: Entry = entries[part as usize];
+                let entry: SymbolSpelling = entries[part as usize];
                 long = text.len() - start + usize::from(entry.length) > SPELT;
                 if long {
                     break;
@@ -67,15 +67,16 @@ impl Spelling {
                 text.repeat(from, length);
                 spaced = entry.ends_spaced;
             }
-            let length = if long { Entry::LONG } else { (text.len() - start) as u16 };
-            entries.push(Entry {
+            let length = if long { SymbolSpelling::LONG } else { (text.len() - start) as u16 };
+            entries.push(SymbolSpelling {
                 start: start as u32,
                 length,
                 starts_spaced: entries[parts[0] as usize].starts_spaced,
                 ends_spaced: spaced,
             });
         }
-        let mut ranked: Vec<Entry> = ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
+        let mut ranked: Vec<SymbolSpelling> =
+            ranking.by_rank.iter().map(|&symbol| entries[symbol as usize]).collect();
         text.check()?;
         if ranked.len() > 2 * FREQUENT {
             for entry in ranked[..FREQUENT].iter_mut().filter(|entry| usize::from(entry.length) <= STRIDE) {
@@ -110,7 +111,7 @@ impl Spelling {
             let mut offset = out.text.len() as u32;
             for ((&rank, piece), after) in batch.iter().zip(&mut pieces).zip(&mut offsets) {
                 let entry = self.ranked[rank as usize];
-                if entry.length == Entry::LONG {
+                if entry.length == SymbolSpelling::LONG {
                     break;
                 }
                 let (from, length) = entry.after(spaced);
@@ -137,7 +138,7 @@ impl Spelling {
     fn write_long(&self, symbol: u32, mut spaced: u8, phrases: &Phrases, out: &mut Buffer) -> u8 {
         phrases.expand(symbol, &mut Vec::new(), |symbol| {
             let entry = self.entries[symbol as usize];
-            if entry.length != Entry::LONG {
+            if entry.length != SymbolSpelling::LONG {
                 let (from, length) = entry.after(spaced);
                 out.copy(self.words.text.padded(), from, length);
             } else if symbol < phrases.terminals {

@@ -13,7 +13,7 @@ pub(crate) const DENSE: u8 = 0;
 pub(crate) const HUFFMAN: u8 = 1;
 pub(crate) const RANKED: u8 = 2;
 
-enum Code {
+enum StreamCode {
     Dense { stoppers: u8 },
     Huffman(Lazy<Box<Huffman>>),
     Ranked { model: Page, decoder: Lazy<ans::Decoder> },
@@ -21,7 +21,7 @@ enum Code {
 
 /// What decoding ranks needs of a codebook: the size of each class, and of them all.
 #[derive(Clone, Copy)]
-pub(crate) struct Alphabet<'a> {
+pub(crate) struct RankClasses<'a> {
     pub sizes: &'a [u32],
     pub classes: &'a Classes,
     pub coded: u32,
@@ -73,7 +73,7 @@ impl Paging {
 }
 
 pub(crate) struct Stream {
-    code: Code,
+    code: StreamCode,
     pub paging: Paging,
     /// Each with its number of symbols.
     pages: Vec<(u32, Page)>,
@@ -82,9 +82,9 @@ pub(crate) struct Stream {
 impl Stream {
     pub fn read(directory: &mut Directory) -> Result<Stream> {
         let code = match directory.byte()? {
-            DENSE => Code::Dense { stoppers: directory.byte()? },
-            HUFFMAN => Code::Huffman(Lazy::default()),
-            RANKED => Code::Ranked { model: directory.page()?, decoder: Lazy::default() },
+            DENSE => StreamCode::Dense { stoppers: directory.byte()? },
+            HUFFMAN => StreamCode::Huffman(Lazy::default()),
+            RANKED => StreamCode::Ranked { model: directory.page()?, decoder: Lazy::default() },
             other => return Err(unknown("symbol code", other)),
         };
         let mut paging = Paging::default();
@@ -101,22 +101,22 @@ impl Stream {
     /// What is read to decode these pages.
     pub fn stored(&self, pages: impl Iterator<Item = usize>) -> impl Iterator<Item = &Page> {
         let model = match &self.code {
-            Code::Dense { .. } | Code::Huffman(_) => None,
-            Code::Ranked { model, .. } => Some(model),
+            StreamCode::Dense { .. } | StreamCode::Huffman(_) => None,
+            StreamCode::Ranked { model, .. } => Some(model),
         };
         model.into_iter().chain(pages.map(|page| &self.pages[page].1))
     }
 
     /// The ranks of a page's symbols, each within the alphabet.
-    pub fn ranks(&self, page: usize, alphabet: Alphabet, store: &Store) -> Result<Vec<u32>> {
+    pub fn ranks(&self, page: usize, alphabet: RankClasses, store: &Store) -> Result<Vec<u32>> {
         let count = self.pages[page].0 as usize;
         let page = &self.pages[page].1;
         let ranks = match &self.code {
-            Code::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
-            Code::Huffman(code) => code
+            StreamCode::Dense { stoppers } => dense::decode(&store.unpack(page)?, *stoppers, count)?,
+            StreamCode::Huffman(code) => code
                 .get(|| Huffman::new(alphabet.sizes).map(Box::new))?
                 .decode(&store.unpack(page)?, count)?,
-            Code::Ranked { model, decoder } => {
+            StreamCode::Ranked { model, decoder } => {
                 let decoder = decoder
                     .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
                 alphabet.classes.decode(decoder, &store.read(page)?, count)?
@@ -128,17 +128,17 @@ impl Stream {
 
     /// A page's bytes and the number of stoppers, if the code is a usable dense one.
     pub fn dense_page(&self, page: usize, store: &Store) -> Result<Option<(Vec<u8>, u8)>> {
-        let Code::Dense { stoppers: stoppers @ 1..=254 } = self.code else { return Ok(None) };
+        let StreamCode::Dense { stoppers: stoppers @ 1..=254 } = self.code else { return Ok(None) };
         Ok(Some((store.unpack(&self.pages[page].1)?, stoppers)))
     }
 
     /// How it is coded, for people.
     pub fn describe(&self, store: &Store) -> Result<String> {
         let code = match self.code {
-            Code::Dense { stoppers: dense::ETDC } => "etdc",
-            Code::Dense { .. } => "scdc",
-            Code::Huffman(_) => "huffman",
-            Code::Ranked { .. } => return Ok("ans".into()),
+            StreamCode::Dense { stoppers: dense::ETDC } => "etdc",
+            StreamCode::Dense { .. } => "scdc",
+            StreamCode::Huffman(_) => "huffman",
+            StreamCode::Ranked { .. } => return Ok("ans".into()),
         };
         let first = self.pages.first().map(|(_, page)| store.read(page)).transpose()?;
         Ok(match first.as_deref().map(pack::codec_name) {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::node_test::{NameTest, Names};
 use crate::catalogue::clue::Nodes;
-use crate::catalogue::summary::{Family, Spelling, Syntax};
+use crate::catalogue::summary::{Family, NameSpelling, NameSyntax};
 
 impl NameTest {
     /// Rare keys never pass: the catalogue looks their names up by itself.
-    pub fn accepts_spelling(&self, spelling: &Spelling) -> bool {
+    pub fn accepts_spelling(&self, spelling: &NameSpelling) -> bool {
         match spelling.syntax {
-            Syntax::Json => self.accepts_key(&spelling.bytes),
-            Syntax::RareKey => false,
-            syntax => self.accepts(&spelling.bytes, syntax == Syntax::Html),
+            NameSyntax::Json => self.accepts_key(&spelling.bytes),
+            NameSyntax::RareKey => false,
+            syntax => self.accepts(&spelling.bytes, syntax == NameSyntax::Html),
         }
     }
 
@@ -37,7 +37,7 @@ impl NameTest {
         let parent = parent.cloned();
         let accepts = move |family: &Family| {
             let is_under = |parent: &NameTest| {
-                family.parent.syntax == Syntax::RareKey
+                family.parent.syntax == NameSyntax::RareKey
                     || !family.is_top_level() && parent.accepts_spelling(&family.parent)
             };
             family.attribute == attribute

@@ -11,7 +11,7 @@ use url::{Host, Url};
 use super::fault::{Attempt, Retries, invalid};
 use super::reply::Reply;
 use super::turns::CONNECTIONS;
-use super::variables::Variables;
+use super::variables::Environment;
 
 /// How long a server may be silent.
 const TIMEOUT_SECONDS: f64 = 15.0;
@@ -22,7 +22,7 @@ const BUFFER: usize = 32 << 10;
 
 /// What decides how a connection is made.
 #[derive(Clone, PartialEq)]
-struct Route {
+struct ConnectionKind {
     /// Another process must not use the connections that it inherits through `fork`.
     process: u32,
     timeout: Duration,
@@ -34,7 +34,7 @@ struct Route {
 
 /// The pools of connections. All objects share them, so that a thousand archives on one server
 /// need no more sockets or handshakes than one.
-static AGENTS: Mutex<Vec<(Route, Agent)>> = Mutex::new(Vec::new());
+static AGENTS: Mutex<Vec<(ConnectionKind, Agent)>> = Mutex::new(Vec::new());
 
 #[derive(Clone)]
 pub(super) struct Client {
@@ -44,7 +44,7 @@ pub(super) struct Client {
 }
 
 impl Client {
-    pub fn new(variables: &Variables) -> io::Result<Client> {
+    pub fn new(variables: &Environment) -> io::Result<Client> {
         let seconds = variables.number("TAGZIP_TIMEOUT")?.unwrap_or(TIMEOUT_SECONDS);
         if !(0.001..=86_400.0).contains(&seconds) {
             return Err(invalid("TAGZIP_TIMEOUT must be a number of seconds, above 0 and up to a day"));
@@ -83,7 +83,7 @@ impl Client {
     }
 
     fn agent(&self, url: &Url, direct: bool) -> io::Result<Agent> {
-        let route = Route {
+        let route = ConnectionKind {
             process: std::process::id(),
             timeout: self.timeout,
             direct,
@@ -100,7 +100,7 @@ impl Client {
     }
 }
 
-fn new_agent(route: &Route) -> io::Result<Agent> {
+fn new_agent(route: &ConnectionKind) -> io::Result<Agent> {
     // It lacks post-quantum key exchange, but builds in a fraction of the time that AWS-LC takes.
     #[allow(deprecated)]
     let provider = rustls::crypto::ring::default_provider();

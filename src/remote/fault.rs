@@ -8,54 +8,59 @@ const FIRST_PAUSE: Duration = Duration::from_millis(200);
 /// No pause is longer, whatever a server asks for.
 const LONGEST_PAUSE: Duration = Duration::from_secs(20);
 
-pub(super) type Attempt<T> = Result<T, Fault>;
+pub(super) type Attempt<T> = Result<T, AttemptFault>;
 
 /// Why one attempt failed.
-pub(super) enum Fault {
+pub(super) enum AttemptFault {
     /// Another may succeed, perhaps after a pause that the server named.
     Passing(io::Error, Option<Duration>),
     /// Another would fail in the same way.
     Lasting(io::Error),
 }
 
-impl Fault {
-    pub fn passing(kind: ErrorKind, message: impl Into<String>) -> Fault {
-        Fault::Passing(io::Error::new(kind, message.into()), None)
+impl AttemptFault {
+    pub fn passing(kind: ErrorKind, message: impl Into<String>) -> AttemptFault {
+        AttemptFault::Passing(io::Error::new(kind, message.into()), None)
     }
 
-    pub fn lasting(kind: ErrorKind, message: impl Into<String>) -> Fault {
-        Fault::Lasting(io::Error::new(kind, message.into()))
+    pub fn lasting(kind: ErrorKind, message: impl Into<String>) -> AttemptFault {
+        AttemptFault::Lasting(io::Error::new(kind, message.into()))
     }
 
-    pub fn short_body() -> Fault {
-        Fault::passing(ErrorKind::ConnectionAborted, "the connection closed before the reply was complete")
+    pub fn short_body() -> AttemptFault {
+        AttemptFault::passing(
+            ErrorKind::ConnectionAborted,
+            "the connection closed before the reply was complete",
+        )
     }
 
     /// A failure to send or receive. The result is never `UnexpectedEof`, which readers take for
     /// the end of the archive.
-    pub fn of_transfer(error: io::Error) -> Fault {
+    pub fn of_transfer(error: io::Error) -> AttemptFault {
         let error = match error.downcast::<ureq::Error>() {
             Ok(error) => return error.into(),
             Err(error) => error,
         };
         if let Some(tls) = error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>()) {
-            return Fault::of_tls(tls);
+            return AttemptFault::of_tls(tls);
         }
         match error.kind() {
-            ErrorKind::UnexpectedEof => Fault::short_body(),
-            ErrorKind::TimedOut | ErrorKind::WouldBlock => Fault::timed_out(),
+            ErrorKind::UnexpectedEof => AttemptFault::short_body(),
+            ErrorKind::TimedOut | ErrorKind::WouldBlock => AttemptFault::timed_out(),
             ErrorKind::ConnectionRefused => {
-                Fault::passing(error.kind(), "cannot connect: the connection was refused")
+                AttemptFault::passing(error.kind(), "cannot connect: the connection was refused")
             }
-            _ => Fault::passing(ErrorKind::ConnectionAborted, format!("the connection failed: {error}")),
+            _ => {
+                AttemptFault::passing(ErrorKind::ConnectionAborted, format!("the connection failed: {error}"))
+            }
         }
     }
 
-    fn timed_out() -> Fault {
-        Fault::passing(ErrorKind::TimedOut, "the server timed out")
+    fn timed_out() -> AttemptFault {
+        AttemptFault::passing(ErrorKind::TimedOut, "the server timed out")
     }
 
-    fn of_tls(error: &rustls::Error) -> Fault {
+    fn of_tls(error: &rustls::Error) -> AttemptFault {
         let message = match error {
             rustls::Error::InvalidCertificate(cause) => {
                 format!(
@@ -64,35 +69,37 @@ impl Fault {
             }
             other => format!("cannot set up TLS: {other}"),
         };
-        Fault::lasting(ErrorKind::Other, message)
+        AttemptFault::lasting(ErrorKind::Other, message)
     }
 }
 
-impl From<ureq::Error> for Fault {
-    fn from(error: ureq::Error) -> Fault {
+impl From<ureq::Error> for AttemptFault {
+    fn from(error: ureq::Error) -> AttemptFault {
         use ureq::Error;
         match error {
-            Error::Io(error) => Fault::of_transfer(error),
-            Error::Timeout(_) => Fault::timed_out(),
-            Error::Rustls(error) => Fault::of_tls(&error),
-            Error::HostNotFound => Fault::lasting(ErrorKind::HostUnreachable, "the host was not found"),
-            Error::ConnectionFailed => Fault::passing(ErrorKind::ConnectionRefused, "cannot connect"),
-            Error::ConnectProxyFailed(_) => {
-                Fault::passing(ErrorKind::ConnectionRefused, "the proxy did not connect")
+            Error::Io(error) => AttemptFault::of_transfer(error),
+            Error::Timeout(_) => AttemptFault::timed_out(),
+            Error::Rustls(error) => AttemptFault::of_tls(&error),
+            Error::HostNotFound => {
+                AttemptFault::lasting(ErrorKind::HostUnreachable, "the host was not found")
             }
-            Error::Protocol(_) => Fault::passing(ErrorKind::Other, "the reply is not valid HTTP"),
+            Error::ConnectionFailed => AttemptFault::passing(ErrorKind::ConnectionRefused, "cannot connect"),
+            Error::ConnectProxyFailed(_) => {
+                AttemptFault::passing(ErrorKind::ConnectionRefused, "the proxy did not connect")
+            }
+            Error::Protocol(_) => AttemptFault::passing(ErrorKind::Other, "the reply is not valid HTTP"),
             Error::BodyExceedsLimit(_) | Error::LargeResponseHeader(..) => {
-                Fault::lasting(ErrorKind::Other, "the reply is too long")
+                AttemptFault::lasting(ErrorKind::Other, "the reply is too long")
             }
             // The client's own wording may quote the URL, secrets and all.
-            _ => Fault::lasting(ErrorKind::InvalidInput, "a request cannot be made for this URL"),
+            _ => AttemptFault::lasting(ErrorKind::InvalidInput, "a request cannot be made for this URL"),
         }
     }
 }
 
-impl From<io::Error> for Fault {
-    fn from(error: io::Error) -> Fault {
-        Fault::Lasting(error)
+impl From<io::Error> for AttemptFault {
+    fn from(error: io::Error) -> AttemptFault {
+        AttemptFault::Lasting(error)
     }
 }
 
@@ -112,8 +119,8 @@ impl Retries {
         loop {
             let (error, asked) = match attempt() {
                 Ok(value) => return Ok(value),
-                Err(Fault::Lasting(error)) => return Err(error),
-                Err(Fault::Passing(error, asked)) => (error, asked),
+                Err(AttemptFault::Lasting(error)) => return Err(error),
+                Err(AttemptFault::Passing(error, asked)) => (error, asked),
             };
             if retries == self.0 {
                 let tries = if retries == 0 { "once".into() } else { format!("{} times", retries + 1) };

@@ -10,7 +10,7 @@ use std::thread;
 use ureq::BodyReader;
 
 use super::address::without_secrets;
-use super::fault::{Attempt, Fault, Retries};
+use super::fault::{Attempt, AttemptFault, Retries};
 use super::origin::Origin;
 use super::reply::{Reply, Version};
 use super::turns::{CONNECTIONS, Turn};
@@ -24,9 +24,9 @@ const NO_RANGES: &str = "the server ignores range requests, so the archive can o
 /// Cloning is cheap. [`Archive::from_ranges`](crate::Archive::from_ranges) takes one for queries, and
 /// a [`Decoder`](crate::Decoder) takes a [`Stream`](super::Stream) of it.
 #[derive(Clone)]
-pub struct Object(Arc<Opened>);
+pub struct Object(Arc<OpenedObject>);
 
-struct Opened {
+struct OpenedObject {
     origin: Origin,
     label: String,
     first: FirstReply,
@@ -45,7 +45,7 @@ impl Object {
     pub fn open(url: &str) -> io::Result<Object> {
         let origin = Origin::new(url)?;
         let first = origin.retries().run(|| first_reply(&origin))?;
-        Ok(Object(Arc::new(Opened { origin, label: without_secrets(url), first })))
+        Ok(Object(Arc::new(OpenedObject { origin, label: without_secrets(url), first })))
     }
 
     /// Its URL as messages may show it.
@@ -83,7 +83,7 @@ impl Object {
             if range.start == 0 && Some(range.end) == self.known_size() {
                 return Ok((reply.into_reader(), range.end));
             }
-            return Err(Fault::lasting(ErrorKind::Unsupported, NO_RANGES));
+            return Err(AttemptFault::lasting(ErrorKind::Unsupported, NO_RANGES));
         }
         match reply.range() {
             Some(given) if given.start == range.start => Ok((reply.into_reader(), given.end.min(range.end))),
@@ -98,7 +98,7 @@ impl Object {
 
     /// A 200 or 206 with bytes of the version that was opened.
     fn request(&self, range: Option<&Range<u64>>) -> Attempt<Reply> {
-        let Opened { origin, first, .. } = &*self.0;
+        let OpenedObject { origin, first, .. } = &*self.0;
         let range = range.map(|range| format!("bytes={}-{}", range.start, range.end - 1));
         let mut headers = Vec::new();
         headers.extend(range.as_deref().map(|range| ("range", range)));
@@ -107,7 +107,7 @@ impl Object {
         match reply.status() {
             // Not every server heeds `If-Match`, so the reply is checked too.
             200 | 206 if !first.version.contradicts(&reply.version()) => unencoded(reply),
-            200 | 206 | 412 | 416 => Err(Fault::lasting(
+            200 | 206 | 412 | 416 => Err(AttemptFault::lasting(
                 ErrorKind::Other,
                 "the object changed while it was being read; run the command again",
             )),
@@ -210,9 +210,9 @@ fn first_reply_from_start(origin: &Origin) -> Attempt<FirstReply> {
 
 /// Appends `length` bytes of `body`, or as many as arrived before a fault.
 fn read_body(mut body: BodyReader<'static>, length: u64, bytes: &mut Vec<u8>) -> Attempt<()> {
-    let read = body.by_ref().take(length).read_to_end(bytes).map_err(Fault::of_transfer)?;
+    let read = body.by_ref().take(length).read_to_end(bytes).map_err(AttemptFault::of_transfer)?;
     if (read as u64) < length {
-        return Err(Fault::short_body());
+        return Err(AttemptFault::short_body());
     }
     // The connection is kept for the next request only once the body's end has been seen.
     let _ = body.read(&mut [0]);
@@ -222,7 +222,7 @@ fn read_body(mut body: BodyReader<'static>, length: u64, bytes: &mut Vec<u8>) ->
 /// Offsets into a body that the server has compressed would mean nothing.
 fn unencoded(reply: Reply) -> Attempt<Reply> {
     match reply.header("content-encoding") {
-        Some("gzip" | "br" | "zstd" | "deflate") => Err(Fault::lasting(
+        Some("gzip" | "br" | "zstd" | "deflate") => Err(AttemptFault::lasting(
             ErrorKind::Unsupported,
             "the server compresses the archive again; turn its Content-Encoding off",
         )),
@@ -230,6 +230,6 @@ fn unencoded(reply: Reply) -> Attempt<Reply> {
     }
 }
 
-fn wrong_range() -> Fault {
-    Fault::lasting(ErrorKind::Other, "the server sent another range than was asked for")
+fn wrong_range() -> AttemptFault {
+    AttemptFault::lasting(ErrorKind::Other, "the server sent another range than was asked for")
 }

@@ -9,22 +9,22 @@ use url::Url;
 
 use super::address::{in_s3, is_url};
 use super::client::Client;
-use super::fault::{Attempt, Fault, Retries, invalid};
+use super::fault::{Attempt, AttemptFault, Retries, invalid};
 use super::reply::Reply;
 use super::s3::Bucket;
-use super::variables::Variables;
+use super::variables::Environment;
 
 const MOST_REDIRECTS: usize = 10;
 
 /// Where an object is, and the right to read it.
 pub(super) struct Origin {
     client: Client,
-    place: Place,
+    place: Endpoint,
     /// Where redirects last led. Going there at once saves a round trip on each request.
     shortcut: Mutex<Option<Url>>,
 }
 
-enum Place {
+enum Endpoint {
     Http { url: Url, authorization: Option<String> },
     S3 { bucket: Box<Bucket>, key: String },
 }
@@ -34,7 +34,7 @@ impl Origin {
         if !is_url(url) {
             return Err(invalid("a URL starts with http://, https:// or s3://"));
         }
-        let variables = Variables::of_process();
+        let variables = Environment::of_process();
         let (client, place) = match in_s3(url) {
             Some(rest) => {
                 let (name, key) = rest.split_once('/').unwrap_or((rest, ""));
@@ -42,7 +42,7 @@ impl Origin {
                 if key.is_empty() {
                     return Err(invalid("it names a bucket, but no object"));
                 }
-                (bucket.client().clone(), Place::S3 { bucket, key: key.into() })
+                (bucket.client().clone(), Endpoint::S3 { bucket, key: key.into() })
             }
             None => (Client::new(&variables)?, http_place(url)?),
         };
@@ -54,10 +54,10 @@ impl Origin {
     }
 
     /// The fault that an unwanted reply stands for.
-    pub fn fault(&self, reply: Reply) -> Fault {
+    pub fn fault(&self, reply: Reply) -> AttemptFault {
         match &self.place {
-            Place::Http { .. } => reply.into_fault(""),
-            Place::S3 { bucket, .. } => bucket.fault(reply),
+            Endpoint::Http { .. } => reply.into_fault(""),
+            Endpoint::S3 { bucket, .. } => bucket.fault(reply),
         }
     }
 
@@ -73,8 +73,8 @@ impl Origin {
             *self.shortcut() = None;
         }
         let (mut url, mut reply) = match &self.place {
-            Place::Http { url, .. } => (url.clone(), self.get_at(url, headers)?),
-            Place::S3 { bucket, key } => bucket.get(key, headers)?,
+            Endpoint::Http { url, .. } => (url.clone(), self.get_at(url, headers)?),
+            Endpoint::S3 { bucket, key } => bucket.get(key, headers)?,
         };
         for _ in 0..MOST_REDIRECTS {
             let Some(location) = reply.location() else { return Ok(reply) };
@@ -85,7 +85,7 @@ impl Origin {
             }
         }
         match reply.location() {
-            Some(_) => Err(Fault::lasting(ErrorKind::Other, "there are too many redirects")),
+            Some(_) => Err(AttemptFault::lasting(ErrorKind::Other, "there are too many redirects")),
             None => Ok(reply),
         }
     }
@@ -93,7 +93,7 @@ impl Origin {
     /// The password goes only to the scheme, host and port that it was given for.
     fn get_at(&self, at: &Url, headers: &[(&str, &str)]) -> Attempt<Reply> {
         let mut headers = headers.to_vec();
-        if let Place::Http { url, authorization: Some(authorization) } = &self.place
+        if let Endpoint::Http { url, authorization: Some(authorization) } = &self.place
             && url.origin() == at.origin()
         {
             headers.push(("authorization", authorization));
@@ -106,7 +106,7 @@ impl Origin {
     }
 }
 
-fn http_place(url: &str) -> io::Result<Place> {
+fn http_place(url: &str) -> io::Result<Endpoint> {
     let url = Url::parse(url).map_err(|cause| invalid(format!("not a valid URL: {cause}")))?;
     let mut authorization = None;
     if !url.username().is_empty() || url.password().is_some() {
@@ -114,7 +114,7 @@ fn http_place(url: &str) -> io::Result<Place> {
         let pair: Vec<u8> = percent_decode_str(&pair).collect();
         authorization = Some(format!("Basic {}", BASE64_STANDARD.encode(pair)));
     }
-    Ok(Place::Http { url: bare(url), authorization })
+    Ok(Endpoint::Http { url: bare(url), authorization })
 }
 
 /// Without the parts that are not sent in a request's first line.
@@ -153,7 +153,7 @@ pub fn list(prefix: &str) -> io::Result<Vec<String>> {
     let rest = in_s3(prefix).filter(|_| is_url(prefix)).ok_or_else(|| invalid("only S3 can be listed"))?;
     let scheme = &prefix[..prefix.len() - rest.len()];
     let (name, start) = rest.split_once('/').unwrap_or((rest, ""));
-    let keys = Bucket::new(name, &Variables::of_process())?.list(start)?;
+    let keys = Bucket::new(name, &Environment::of_process())?.list(start)?;
     Ok(keys.iter().map(|key| format!("{scheme}{name}/{key}")).collect())
 }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use ureq::http::Response;
 use ureq::{Body, BodyReader};
 
-use super::fault::{Attempt, Fault};
+use super::fault::{Attempt, AttemptFault};
 
 /// More than any error document or page of a listing.
 const LONGEST_TEXT: u64 = 8 << 20;
@@ -100,7 +100,7 @@ impl Reply {
     }
 
     /// The fault that an unwanted status stands for. `advice` is added if access was denied.
-    pub fn into_fault(self, advice: &str) -> Fault {
+    pub fn into_fault(self, advice: &str) -> AttemptFault {
         let status = self.0.status();
         let pause = self.header("retry-after").and_then(|seconds| seconds.parse().ok());
         let mut cause =
@@ -113,15 +113,15 @@ impl Reply {
         let passing = matches!(status.as_u16(), 408 | 429 | 500..) || code == Some("RequestTimeout");
         match status.as_u16() {
             401 | 403 => {
-                Fault::lasting(ErrorKind::PermissionDenied, format!("access denied ({cause}){advice}"))
+                AttemptFault::lasting(ErrorKind::PermissionDenied, format!("access denied ({cause}){advice}"))
             }
-            404 | 410 => Fault::lasting(ErrorKind::NotFound, format!("not found ({cause})")),
+            404 | 410 => AttemptFault::lasting(ErrorKind::NotFound, format!("not found ({cause})")),
             _ => {
                 let error = io::Error::other(format!("the server answered {cause}"));
                 if passing {
-                    Fault::Passing(error, pause.map(Duration::from_secs))
+                    AttemptFault::Passing(error, pause.map(Duration::from_secs))
                 } else {
-                    Fault::Lasting(error)
+                    AttemptFault::Lasting(error)
                 }
             }
         }

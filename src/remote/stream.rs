@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use ureq::BodyReader;
 
-use super::fault::{Attempt, Fault, invalid};
+use super::fault::{Attempt, AttemptFault, invalid};
 use super::object::Object;
 
 /// The first request after a seek is small, as a reader that seeks may want only a header.
@@ -50,12 +50,12 @@ impl Stream {
             None => self.request()?,
         };
         let mut gap = transfer.body.by_ref().take(self.position - transfer.position);
-        transfer.position += io::copy(&mut gap, &mut io::sink()).map_err(Fault::of_transfer)?;
+        transfer.position += io::copy(&mut gap, &mut io::sink()).map_err(AttemptFault::of_transfer)?;
         let left = transfer.end.map_or(u64::MAX, |end| end - transfer.position);
         let most = left.min(buffer.len() as u64) as usize;
-        let count = transfer.body.read(&mut buffer[..most]).map_err(Fault::of_transfer)?;
+        let count = transfer.body.read(&mut buffer[..most]).map_err(AttemptFault::of_transfer)?;
         if count == 0 && transfer.end.is_some() {
-            return Err(Fault::short_body());
+            return Err(AttemptFault::short_body());
         }
         transfer.position += count as u64;
         if transfer.end == Some(transfer.position) {

@@ -7,19 +7,19 @@ use std::str::FromStr;
 use super::fault::invalid;
 
 /// A copy of the environment. An empty variable counts as unset.
-pub(super) struct Variables(HashMap<String, String>);
+pub(super) struct Environment(HashMap<String, String>);
 
-impl Variables {
-    pub fn of_process() -> Variables {
+impl Environment {
+    pub fn of_process() -> Environment {
         let text = |(name, value): (std::ffi::OsString, std::ffi::OsString)| {
             Some((name.into_string().ok()?, value.into_string().ok()?))
         };
-        Variables(std::env::vars_os().filter_map(text).collect())
+        Environment(std::env::vars_os().filter_map(text).collect())
     }
 
     #[cfg(test)]
-    pub fn of(pairs: &[(&str, &str)]) -> Variables {
-        Variables(pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect())
+    pub fn of(pairs: &[(&str, &str)]) -> Environment {
+        Environment(pairs.iter().map(|&(name, value)| (name.into(), value.into())).collect())
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {

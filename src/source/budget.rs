@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 
 /// The holders of some bytes, least recently heard from first.
-pub(super) struct Budget<T> {
+pub(super) struct MemoryBudget<T> {
     holders: VecDeque<(T, usize)>,
     capacity: usize,
 }
 
-impl<T> Budget<T> {
-    pub const fn new(capacity: usize) -> Budget<T> {
-        Budget { holders: VecDeque::new(), capacity }
+impl<T> MemoryBudget<T> {
+    pub const fn new(capacity: usize) -> MemoryBudget<T> {
+        MemoryBudget { holders: VecDeque::new(), capacity }
     }
 
     /// Forgets the holders for which `is_gone` is true.
@@ -39,7 +39,7 @@ mod tests {
 
     #[test]
     fn the_least_recent_holders_make_room() {
-        let mut budget = Budget::new(10);
+        let mut budget = MemoryBudget::new(10);
         assert!(budget.admit('a', 4).is_empty() && budget.admit('b', 4).is_empty());
         budget.forget(|&holder| holder == 'a');
         assert!(budget.admit('a', 5).is_empty());

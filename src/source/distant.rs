@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 
 use super::ahead::ReadAhead;
-use super::budget::Budget;
+use super::budget::MemoryBudget;
 use super::held::Held;
 use super::ranges::ReadRanges;
 use super::reads::Counters;
@@ -27,21 +27,21 @@ const MOST_REQUESTS: usize = 64;
 /// Beyond this, bridging a gap takes longer than another round trip.
 const WIDEST_GAP: u64 = 256 << 10;
 
-static BUDGET: Mutex<Budget<Weak<Mutex<State>>>> = Mutex::new(Budget::new(TOTAL_CAPACITY));
+static BUDGET: Mutex<MemoryBudget<Weak<Mutex<Holdings>>>> = Mutex::new(MemoryBudget::new(TOTAL_CAPACITY));
 
 pub(super) struct Distant {
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<Holdings>>,
     arrived: Condvar,
 }
 
-struct State {
+struct Holdings {
     held: Held,
     ahead: ReadAhead,
 }
 
 /// The way to the bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Link<'a> {
+pub(super) struct Connection<'a> {
     pub ranges: &'a dyn ReadRanges,
     pub counters: &'a Counters,
     pub size: u64,
@@ -49,16 +49,16 @@ pub(super) struct Link<'a> {
 
 impl Distant {
     pub fn new() -> Distant {
-        let state = State { held: Held::new(CAPACITY), ahead: ReadAhead::default() };
+        let state = Holdings { held: Held::new(CAPACITY), ahead: ReadAhead::default() };
         Distant { state: Arc::new(Mutex::new(state)), arrived: Condvar::new() }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, Holdings> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The bytes of `range`, which lies within the source; or `None` if they cannot be kept.
-    pub fn read(&self, link: Link, range: Range<u64>) -> Result<Option<Vec<u8>>> {
+    pub fn read(&self, link: Connection, range: Range<u64>) -> Result<Option<Vec<u8>>> {
         if range.end - range.start > LARGEST_BATCH {
             return Ok(None);
         }
@@ -74,13 +74,13 @@ impl Distant {
     }
 
     /// Waits until no other thread is fetching any of `range`.
-    fn await_others(&self, range: &Range<u64>) -> MutexGuard<'_, State> {
+    fn await_others(&self, range: &Range<u64>) -> MutexGuard<'_, Holdings> {
         let waited = self.arrived.wait_while(self.state(), |state| state.held.is_awaited(range));
         waited.unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Fetches what is missing of `ranges` in one batch.
-    pub fn prefetch(&self, link: Link, ranges: Vec<Range<u64>>) -> Result<()> {
+    pub fn prefetch(&self, link: Connection, ranges: Vec<Range<u64>>) -> Result<()> {
         let state = self.state();
         let within = ranges.iter().filter(|range| range.start < range.end && range.end <= link.size);
         let mut missing: Vec<_> = within.flat_map(|range| state.held.gaps(range)).collect();
@@ -103,7 +103,7 @@ impl Distant {
         self.fetch(link, state, gaps)
     }
 
-    fn fetch(&self, link: Link, mut state: MutexGuard<State>, gaps: Vec<Range<u64>>) -> Result<()> {
+    fn fetch(&self, link: Connection, mut state: MutexGuard<Holdings>, gaps: Vec<Range<u64>>) -> Result<()> {
         if gaps.is_empty() {
             return Ok(());
         }
@@ -111,7 +111,7 @@ impl Distant {
             state.held.expect(gap);
         }
         drop(state);
-        let mut batch = Batch { distant: self, gaps };
+        let mut batch = PendingGaps { distant: self, gaps };
         let replies = link.ranges.read_ranges(&batch.gaps)?;
         if replies.len() != batch.gaps.len() {
             return Err(io::Error::other("the source did not answer for every range").into());
@@ -144,12 +144,12 @@ impl Distant {
 }
 
 /// Gaps that are on their way. However the fetch ends, no thread is left waiting for them.
-struct Batch<'a> {
+struct PendingGaps<'a> {
     distant: &'a Distant,
     gaps: Vec<Range<u64>>,
 }
 
-impl Drop for Batch<'_> {
+impl Drop for PendingGaps<'_> {
     fn drop(&mut self) {
         let mut state = self.distant.state();
         for gap in &self.gaps {

@@ -5,14 +5,14 @@ use std::ops::Range;
 
 /// Stretches that do not overlap. When they pass the capacity, the oldest go.
 pub(super) struct Held {
-    by_start: BTreeMap<u64, Stretch>,
+    by_start: BTreeMap<u64, HeldBytes>,
     /// The starts of those that have arrived, oldest first.
     arrivals: VecDeque<u64>,
     bytes: usize,
     capacity: usize,
 }
 
-struct Stretch {
+struct HeldBytes {
     end: u64,
     /// `None` while some thread is fetching them.
     bytes: Option<Vec<u8>>,
@@ -23,7 +23,7 @@ impl Held {
         Held { by_start: BTreeMap::new(), arrivals: VecDeque::new(), bytes: 0, capacity }
     }
 
-    fn overlapping(&self, range: &Range<u64>) -> impl Iterator<Item = (u64, &Stretch)> {
+    fn overlapping(&self, range: &Range<u64>) -> impl Iterator<Item = (u64, &HeldBytes)> {
         let before = self.by_start.range(..range.start).next_back();
         let before = before.filter(|(_, stretch)| stretch.end > range.start);
         before.into_iter().chain(self.by_start.range(range.clone())).map(|(&start, stretch)| (start, stretch))
@@ -63,7 +63,7 @@ impl Held {
 
     /// Marks a gap as on its way. [`Held::arrive`] or [`Held::give_up`] must follow.
     pub fn expect(&mut self, gap: &Range<u64>) {
-        self.by_start.insert(gap.start, Stretch { end: gap.end, bytes: None });
+        self.by_start.insert(gap.start, HeldBytes { end: gap.end, bytes: None });
     }
 
     pub fn give_up(&mut self, gap: &Range<u64>) {
@@ -72,7 +72,7 @@ impl Held {
 
     pub fn arrive(&mut self, gap: &Range<u64>, bytes: Vec<u8>) {
         self.bytes += bytes.len();
-        self.by_start.insert(gap.start, Stretch { end: gap.end, bytes: Some(bytes) });
+        self.by_start.insert(gap.start, HeldBytes { end: gap.end, bytes: Some(bytes) });
         self.arrivals.push_back(gap.start);
         self.shrink_to(self.capacity);
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 use std::sync::OnceLock;
 
-use super::distant::{Distant, Link};
+use super::distant::{Connection, Distant};
 use super::ranges::ReadRanges;
 use super::reads::{Counters, Reads};
 use crate::error::{Result, ensure};
@@ -84,7 +84,7 @@ impl Source {
         }
     }
 
-    fn link(&self) -> io::Result<Link<'_>> {
-        Ok(Link { ranges: &**self.ranges, counters: &self.counters, size: self.len()? })
+    fn link(&self) -> io::Result<Connection<'_>> {
+        Ok(Connection { ranges: &**self.ranges, counters: &self.counters, size: self.len()? })
     }
 }

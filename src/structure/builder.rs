@@ -21,7 +21,7 @@ const FREE_STEPS: usize = 1 << 16;
 const PATCH_COST: usize = 24;
 
 /// An open element.
-struct Frame {
+struct StackedElement {
     name: NameId,
     segment: u32,
     event: u32,
@@ -63,12 +63,12 @@ pub(super) struct Builder {
     pub tag_too_long: bool,
     target: usize,
     /// What every segment must repeat from earlier ones, roughly in bytes.
-    burden: usize,
+    repeated_bytes: usize,
     /// The least depth in the last stretch before the target: the depth between records.
     record_depth: usize,
     /// The least since the target. It serves if the former was the end of a list of records.
     later_depth: Option<usize>,
-    stack: Vec<Frame>,
+    stack: Vec<StackedElement>,
     names: HashMap<Name, NameId>,
     shapes: HashMap<Shape, u32>,
     steps: HashMap<Step, u32>,
@@ -122,7 +122,7 @@ impl Builder {
         if size < self.target - self.target / 8 || self.parsed.events.is_empty() {
             return false;
         }
-        let target = self.target.max(self.burden);
+        let target = self.target.max(self.repeated_bytes);
         if size >= target && (self.depth() <= self.record_depth || size > target + target / 8) {
             return true;
         }
@@ -158,7 +158,7 @@ impl Builder {
         }
         let entities: usize = self.entities.own.iter().map(|(name, text)| name.len() + text.len()).sum();
         // Entities pack well.
-        self.burden = self.stack.len() + entities / 16;
+        self.repeated_bytes = self.stack.len() + entities / 16;
         done
     }
 
@@ -203,7 +203,11 @@ impl Builder {
         };
         self.stack.truncate(self.stack.len() - event.closes);
         if event.role == Role::Open {
-            self.stack.push(Frame { name, segment: self.segment, event: self.parsed.events.len() as u32 });
+            self.stack.push(StackedElement {
+                name,
+                segment: self.segment,
+                event: self.parsed.events.len() as u32,
+            });
         }
         self.parsed.events.push(number);
         self.length += event.length;

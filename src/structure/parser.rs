@@ -8,7 +8,7 @@ pub(crate) use super::builder::by_number;
 use super::json::Json;
 pub(crate) use super::parsed::{Parsed, Span};
 use super::part::{Language, Part};
-use super::syntax::{HEAD, Input, Pause, Syntax};
+use super::syntax::{HEAD, Pause, Syntax, Unparsed};
 use super::tags::Tags;
 use crate::entry::Entry;
 use crate::limits;
@@ -161,7 +161,7 @@ impl Parser {
                 syntax.start_file(&current.part.entry.name, head);
                 current.started = true;
             }
-            match syntax.read(Input { text, complete, longest }, &mut self.builder) {
+            match syntax.read(Unparsed { text, complete, longest }, &mut self.builder) {
                 Pause::Full => self.cut(),
                 Pause::Waiting(unread) => {
                     // A token that waits for its end is lexed again each time, so the waits grow with it.

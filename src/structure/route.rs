@@ -52,7 +52,7 @@ pub(crate) struct Routed {
 }
 
 /// What the loop needs of a template.
-struct Route {
+struct TemplateRoute {
     /// For each value of the parsed shape: its column, unless the template holds it.
     targets: Vec<Option<u16>>,
     length: u32,
@@ -61,11 +61,11 @@ struct Route {
     opens: bool,
     /// No word runs on past its markup, which ends a JSON value.
     ends_words: bool,
-    lead: Lead,
+    lead: LeadKind,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Lead {
+enum LeadKind {
     Nothing,
     Space,
     Value,
@@ -87,21 +87,22 @@ pub(crate) fn route(
     mut columns: Vec<RawColumn>,
     squeeze: &dyn Fn(&[u8]) -> Vec<u8>,
 ) -> Routed {
-    let routes: Vec<Route> = (tables.templates.iter().zip(origins))
+    let routes: Vec<TemplateRoute> = (tables.templates.iter().zip(origins))
         .map(|(template, &origin)| {
-            let (shape, origin, mut columns) =
-                (tables.shape(template), &parsed.shapes[origin as usize], template.columns.iter());
+            let shape = tables.shape(template);
+            let origin = &parsed.shapes[origin as usize];
+            let mut columns = template.columns.iter();
             let targets = origin
                 .cuts()
                 .map(|slot| shape.slot(slot).is_cut().then(|| columns.next().copied()).flatten())
                 .collect();
             let lead = match origin.lead {
-                _ if origin.reading == Reading::Padding => Lead::Space,
-                _ if !origin.has_text() => Lead::Nothing,
-                Slot::Literal(_) => Lead::Space,
-                Slot::Cut(_) => Lead::Value,
+                _ if origin.reading == Reading::Padding => LeadKind::Space,
+                _ if !origin.has_text() => LeadKind::Nothing,
+                Slot::Literal(_) => LeadKind::Space,
+                Slot::Cut(_) => LeadKind::Value,
             };
-            Route {
+            TemplateRoute {
                 targets,
                 length: origin.bytes.len() as u32,
                 closes: template.step.closes,
@@ -116,7 +117,9 @@ pub(crate) fn route(
     let most_events = BLOCK_EVENTS.max(events.len() / (limits::BLOCKS / 8));
     columns.resize_with(tables.columns.len(), RawColumn::default);
     let mut outline = OutlineWriter::new(&parsed.open, columns.len());
-    let (mut values, mut offset, mut shallowest) = (&parsed.values[..], 0, usize::MAX);
+    let mut values = &parsed.values[..];
+    let mut offset = 0;
+    let mut shallowest = usize::MAX;
     // After text that may end in a word: its column, and the least depth since.
     let mut pending: Option<(Option<u16>, usize)> = None;
     let mut touch = |(column, depth): (Option<u16>, usize), shallowest: &mut usize| {
@@ -128,14 +131,14 @@ pub(crate) fn route(
         let own;
         (own, values) = values.split_at(route.targets.len());
         let depth = outline.stack.len();
-        if route.lead == Lead::Value && depth > 0 {
+        if route.lead == LeadKind::Value && depth > 0 {
             let text = own[0].of(&parsed.text);
             if let Some(pending) = pending.filter(|_| text[0] == b'\\' || may_be_letter(text[0], b'&')) {
                 touch(pending, &mut shallowest);
             }
             shallowest = shallowest.min(depth);
             pending = may_be_letter(text[text.len() - 1], b';').then_some((route.targets[0], depth));
-        } else if route.lead == Lead::Space {
+        } else if route.lead == LeadKind::Space {
             pending = None;
         }
         offset += route.length;

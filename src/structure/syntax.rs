@@ -7,7 +7,7 @@ pub(super) const HEAD: usize = 1 << 20;
 
 /// The text of a file that has no events yet.
 #[derive(Clone, Copy)]
-pub(super) struct Input<'a> {
+pub(super) struct Unparsed<'a> {
     pub text: &'a [u8],
     /// The file ends with it.
     pub complete: bool,
@@ -23,12 +23,12 @@ pub(super) enum Pause {
     Waiting(usize),
 }
 
-/// Turns the text of files into events. The events may depend on [`Input::longest`], but the tree
+/// Turns the text of files into events. The events may depend on [`Unparsed::longest`], but the tree
 /// may not, and neither may depend on how the input is chunked.
 pub(super) trait Syntax {
     fn start_file(&mut self, name: &[u8], head: &[u8]);
 
     /// Adds events, and asks [`Builder::is_full`] before each. Every byte of a complete file gets
     /// one. The builder closes what is then still open.
-    fn read(&mut self, input: Input, builder: &mut Builder) -> Pause;
+    fn read(&mut self, input: Unparsed, builder: &mut Builder) -> Pause;
 }

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use super::json::Json;
-use super::syntax::{Input, Pause, Syntax};
+use super::syntax::{Pause, Syntax, Unparsed};
 use super::tags::Tags;
 use super::template::{Shape, Step};
 use crate::testing::{Rng, cases};
@@ -15,8 +15,11 @@ fn parse(syntax: &mut dyn Syntax, text: &[u8], piece: usize) -> Segments {
     let mut parsed = Vec::new();
     syntax.start_file(b"", text);
     for end in (piece..text.len()).step_by(piece).chain([text.len()]) {
-        let input =
-            |from: u64| Input { text: &text[from as usize..end], complete: end == text.len(), longest: 1024 };
+        let input = |from: u64| Unparsed {
+            text: &text[from as usize..end],
+            complete: end == text.len(),
+            longest: 1024,
+        };
         while let Pause::Full = syntax.read(input(builder.offset), &mut builder) {
             parsed.push(builder.take());
         }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::Target;
 use super::scan::Letters;
-use super::syntax::Input;
+use super::syntax::Unread;
 use super::word::{LONGEST, Word};
 
 /// A prefix shorter than this says too little about its word to be worth a codeword.
@@ -14,7 +14,8 @@ const SHORTEST_PREFIX: usize = 4;
 const SYMBOLS: [u8; 178] = {
     let ranges = [(128, 255), (b'A', b'Z'), (6, 8), (11, 12), (14, 31), (127, 127)];
     let mut symbols = [0; 178];
-    let (mut range, mut at) = (0, 0);
+    let mut range = 0;
+    let mut at = 0;
     while range < ranges.len() {
         let mut byte = ranges[range].0 as usize;
         while byte <= ranges[range].1 as usize {
@@ -39,12 +40,12 @@ const PLACES: [u8; 256] = {
 
 /// A run of [`SYMBOLS`] that serves as one digit of a codeword.
 #[derive(Clone, Copy, Debug)]
-struct Alphabet {
+struct DigitRange {
     start: usize,
     len: usize,
 }
 
-impl Alphabet {
+impl DigitRange {
     const fn new(start: usize, len: usize) -> Self {
         Self { start, len }
     }
@@ -56,25 +57,25 @@ impl Alphabet {
 }
 
 /// The codewords of one length, as an alphabet for each byte. The first byte tells the tier.
-type Tier = &'static [Alphabet];
+type Tier = &'static [DigitRange];
 
 /// The paper's four separate alphabets. The last byte always comes from the largest.
 const PPM_TIERS: &[Tier] = {
-    const A: Alphabet = Alphabet::new(0, 101);
-    const B: Alphabet = Alphabet::new(101, 9);
-    const C: Alphabet = Alphabet::new(110, 9);
-    const D: Alphabet = Alphabet::new(119, 9);
+    const A: DigitRange = DigitRange::new(0, 101);
+    const B: DigitRange = DigitRange::new(101, 9);
+    const C: DigitRange = DigitRange::new(110, 9);
+    const D: DigitRange = DigitRange::new(119, 9);
     &[&[A], &[B, A], &[C, B, A], &[D, C, B, A]]
 };
 
 /// Only the first byte is set apart, which gives three times as many words two bytes as the
 /// paper's split does.
 const LZ_TIERS: &[Tier] = {
-    const ANY: Alphabet = Alphabet::new(0, SYMBOLS.len());
-    &[&[Alphabet::new(0, 116)], &[Alphabet::new(116, 59), ANY], &[Alphabet::new(175, 3), ANY, ANY]]
+    const ANY: DigitRange = DigitRange::new(0, SYMBOLS.len());
+    &[&[DigitRange::new(0, 116)], &[DigitRange::new(116, 59), ANY], &[DigitRange::new(175, 3), ANY, ANY]]
 };
 
-fn capacity(digits: &[Alphabet]) -> usize {
+fn capacity(digits: &[DigitRange]) -> usize {
     digits.iter().map(|alphabet| alphabet.len).product()
 }
 
@@ -100,7 +101,7 @@ impl Codeword {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Codebook {
+pub(super) struct WordCodes {
     /// Tells this list from another, so that the wrong one fails instead of garbling the text.
     pub(super) fingerprint: u32,
     /// Each tier with its words, in the order of their codewords.
@@ -108,7 +109,7 @@ pub(super) struct Codebook {
     codewords: HashMap<Word, Codeword>,
 }
 
-impl Codebook {
+impl WordCodes {
     pub(super) fn new(mut ranked: &[Word], target: Target, fingerprint: u32) -> Self {
         let mut book =
             Self { fingerprint, tiers: Vec::new(), codewords: HashMap::with_capacity(ranked.len()) };
@@ -140,7 +141,7 @@ impl Codebook {
 
     /// Reads a codeword, if one is next, and writes its word. `None` means a bad codeword.
     #[inline]
-    pub(super) fn read(&self, input: &mut Input, out: &mut Vec<u8>) -> Option<()> {
+    pub(super) fn read(&self, input: &mut Unread, out: &mut Vec<u8>) -> Option<()> {
         let first = input.peek()?;
         if let Some((tier, words)) = self.tiers.iter().find(|(tier, _)| tier[0].digit(first).is_some()) {
             let mut number = 0;

@@ -2,9 +2,9 @@
 //!
 //! The usual space before a word is left out, and so is the flag for a sentence's capital.
 
-use super::codebook::Codebook;
-use super::scan::{Scanner, Token};
-use super::syntax::{CAPITAL, ESCAPE, GLUE, Input, RAW, UPPER, is_reserved, put_escaped, put_raw};
+use super::codebook::WordCodes;
+use super::scan::{TextToken, WordScanner};
+use super::syntax::{CAPITAL, ESCAPE, GLUE, RAW, UPPER, Unread, is_reserved, put_escaped, put_raw};
 use super::word::Case;
 
 /// What the tokens so far lead one to expect of the next word.
@@ -31,16 +31,17 @@ impl Expected {
     }
 }
 
-pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
+pub(super) fn encode(text: &[u8], book: &WordCodes, out: &mut Vec<u8>) {
     let mut expected = Expected::default();
     // Whether the last byte written is a space that was expected.
     let mut spare_space = false;
-    for token in Scanner::new(text) {
+    for token in WordScanner::new(text) {
         let before = expected;
         expected.space = false;
         match token {
-            Token::Word(letters) => {
-                let (found, case) = (book.find(letters), before.flip(letters.case));
+            TextToken::Word(letters) => {
+                let found = book.find(letters);
+                let case = before.flip(letters.case);
                 if before.space {
                     out.push(GLUE);
                 } else if spare_space && (found.is_some() || case != Case::Lower) {
@@ -58,24 +59,24 @@ pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
                 out.extend(letters.lowercase().skip(covered));
                 expected = Expected::AFTER_WORD;
             }
-            Token::Plain(byte) => {
+            TextToken::Plain(byte) => {
                 out.push(byte);
                 expected = before.after(byte);
             }
-            Token::Digits(digits) => {
+            TextToken::Digits(digits) => {
                 out.extend_from_slice(digits);
                 expected = Expected::default();
             }
-            Token::Escaped(character) => put_escaped(character, out),
-            Token::Raw(bytes) => put_raw(bytes, out),
-            Token::Shorthand(_) => unreachable!("this scanner has no shorthands"),
+            TextToken::Escaped(character) => put_escaped(character, out),
+            TextToken::Raw(bytes) => put_raw(bytes, out),
+            TextToken::Shorthand(_) => unreachable!("this scanner has no shorthands"),
         }
-        spare_space = before.space && matches!(token, Token::Plain(b' '));
+        spare_space = before.space && matches!(token, TextToken::Plain(b' '));
     }
 }
 
 /// Undoes [`encode`]. Gives up once `out` is longer than `limit`.
-pub(super) fn decode(mut input: Input, book: &Codebook, out: &mut Vec<u8>, limit: usize) -> Option<()> {
+pub(super) fn decode(mut input: Unread, book: &WordCodes, out: &mut Vec<u8>, limit: usize) -> Option<()> {
     let mut expected = Expected::default();
     while let Some(byte) = input.peek() {
         if out.len() > limit {

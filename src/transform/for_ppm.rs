@@ -1,8 +1,8 @@
 //! The variant for PPM and block sorting, with a word list given in advance (paper, section 3).
 
-use super::codebook::Codebook;
+use super::codebook::WordCodes;
 use super::spaced::{self, Spaces, WordReader};
-use super::syntax::Input;
+use super::syntax::Unread;
 
 /// The q-grams that `A` to `Z` stand for in letters that no codeword covers (section 3.7).
 const QGRAMS: [&[u8; 2]; 26] = [
@@ -22,7 +22,7 @@ const CAPITALS: [[u8; 26]; 26] = {
     capitals
 };
 
-pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
+pub(super) fn encode(text: &[u8], book: &WordCodes, out: &mut Vec<u8>) {
     spaced::encode(text, Spaces::Around, out, |letters, _, out| {
         let covered = book.find(letters).map_or(0, |(codeword, len)| {
             codeword.write(out);
@@ -38,13 +38,13 @@ pub(super) fn encode(text: &[u8], book: &Codebook, out: &mut Vec<u8>) {
     });
 }
 
-pub(super) fn decode(input: Input, book: &Codebook, out: &mut Vec<u8>, limit: usize) -> Option<()> {
+pub(super) fn decode(input: Unread, book: &WordCodes, out: &mut Vec<u8>, limit: usize) -> Option<()> {
     spaced::decode(input, out, limit, book)
 }
 
-impl WordReader for &Codebook {
-    fn read(&mut self, input: &mut Input, out: &mut Vec<u8>) -> Option<()> {
-        Codebook::read(self, input, out)?;
+impl WordReader for &WordCodes {
+    fn read(&mut self, input: &mut Unread, out: &mut Vec<u8>) -> Option<()> {
+        WordCodes::read(self, input, out)?;
         for &letter in input.take_while(u8::is_ascii_alphabetic) {
             match letter {
                 b'A'..=b'Z' => out.extend_from_slice(QGRAMS[usize::from(letter - b'A')]),

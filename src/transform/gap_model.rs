@@ -17,14 +17,16 @@ const CURVE: [i32; 49] = [
 /// The probability, in 1..=65535, of log odds given in 256ths.
 const fn squash(odds: i32) -> i32 {
     let at = odds + 3072;
-    let (step, part) = ((at >> 7) as usize, at & 127);
+    let step = (at >> 7) as usize;
+    let part = at & 127;
     (CURVE[step] * (128 - part) + CURVE[step + 1] * part) >> 7
 }
 
 /// The inverse of `squash`, by the top 12 bits of a probability.
 static STRETCH: [i16; 4096] = {
     let mut table = [0; 4096];
-    let (mut index, mut odds) = (0, -3071);
+    let mut index = 0;
+    let mut odds = -3071;
     while index < 4096 {
         while squash(odds) < index as i32 * 16 + 8 {
             odds += 1;
@@ -47,12 +49,12 @@ static RATES: [i32; 127] = {
 };
 
 #[derive(Clone, Copy)]
-struct Counter {
+struct GapChance {
     chance: u16,
     seen: u8,
 }
 
-impl Counter {
+impl GapChance {
     fn learn(&mut self, bit: bool) {
         let chance = i32::from(self.chance);
         let step = ((i32::from(bit) * 65535 - chance) * RATES[usize::from(self.seen)]) >> 15;
@@ -63,13 +65,13 @@ impl Counter {
 
 /// Predicts a bit from several contexts at once.
 pub(super) struct GapModel {
-    counters: Vec<Counter>,
+    counters: Vec<GapChance>,
     weights: [i64; INPUTS],
 }
 
 impl GapModel {
     pub(super) fn new(contexts: usize) -> Self {
-        let fresh = Counter { chance: 32768, seen: 0 };
+        let fresh = GapChance { chance: 32768, seen: 0 };
         Self { counters: vec![fresh; contexts], weights: [20000; INPUTS] }
     }
 

@@ -23,7 +23,8 @@ pub(super) fn join(data: &[u8]) -> (Cow<'_, [u8]>, Vec<u8>) {
     let Some((mut joints, width)) = soft_breaks(data) else {
         return (Cow::Borrowed(data), Vec::new());
     };
-    let (mut text, mut start) = (Vec::with_capacity(data.len()), 0);
+    let mut text = Vec::with_capacity(data.len());
+    let mut start = 0;
     for joint in &mut joints {
         text.extend_from_slice(&data[start..*joint]);
         start = *joint + width;
@@ -47,7 +48,8 @@ pub(super) fn split(text: Vec<u8>, side: &[u8]) -> Option<Vec<u8>> {
         _ => return None,
     };
     let mut reader = BitDecoder::new(bits);
-    let (mut out, mut start) = (Vec::with_capacity(text.len()), 0);
+    let mut out = Vec::with_capacity(text.len());
+    let mut start = 0;
     each_gap(&text, |at, chance| {
         let broken = reader.code(false, chance);
         if broken {
@@ -68,7 +70,9 @@ pub(super) fn is_wrapped(data: &[u8]) -> bool {
 
 /// The places of the breaks to remove and their width, LF or CRLF, if there are enough of them.
 fn soft_breaks(data: &[u8]) -> Option<(Vec<usize>, usize)> {
-    let (mut lf, mut crlf, mut start) = (Vec::new(), Vec::new(), 0);
+    let mut lf = Vec::new();
+    let mut crlf = Vec::new();
+    let mut start = 0;
     for end in memchr_iter(b'\n', data) {
         let line = &data[start..end];
         start = end + 1;
@@ -95,7 +99,9 @@ fn wraps(line: &[u8], next: u8) -> bool {
 /// Asks `is_break` about every space before a visible byte, giving its place and its chance.
 fn each_gap(text: &[u8], mut is_break: impl FnMut(usize, i32) -> bool) {
     let mut model = GapModel::new(INPUTS << 12);
-    let (mut line, mut previous, mut opening) = (0, 0, 0);
+    let mut line = 0;
+    let mut previous = 0;
+    let mut opening = 0;
     let mut at = next_blank(text, 0);
     while at < text.len() {
         let next = next_blank(text, at + 1);
@@ -103,7 +109,8 @@ fn each_gap(text: &[u8], mut is_break: impl FnMut(usize, i32) -> bool) {
             0 => (line, opening) = (at + 1, 0),
             b'\n' => (line, opening) = (at + 1, 1),
             b' ' if next > at + 1 => {
-                let (column, reach) = ((at - line).min(127), (next - line).min(127));
+                let column = (at - line).min(127);
+                let reach = (next - line).min(127);
                 let before = kind(at.checked_sub(1).map_or(0, |at| text[at]));
                 let contexts = [
                     reach << 2 | opening,

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use super::Target;
-use super::codebook::Codebook;
-use super::scan::{Scanner, Token};
+use super::codebook::WordCodes;
+use super::scan::{TextToken, WordScanner};
 use super::word::Word;
 
 /// A list holds no more words than this.
@@ -17,7 +17,7 @@ const MOST_WORDS: usize = 1 << 17;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WordList {
     words: Vec<Word>,
-    codebooks: [OnceLock<Codebook>; 2],
+    codebooks: [OnceLock<WordCodes>; 2],
 }
 
 impl WordList {
@@ -33,8 +33,8 @@ impl WordList {
     /// Lists the words that `text` has more than once; ties go to the one seen first.
     pub(crate) fn from_text(text: &[u8]) -> Self {
         let mut counts = HashMap::<Word, (usize, usize)>::new();
-        for (place, token) in Scanner::with_shorthands(text).enumerate() {
-            if let Token::Word(letters) = token
+        for (place, token) in WordScanner::with_shorthands(text).enumerate() {
+            if let TextToken::Word(letters) = token
                 && let Some(word) = letters.word()
             {
                 counts.entry(word).or_insert((0, place)).0 += 1;
@@ -71,9 +71,9 @@ impl WordList {
         (list.to_bytes() == bytes).then_some(list)
     }
 
-    pub(super) fn codebook(&self, target: Target) -> &Codebook {
+    pub(super) fn codebook(&self, target: Target) -> &WordCodes {
         self.codebooks[target as usize]
-            .get_or_init(|| Codebook::new(&self.words, target, fnv1a(&self.to_bytes())))
+            .get_or_init(|| WordCodes::new(&self.words, target, fnv1a(&self.to_bytes())))
     }
 }
 

@@ -24,7 +24,7 @@ mod word;
 
 pub(crate) use list::WordList;
 pub(crate) use suits::suits;
-use syntax::{Input, put_length};
+use syntax::{Unread, put_length};
 
 /// The kind of compressor that will read the word replacing transform's output.
 #[non_exhaustive]
@@ -93,14 +93,14 @@ fn unframe(
     signature: &[u8],
     coded: &[u8],
     limit: usize,
-    read_body: impl FnOnce(Input, &mut Vec<u8>, usize) -> Option<()>,
+    read_body: impl FnOnce(Unread, &mut Vec<u8>, usize) -> Option<()>,
 ) -> Option<Vec<u8>> {
-    let mut input = Input(coded.strip_prefix(signature)?);
+    let mut input = Unread(coded.strip_prefix(signature)?);
     let len = input.length().filter(|&len| len <= limit)?;
     let breaks_len = input.length()?;
     let body = input.take(input.0.len().checked_sub(breaks_len)?)?;
     // The stated length is trusted only as far as the body makes it likely.
     let mut text = Vec::with_capacity(len.min(body.len().saturating_mul(4)) + word::LONGEST);
-    read_body(Input(body), &mut text, len)?;
+    read_body(Unread(body), &mut text, len)?;
     lines::split(text, input.0).filter(|data| data.len() == len)
 }

@@ -8,7 +8,7 @@ const CALM: usize = 16;
 /// A stretch with fewer reserved characters is cheaper to escape one at a time.
 const FEWEST_RAW: usize = 6;
 
-pub(super) enum Token<'a> {
+pub(super) enum TextToken<'a> {
     Word(Letters<'a>),
     Digits(&'a [u8]),
     /// A byte that stands for itself.
@@ -67,7 +67,8 @@ fn lowercase_len(text: &[u8]) -> usize {
     while let Some(chunk) = text[len..].first_chunk() {
         let bytes = u64::from_le_bytes(*chunk);
         let low = bytes & (ONES * 0x7f);
-        let (from_a, past_z) = (low + ONES * (0x80 - 0x61), low + ONES * (0x80 - 0x7b));
+        let from_a = low + ONES * (0x80 - 0x61);
+        let past_z = low + ONES * (0x80 - 0x7b);
         let others = (!from_a | past_z | bytes) & (ONES * 0x80);
         if others != 0 {
             return len + others.trailing_zeros() as usize / 8;
@@ -77,7 +78,7 @@ fn lowercase_len(text: &[u8]) -> usize {
     len + text[len..].iter().take_while(|byte| byte.is_ascii_lowercase()).count()
 }
 
-pub(super) struct Scanner<'a> {
+pub(super) struct WordScanner<'a> {
     text: &'a [u8],
     at: usize,
     shorthands: bool,
@@ -85,7 +86,7 @@ pub(super) struct Scanner<'a> {
     filtered: usize,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> WordScanner<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
         Self { text, at: 0, shorthands: false, filtered: 0 }
     }
@@ -103,49 +104,49 @@ impl<'a> Scanner<'a> {
     }
 
     /// The token at an ampersand or a reserved byte, and its length.
-    fn unusual(&mut self, rest: &'a [u8]) -> (Token<'a>, usize) {
+    fn unusual(&mut self, rest: &'a [u8]) -> (TextToken<'a>, usize) {
         let matches = |short: &&str| rest.starts_with(short.as_bytes());
         if self.shorthands
             && let Some(index) = SHORTHANDS.iter().position(matches)
         {
-            return (Token::Shorthand(index as u8), SHORTHANDS[index].len());
+            return (TextToken::Shorthand(index as u8), SHORTHANDS[index].len());
         }
         if !is_reserved(rest[0]) {
-            return (Token::Plain(rest[0]), 1);
+            return (TextToken::Plain(rest[0]), 1);
         }
         if self.at >= self.filtered {
             let (len, dense) = stretch(rest);
             self.filtered = self.at + len;
             if dense {
-                return (Token::Raw(&rest[..len]), len);
+                return (TextToken::Raw(&rest[..len]), len);
             }
         }
         match rest.get(..escaped_len(rest[0])) {
             Some(character) if character[1..].iter().all(|&byte| is_continuation(byte)) => {
-                (Token::Escaped(character), character.len())
+                (TextToken::Escaped(character), character.len())
             }
-            _ => (Token::Raw(&rest[..1]), 1),
+            _ => (TextToken::Raw(&rest[..1]), 1),
         }
     }
 }
 
-impl<'a> Iterator for Scanner<'a> {
-    type Item = Token<'a>;
+impl<'a> Iterator for WordScanner<'a> {
+    type Item = TextToken<'a>;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<Token<'a>> {
+    fn next(&mut self) -> Option<TextToken<'a>> {
         let rest = &self.text[self.at..];
         let first = *rest.first()?;
         let (token, len) = if first.is_ascii_alphabetic() {
             let letters = Letters::at(rest);
-            (Token::Word(letters), letters.len)
+            (TextToken::Word(letters), letters.len)
         } else if first.is_ascii_digit() {
             let len = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
-            (Token::Digits(&rest[..len]), len)
+            (TextToken::Digits(&rest[..len]), len)
         } else if first == b'&' || is_reserved(first) {
             self.unusual(rest)
         } else {
-            (Token::Plain(first), 1)
+            (TextToken::Plain(first), 1)
         };
         self.at += len;
         Some(token)
@@ -158,7 +159,8 @@ fn is_continuation(byte: u8) -> bool {
 
 /// How far reserved bytes keep coming, and whether they are too dense there to be escaped.
 fn stretch(text: &[u8]) -> (usize, bool) {
-    let (mut len, mut characters) = (0, 0);
+    let mut len = 0;
+    let mut characters = 0;
     for (at, &byte) in text.iter().enumerate() {
         if is_reserved(byte) {
             characters += usize::from(!is_continuation(byte) || at == 0 || text[at - 1] < 0x80);

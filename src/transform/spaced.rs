@@ -3,9 +3,9 @@
 //! A word then has the same contexts whatever punctuation follows it. How the words themselves
 //! are written is left to the caller.
 
-use super::scan::{Letters, Scanner, Token};
+use super::scan::{Letters, TextToken, WordScanner};
 use super::syntax::{
-    CAPITAL, ESCAPE, GLUE, Input, NUMBER, RAW, RECENT, SHORTHAND, SHORTHANDS, SPELLED, UPPER, is_reserved,
+    CAPITAL, ESCAPE, GLUE, NUMBER, RAW, RECENT, SHORTHAND, SHORTHANDS, SPELLED, UPPER, Unread, is_reserved,
     put_escaped, put_raw,
 };
 use super::word::Case;
@@ -26,18 +26,18 @@ pub(super) fn encode(
     out: &mut Vec<u8>,
     mut put_word: impl FnMut(Letters, bool, &mut Vec<u8>),
 ) {
-    let mut scanner = Scanner::with_shorthands(text);
+    let mut scanner = WordScanner::with_shorthands(text);
     let around = spaces == Spaces::Around;
     // Whether the decoder would put a space before a word here, though the text has none.
     let mut touching = false;
     let mut new_value = false;
     while let Some(token) = scanner.next() {
-        let is_unit = matches!(token, Token::Word(_) | Token::Digits(_));
+        let is_unit = matches!(token, TextToken::Word(_) | TextToken::Digits(_));
         if is_unit && touching {
             out.push(GLUE);
         }
         match token {
-            Token::Word(letters) => {
+            TextToken::Word(letters) => {
                 let flag = match letters.case {
                     Case::Capital => Some(CAPITAL),
                     Case::Upper => Some(UPPER),
@@ -50,17 +50,17 @@ pub(super) fn encode(
                 }
                 put_word(letters, std::mem::take(&mut new_value), out);
             }
-            Token::Digits(digits) => {
+            TextToken::Digits(digits) => {
                 out.push(NUMBER);
                 out.extend_from_slice(digits);
             }
-            Token::Plain(byte) => {
+            TextToken::Plain(byte) => {
                 out.push(byte);
                 new_value |= byte == 0;
             }
-            Token::Shorthand(index) => out.push(SHORTHAND + index),
-            Token::Escaped(character) => put_escaped(character, out),
-            Token::Raw(bytes) => put_raw(bytes, out),
+            TextToken::Shorthand(index) => out.push(SHORTHAND + index),
+            TextToken::Escaped(character) => put_escaped(character, out),
+            TextToken::Raw(bytes) => put_raw(bytes, out),
         }
         if is_unit {
             out.push(b' ');
@@ -72,7 +72,7 @@ pub(super) fn encode(
 /// Reads the words that [`encode`]'s caller wrote.
 pub(super) trait WordReader {
     /// Appends the next word in lowercase, leaving the space after it unread.
-    fn read(&mut self, input: &mut Input, out: &mut Vec<u8>) -> Option<()>;
+    fn read(&mut self, input: &mut Unread, out: &mut Vec<u8>) -> Option<()>;
 
     /// Called at each zero byte outside of escapes, where one value ends.
     fn end_value(&mut self) {}
@@ -80,7 +80,7 @@ pub(super) trait WordReader {
 
 /// Undoes [`encode`]. Gives up once `out` is longer than `limit`.
 pub(super) fn decode(
-    mut input: Input,
+    mut input: Unread,
     out: &mut Vec<u8>,
     limit: usize,
     mut words: impl WordReader,

@@ -15,7 +15,9 @@ pub(crate) fn suits(data: &[u8]) -> bool {
     if data.len() < SHORTEST && (data.len() < SHORTEST_WRAPPED || !lines::is_wrapped(data)) {
         return false;
     }
-    let (mut seen, mut values, mut spaces) = (0, 0, 0);
+    let mut seen = 0;
+    let mut values = 0;
+    let mut spaces = 0;
     for part in data.chunks(data.len().div_ceil(PIECES)) {
         let piece = &part[..part.len().min(PIECE_LEN)];
         seen += piece.len();

@@ -61,9 +61,9 @@ pub(super) fn put_length(mut length: usize, out: &mut Vec<u8>) {
 }
 
 /// The unread rest of a stream. Reading past its end gives `None`.
-pub(super) struct Input<'a>(pub(super) &'a [u8]);
+pub(super) struct Unread<'a>(pub(super) &'a [u8]);
 
-impl<'a> Input<'a> {
+impl<'a> Unread<'a> {
     #[inline]
     pub(super) fn peek(&self) -> Option<u8> {
         self.0.first().copied()

@@ -21,7 +21,9 @@ fn nth_word(number: usize) -> String {
 
 /// Values of made-up sentences, wrapped at column 60.
 fn prose(words: usize, vocabulary: usize, ending: &str) -> Vec<u8> {
-    let (mut text, mut column, mut state) = (String::new(), 0, 1);
+    let mut text = String::new();
+    let mut column = 0;
+    let mut state = 1;
     for count in 1..=words {
         let mark = ["", "", "", "", "s", ",", "."][random(&mut state) % 7];
         let word = nth_word(random(&mut state) % vocabulary) + mark;
@@ -161,7 +163,8 @@ fn other_scripts_and_binary_data_hardly_grow() {
 
 #[test]
 fn a_cut_stream_a_low_limit_and_the_wrong_list_fail() {
-    let (data, list) = (prose(200, 20, "\n"), WordList::from_ranked(RANKED));
+    let data = prose(200, 20, "\n");
+    let list = WordList::from_ranked(RANKED);
     for (target, other) in [(Target::Lz, Target::Ppm), (Target::Ppm, Target::Lz)] {
         let coded = encode(&data, &list, target);
         assert!((0..coded.len()).all(|len| decode(&coded[..len], &list, target, usize::MAX).is_none()));
@@ -197,7 +200,8 @@ fn prose_suits_and_names_do_not() {
 /// The examples in `docs/transform.md`.
 #[test]
 fn the_documented_streams_decode() {
-    let (text, list) = (b"The mills turn. Ho!", WordList::from_ranked(RANKED));
+    let text = b"The mills turn. Ho!";
+    let list = WordList::from_ranked(RANKED);
     let examples: [(_, &[u8]); 2] = [
         (Target::Lz, b"\x13\x00\x01\x80\x83s\x85. ho!"),
         (Target::Ppm, b"\x13\x00\x01 \x81 \x84s \x85 . \x01 ho !"),

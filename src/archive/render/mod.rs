@@ -16,18 +16,18 @@ const BATCH: usize = 256;
 /// The templates in the form that the inner loop wants: perhaps a lead, then a literal, then any
 /// number of attribute values that are each followed by a literal.
 struct Program {
-    templates: Vec<Head>,
-    tails: Vec<(u32, Piece)>,
+    templates: Vec<TemplateHead>,
+    tails: Vec<(u32, Slice)>,
     /// The bytes that literals take at the start of [`SegmentReader::values`].
     literals: usize,
 }
 
 /// The start and length of some bytes in [`SegmentReader::values`].
-type Piece = (u32, u32);
+type Slice = (u32, u32);
 
 #[derive(Clone, Copy)]
-struct Head {
-    literal: Piece,
+struct TemplateHead {
+    literal: Slice,
     /// The column of its lead, or one past the last column.
     lead: u32,
     /// Its range of [`Program::tails`].
@@ -43,7 +43,9 @@ impl Program {
         };
         let (starts, mut tails): (Vec<usize>, _) = (tables.shapes.iter().map(place).collect(), Vec::new());
         let head = |template: &Template| {
-            let (shape, base, mut from) = (tables.shape(template), starts[template.step.shape as usize], 0);
+            let shape = tables.shape(template);
+            let base = starts[template.step.shape as usize];
+            let mut from = 0;
             let ends = shape
                 .cuts()
                 .filter(|&slot| slot > 0)
@@ -54,9 +56,10 @@ impl Program {
             let mut columns = template.columns.iter().map(|&column| u32::from(column));
             let lead =
                 shape.lead.is_cut().then(|| columns.next()).flatten().unwrap_or(tables.columns.len() as u32);
-            let (literal, first) = (pieces.next().unwrap_or_default(), tails.len() as u32);
+            let literal = pieces.next().unwrap_or_default();
+            let first = tails.len() as u32;
             tails.extend(columns.zip(pieces));
-            Head { literal, lead, first, end: tails.len() as u32 }
+            TemplateHead { literal, lead, first, end: tails.len() as u32 }
         };
         let templates = tables.templates.iter().map(head).collect();
         Program { templates, tails, literals: literals.len() }
@@ -73,7 +76,7 @@ pub(crate) struct SegmentReader {
     /// All literals and then the latest block's values, column after column.
     values: Values,
     cursors: Vec<u32>,
-    pieces: Vec<Piece>,
+    pieces: Vec<Slice>,
     single: Values,
     announcer: Option<Announcer>,
 }
@@ -164,12 +167,15 @@ impl SegmentReader {
                 )?;
             }
         }
-        let (checkpoints, before, bounds) =
-            (&segment.outline.checkpoints, out.len(), &self.values.bounds[..]);
+        let checkpoints = &segment.outline.checkpoints;
+        let before = out.len();
+        let bounds = &self.values.bounds[..];
         self.cursors.push(0);
-        let (cursors, columns) = (&mut self.cursors[..], self.columns.len() as u32);
+        let cursors = &mut self.cursors[..];
+        let columns = self.columns.len() as u32;
         let mut take = |column: u32| {
-            let (cursor, real) = (&mut cursors[column as usize], u32::from(column < columns));
+            let cursor = &mut cursors[column as usize];
+            let real = u32::from(column < columns);
             let piece = bounds
                 .get(*cursor as usize..*cursor as usize + 2)
                 .map_or((0, 0), |bounds| (bounds[0], bounds[1] - bounds[0]));
@@ -178,7 +184,8 @@ impl SegmentReader {
         };
         // Listing the pieces first lets a lead be taken or not without a branch.
         for events in events.chunks(BATCH) {
-            let (pieces, mut count) = (&mut self.pieces, 0);
+            let pieces = &mut self.pieces;
+            let mut count = 0;
             pieces.resize(pieces.len().max(2 * BATCH), (0, 0));
             for &event in events {
                 let head = program.templates[event as usize];

@@ -8,13 +8,13 @@ use crate::failure::{At, Result};
 use crate::report::{self, printable};
 
 #[derive(clap::Args)]
-pub struct Entities {
+pub struct EntityArgs {
     /// Decode this DTD's entities too, with those of the files that it includes from its own folder or below
     #[arg(long, value_name = "FILE", help_heading = None)]
     dtd: Option<PathBuf>,
 }
 
-impl Entities {
+impl EntityArgs {
     /// The archive as a query is to read it.
     pub fn supply(&self, archive: Archive) -> Result<Archive> {
         report::unreadable_encodings(&archive.unreadable_encodings());

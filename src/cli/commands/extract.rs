@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Query};
 
-use super::results::{Results, check_order};
-use super::{Outcome, reading::Reading};
+use super::results::{ResultArgs, check_order};
+use super::{Outcome, reading::ReadArgs};
 use crate::failure::Result;
 use crate::files::input;
 
@@ -20,9 +20,9 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadArgs,
     #[command(flatten)]
-    results: Results,
+    results: ResultArgs,
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{Command, compress, decompress, list, reading::Reading, test};
+use super::{Command, compress, decompress, list, reading::ReadArgs, test};
 use crate::failure::Result;
 use crate::files::walk;
 use crate::report;
@@ -35,7 +35,7 @@ impl Args {
             return Ok(Command::Compress(self.compress));
         }
         let compress::Args { inputs: archives, writing, threads, dict, .. } = self.compress;
-        let reading = Reading { threads, dict };
+        let reading = ReadArgs { threads, dict };
         report::set_verbose(writing.verbose);
         let archives = if writing.recursive { walk::archives_below(&archives)? } else { archives };
         Ok(if self.test {

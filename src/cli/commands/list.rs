@@ -6,11 +6,11 @@ use std::time::SystemTime;
 use serde_json::{Value, json};
 use tagzip::{Archive, Dictionary, Entry, EntryKind, ReadOptions};
 
-use super::reading::{self, Reading};
+use super::reading::{self, ReadArgs};
 use crate::failure::{At, Result, carry_on};
 use crate::files::archive::ArchiveSource;
-use crate::files::input::{Source, is_dash};
-use crate::files::output::Output;
+use crate::files::input::{InputSource, is_dash};
+use crate::files::output::OutputFile;
 use crate::report::{self, printable};
 use crate::units;
 
@@ -26,7 +26,7 @@ pub struct Args {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -44,13 +44,13 @@ fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
         && !as_json
         && let Some(dictionary) = source.local().and_then(dictionary_in)
     {
-        let mut out = Output::stdout()?;
+        let mut out = OutputFile::stdout()?;
         out.line(format!("{}: dictionary with hash {:016x}", report::path(path), dictionary.id()))?;
         return out.commit().map(drop);
     }
     let archive = archive?;
     let entries = archive.entries().at(source.label())?;
-    let mut out = Output::stdout()?;
+    let mut out = OutputFile::stdout()?;
     if as_json {
         let mut object = totals_json(source.given_name(), &archive);
         object["collection"] = archive.is_collection().into();
@@ -66,7 +66,7 @@ fn list(path: &Path, as_json: bool, options: &ReadOptions) -> Result<()> {
     out.commit().map(drop)
 }
 
-fn dictionary_in(source: &Source) -> Option<Dictionary> {
+fn dictionary_in(source: &InputSource) -> Option<Dictionary> {
     if is_dash(&source.path) || source.size()? > LARGEST_DICTIONARY {
         return None;
     }

@@ -7,20 +7,20 @@ use clap_mangen::Man;
 
 use crate::args::Cli;
 use crate::failure::{At, Result};
-use crate::files::output::{Output, Target};
+use crate::files::output::{Destination, OutputFile};
 
 pub fn completions(shell: clap_complete::Shell) -> Result<()> {
     // The generator panics if a write fails, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "tagzip", &mut script);
-    let mut out = Output::stdout()?;
+    let mut out = OutputFile::stdout()?;
     out.put(&script)?;
     out.commit().map(drop)
 }
 
 pub fn man() -> Result<()> {
-    let mut out = Output::stdout()?;
-    render(&mut out).at(Target::Stdout.label())?;
+    let mut out = OutputFile::stdout()?;
+    render(&mut out).at(Destination::Stdout.label())?;
     out.commit().map(drop)
 }
 
@@ -36,7 +36,8 @@ fn render(out: &mut dyn Write) -> io::Result<()> {
     for command in cli.get_subcommands() {
         let about = command.get_about().map(ToString::to_string).unwrap_or_default();
         writeln!(out, ".SH \"TAGZIP {}\"\n{about}.", command.get_name().to_uppercase())?;
-        let (page, mut sections) = (Man::new(command.clone()), Vec::new());
+        let page = Man::new(command.clone());
+        let mut sections = Vec::new();
         page.render_synopsis_section(&mut sections)?;
         page.render_options_section(&mut sections)?;
         out.write_all(String::from_utf8_lossy(&sections).replace("\n.SH ", "\n.SS ").as_bytes())?;

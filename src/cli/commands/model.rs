@@ -8,7 +8,7 @@ use crate::units;
 const HEADING: &str = "Model options (the levels choose among them by estimated size)";
 
 #[derive(clap::Args)]
-pub struct Model {
+pub struct ModelArgs {
     /// Compress fastest
     #[arg(long, conflicts_with_all = ["best", "ultra"])]
     fast: bool,
@@ -20,20 +20,20 @@ pub struct Model {
     ultra: bool,
     /// What gets a dictionary of its own
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
-    contexts: Option<Contexts>,
+    contexts: Option<ContextsArg>,
     /// Keep one dictionary per context
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
     no_merge: bool,
     /// What a codeword stands for
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
-    symbols: Option<Symbols>,
+    symbols: Option<SymbolsArg>,
     /// The fewest occurrences that make a pair or phrase a symbol
     #[arg(long, value_name = "N", hide_short_help = true, help_heading = HEADING)]
     #[arg(value_parser = clap::value_parser!(u32).range(2..))]
     min_freq: Option<u32>,
     /// How symbols become bytes
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
-    code: Option<Code>,
+    code: Option<CodeArg>,
     /// Store the code pages without a second stage
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
     no_entropy: bool,
@@ -44,7 +44,7 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Contexts {
+enum ContextsArg {
     /// One dictionary for everything
     None,
     /// Each tag
@@ -54,7 +54,7 @@ enum Contexts {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Symbols {
+enum SymbolsArg {
     /// Single words
     Words,
     /// Words and pairs of words (PETDC)
@@ -66,7 +66,7 @@ enum Symbols {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Code {
+enum CodeArg {
     /// End-tagged dense code
     Etdc,
     /// (s,c)-dense code
@@ -80,7 +80,7 @@ fn parse_segment_size(text: &str) -> Result<u64, String> {
     (1..=1 << 30).contains(&size).then_some(size).ok_or_else(|| "must be from 1 byte to 1G".into())
 }
 
-impl Model {
+impl ModelArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         if self.fast {
@@ -91,20 +91,20 @@ impl Model {
             options.level = Level::Ultra;
         }
         options.contexts = self.contexts.map(|contexts| match contexts {
-            Contexts::None => tagzip::Contexts::None,
-            Contexts::Tag => tagzip::Contexts::Tag,
-            Contexts::Parent => tagzip::Contexts::Parent,
+            ContextsArg::None => tagzip::Contexts::None,
+            ContextsArg::Tag => tagzip::Contexts::Tag,
+            ContextsArg::Parent => tagzip::Contexts::Parent,
         });
         options.symbols = self.symbols.map(|symbols| match symbols {
-            Symbols::Words => tagzip::Symbols::Words,
-            Symbols::Pairs => tagzip::Symbols::Pairs,
-            Symbols::Phrases => tagzip::Symbols::Phrases,
-            Symbols::Repeats => tagzip::Symbols::Repeats,
+            SymbolsArg::Words => tagzip::Symbols::Words,
+            SymbolsArg::Pairs => tagzip::Symbols::Pairs,
+            SymbolsArg::Phrases => tagzip::Symbols::Phrases,
+            SymbolsArg::Repeats => tagzip::Symbols::Repeats,
         });
         options.code = self.code.map(|code| match code {
-            Code::Etdc => tagzip::Code::Etdc,
-            Code::Scdc => tagzip::Code::Scdc,
-            Code::Huffman => tagzip::Code::Huffman,
+            CodeArg::Etdc => tagzip::Code::Etdc,
+            CodeArg::Scdc => tagzip::Code::Scdc,
+            CodeArg::Huffman => tagzip::Code::Huffman,
         });
         options.merge = !self.no_merge;
         options.entropy = !self.no_entropy;

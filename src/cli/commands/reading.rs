@@ -15,7 +15,7 @@ use crate::files::url;
 const OPENED_AT_ONCE: usize = 32;
 
 #[derive(clap::Args)]
-pub struct Reading {
+pub struct ReadArgs {
     /// Threads to use; 0 means all cores
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
@@ -24,7 +24,7 @@ pub struct Reading {
     pub dict: Vec<PathBuf>,
 }
 
-impl Reading {
+impl ReadArgs {
     pub fn options(&self) -> Result<ReadOptions> {
         let mut options = ReadOptions::default();
         options.threads = self.threads;

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use tagzip::{Archive, Format, Query, ReadOptions, Reads, Variables};
 
 use super::Outcome;
-use super::entities::Entities;
-use super::reading::{self, Reading};
-use super::tables::Tables;
+use super::entities::EntityArgs;
+use super::reading::{self, ReadArgs};
+use super::tables::TableArgs;
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
-use crate::files::input::Source;
-use crate::files::output::Output;
+use crate::files::input::InputSource;
+use crate::files::output::OutputFile;
 use crate::files::url;
 use crate::report::{self, printable};
 use crate::tally;
@@ -21,7 +21,7 @@ const MANY_ARCHIVES: usize = 200;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
-pub struct Results {
+pub struct ResultArgs {
     /// Print each node's text
     #[arg(long, group = "format")]
     text: bool,
@@ -50,7 +50,7 @@ pub struct Results {
     #[arg(long, value_name = "GLOB")]
     file: Vec<String>,
     #[command(flatten)]
-    entities: Entities,
+    entities: EntityArgs,
     /// Make $NAME stand for this text in every XPath; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
     var: Vec<(String, String)>,
@@ -61,7 +61,7 @@ pub struct Results {
     #[arg(long)]
     salvage: bool,
     #[command(flatten)]
-    tables: Tables,
+    tables: TableArgs,
 }
 
 fn parse_field(text: &str) -> std::result::Result<(String, String), &'static str> {
@@ -76,7 +76,7 @@ fn parse_variable(text: &str) -> std::result::Result<(String, String), &'static 
     Ok((name.into(), value.into()))
 }
 
-impl Results {
+impl ResultArgs {
     pub fn variables(&self) -> Variables {
         let mut variables = Variables::default();
         for (name, text) in &self.var {
@@ -91,14 +91,14 @@ impl Results {
         query: Query,
         usual: Format,
         paths: &[PathBuf],
-        reading: &Reading,
+        reading: &ReadArgs,
     ) -> Result<Outcome> {
         let query = self.refine(query)?;
         if self.explain {
             report::explain("plan:", query.explain());
         }
         let archive = self.entities.supply(open_as_one(paths, reading, self.salvage)?)?;
-        let mut out = Output::stdout()?;
+        let mut out = OutputFile::stdout()?;
         let results = if self.count {
             let count = archive.count(&query)?;
             out.line(count)?;
@@ -107,7 +107,7 @@ impl Results {
             self.print_tally(&archive, &query, &mut out)?
         } else if self.tables.is_wanted() {
             let local = reading::or_stdin(paths).into_iter().filter(|path| !url::is_url(path));
-            self.tables.write(&archive, &query, &local.map(Source::at).collect::<Result<Vec<_>>>()?)?
+            self.tables.write(&archive, &query, &local.map(InputSource::at).collect::<Result<Vec<_>>>()?)?
         } else {
             archive.print(&query, &self.output(usual), &mut out)?
         };
@@ -137,7 +137,7 @@ impl Results {
     }
 
     /// Returns the number of lines.
-    fn print_tally(&self, archive: &Archive, query: &Query, out: &mut Output) -> Result<u64> {
+    fn print_tally(&self, archive: &Archive, query: &Query, out: &mut OutputFile) -> Result<u64> {
         let terminator = [self.output(Format::Text).terminator];
         let mut lines = 0;
         tally::sort(archive.tally(query)?, tally::MEMORY, &mut |text, count| {
@@ -210,7 +210,7 @@ fn salvage(path: &Path, options: &ReadOptions) -> Result<Archive> {
 }
 
 /// The archives are one document, so an answer without one of them would be wrong, not partial.
-fn open_as_one(paths: &[PathBuf], reading: &Reading, salvaging: bool) -> Result<Archive> {
+fn open_as_one(paths: &[PathBuf], reading: &ReadArgs, salvaging: bool) -> Result<Archive> {
     if paths.len() > MANY_ARCHIVES {
         // If this fails, opening will say so.
         let _ = rlimit::increase_nofile_limit((paths.len() + MANY_ARCHIVES) as u64);

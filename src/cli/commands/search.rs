@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Pattern, PatternKind, PatternOptions, Query};
 
-use super::results::{Results, check_order};
-use super::{Outcome, reading::Reading};
+use super::results::{ResultArgs, check_order};
+use super::{Outcome, reading::ReadArgs};
 use crate::failure::{Failure, Result};
 use crate::files::input;
 use crate::report;
@@ -41,9 +41,9 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     patterns: Option<PathBuf>,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadArgs,
     #[command(flatten)]
-    results: Results,
+    results: ResultArgs,
 }
 
 impl Args {

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 use tagzip::{DictionaryStats, Stats};
 
 use super::list::{totals_json, totals_line};
-use super::reading::Reading;
+use super::reading::ReadArgs;
 use crate::failure::{At, Result};
 use crate::files::archive::ArchiveSource;
-use crate::files::output::Output;
+use crate::files::output::OutputFile;
 use crate::report::{self, printable};
 use crate::units::{counted, percent, size};
 use crate::width::{self, head, tail};
@@ -34,20 +34,20 @@ pub struct Args {
     #[arg(short, long)]
     all: bool,
     #[command(flatten)]
-    reading: Reading,
+    reading: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let source = ArchiveSource::at(&args.archive)?;
     let archive = source.open(&args.reading.options()?)?;
     let stats = archive.stats().at(source.label())?;
-    let mut out = Output::stdout()?;
+    let mut out = OutputFile::stdout()?;
     if args.json {
         out.line(to_json(totals_json(source.given_name(), &archive), &stats))?;
     } else {
         out.line(totals_line(source.label(), &archive))?;
         let room = width::of_stdout().filter(|_| !args.all).unwrap_or(usize::MAX);
-        let mut tables = Tables { out: &mut out, all: args.all, color: report::stdout_color(), room };
+        let mut tables = StatsPrinter { out: &mut out, all: args.all, color: report::stdout_color(), room };
         tables.space(&stats, archive.compressed_size())?;
         tables.merged(&stats.dictionaries)?;
         tables.paths(&stats)?;
@@ -84,15 +84,15 @@ fn to_json(mut object: Value, stats: &Stats) -> Value {
     object
 }
 
-struct Tables<'a> {
-    out: &'a mut Output,
+struct StatsPrinter<'a> {
+    out: &'a mut OutputFile,
     all: bool,
     color: bool,
     /// The most characters on a line; `usize::MAX` if nothing is to be cut.
     room: usize,
 }
 
-impl Tables<'_> {
+impl StatsPrinter<'_> {
     fn space(&mut self, stats: &Stats, total: u64) -> Result<()> {
         let columns = stats.columns.iter();
         let mut rows: Vec<_> =
@@ -104,7 +104,8 @@ impl Tables<'_> {
             rows.push(("(catalogue)".into(), 0, stats.catalogue_bytes, "filters and ranges"));
         }
         rows.sort_by_key(|&(_, _, packed, _)| std::cmp::Reverse(packed));
-        let (largest, shown) = (rows[0].2, self.shown(20));
+        let largest = rows[0].2;
+        let shown = self.shown(20);
         let (bar_width, coding_width) = if self.room >= WIDE { (16, 21) } else { (7, 12) };
         let room = self.room.saturating_sub(FIGURES_WIDTH + bar_width);
         let longest = rows.iter().take(shown).map(|row| row.0.chars().count()).max().unwrap_or(0);
@@ -112,7 +113,8 @@ impl Tables<'_> {
         let name_room = if self.room == usize::MAX { usize::MAX } else { width };
         let paint = self.style(AnsiColor::Cyan.on_default());
         let row = |name: &str, original: &str, packed: &str, share: &str, bar: &str, coding: &str| {
-            let (name, coding) = (tail(name, name_room), head(coding, room.saturating_sub(width)));
+            let name = tail(name, name_room);
+            let coding = head(coding, room.saturating_sub(width));
             format!("{name:width$} {original:>10} {packed:>10} {share:>6}  {bar}  {coding}")
         };
         let heading = row("tag", "original", "packed", "share", &bar(0, 1, bar_width), "coding");
@@ -127,14 +129,16 @@ impl Tables<'_> {
         let mut merged: Vec<_> =
             dictionaries.iter().filter(|dictionary| dictionary.columns.len() > 1).collect();
         merged.sort_by_key(|dictionary| (dictionary.segment, std::cmp::Reverse(dictionary.packed_bytes)));
-        let (most_names, room) = (self.shown(5), self.room);
+        let most_names = self.shown(5);
+        let room = self.room;
         let lines = merged.iter().map(|dictionary| {
             let DictionaryStats { segment, words, phrases, columns, .. } = dictionary;
             let mut names: Vec<_> = columns.iter().take(most_names).map(printable).collect();
             if columns.len() > most_names {
                 names.push(counted(columns.len() - most_names, "other"));
             }
-            let (packed, names) = (size(dictionary.packed_bytes), names.join(" + "));
+            let packed = size(dictionary.packed_bytes);
+            let names = names.join(" + ");
             head(&format!("{segment:>7} {words:>8} {phrases:>8} {packed:>10}  {names}"), room)
         });
         self.table("segment    words  phrases     packed  merged dictionary", lines, self.shown(8))
@@ -153,7 +157,8 @@ impl Tables<'_> {
         lines: impl ExactSizeIterator<Item = String>,
         shown: usize,
     ) -> Result<()> {
-        let (rows, bold) = (lines.len(), self.style(Style::new().bold()));
+        let rows = lines.len();
+        let bold = self.style(Style::new().bold());
         if rows > 0 {
             self.out.line(format!("\n{bold}{heading}{bold:#}"))?;
         }

@@ -6,15 +6,15 @@ use tagzip::{Archive, Query, TextTable};
 
 use crate::failure::Result;
 use crate::files::access::Access;
-use crate::files::input::Source;
-use crate::files::output::{Output, Target};
+use crate::files::input::InputSource;
+use crate::files::output::{Destination, OutputFile};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Tables")]
 #[command(group(clap::ArgGroup::new("columns").args(["field", "all_fields"])))]
 #[command(group(clap::ArgGroup::new("table").requires("columns").conflicts_with("null")))]
 #[command(group(clap::ArgGroup::new("cells").args(["csv", "tsv"])))]
-pub struct Tables {
+pub struct TableArgs {
     /// Make a field of every attribute and leaf below each result
     #[arg(long, group = "format", conflicts_with = "null")]
     all_fields: bool,
@@ -35,19 +35,20 @@ pub struct Tables {
     force: bool,
 }
 
-impl Tables {
+impl TableArgs {
     pub fn is_wanted(&self) -> bool {
         self.all_fields || self.csv || self.tsv || self.parquet.is_some()
     }
 
     /// Writes the table of an archive that was read from `sources`, and returns the number of rows.
-    pub fn write(&self, archive: &Archive, query: &Query, sources: &[Source]) -> Result<u64> {
+    pub fn write(&self, archive: &Archive, query: &Query, sources: &[InputSource]) -> Result<u64> {
         let Some(path) = &self.parquet else {
-            let mut out = Output::stdout()?;
+            let mut out = OutputFile::stdout()?;
             let rows = archive.table(query)?.write_text(self.text_format(), &mut out)?;
             return out.commit().map(|_| rows);
         };
-        let mut out = Output::create(&Target::named(path), sources, self.force, Access::of(sources))?;
+        let mut out =
+            OutputFile::create(&Destination::named(path), sources, self.force, Access::of(sources))?;
         out.refuse_terminal(self.force)?;
         let rows = write_parquet(archive, query, &mut out)?;
         out.commit().map(|_| rows)
@@ -66,11 +67,11 @@ impl Tables {
 }
 
 #[cfg(feature = "parquet")]
-fn write_parquet(archive: &Archive, query: &Query, out: &mut Output) -> Result<u64> {
+fn write_parquet(archive: &Archive, query: &Query, out: &mut OutputFile) -> Result<u64> {
     Ok(archive.table(query)?.write_parquet(out)?)
 }
 
 #[cfg(not(feature = "parquet"))]
-fn write_parquet(_: &Archive, _: &Query, _: &mut Output) -> Result<u64> {
+fn write_parquet(_: &Archive, _: &Query, _: &mut OutputFile) -> Result<u64> {
     Err(crate::failure::Failure::new("this tagzip was built without the feature `parquet`"))
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Decoder, Entry, EntryKind, Piece, ReadOptions};
 
-use super::reading::{self, Reading};
+use super::reading::{self, ReadArgs};
 use crate::failure::{At, Result, carry_on};
 use crate::files::archive::{ArchiveBytes, ArchiveSource};
 use crate::report;
@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(long)]
     pub well_formed: bool,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -32,7 +32,8 @@ pub fn run(args: &Args) -> Result<()> {
 
 fn test(path: &Path, well_formed: bool, options: &ReadOptions) -> Result<()> {
     let source = ArchiveSource::at(path)?;
-    let (label, input) = (source.label(), source.stream()?);
+    let label = source.label();
+    let input = source.stream()?;
     let progress = source.progress();
     let mut decoder = Decoder::new(input, options).at(label)?;
     let verdict = if !well_formed {

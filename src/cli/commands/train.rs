@@ -8,9 +8,9 @@ use tagzip::Trainer;
 use super::reading;
 use crate::failure::{At, Result};
 use crate::files::access::Access;
-use crate::files::format::{self, Format};
-use crate::files::input::Source;
-use crate::files::output::{Output, Target};
+use crate::files::format::{self, InputFormat};
+use crate::files::input::InputSource;
+use crate::files::output::{Destination, OutputFile};
 use crate::files::unpack;
 use crate::files::walk::Listing;
 use crate::{report, units};
@@ -35,14 +35,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let words = args.words.as_deref().map(Source::at).transpose()?;
+    let words = args.words.as_deref().map(InputSource::at).transpose()?;
     let only_words = words.is_some() && args.samples.is_empty();
     let mut samples = if only_words { Vec::new() } else { find_samples(&args.samples)? };
     // A dictionary holds its samples' words.
     let access = Access::of(samples.iter().chain(&words));
     samples.retain(|sample| !sample.metadata.is_dir());
-    let target = Target::named(&args.output);
-    let mut output = Output::create(&target, samples.iter().chain(&words), args.force, access)?;
+    let target = Destination::named(&args.output);
+    let mut output = OutputFile::create(&target, samples.iter().chain(&words), args.force, access)?;
     output.refuse_terminal(args.force)?;
     let mut trainer = Trainer::default();
     if let Some(words) = &words {
@@ -63,10 +63,10 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// The samples, and the folders that they were found in.
-fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
+fn find_samples(paths: &[PathBuf]) -> Result<Vec<InputSource>> {
     let mut samples = Vec::new();
     for path in reading::or_stdin(paths) {
-        let source = Source::at(path)?;
+        let source = InputSource::at(path)?;
         if source.metadata.is_dir() {
             let contents = Listing::of(std::slice::from_ref(&source), false)?.items;
             samples.extend(
@@ -79,11 +79,11 @@ fn find_samples(paths: &[PathBuf]) -> Result<Vec<Source>> {
 }
 
 /// Packed samples are always unpacked: their own bytes would teach nothing.
-fn read(source: &Source) -> Result<Vec<u8>> {
+fn read(source: &InputSource) -> Result<Vec<u8>> {
     let label = source.label();
     let (format, input) = format::sniff(source.open()?, label).at(label)?;
     let reader: Box<dyn Read> = match format {
-        Format::Packed(packing) => unpack::reader(packing, input).at(label)?,
+        InputFormat::Packed(packing) => unpack::reader(packing, input).at(label)?,
         _ => Box::new(input),
     };
     let mut bytes = Vec::new();

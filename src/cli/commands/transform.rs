@@ -7,7 +7,7 @@ use tagzip::Target;
 use super::reading;
 use crate::failure::{At, Result};
 use crate::files::input;
-use crate::files::output::Output;
+use crate::files::output::OutputFile;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,7 +37,7 @@ enum Compressor {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut out = Output::stdout()?;
+    let mut out = OutputFile::stdout()?;
     out.refuse_terminal(args.force || args.decode)?;
     let dictionary = reading::dictionary(&args.dict)?;
     let target = match args.compressor {

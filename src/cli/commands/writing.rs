@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::files::input::is_dash;
-use crate::files::output::Target;
+use crate::files::output::Destination;
 
 #[derive(clap::Args)]
 pub struct Writing {
@@ -32,10 +32,10 @@ pub struct Writing {
 
 impl Writing {
     /// Where the output for `input` goes, unless its name is to be made from the input's.
-    pub fn target(&self, input: &Path) -> Option<Target> {
+    pub fn target(&self, input: &Path) -> Option<Destination> {
         match &self.output {
-            Some(path) => Some(Target::named(path)),
-            None => (self.stdout || is_dash(input)).then_some(Target::Stdout),
+            Some(path) => Some(Destination::named(path)),
+            None => (self.stdout || is_dash(input)).then_some(Destination::Stdout),
         }
     }
 }

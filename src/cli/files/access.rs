@@ -9,7 +9,7 @@ use std::io;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use super::input::Source;
+use super::input::InputSource;
 
 const OWNER: u32 = 0o700;
 const GROUP: u32 = 0o070;
@@ -27,7 +27,7 @@ pub struct Access {
 
 impl Access {
     /// For an output made from `inputs`. Pipes, devices and links say nothing about their bytes.
-    pub fn of<'a>(inputs: impl IntoIterator<Item = &'a Source>) -> Self {
+    pub fn of<'a>(inputs: impl IntoIterator<Item = &'a InputSource>) -> Self {
         let mut all = Self { mode: READ_WRITE, group: None };
         for input in inputs.into_iter().filter_map(Self::of_one) {
             all.group = all.group.or(input.group);
@@ -38,7 +38,7 @@ impl Access {
     }
 
     #[cfg(unix)]
-    fn of_one(Source { metadata, .. }: &Source) -> Option<Self> {
+    fn of_one(InputSource { metadata, .. }: &InputSource) -> Option<Self> {
         let mut mode = metadata.mode() & READ_WRITE;
         if metadata.is_dir() {
             // Listing a folder that one cannot enter shows none of its files.
@@ -51,7 +51,7 @@ impl Access {
     }
 
     #[cfg(not(unix))]
-    fn of_one(_: &Source) -> Option<Self> {
+    fn of_one(_: &InputSource) -> Option<Self> {
         None
     }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use tagzip::{Archive, Error, ReadOptions};
 
 use super::attributes::same_file;
-use super::output::{Output, folder_of};
+use super::output::{OutputFile, folder_of};
 use super::temporary::Growth;
 use crate::failure::{At, Failure, Result};
 use crate::report;
@@ -23,7 +23,7 @@ const STEP: u64 = 8 << 20;
 const SEAL: u64 = 20;
 
 /// What `--append` finds at its target.
-pub enum Opened {
+pub enum AppendTarget {
     Existing(Box<Appending>),
     /// The archive is made as usual. Until then this lock on its folder keeps other appends waiting.
     Missing {
@@ -43,7 +43,7 @@ pub struct Appending {
 
 impl Appending {
     /// With `force`, first cuts off what an interrupted append has left.
-    pub fn open(path: &Path, force: bool, reading: &ReadOptions) -> Result<Opened> {
+    pub fn open(path: &Path, force: bool, reading: &ReadOptions) -> Result<AppendTarget> {
         loop {
             if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
                 return Err(Failure::at(path, "is not a regular file, so it cannot be appended to"));
@@ -53,14 +53,16 @@ impl Appending {
                     lock(&file, path).at(path)?;
                     // The file may have been replaced while we waited.
                     if is_at(&file, path) {
-                        return Ok(Opened::Existing(Box::new(Appending::of(file, path, force, reading)?)));
+                        return Ok(AppendTarget::Existing(Box::new(Appending::of(
+                            file, path, force, reading,
+                        )?)));
                     }
                 }
                 Err(cause) if cause.kind() == ErrorKind::NotFound => {
                     // Where a folder cannot be locked, the later of two new archives is refused instead.
                     let folder = File::open(folder_of(path)).ok().filter(|folder| lock(folder, path).is_ok());
                     if !path.exists() {
-                        return Ok(Opened::Missing { _lock: folder });
+                        return Ok(AppendTarget::Missing { _lock: folder });
                     }
                 }
                 Err(cause) => return Err(cause).at(path),
@@ -91,8 +93,8 @@ impl Appending {
     }
 
     /// Where the new member is to be written.
-    pub fn output(&self) -> Result<Output> {
-        Ok(Output::in_place(self.member.try_clone().at(&self.path)?, &self.path))
+    pub fn output(&self) -> Result<OutputFile> {
+        Ok(OutputFile::in_place(self.member.try_clone().at(&self.path)?, &self.path))
     }
 
     /// Adds what was written to the archive, so that it survives a crash.

@@ -5,13 +5,13 @@ use std::path::Path;
 
 use tagzip::{Archive, Loss, ReadOptions};
 
-use super::input::{Source, is_dash};
+use super::input::{InputSource, is_dash};
 use super::url::Remote;
 use crate::failure::{At, Result};
 use crate::progress::Progress;
 
 pub enum ArchiveSource {
-    Local(Source),
+    Local(InputSource),
     Remote(Remote),
 }
 
@@ -26,11 +26,11 @@ impl ArchiveSource {
     pub fn at(path: &Path) -> Result<Self> {
         match Remote::open(path)? {
             Some(remote) => Ok(Self::Remote(remote)),
-            None => Source::at(path).map(Self::Local),
+            None => InputSource::at(path).map(Self::Local),
         }
     }
 
-    pub fn local(&self) -> Option<&Source> {
+    pub fn local(&self) -> Option<&InputSource> {
         match self {
             Self::Local(source) => Some(source),
             Self::Remote(_) => None,
@@ -63,7 +63,7 @@ impl ArchiveSource {
     }
 
     pub fn can_be_read_again(&self) -> bool {
-        self.local().is_none_or(Source::is_named_file)
+        self.local().is_none_or(InputSource::is_named_file)
     }
 
     /// False for a server that sends only the whole.
@@ -95,7 +95,7 @@ impl ArchiveSource {
             Self::Local(source) => Box::new(source.open_seekable()?),
             Self::Remote(remote) => {
                 let _progress = self.progress();
-                Box::new(Source::spool(remote.stream(), self.label())?)
+                Box::new(InputSource::spool(remote.stream(), self.label())?)
             }
         })
     }
@@ -106,7 +106,7 @@ impl ArchiveSource {
             Self::Local(source) => source.open_seekable()?,
             Self::Remote(remote) => {
                 let _progress = self.progress();
-                Source::spool(remote.stream(), self.label())?
+                InputSource::spool(remote.stream(), self.label())?
             }
         };
         Archive::salvage(input.into_file(), self.label(), options).at(self.label())
@@ -125,6 +125,6 @@ impl ArchiveSource {
 }
 
 /// Those of `archives` that are on this machine.
-pub fn local(archives: &[ArchiveSource]) -> impl Iterator<Item = &Source> {
+pub fn local(archives: &[ArchiveSource]) -> impl Iterator<Item = &InputSource> {
     archives.iter().filter_map(ArchiveSource::local)
 }

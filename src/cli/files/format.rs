@@ -28,7 +28,7 @@ pub enum Container {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Format {
+pub enum InputFormat {
     Plain,
     Packed(Packing),
     Container(Container),
@@ -70,7 +70,7 @@ impl Container {
     }
 }
 
-impl Format {
+impl InputFormat {
     fn of(head: &[u8], path: &Path) -> Self {
         match head {
             [0x1f, 0x8b, 8, ..] => Self::Packed(Packing::Gzip),
@@ -144,10 +144,10 @@ fn is_lzma(head: &[u8], path: &Path) -> bool {
 }
 
 /// Tells the format of `input`, which is called `path`, and gives all of it back.
-pub fn sniff<R: Read>(mut input: R, path: &Path) -> io::Result<(Format, impl Read + use<R>)> {
+pub fn sniff<R: Read>(mut input: R, path: &Path) -> io::Result<(InputFormat, impl Read + use<R>)> {
     let mut head = Vec::with_capacity(HEAD);
     input.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
-    Ok((Format::of(&head, path), Cursor::new(head).chain(input)))
+    Ok((InputFormat::of(&head, path), Cursor::new(head).chain(input)))
 }
 
 fn suffix(path: &Path) -> Option<String> {
@@ -171,7 +171,7 @@ pub fn inner_name(path: &Path) -> Option<PathBuf> {
     // Peeking into a FIFO would take its bytes away.
     if path.is_file() {
         let (format, _) = sniff(std::fs::File::open(path).ok()?, path).ok()?;
-        if !matches!(format, Format::Packed(_)) {
+        if !matches!(format, InputFormat::Packed(_)) {
             return None;
         }
     }

@@ -20,12 +20,12 @@ pub fn label(path: &Path) -> &Path {
 
 /// A file as it was when the run first saw it.
 #[derive(Clone)]
-pub struct Source {
+pub struct InputSource {
     pub path: PathBuf,
     pub metadata: Metadata,
 }
 
-impl Source {
+impl InputSource {
     /// Looks at `path`, through a symbolic link if it is one.
     pub fn at(path: &Path) -> Result<Self> {
         let metadata = match is_dash(path) {
@@ -81,7 +81,7 @@ impl Source {
         if whole_file {
             return Ok(input);
         }
-        Source::spool(input.0, self.label())
+        InputSource::spool(input.0, self.label())
     }
 
     /// A temporary copy of `bytes`. It has no name, so it goes away however the process ends.
@@ -125,7 +125,7 @@ impl Seek for Input {
 
 pub fn read_all(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    Source::at(path)?.open()?.0.read_to_end(&mut bytes).at(label(path))?;
+    InputSource::at(path)?.open()?.0.read_to_end(&mut bytes).at(label(path))?;
     Ok(bytes)
 }
 

@@ -1,9 +1,9 @@
 //! Creating, syncing and removing files, in an order that never loses data.
 //!
-//! 1. [`Output::create`] refuses a target that is an input, or that exists without `-f`.
+//! 1. [`OutputFile::create`] refuses a target that is an input, or that exists without `-f`.
 //! 2. The bytes go to a temporary file beside the target. A failure or a signal removes it, and
 //!    the old target has not been touched.
-//! 3. [`Output::commit`] syncs the file, renames it over the target and syncs the folder. Without
+//! 3. [`OutputFile::commit`] syncs the file, renames it over the target and syncs the folder. Without
 //!    `-f` the rename itself refuses to replace, so a target that appeared meanwhile survives.
 //! 4. Only then may [`remove_sources`] run, and it leaves any source that has changed since.
 //!
@@ -17,7 +17,7 @@ use std::time::SystemTime;
 
 use super::access::Access;
 use super::attributes::{is_block_device, same_file, unchanged};
-use super::input::{Source, is_dash};
+use super::input::{InputSource, is_dash};
 use super::temporary::Temporary;
 use crate::failure::{At, Failure, Result, WriteError};
 use crate::{progress, report};
@@ -26,7 +26,7 @@ const BUFFER: usize = 128 << 10;
 const EXISTS: &str = "already exists; -f overwrites it";
 
 /// Where an output goes.
-pub enum Target {
+pub enum Destination {
     Stdout,
     /// A path that the user gave: a symbolic link there is followed, as by a shell's `>`.
     Named(PathBuf),
@@ -34,7 +34,7 @@ pub enum Target {
     Derived(PathBuf),
 }
 
-impl Target {
+impl Destination {
     pub fn named(path: &Path) -> Self {
         if is_dash(path) { Self::Stdout } else { Self::Named(path.into()) }
     }
@@ -69,13 +69,13 @@ impl Target {
 
 /// How far a finished output is known to have got.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Stored {
+pub enum Durability {
     OnDisk,
     Unknown,
 }
 
-/// An output being written. Dropping it before [`Output::commit`] leaves the target as it was.
-pub struct Output {
+/// An output being written. Dropping it before [`OutputFile::commit`] leaves the target as it was.
+pub struct OutputFile {
     writer: BufWriter<File>,
     label: PathBuf,
     written: u64,
@@ -89,20 +89,21 @@ struct Pending {
     force: bool,
 }
 
-impl Output {
+impl OutputFile {
     pub fn stdout() -> Result<Self> {
-        let label = Target::Stdout.label();
+        let label = Destination::Stdout.label();
         Ok(Self::new(super::duplicate(io::stdout()).at(label)?, label, None))
     }
 
     /// Opens `target`. A new file is never more readable than `access` allows.
     pub fn create<'a>(
-        target: &Target,
-        inputs: impl IntoIterator<Item = &'a Source>,
+        target: &Destination,
+        inputs: impl IntoIterator<Item = &'a InputSource>,
         force: bool,
         access: Access,
     ) -> Result<Self> {
-        let (path, existing) = (target.label(), target.existing());
+        let path = target.label();
+        let existing = target.existing();
         if let Some(existing) = &existing {
             refuse_inputs(path, existing, inputs)?;
         }
@@ -119,7 +120,7 @@ impl Output {
             Err(Failure::at(path, EXISTS))
         } else if in_place {
             Ok(Self::new(File::options().write(true).open(path).at(path)?, path, None))
-        } else if matches!(target, Target::Named(_)) && path.is_symlink() {
+        } else if matches!(target, Destination::Named(_)) && path.is_symlink() {
             Self::beside(&fs::canonicalize(path).at(path)?, force, access)
         } else {
             Self::beside(path, force, access)
@@ -182,12 +183,12 @@ impl Output {
     }
 
     /// Finishes the output so that it survives a crash.
-    pub fn commit(self) -> Result<Stored> {
+    pub fn commit(self) -> Result<Durability> {
         let Some(target) = self.finish(true)? else {
-            return Ok(Stored::Unknown);
+            return Ok(Durability::Unknown);
         };
         sync_folder(folder_of(&target))?;
-        Ok(Stored::OnDisk)
+        Ok(Durability::OnDisk)
     }
 
     /// Flushes and renames, leaving the folder to be synced. Returns the path of a new file.
@@ -210,7 +211,7 @@ impl Output {
     }
 }
 
-impl Write for Output {
+impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.written == 0 {
             progress::before_output();
@@ -229,7 +230,7 @@ impl Write for Output {
 pub fn refuse_inputs<'a>(
     path: &Path,
     existing: &Metadata,
-    inputs: impl IntoIterator<Item = &'a Source>,
+    inputs: impl IntoIterator<Item = &'a InputSource>,
 ) -> Result<()> {
     if existing.is_file() && inputs.into_iter().any(|input| same_file(&input.metadata, existing)) {
         return Err(Failure::at(path, "input and output are the same file"));
@@ -270,9 +271,9 @@ pub fn sync_folder(folder: &Path) -> Result<()> {
 }
 
 /// Carries out `--rm`. A folder must come after its contents, and stays if anything is left in it.
-pub fn remove_sources<'a>(sources: impl IntoIterator<Item = &'a Source>, stored: Stored) {
+pub fn remove_sources<'a>(sources: impl IntoIterator<Item = &'a InputSource>, stored: Durability) {
     for source in sources.into_iter().filter(|source| !is_dash(&source.path)) {
-        if stored == Stored::Unknown {
+        if stored == Durability::Unknown {
             return report::hint("--rm removed nothing, as the output is not a regular file");
         }
         if let Err(Failure::Message(message)) = remove(source) {
@@ -281,7 +282,7 @@ pub fn remove_sources<'a>(sources: impl IntoIterator<Item = &'a Source>, stored:
     }
 }
 
-fn remove(Source { path, metadata }: &Source) -> Result<()> {
+fn remove(InputSource { path, metadata }: &InputSource) -> Result<()> {
     use io::ErrorKind::{DirectoryNotEmpty, InvalidInput, NotADirectory, NotFound};
     let removed = if metadata.is_dir() {
         fs::remove_dir(path)

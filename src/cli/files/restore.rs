@@ -16,11 +16,11 @@ use super::access::Access;
 use super::archive::{self, ArchiveSource};
 use super::attributes::Attributes;
 use super::names;
-use super::output::{self, Output};
+use super::output::{self, OutputFile};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::report;
 
-pub struct Restorer<'a> {
+pub struct FolderRestorer<'a> {
     root: &'a Path,
     archives: &'a [ArchiveSource],
     /// What the archives allow.
@@ -33,7 +33,7 @@ pub struct Restorer<'a> {
     /// Files and links that this run has met.
     taken: HashSet<PathBuf>,
     /// The file being written.
-    current: Option<(Output, Attributes)>,
+    current: Option<(OutputFile, Attributes)>,
     complete: bool,
 }
 
@@ -42,7 +42,7 @@ struct Folder {
     attributes: Attributes,
 }
 
-impl<'a> Restorer<'a> {
+impl<'a> FolderRestorer<'a> {
     pub fn new(root: &'a Path, archives: &'a [ArchiveSource], force: bool, sync: bool) -> Result<Self> {
         if root.exists() && !root.is_dir() {
             return Err(Failure::at(
@@ -151,8 +151,10 @@ impl<'a> Restorer<'a> {
                 let _ = filetime::set_symlink_file_times(&path, time, time);
             }
         } else {
-            self.current =
-                Some((Output::beside(&path, self.force, self.access.at_most(attributes.mode))?, attributes));
+            self.current = Some((
+                OutputFile::beside(&path, self.force, self.access.at_most(attributes.mode))?,
+                attributes,
+            ));
         }
         Ok(())
     }

@@ -62,12 +62,12 @@ impl Drop for Growth {
 pub struct Temporary {
     // Fields drop in order: the file is gone before it leaves the list.
     path: TempPath,
-    _listed: Listed,
+    _listed: Registered,
 }
 
-struct Listed(PathBuf);
+struct Registered(PathBuf);
 
-impl Drop for Listed {
+impl Drop for Registered {
     fn drop(&mut self) {
         live().retain(|path| *path != self.0);
     }
@@ -111,7 +111,7 @@ impl Temporary {
         let mut builder = tempfile::Builder::new();
         let (made, path) = builder.prefix(".tagzip-").suffix(".tmp").make_in(folder, create)?.into_parts();
         live.push(path.to_path_buf());
-        Ok((made, Self { _listed: Listed(path.to_path_buf()), path }))
+        Ok((made, Self { _listed: Registered(path.to_path_buf()), path }))
     }
 
     /// Gives the file its real name in one step, which fails if that is taken and not to be replaced.

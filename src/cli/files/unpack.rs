@@ -10,13 +10,13 @@ use super::format::Packing;
 
 const BUFFER: usize = 32 << 10;
 
-type Packed<'a> = Box<dyn BufRead + 'a>;
+type PackedInput<'a> = Box<dyn BufRead + 'a>;
 
 /// Reads every stream in `input`. Zeros may follow a stream, as tar and tapes pad with them.
 /// Any other bytes there, or a cut, are an error.
 pub fn reader<'a>(packing: Packing, input: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
     let input = Box::new(BufReader::with_capacity(BUFFER, input));
-    let stream = Stream::start(packing, input).map_err(|cause| damage(packing.name(), cause))?;
+    let stream = Unpacker::start(packing, input).map_err(|cause| damage(packing.name(), cause))?;
     Ok(Box::new(Streams { packing, current: Some(stream) }))
 }
 
@@ -43,17 +43,17 @@ impl<R: Read> Read for Blaming<R> {
     }
 }
 
-enum Stream<'a> {
-    Gzip(Box<GzDecoder<Packed<'a>>>),
-    Bzip2(BzDecoder<Packed<'a>>),
+enum Unpacker<'a> {
+    Gzip(Box<GzDecoder<PackedInput<'a>>>),
+    Bzip2(BzDecoder<PackedInput<'a>>),
     /// xz has padding and further streams in its own format.
-    Xz(Box<XzReader<Packed<'a>>>),
-    Lzma(Box<LzmaReader<Packed<'a>>>),
-    Zstd(zstd::Decoder<'static, Packed<'a>>),
+    Xz(Box<XzReader<PackedInput<'a>>>),
+    Lzma(Box<LzmaReader<PackedInput<'a>>>),
+    Zstd(zstd::Decoder<'static, PackedInput<'a>>),
 }
 
-impl<'a> Stream<'a> {
-    fn start(packing: Packing, input: Packed<'a>) -> io::Result<Self> {
+impl<'a> Unpacker<'a> {
+    fn start(packing: Packing, input: PackedInput<'a>) -> io::Result<Self> {
         Ok(match packing {
             Packing::Gzip => Self::Gzip(Box::new(GzDecoder::new(input))),
             Packing::Bzip2 => Self::Bzip2(BzDecoder::new(input)),
@@ -111,7 +111,7 @@ fn more_after_zeros(input: &mut impl BufRead) -> io::Result<bool> {
 
 struct Streams<'a> {
     packing: Packing,
-    current: Option<Stream<'a>>,
+    current: Option<Unpacker<'a>>,
 }
 
 impl Read for Streams<'_> {

@@ -8,22 +8,22 @@ use tagzip::{Entry, EntryKind};
 use walkdir::WalkDir;
 
 use super::attributes::Attributes;
-use super::input::{Source, is_dash};
+use super::input::{InputSource, is_dash};
 use super::{format, names, output};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::report;
 
 /// A source, and the name that it is stored under.
-pub struct Item {
-    pub source: Source,
+pub struct NamedSource {
+    pub source: InputSource,
     pub name: Vec<u8>,
     /// The name has lost a compressor's suffix or, for a link, the target has.
     renamed: bool,
 }
 
-impl Item {
+impl NamedSource {
     /// With `unpack`, the name of a packed file loses its suffix.
-    pub fn new(source: Source, name: &Path, unpack: bool) -> Self {
+    pub fn new(source: InputSource, name: &Path, unpack: bool) -> Self {
         let is_data = !source.metadata.is_dir() && !source.metadata.is_symlink();
         let inner = (unpack && is_data).then(|| format::inner_name(&source.path)).flatten();
         let name = match inner.as_deref().and_then(Path::file_name) {
@@ -34,7 +34,7 @@ impl Item {
     }
 
     pub fn entry(&self) -> Result<Entry> {
-        let Source { path, metadata } = &self.source;
+        let InputSource { path, metadata } = &self.source;
         let kind = if metadata.is_dir() {
             EntryKind::Folder
         } else if metadata.is_symlink() {
@@ -55,7 +55,7 @@ impl Item {
 #[derive(Default)]
 pub struct Listing {
     /// In byte order of their names.
-    pub items: Vec<Item>,
+    pub items: Vec<NamedSource>,
     /// Something could not be read, and was reported.
     pub unreadable: bool,
     /// A socket, FIFO or device was left out, and reported.
@@ -64,7 +64,7 @@ pub struct Listing {
 
 impl Listing {
     /// Names are relative to a lone folder, or else to the deepest folder that holds every input.
-    pub fn of(inputs: &[Source], unpack: bool) -> Result<Self> {
+    pub fn of(inputs: &[InputSource], unpack: bool) -> Result<Self> {
         let mut listing = Self::default();
         if let [folder] = inputs
             && folder.metadata.is_dir()
@@ -113,7 +113,7 @@ impl Listing {
             let source = match found {
                 Ok(found) => {
                     let path = found.path().to_owned();
-                    fs::symlink_metadata(&path).at(&path).map(|metadata| Source { path, metadata })
+                    fs::symlink_metadata(&path).at(&path).map(|metadata| InputSource { path, metadata })
                 }
                 Err(error) => Err(match (error.path(), error.io_error()) {
                     (Some(path), Some(cause)) => Failure::at(path, cause),
@@ -130,10 +130,10 @@ impl Listing {
         Ok(())
     }
 
-    fn add(&mut self, source: Source, name: &Path, unpack: bool) {
+    fn add(&mut self, source: InputSource, name: &Path, unpack: bool) {
         let kind = source.metadata.file_type();
         if kind.is_file() || kind.is_dir() || kind.is_symlink() {
-            self.items.push(Item::new(source, name, unpack));
+            self.items.push(NamedSource::new(source, name, unpack));
         } else {
             self.unstorable = true;
             let path = report::path(&source.path);
@@ -172,9 +172,9 @@ fn absolute(path: &Path) -> std::io::Result<PathBuf> {
     }
 }
 
-fn relative_names(inputs: &[Source]) -> Result<Vec<PathBuf>> {
+fn relative_names(inputs: &[InputSource]) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
-    for Source { path, .. } in inputs {
+    for InputSource { path, .. } in inputs {
         if is_dash(path) {
             return Err(Failure::new("standard input has no name, so it cannot be part of a collection"));
         }

@@ -20,7 +20,7 @@ const CONTEXT_BITS: f64 = 160.0;
 const LEAST_GAIN: f64 = 1.0 / 512.0;
 
 /// The tokens that follow one token, each with its count.
-struct Row {
+struct Successors {
     token: usize,
     followers: Vec<(u16, u32)>,
     total: u32,
@@ -29,17 +29,17 @@ struct Row {
 
 /// The tokens that follow some tokens.
 #[derive(Clone)]
-pub(super) struct Context {
+pub(super) struct Cluster {
     pub counts: Vec<u32>,
     pub total: u32,
 }
 
-impl Context {
-    fn new(alphabet: usize) -> Context {
-        Context { counts: vec![0; alphabet], total: 0 }
+impl Cluster {
+    fn new(alphabet: usize) -> Cluster {
+        Cluster { counts: vec![0; alphabet], total: 0 }
     }
 
-    fn add(&mut self, row: &Row) {
+    fn add(&mut self, row: &Successors) {
         for &(next, count) in &row.followers {
             self.counts[usize::from(next)] += count;
         }
@@ -59,9 +59,9 @@ fn bits(counts: impl Iterator<Item = u32>, total: u32) -> f64 {
 }
 
 /// `followers` has a row for each token of the `alphabet`. Returns each token's context, and those.
-pub(super) fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Context>) {
+pub(super) fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Cluster>) {
     let mut rows = rows(followers, alphabet);
-    let mut all = Context::new(alphabet);
+    let mut all = Cluster::new(alphabet);
     for row in &rows {
         all.add(row);
     }
@@ -70,7 +70,7 @@ pub(super) fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Conte
     if seeds < 2 {
         return (vec![0; alphabet], vec![all]);
     }
-    let mut contexts = vec![Context::new(alphabet); seeds];
+    let mut contexts = vec![Cluster::new(alphabet); seeds];
     for (context, row) in contexts.iter_mut().zip(&rows) {
         context.add(row);
     }
@@ -90,7 +90,7 @@ pub(super) fn cluster(followers: &[u32], alphabet: usize) -> (Vec<u8>, Vec<Conte
 }
 
 /// The rows that are not empty, the largest first.
-fn rows(followers: &[u32], alphabet: usize) -> Vec<Row> {
+fn rows(followers: &[u32], alphabet: usize) -> Vec<Successors> {
     let mut rows = Vec::with_capacity(alphabet);
     let mut present = vec![(0, 0); alphabet];
     for (token, counts) in followers.chunks(alphabet).enumerate() {
@@ -100,7 +100,7 @@ fn rows(followers: &[u32], alphabet: usize) -> Vec<Row> {
             found += usize::from(count > 0);
         }
         if found > 0 {
-            rows.push(Row {
+            rows.push(Successors {
                 token,
                 followers: present[..found].to_vec(),
                 total: counts.iter().sum(),
@@ -113,7 +113,7 @@ fn rows(followers: &[u32], alphabet: usize) -> Vec<Row> {
 }
 
 /// Moves each row to the context that codes it in the fewest bits, and counts the contexts anew.
-fn reassign(rows: &mut [Row], contexts: &mut [Context], all: &Context) {
+fn reassign(rows: &mut [Successors], contexts: &mut [Cluster], all: &Cluster) {
     // By token and then by context, so that a row is priced in all contexts side by side.
     let mut prices = vec![[0f32; MOST_CONTEXTS]; all.counts.len()];
     for (number, context) in contexts.iter().enumerate() {
@@ -124,7 +124,7 @@ fn reassign(rows: &mut [Row], contexts: &mut [Context], all: &Context) {
             prices[number] = log2((16.0 * total / (count as f32 + prior)) as u32) as f32;
         }
     }
-    contexts.fill(Context::new(all.counts.len()));
+    contexts.fill(Cluster::new(all.counts.len()));
     for row in rows {
         let mut sums = [0f32; MOST_CONTEXTS];
         for &(next, count) in &row.followers {
@@ -138,10 +138,10 @@ fn reassign(rows: &mut [Row], contexts: &mut [Context], all: &Context) {
 }
 
 /// Merges the two most alike, for as long as that loses fewer bits than a context's `overhead`.
-fn merge(contexts: &mut Vec<Context>, overhead: f64) {
+fn merge(contexts: &mut Vec<Cluster>, overhead: f64) {
     contexts.retain(|context| context.total > 0);
-    let own = |context: &Context| bits(context.counts.iter().copied(), context.total);
-    let together = |a: &Context, b: &Context| {
+    let own = |context: &Cluster| bits(context.counts.iter().copied(), context.total);
+    let together = |a: &Cluster, b: &Cluster| {
         bits(a.counts.iter().zip(&b.counts).map(|(a, b)| a + b), a.total + b.total)
     };
     let mut sizes: Vec<f64> = contexts.iter().map(own).collect();
@@ -152,7 +152,7 @@ fn merge(contexts: &mut Vec<Context>, overhead: f64) {
     while let Some(&(loss, gone, kept)) = pairs.iter().min_by(|a, b| a.0.total_cmp(&b.0))
         && loss < overhead
     {
-        let Context { counts, total } = std::mem::replace(&mut contexts[gone], Context::new(0));
+        let Cluster { counts, total } = std::mem::replace(&mut contexts[gone], Cluster::new(0));
         contexts[kept].total += total;
         for (sum, count) in contexts[kept].counts.iter_mut().zip(counts) {
             *sum += count;

@@ -12,26 +12,26 @@ const SLACK: usize = 32;
 /// For a context and a state: the base of the next entry (18 bits), the token (8), and the number
 /// of bits to add to that base (6, which is all that a shift looks at).
 #[derive(Clone, Copy)]
-struct Entry(u32);
+struct Transition(u32);
 
-impl Entry {
+impl Transition {
     const TOKEN: u32 = 6;
     const BASE: u32 = 14;
 
     #[inline(always)]
     fn count(self) -> u32 {
-        self.0 % (1 << Entry::TOKEN)
+        self.0 % (1 << Transition::TOKEN)
     }
 
     #[inline(always)]
     fn token(self) -> u8 {
-        (self.0 >> Entry::TOKEN) as u8
+        (self.0 >> Transition::TOKEN) as u8
     }
 
     /// The place of the next entry, given the next `bits`.
     #[inline(always)]
     fn next(self, bits: u64) -> usize {
-        (self.0 >> Entry::BASE) as usize + (bits & ((1 << self.count()) - 1)) as usize
+        (self.0 >> Transition::BASE) as usize + (bits & ((1 << self.count()) - 1)) as usize
     }
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Decoder {
     log_size: u32,
     /// Where the table of the context after token 0 starts.
     first: usize,
-    table: Vec<Entry>,
+    table: Vec<Transition>,
 }
 
 impl Decoder {
@@ -54,14 +54,14 @@ impl Decoder {
             for &(token, share) in &states.shares {
                 let context = u32::from(model.context_of[usize::from(token)]);
                 // Less one table, as states are counted from the table's size.
-                let base = context.wrapping_sub(1) << (log_size + Entry::BASE);
-                next[usize::from(token)] = (share, base | u32::from(token) << Entry::TOKEN);
+                let base = context.wrapping_sub(1) << (log_size + Transition::BASE);
+                next[usize::from(token)] = (share, base | u32::from(token) << Transition::TOKEN);
             }
             table.extend(states.tokens.iter().map(|&token| {
                 let (state, common) = next[usize::from(token)];
                 next[usize::from(token)].0 = state + 1;
                 let count = log_size - (state | 1).ilog2();
-                Entry(common.wrapping_add(state << count << Entry::BASE) | count)
+                Transition(common.wrapping_add(state << count << Transition::BASE) | count)
             }));
         }
         Decoder { log_size, first: usize::from(model.context_of[0]) << log_size, table }

@@ -7,7 +7,7 @@ use crate::code::cpu;
 
 /// How one token is coded in one context. A state runs from the table's size to twice that.
 #[derive(Clone, Copy, Default)]
-struct Step {
+struct TokenCoding {
     /// Added to a state, it gives above bit 16 the number of bits to emit.
     count: u32,
     /// Added to what is left of the state, it gives the place of the next in [`Encoder::states`].
@@ -18,7 +18,7 @@ pub(crate) struct Encoder {
     log_size: u32,
     /// For the token before: where its context starts in `steps`.
     rows: [u16; 256],
-    steps: Vec<Step>,
+    steps: Vec<TokenCoding>,
     states: Vec<u16>,
 }
 
@@ -30,7 +30,7 @@ impl Encoder {
         for (row, &context) in rows.iter_mut().zip(&model.context_of) {
             *row = u16::from(context) * alphabet as u16;
         }
-        let mut steps = vec![Step::default(); model.weights.len() * alphabet];
+        let mut steps = vec![TokenCoding::default(); model.weights.len() * alphabet];
         let mut states = vec![0; model.weights.len() << log_size];
         let mut table = States::default();
         let mut next = [0u32; 256];
@@ -41,7 +41,7 @@ impl Encoder {
                 // A state below the share, shifted by the most bits, emits one bit fewer.
                 let most = log_size - share.ilog2();
                 let count = (most << 16).wrapping_sub(share << most);
-                steps[usize::from(token)] = Step { count, offset: first.wrapping_sub(share) };
+                steps[usize::from(token)] = TokenCoding { count, offset: first.wrapping_sub(share) };
                 next[usize::from(token)] = first;
                 first += share;
             }

@@ -38,7 +38,8 @@ mod tests {
     #[test]
     fn tokens_come_back_near_their_entropy() {
         cases(60, |rng| {
-            let (alphabet, length) = (1 + rng.below(256), rng.skewed(40_000));
+            let alphabet = 1 + rng.below(256);
+            let length = rng.skewed(40_000);
             let tokens: Vec<u8> = (0..length).map(|_| rng.skewed(alphabet) as u8).collect();
             let model = Model::fit([&tokens[..]].into_iter());
             let coded = both_ways(|| Encoder::new(&model).encode(&tokens));

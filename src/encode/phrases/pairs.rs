@@ -1,13 +1,13 @@
 //! PETDC: pairs of words, taken by falling frequency while the gain function approves.
 
 use super::price::CodeLengths;
-use super::queue::Queue;
+use super::queue::PairQueue;
 use super::{Goal, counts, remove_dropped};
 use crate::model::codebook::Phrases;
 
 pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     let mut frequencies = counts(text, goal.terminals as usize);
-    let mut queue = Queue::new(text, &frequencies, goal);
+    let mut queue = PairQueue::new(text, &frequencies, goal);
     let mut pairs = Vec::new();
     while let Some((_, bucket)) = queue.pop() {
         pairs.extend(bucket);

@@ -15,7 +15,7 @@ pub(super) const OVERSHOOT: usize = 8;
 pub(super) struct Pair {
     pub left: u32,
     pub right: u32,
-    /// Its stretch of [`Queue::positions`].
+    /// Its stretch of [`PairQueue::positions`].
     pub first: u32,
     pub count: u32,
 }
@@ -28,13 +28,13 @@ impl Pair {
 
 /// One occurrence of a pair whose other symbol is known.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Neighbour {
+pub(super) struct PairSite {
     pub symbol: u32,
     /// Where the pair starts.
     pub at: u32,
 }
 
-pub(super) struct Queue {
+pub(super) struct PairQueue {
     /// Where each pair was when last looked at, in rising order. It can only have lost some since.
     pub positions: Vec<u32>,
     /// The start of the positions that no pair has taken.
@@ -52,10 +52,10 @@ pub(super) fn bucket_of(count: u32) -> usize {
     (STEPS_IN_AN_OCTAVE * log2(count)) as usize
 }
 
-impl Queue {
+impl PairQueue {
     /// The pairs of a text of terminals, which have these `frequencies`.
-    pub fn new(text: &[u32], frequencies: &[u32], goal: Goal) -> Queue {
-        let mut queue = Queue {
+    pub fn new(text: &[u32], frequencies: &[u32], goal: Goal) -> PairQueue {
+        let mut queue = PairQueue {
             // Most texts go on to make about half as many positions again.
             positions: Vec::with_capacity(text.len() + text.len() / 2),
             taken: DISCARD as usize + 1,
@@ -72,11 +72,11 @@ impl Queue {
             next.push(total);
             total += frequency;
         }
-        let mut by_left = vec![Neighbour::default(); total as usize];
+        let mut by_left = vec![PairSite::default(); total as usize];
         for (two, at) in text.windows(2).zip(0..) {
             if let Some(next) = next.get_mut(two[0] as usize) {
                 // A break is counted as the symbol after the last.
-                by_left[*next as usize] = Neighbour { symbol: two[1].min(goal.terminals), at };
+                by_left[*next as usize] = PairSite { symbol: two[1].min(goal.terminals), at };
                 *next += 1;
             }
         }
@@ -107,7 +107,7 @@ impl Queue {
     /// frequent enough. `pair_with` gives the pair that a neighbour makes, if it may be a phrase.
     pub fn add(
         &mut self,
-        neighbours: &[Neighbour],
+        neighbours: &[PairSite],
         symbols: usize,
         pair_with: impl Fn(u32) -> Option<[u32; 2]>,
     ) {
@@ -141,7 +141,7 @@ impl Queue {
 
     /// Lists the frequent symbols among `neighbours` with their counts, and returns how many they are.
     /// Whether a symbol is new or frequent is a coin toss, so each is written and then kept or not.
-    fn count(&mut self, neighbours: &[Neighbour], symbols: usize) -> usize {
+    fn count(&mut self, neighbours: &[PairSite], symbols: usize) -> usize {
         grow(&mut self.slots, symbols);
         grow(&mut self.distinct, neighbours.len().min(symbols + 1));
         let slots = &mut self.slots[..];

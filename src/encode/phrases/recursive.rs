@@ -7,7 +7,7 @@
 
 use super::gapped::Gapped;
 use super::price::SURELY_PAYS;
-use super::queue::{Neighbour, OVERSHOOT, Pair, Queue, bucket_of, grow};
+use super::queue::{OVERSHOOT, Pair, PairQueue, PairSite, bucket_of, grow};
 use super::{BREAK, Goal, Price, counts, prune};
 use crate::code::bits::log2;
 use crate::model::codebook::Phrases;
@@ -27,10 +27,10 @@ struct Site {
     end: u32,
 }
 
-struct Builder<'a> {
+struct PhraseBuilder<'a> {
     text: Gapped<'a>,
     goal: Goal,
-    queue: Queue,
+    queue: PairQueue,
     phrases: Phrases,
     /// By symbol: how often it is in the text and in phrases, and whether it ends a value.
     frequencies: Vec<u32>,
@@ -39,14 +39,14 @@ struct Builder<'a> {
     length: u32,
     parts: Vec<u32>,
     /// The neighbours of the latest phrase.
-    lefts: Vec<Neighbour>,
-    rights: Vec<Neighbour>,
+    lefts: Vec<PairSite>,
+    rights: Vec<PairSite>,
 }
 
 pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
     let frequencies = counts(text, goal.terminals as usize);
-    let mut builder = Builder {
-        queue: Queue::new(text, &frequencies, goal),
+    let mut builder = PhraseBuilder {
+        queue: PairQueue::new(text, &frequencies, goal),
         frequencies,
         ends_value: (0..goal.terminals).map(|terminal| Some(terminal) == goal.end).collect(),
         length: text.len() as u32,
@@ -66,14 +66,14 @@ pub(super) fn choose(text: &mut Vec<u32>, goal: Goal) -> Phrases {
             }
         }
     }
-    let Builder { text: gapped, phrases, frequencies, queue, lefts, rights, .. } = builder;
+    let PhraseBuilder { text: gapped, phrases, frequencies, queue, lefts, rights, .. } = builder;
     drop((queue, lefts, rights, sites));
     let length = gapped.close_gaps();
     text.truncate(length);
     prune::prune(&phrases, frequencies, text, goal.price)
 }
 
-impl Builder<'_> {
+impl PhraseBuilder<'_> {
     /// Brings the text around the rare ones among `pairs` into the cache.
     fn fetch(&self, pairs: &[Pair]) {
         let mut positions = [0; PAIRS_AT_ONCE * OVERSHOOT];
@@ -226,8 +226,8 @@ impl Builder<'_> {
             text.erase(at);
             text.put(site.start, site.end, symbol);
             let before = text.before(site.start);
-            lefts[index] = Neighbour { symbol: text.get(before).min(beyond), at: before };
-            rights[index] = Neighbour { symbol: text.get(site.end).min(beyond), at: site.start };
+            lefts[index] = PairSite { symbol: text.get(before).min(beyond), at: before };
+            rights[index] = PairSite { symbol: text.get(site.end).min(beyond), at: site.start };
             if site.start == previous_end {
                 rights[index - 1].symbol = symbol;
             }

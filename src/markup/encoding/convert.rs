@@ -16,7 +16,7 @@ const ESCAPE: u8 = 0x1b;
 pub(super) type Pairs = Vec<Option<(char, u8)>>;
 
 /// Converted text on its way out.
-pub(super) struct Writer<'a> {
+pub(super) struct ConvertedText<'a> {
     pub text: &'a mut Vec<u8>,
     /// What to add to a position in `text`, with wrapping, to get an offset in the file's text.
     pub base: u64,
@@ -24,7 +24,7 @@ pub(super) struct Writer<'a> {
     pub first_invalid: &'a mut Option<u64>,
 }
 
-impl Writer<'_> {
+impl ConvertedText<'_> {
     pub fn offset(&self) -> u64 {
         self.base.wrapping_add(self.text.len() as u64)
     }
@@ -71,7 +71,7 @@ pub(super) fn convert(
     bytes: &[u8],
     last: bool,
     known: &mut Pairs,
-    out: &mut Writer,
+    out: &mut ConvertedText,
 ) -> usize {
     match charset {
         Charset::Utf32Le => utf32(bytes, last, u32::from_le_bytes, out),
@@ -90,7 +90,7 @@ fn decode(encoding: &'static Encoding, bytes: &[u8]) -> Option<(String, bool)> {
     Some((text.into_owned(), returns))
 }
 
-fn utf32(bytes: &[u8], last: bool, unit: fn([u8; 4]) -> u32, out: &mut Writer) -> usize {
+fn utf32(bytes: &[u8], last: bool, unit: fn([u8; 4]) -> u32, out: &mut ConvertedText) -> usize {
     let (units, rest) = bytes.as_chunks();
     for original in units {
         match char::from_u32(unit(*original)) {
@@ -110,7 +110,7 @@ fn by_character(
     bytes: &[u8],
     last: bool,
     known: &mut Pairs,
-    out: &mut Writer,
+    out: &mut ConvertedText,
 ) -> usize {
     known.resize(1 << 16, None);
     let end = if last { bytes.len() } else { bytes.len().saturating_sub(3) };
@@ -147,7 +147,7 @@ fn by_character(
     at
 }
 
-fn utf16(bytes: &[u8], last: bool, unit: fn([u8; 2]) -> u16, out: &mut Writer) -> usize {
+fn utf16(bytes: &[u8], last: bool, unit: fn([u8; 2]) -> u16, out: &mut ConvertedText) -> usize {
     let mut units = bytes.as_chunks().0;
     if !last && units.last().is_some_and(|&pair| (0xd800..0xdc00).contains(&unit(pair))) {
         units = &units[..units.len() - 1];
@@ -168,7 +168,7 @@ fn utf16(bytes: &[u8], last: bool, unit: fn([u8; 2]) -> u16, out: &mut Writer) -
 }
 
 /// ISO-2022-JP returns to ASCII at the end of each line, so lines convert independently.
-fn by_line(encoding: &'static Encoding, bytes: &[u8], last: bool, out: &mut Writer) -> usize {
+fn by_line(encoding: &'static Encoding, bytes: &[u8], last: bool, out: &mut ConvertedText) -> usize {
     let mut at = 0;
     while at < bytes.len() {
         let window = &bytes[at..bytes.len().min(at + LINE)];
@@ -198,7 +198,7 @@ fn by_line(encoding: &'static Encoding, bytes: &[u8], last: bool, out: &mut Writ
 }
 
 /// Converts a line that the encoder would shift otherwise, with a patch for all but plain ASCII.
-fn patch_line(encoding: &'static Encoding, line: &[u8], out: &mut Writer) {
+fn patch_line(encoding: &'static Encoding, line: &[u8], out: &mut ConvertedText) {
     let mut decoder = encoding.new_decoder_without_bom_handling();
     let mut text = String::with_capacity(32);
     let mut from = 0;

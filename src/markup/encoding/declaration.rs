@@ -3,7 +3,7 @@
 use memchr::{memchr, memmem};
 
 use super::label::{Declared, interpret};
-use crate::markup::tag::{self, Attribute, Form, Miss, Rules};
+use crate::markup::tag::{self, AttributeSpans, Miss, ScanRules, TagForm};
 use crate::markup::{html, is_space};
 
 /// Bytes in which a declaration counts, wherever it stands.
@@ -31,20 +31,20 @@ pub(super) fn find(start: &[u8], complete: bool) -> Option<Declaration> {
     if is_json || start.starts_with("\u{feff}".as_bytes()) {
         return Some(Declaration::default());
     }
-    let mut search = Search { found: Declaration::default(), in_head: false, attributes: Vec::new() };
+    let mut search = MetaSearch { found: Declaration::default(), in_head: false, attributes: Vec::new() };
     search.found.nested = start.starts_with(b"WARC/");
     let ended = search.run(start, complete);
     (ended.is_some() || complete).then_some(search.found)
 }
 
-struct Search {
+struct MetaSearch {
     found: Declaration,
     /// A page has begun, and its body has not.
     in_head: bool,
-    attributes: Vec<Attribute>,
+    attributes: Vec<AttributeSpans>,
 }
 
-impl Search {
+impl MetaSearch {
     /// `None` if the bytes end before the search does.
     fn run(&mut self, bytes: &[u8], complete: bool) -> Option<()> {
         let mut at = 0;
@@ -72,7 +72,7 @@ impl Search {
                 at += end;
             } else {
                 self.attributes.clear();
-                let rules = Rules { complete, lenient: true, html: true };
+                let rules = ScanRules { complete, lenient: true, html: true };
                 let tag = match tag::scan(rest, rules, &mut self.attributes) {
                     Ok(tag) => tag,
                     Err(Miss::Short) => return None,
@@ -92,7 +92,7 @@ impl Search {
                     return Some(());
                 }
                 at += tag.length;
-                if tag.form == Form::Start && traits.content.is_some() && self.in_head && raw_text_ends {
+                if tag.form == TagForm::Start && traits.content.is_some() && self.in_head && raw_text_ends {
                     match html::raw_text_end(&name, &bytes[at..]) {
                         Some(length) => at += length,
                         None if complete => raw_text_ends = false,

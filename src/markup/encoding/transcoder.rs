@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::convert::{Pairs, Writer, convert};
+use super::convert::{ConvertedText, Pairs, convert};
 use super::detect::{Claim, Detected, HEAD, detect};
 use super::{Charset, Patch};
 
 #[derive(Clone, Copy, Default)]
-enum State {
+enum TranscoderState {
     #[default]
     Detecting,
     /// All has been ASCII so far.
@@ -21,7 +21,7 @@ enum State {
 /// Converts one file. The result does not depend on how it is chunked.
 #[derive(Default)]
 pub(crate) struct Transcoder {
-    state: State,
+    state: TranscoderState,
     pending: Vec<u8>,
     /// The length of `pending` at which an open question is worth asking again.
     due: usize,
@@ -47,18 +47,18 @@ impl Transcoder {
     /// and the same in that encoding.
     pub fn charset(&self) -> Option<Charset> {
         match self.state {
-            State::Converting(charset) => Some(charset),
+            TranscoderState::Converting(charset) => Some(charset),
             _ => None,
         }
     }
 
     pub fn push(&mut self, mut bytes: &[u8], out: &mut Vec<u8>) {
         // The head usually shows that nothing needs converting, which spares the rest a copy.
-        if matches!(self.state, State::Detecting) && bytes.len() > HEAD {
+        if matches!(self.state, TranscoderState::Detecting) && bytes.len() > HEAD {
             self.push(&bytes[..HEAD], out);
             bytes = &bytes[HEAD..];
         }
-        if matches!(self.state, State::Copying) {
+        if matches!(self.state, TranscoderState::Copying) {
             out.extend_from_slice(bytes);
             return;
         }
@@ -84,20 +84,20 @@ impl Transcoder {
     fn drain(&mut self, last: bool, text: &mut Vec<u8>) {
         self.decide(last, text);
         let used = match self.state {
-            State::Detecting | State::Doubting(_) => {
+            TranscoderState::Detecting | TranscoderState::Doubting(_) => {
                 // Each try reads all that waits, so the waits grow with it.
                 self.due = self.pending.len() + self.pending.len() / 4;
                 return;
             }
-            State::Copying => {
+            TranscoderState::Copying => {
                 text.extend_from_slice(&self.pending);
                 self.pending = Vec::new();
                 0
             }
-            State::Converting(charset) => {
+            TranscoderState::Converting(charset) => {
                 let base = self.length.wrapping_sub(text.len() as u64);
                 let Transcoder { patches, first_invalid, .. } = self;
-                let out = &mut Writer { text, base, patches, first_invalid };
+                let out = &mut ConvertedText { text, base, patches, first_invalid };
                 let used = convert(charset, &self.pending, last, &mut self.known, out);
                 self.length = out.offset();
                 used
@@ -109,30 +109,30 @@ impl Transcoder {
 
     /// Settles the encoding, if the bytes so far allow.
     fn decide(&mut self, last: bool, text: &mut Vec<u8>) {
-        if matches!(self.state, State::Detecting) {
+        if matches!(self.state, TranscoderState::Detecting) {
             let latin = Charset::Standard(WINDOWS_1252);
             self.state = match detect(&self.pending, last) {
-                None => State::Detecting,
-                Some(Detected::Nothing) => State::Copying,
-                Some(Detected::Certain(charset)) => State::Converting(charset),
+                None => TranscoderState::Detecting,
+                Some(Detected::Nothing) => TranscoderState::Copying,
+                Some(Detected::Certain(charset)) => TranscoderState::Converting(charset),
                 Some(Detected::Claimed(claim)) if self.keeps_latin && claim.charset == latin => {
-                    State::Copying
+                    TranscoderState::Copying
                 }
-                Some(Detected::Claimed(claim)) => State::Doubting(claim),
+                Some(Detected::Claimed(claim)) => TranscoderState::Doubting(claim),
                 Some(Detected::Unreadable(name)) => {
                     self.unreadable = Some(name);
-                    State::Copying
+                    TranscoderState::Copying
                 }
             };
         }
-        if let State::Doubting(claim) = self.state {
+        if let TranscoderState::Doubting(claim) = self.state {
             let ascii = Encoding::ascii_valid_up_to(&self.pending);
             text.extend_from_slice(&self.pending[..ascii]);
             self.pending.drain(..ascii);
             self.length += ascii as u64;
             match claim.holds(&self.pending, last) {
-                Some(true) => self.state = State::Converting(claim.charset),
-                Some(false) => self.state = State::Copying,
+                Some(true) => self.state = TranscoderState::Converting(claim.charset),
+                Some(false) => self.state = TranscoderState::Copying,
                 None => {}
             }
         }
@@ -145,7 +145,8 @@ mod tests {
     use crate::testing::{Rng, cases};
 
     fn convert(bytes: &[u8], chunk: usize) -> (Option<Charset>, Vec<u8>, Vec<Patch>) {
-        let (mut transcoder, mut text) = (Transcoder::default(), Vec::new());
+        let mut transcoder = Transcoder::default();
+        let mut text = Vec::new();
         bytes.chunks(chunk).for_each(|part| transcoder.push(part, &mut text));
         transcoder.finish(&mut text);
         (transcoder.charset(), text, transcoder.patches.into())
@@ -181,7 +182,8 @@ mod tests {
         cases(3000, |rng| {
             let mut bytes = b"<?xml encoding='ISO-2022-JP'?>\n".to_vec();
             (0..30).for_each(|_| bytes.extend(rng.pick(&pieces)));
-            let ((charset, text, patches), mut back) = (convert(&bytes, 7), Vec::new());
+            let (charset, text, patches) = convert(&bytes, 7);
+            let mut back = Vec::new();
             charset.unwrap().restore(&text, 0, &patches, &mut back);
             assert_eq!(back, bytes);
         });

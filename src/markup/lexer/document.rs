@@ -42,7 +42,7 @@ pub(crate) trait OpenElements {
 }
 
 /// More input is needed.
-pub(super) struct Short;
+pub(super) struct NeedsMore;
 
 /// Input from some place in a file up to the next stop.
 #[derive(Clone, Copy)]
@@ -60,20 +60,20 @@ impl<'a> Window<'a> {
     }
 
     /// Its first `most` bytes, once it has them or is complete.
-    pub fn first(self, most: usize) -> Result<Window<'a>, Short> {
+    pub fn first(self, most: usize) -> Result<Window<'a>, NeedsMore> {
         if self.bytes.len() > most {
             Ok(Window { bytes: &self.bytes[..most], complete: false, ..self })
         } else if self.complete {
             Ok(self)
         } else {
-            Err(Short)
+            Err(NeedsMore)
         }
     }
 }
 
 /// A page or a document inside a wrapper.
 #[derive(Clone, Copy)]
-struct Inner {
+struct Embedded {
     /// Of the wrapper.
     depth: usize,
     /// Its first tag opened a root, whose end is its own.
@@ -81,7 +81,7 @@ struct Inner {
 }
 
 #[derive(Default)]
-pub(super) struct Document {
+pub(super) struct LexedDocument {
     pub dialect: Dialect,
     /// It is the content of a crawl's record.
     in_crawl: bool,
@@ -95,21 +95,21 @@ pub(super) struct Document {
     pub flawed: bool,
     /// Until this offset, the latest look-ahead that found no flaw holds.
     sound_until: u64,
-    inner: Option<Inner>,
+    inner: Option<Embedded>,
     /// A page has ended, and its wrapper has not.
     after_page: bool,
     pub fence: Option<Fence>,
 }
 
-impl Document {
-    pub fn new(html_file: bool) -> Document {
+impl LexedDocument {
+    pub fn new(html_file: bool) -> LexedDocument {
         let dialect = if html_file { Dialect::Html } else { Dialect::Plain };
-        Document { dialect, html_file, ..Document::default() }
+        LexedDocument { dialect, html_file, ..LexedDocument::default() }
     }
 
     /// The content of a crawl's record.
-    pub fn record(is_page: bool) -> Document {
-        Document { html_file: false, in_crawl: true, flawed: true, ..Document::new(is_page) }
+    pub fn record(is_page: bool) -> LexedDocument {
+        LexedDocument { html_file: false, in_crawl: true, flawed: true, ..LexedDocument::new(is_page) }
     }
 
     /// Whether something other than the file's end ends it.
@@ -118,7 +118,7 @@ impl Document {
     }
 
     /// Whether it is known, or shows in the look-ahead, that this is not XML.
-    pub fn is_sgml(&mut self, window: Window, open: &dyn OpenElements) -> Result<bool, Short> {
+    pub fn is_sgml(&mut self, window: Window, open: &dyn OpenElements) -> Result<bool, NeedsMore> {
         if !self.flawed && window.offset >= self.sound_until {
             let ahead = window.first(limits::LOOK_AHEAD)?;
             let mut names: Vec<&[u8]> = open.names().take(limits::DEPTH).collect();
@@ -137,7 +137,7 @@ impl Document {
         name: &[u8],
         window: Window,
         open: &dyn OpenElements,
-    ) -> Result<Option<Dialect>, Short> {
+    ) -> Result<Option<Dialect>, NeedsMore> {
         if self.dialect != Dialect::Plain || !self.rooted {
             return Ok(None);
         }
@@ -154,12 +154,12 @@ impl Document {
         self.dialect = dialect;
         self.flawed = true;
         self.rooted = false;
-        self.inner = Some(Inner { depth: open.depth(), has_root: false });
+        self.inner = Some(Embedded { depth: open.depth(), has_root: false });
         self.fence = (open.depth() > 0).then(|| Fence::new(offset, open.names().take(WRAPPERS)));
     }
 
     /// Takes note of the first tag of the document or of the inner one, which `window` starts with.
-    pub fn take_root(&mut self, name: &[u8], window: Window) -> Result<(), Short> {
+    pub fn take_root(&mut self, name: &[u8], window: Window) -> Result<(), NeedsMore> {
         let is = |wanted: &str| name.eq_ignore_ascii_case(wanted.as_bytes());
         if let Some(inner) = &mut self.inner {
             inner.has_root = self.dialect == Dialect::Embedded || is("html") || self.after_page;
@@ -178,7 +178,8 @@ impl Document {
 
     /// Takes note of an XML declaration outside every element.
     pub fn take_declaration(&mut self) {
-        *self = Document { declared: true, in_crawl: self.in_crawl, ..Document::new(self.html_file) };
+        *self =
+            LexedDocument { declared: true, in_crawl: self.in_crawl, ..LexedDocument::new(self.html_file) };
         if self.html_file {
             self.dialect = Dialect::Xhtml;
         }

@@ -22,12 +22,12 @@ pub(crate) use warc::is_crawl;
 use memchr::memchr;
 
 use super::html;
-use super::tag::{Attribute, Tag};
+use super::tag::{AttributeSpans, Tag};
 use super::text::Reading;
 use crate::limits;
-use document::{Document, Short, Window};
-use recognise::{Found, MARGIN, Recogniser, is_doctype, is_html_doctype};
-use section::Section;
+use document::{LexedDocument, NeedsMore, Window};
+use recognise::{MARGIN, Recognised, Recogniser, is_doctype, is_html_doctype};
+use section::Enclosure;
 use stops::Stop;
 use warc::Body;
 
@@ -66,9 +66,9 @@ impl Token {
 }
 
 #[derive(Clone, Copy)]
-enum State {
+enum LexerState {
     Text,
-    In(Section),
+    In(Enclosure),
     /// So many bytes remain that hold no tags.
     RawText(Reading, usize),
     /// The next so many bytes are a declaration.
@@ -79,10 +79,10 @@ enum State {
 }
 
 pub(crate) struct Lexer {
-    state: State,
+    state: LexerState,
     /// Of the next token, in the file.
     offset: u64,
-    document: Document,
+    document: LexedDocument,
     recogniser: Recogniser,
     /// The next record of a crawl, and whether nothing before it is a tag.
     record: Stop,
@@ -98,9 +98,9 @@ impl Lexer {
     pub fn new(file_name: &[u8], head: &[u8]) -> Lexer {
         let crawl = is_crawl(head);
         Lexer {
-            state: State::Text,
+            state: LexerState::Text,
             offset: 0,
-            document: Document::new(!crawl && html::is_html_file(file_name, head)),
+            document: LexedDocument::new(!crawl && html::is_html_file(file_name, head)),
             recogniser: Recogniser::default(),
             record: if crawl { Stop::NotBefore(0) } else { Stop::NEVER },
             opaque: false,
@@ -115,7 +115,7 @@ impl Lexer {
     }
 
     /// Of the latest token's tag.
-    pub fn attributes(&self) -> &[Attribute] {
+    pub fn attributes(&self) -> &[AttributeSpans] {
         &self.recogniser.attributes
     }
 
@@ -137,7 +137,7 @@ impl Lexer {
     pub fn ordinary<'a>(&self, input: &'a [u8], at_top: bool) -> Option<(Dialect, &'a [u8])> {
         let settled = self.document.rooted && (!at_top || self.document.flawed);
         let clear = self.clear_until.saturating_sub(self.offset).min(input.len() as u64) as usize;
-        (matches!(self.state, State::Text) && settled).then(|| (self.document.dialect, &input[..clear]))
+        (matches!(self.state, LexerState::Text) && settled).then(|| (self.document.dialect, &input[..clear]))
     }
 
     /// Whether, in the present dialect, a start tag of this name never changes how what follows it is lexed.
@@ -171,7 +171,7 @@ impl Lexer {
         loop {
             self.recogniser.attributes.clear();
             let window = self.window(input, visible, complete);
-            let lexed = if matches!(self.state, State::Headers) {
+            let lexed = if matches!(self.state, LexerState::Headers) {
                 self.headers(Window { bytes: input, offset: self.offset, complete })
             } else if window.bytes.is_empty() {
                 self.at_stop()
@@ -185,7 +185,7 @@ impl Lexer {
                 }
                 // The state has changed, and the same bytes are lexed anew.
                 Ok(None) => {}
-                Err(Short) => {
+                Err(NeedsMore) => {
                     if !self.document.fence.as_mut()?.extend(input, self.offset, visible) {
                         return None;
                     }
@@ -210,19 +210,19 @@ impl Lexer {
         Window { bytes, offset, complete }
     }
 
-    fn at_stop(&mut self) -> Result<Option<Token>, Short> {
+    fn at_stop(&mut self) -> Result<Option<Token>, NeedsMore> {
         if self.record.is_at(self.offset) {
-            self.state = State::Headers;
-            self.document = Document::record(false);
+            self.state = LexerState::Headers;
+            self.document = LexedDocument::record(false);
             return Ok(Some(Token { markup: Markup::Record, ..Token::unmarked(Reading::Text, 0) }));
         }
-        self.document.fence.take_if(|fence| fence.stop.is_at(self.offset)).ok_or(Short)?;
+        self.document.fence.take_if(|fence| fence.stop.is_at(self.offset)).ok_or(NeedsMore)?;
         self.document.leave();
-        self.state = State::Text;
+        self.state = LexerState::Text;
         Ok(None)
     }
 
-    fn headers(&mut self, record: Window) -> Result<Option<Token>, Short> {
+    fn headers(&mut self, record: Window) -> Result<Option<Token>, NeedsMore> {
         let headers = warc::headers(record.first(warc::LONGEST_HEADERS)?.bytes);
         let mut next = headers.length;
         // A length is believed if it leads to the next record. The content may then quote one.
@@ -236,9 +236,9 @@ impl Lexer {
             }
         }
         self.record = Stop::NotBefore(self.offset + next as u64);
-        self.document = Document::record(headers.body == Body::Page);
+        self.document = LexedDocument::record(headers.body == Body::Page);
         self.opaque = headers.body == Body::Opaque;
-        self.state = State::RawText(Reading::Raw, headers.length);
+        self.state = LexerState::RawText(Reading::Raw, headers.length);
         Ok(None)
     }
 
@@ -248,29 +248,32 @@ impl Lexer {
         window: Window,
         longest: usize,
         open: &dyn OpenElements,
-    ) -> Result<Option<Token>, Short> {
+    ) -> Result<Option<Token>, NeedsMore> {
         let token = match self.state {
-            State::Text if self.opaque => {
+            LexerState::Text if self.opaque => {
                 Token::up_to(longest, Reading::Raw, window.first(longest + 1)?.bytes)
             }
-            State::Text if self.block.is_at(self.offset) => return self.begin_block(window, open),
-            State::Text | State::Headers => return self.text(window, longest, open),
-            State::In(section) => self.section(section, window, longest)?,
-            State::RawText(reading, left) => {
-                let token = Token::up_to(longest, reading, window.bytes.get(..left).ok_or(Short)?);
-                self.state =
-                    if token.lead < left { State::RawText(reading, left - token.lead) } else { State::Text };
+            LexerState::Text if self.block.is_at(self.offset) => return self.begin_block(window, open),
+            LexerState::Text | LexerState::Headers => return self.text(window, longest, open),
+            LexerState::In(section) => self.section(section, window, longest)?,
+            LexerState::RawText(reading, left) => {
+                let token = Token::up_to(longest, reading, window.bytes.get(..left).ok_or(NeedsMore)?);
+                self.state = if token.lead < left {
+                    LexerState::RawText(reading, left - token.lead)
+                } else {
+                    LexerState::Text
+                };
                 token
             }
-            State::Declaration(length) => {
-                let declaration = window.bytes.get(..length).ok_or(Short)?;
-                self.state = State::Text;
+            LexerState::Declaration(length) => {
+                let declaration = window.bytes.get(..length).ok_or(NeedsMore)?;
+                self.state = LexerState::Text;
                 let counts = is_doctype(declaration)
                     && self.document.take_doctype(is_html_doctype(declaration), open.depth() == 0);
                 let markup = if counts { Markup::Doctype } else { Markup::Break };
                 Token { markup, ..Token::unmarked(Reading::Hidden, length) }
             }
-            State::Uuencoded => return self.block_lines(window, longest),
+            LexerState::Uuencoded => return self.block_lines(window, longest),
         };
         Ok(Some(token))
     }
@@ -281,7 +284,7 @@ impl Lexer {
         window: Window,
         longest: usize,
         open: &dyn OpenElements,
-    ) -> Result<Option<Token>, Short> {
+    ) -> Result<Option<Token>, NeedsMore> {
         let reading = self.document.dialect.text();
         let block = match self.block {
             Stop::At(at) if at - self.offset < window.bytes.len().min(longest) as u64 => {
@@ -299,13 +302,13 @@ impl Lexer {
             self.note_text(&text[..lead], open);
             let (markup, length) =
                 match self.recogniser.markup(window.skip(lead), &mut self.document, open)? {
-                    Found::Nothing => {
+                    Recognised::Nothing => {
                         self.recogniser.attributes.clear();
                         self.document.flawed = true;
                         from = lead + 1;
                         continue;
                     }
-                    Found::Inner(dialect) => {
+                    Recognised::Inner(dialect) => {
                         self.recogniser.attributes.clear();
                         if lead > 0 {
                             return Ok(Some(Token::unmarked(reading, lead)));
@@ -313,19 +316,19 @@ impl Lexer {
                         self.document.enter(dialect, self.offset, open);
                         return Ok(None);
                     }
-                    Found::Tag(tag, raw) => {
+                    Recognised::Tag(tag, raw) => {
                         if let Some((reading, length)) = raw {
-                            self.state = State::RawText(reading, length);
+                            self.state = LexerState::RawText(reading, length);
                         }
                         let length = tag.length;
                         (Markup::Tag(tag), length)
                     }
-                    Found::Section(section) => {
-                        self.state = State::In(section);
+                    Recognised::Section(section) => {
+                        self.state = LexerState::In(section);
                         (delimiter(section), section.opener())
                     }
-                    Found::Declaration(length) => {
-                        self.state = State::Declaration(length);
+                    Recognised::Declaration(length) => {
+                        self.state = LexerState::Declaration(length);
                         (Markup::Break, 0)
                     }
                 };
@@ -348,38 +351,38 @@ impl Lexer {
         }
     }
 
-    fn section(&mut self, section: Section, window: Window, longest: usize) -> Result<Token, Short> {
-        let reading = if section == Section::Cdata { Reading::Raw } else { Reading::Hidden };
+    fn section(&mut self, section: Enclosure, window: Window, longest: usize) -> Result<Token, NeedsMore> {
+        let reading = if section == Enclosure::Cdata { Reading::Raw } else { Reading::Hidden };
         if let Some(end) = section.end(&window.bytes[..window.bytes.len().min(longest + MARGIN)]) {
-            self.state = State::Text;
+            self.state = LexerState::Text;
             return Ok(Token { reading, lead: end.start, markup: delimiter(section), length: end.end });
         }
         let token = Token::up_to(longest, reading, window.first(longest + MARGIN)?.bytes);
-        if let Section::HtmlComment { .. } = section {
-            self.state = State::In(Section::HtmlComment { fresh: false });
+        if let Enclosure::HtmlComment { .. } = section {
+            self.state = LexerState::In(Enclosure::HtmlComment { fresh: false });
         }
         Ok(token)
     }
 
     /// Decides whether the `begin` that `window` starts with begins a uuencoded block.
-    fn begin_block(&mut self, window: Window, open: &dyn OpenElements) -> Result<Option<Token>, Short> {
+    fn begin_block(&mut self, window: Window, open: &dyn OpenElements) -> Result<Option<Token>, NeedsMore> {
         if self.document.dialect == Dialect::Plain
             && let Some(length) = uuencode::header(window.first(uuencode::REACH)?.bytes)
             && self.document.is_sgml(window, open)?
         {
-            self.state = State::Uuencoded;
+            self.state = LexerState::Uuencoded;
             return Ok(Some(Token::unmarked(Reading::Raw, length)));
         }
         self.block = Stop::NotBefore(self.offset + 1);
         Ok(None)
     }
 
-    fn block_lines(&mut self, window: Window, longest: usize) -> Result<Option<Token>, Short> {
+    fn block_lines(&mut self, window: Window, longest: usize) -> Result<Option<Token>, NeedsMore> {
         let bytes = window.first(longest + uuencode::REACH)?.bytes;
         let mut length = 0;
         while length < longest {
             let Some(line) = uuencode::data_line(&bytes[length..]) else {
-                self.state = State::Text;
+                self.state = LexerState::Text;
                 break;
             };
             length += line;
@@ -388,6 +391,6 @@ impl Lexer {
     }
 }
 
-fn delimiter(section: Section) -> Markup {
-    if section == Section::Cdata { Markup::Glue } else { Markup::Break }
+fn delimiter(section: Enclosure) -> Markup {
+    if section == Enclosure::Cdata { Markup::Glue } else { Markup::Break }
 }

@@ -6,7 +6,7 @@
 use memchr::{memchr2, memmem};
 
 use crate::markup::reference::{LONGEST_REFERENCE, reference};
-use crate::markup::tag::{self, Attribute, Form, Miss, Rules};
+use crate::markup::tag::{self, AttributeSpans, Miss, ScanRules, TagForm};
 
 /// What ends the search.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +56,7 @@ pub(super) fn has_flaw<'a>(
                 attributes.clear();
                 let tag = match tag::scan(
                     bytes,
-                    Rules { complete, lenient: false, html: false },
+                    ScanRules { complete, lenient: false, html: false },
                     &mut attributes,
                 ) {
                     Ok(tag) => tag,
@@ -65,7 +65,7 @@ pub(super) fn has_flaw<'a>(
                 };
                 let name = &bytes[tag.name];
                 let fits = match tag.form {
-                    Form::End => open.pop() == Some(name),
+                    TagForm::End => open.pop() == Some(name),
                     _ => {
                         !(rooted && open.is_empty()) && attributes.iter().all(|found| is_quoted(found, bytes))
                     }
@@ -73,7 +73,7 @@ pub(super) fn has_flaw<'a>(
                 if !fits {
                     return true;
                 }
-                if tag.form == Form::Start {
+                if tag.form == TagForm::Start {
                     open.push(name);
                 }
                 if open.is_empty() && until == Until::Root {
@@ -88,6 +88,6 @@ pub(super) fn has_flaw<'a>(
     }
 }
 
-fn is_quoted(attribute: &Attribute, tag: &[u8]) -> bool {
+fn is_quoted(attribute: &AttributeSpans, tag: &[u8]) -> bool {
     attribute.value.as_ref().is_some_and(|value| matches!(tag[value.start - 1], b'"' | b'\''))
 }

@@ -2,10 +2,10 @@
 
 use memchr::{memchr, memchr2};
 
-use super::document::{Dialect, Document, OpenElements, Short, Window};
-use super::section::Section;
+use super::document::{Dialect, LexedDocument, NeedsMore, OpenElements, Window};
+use super::section::Enclosure;
 use crate::limits;
-use crate::markup::tag::{self, Attribute, Form, Miss, Rules, Tag, is_name_start};
+use crate::markup::tag::{self, AttributeSpans, Miss, ScanRules, Tag, TagForm, is_name_start};
 use crate::markup::text::Reading;
 use crate::markup::{doctype, html, is_space};
 
@@ -14,12 +14,12 @@ pub(super) const MARGIN: usize = 16;
 /// In SGML, an instruction that holds a `<` is believed only if it ends as XML's do, within so many bytes.
 const ODD_INSTRUCTION: usize = 4 << 10;
 
-pub(super) enum Found {
+pub(super) enum Recognised {
     /// The `<` is text.
     Nothing,
     /// With the reading and length of the raw text after it.
     Tag(Tag, Option<(Reading, usize)>),
-    Section(Section),
+    Section(Enclosure),
     /// A declaration of this length.
     Declaration(usize),
     /// The first markup of a page or document inside a wrapper.
@@ -28,7 +28,7 @@ pub(super) enum Found {
 
 /// What is searched for in the look-ahead.
 #[derive(Clone, Copy)]
-enum Sought {
+enum Terminator {
     Comment,
     Instruction,
     Cdata,
@@ -47,7 +47,7 @@ pub(super) struct Recogniser {
     /// A tag was too long, and became text.
     pub over_limit: bool,
     /// Of the latest tag.
-    pub attributes: Vec<Attribute>,
+    pub attributes: Vec<AttributeSpans>,
 }
 
 impl Recogniser {
@@ -56,18 +56,20 @@ impl Recogniser {
     pub fn markup(
         &mut self,
         at: Window,
-        document: &mut Document,
+        document: &mut LexedDocument,
         open: &dyn OpenElements,
-    ) -> Result<Found, Short> {
+    ) -> Result<Recognised, NeedsMore> {
         if at.bytes.len() < MARGIN && !at.complete {
-            return Err(Short);
+            return Err(NeedsMore);
         }
         let html = document.dialect == Dialect::Html;
         match at.bytes {
-            [_, b'!', b'-', b'-', ..] if html => Ok(Found::Section(Section::HtmlComment { fresh: true })),
-            [_, b'!', b'-', b'-', ..] => self.terminated(Section::Comment, Sought::Comment, at),
+            [_, b'!', b'-', b'-', ..] if html => {
+                Ok(Recognised::Section(Enclosure::HtmlComment { fresh: true }))
+            }
+            [_, b'!', b'-', b'-', ..] => self.terminated(Enclosure::Comment, Terminator::Comment, at),
             [_, b'!', ..] if at.bytes.starts_with(b"<![CDATA[") => {
-                self.terminated(Section::Cdata, Sought::Cdata, at)
+                self.terminated(Enclosure::Cdata, Terminator::Cdata, at)
             }
             [_, b'!', ..] => self.declaration(at, document),
             [_, b'?', b'x', b'm', b'l', next, ..] if is_space(*next) => {
@@ -79,21 +81,26 @@ impl Recogniser {
     }
 
     /// A section, unless it has no terminator.
-    fn terminated(&mut self, section: Section, sought: Sought, at: Window) -> Result<Found, Short> {
+    fn terminated(
+        &mut self,
+        section: Enclosure,
+        sought: Terminator,
+        at: Window,
+    ) -> Result<Recognised, NeedsMore> {
         let inside = at.skip(section.opener());
         let found = self.ahead(sought, inside, |bytes| section.end(bytes).map(|end| end.start))?;
         // A section that runs past the look-ahead is given the benefit of the doubt.
         let believed = found.is_some() || inside.bytes.len() > limits::LOOK_AHEAD;
-        Ok(if believed { Found::Section(section) } else { Found::Nothing })
+        Ok(if believed { Recognised::Section(section) } else { Recognised::Nothing })
     }
 
     /// Searches the look-ahead, skipping what an earlier search for the same thing has covered.
     fn ahead(
         &mut self,
-        sought: Sought,
+        sought: Terminator,
         at: Window,
         find: impl Fn(&[u8]) -> Option<usize>,
-    ) -> Result<Option<usize>, Short> {
+    ) -> Result<Option<usize>, NeedsMore> {
         let window = &at.bytes[..at.bytes.len().min(limits::LOOK_AHEAD)];
         let searched = &mut self.searched[sought as usize];
         let from = searched.saturating_sub(at.offset).min(window.len() as u64) as usize;
@@ -108,14 +115,14 @@ impl Recogniser {
     fn xml_declaration(
         &mut self,
         at: Window,
-        document: &mut Document,
+        document: &mut LexedDocument,
         open: &dyn OpenElements,
-    ) -> Result<Found, Short> {
+    ) -> Result<Recognised, NeedsMore> {
         if open.depth() > 0 && document.dialect == Dialect::Plain {
-            return Ok(Found::Inner(Dialect::Embedded));
+            return Ok(Recognised::Inner(Dialect::Embedded));
         }
         let found = self.instruction(at, document, open)?;
-        if open.depth() == 0 && !matches!(found, Found::Nothing) {
+        if open.depth() == 0 && !matches!(found, Recognised::Nothing) {
             document.take_declaration();
         }
         Ok(found)
@@ -124,18 +131,18 @@ impl Recogniser {
     fn instruction(
         &mut self,
         at: Window,
-        document: &mut Document,
+        document: &mut LexedDocument,
         open: &dyn OpenElements,
-    ) -> Result<Found, Short> {
+    ) -> Result<Recognised, NeedsMore> {
         if document.dialect == Dialect::Html {
-            return Ok(Found::Section(Section::ShortInstruction));
+            return Ok(Recognised::Section(Enclosure::ShortInstruction));
         }
         if !at.bytes.get(2).is_some_and(|&next| is_name_start(next)) {
-            return Ok(Found::Nothing);
+            return Ok(Recognised::Nothing);
         }
         if document.dialect == Dialect::Plain && !document.declared {
             let inside = at.skip(2);
-            let bracket = self.ahead(Sought::Bracket, inside, |bytes| memchr2(b'<', b'>', bytes))?;
+            let bracket = self.ahead(Terminator::Bracket, inside, |bytes| memchr2(b'<', b'>', bytes))?;
             let short = bracket.is_some_and(|bracket| inside.bytes[bracket] == b'>');
             let end = match bracket {
                 Some(_) if short => bracket,
@@ -144,14 +151,18 @@ impl Recogniser {
             // Where XML and SGML agree, there is no need to know which this is.
             let agreed = end.is_some_and(|end| inside.bytes[..end].ends_with(b"?"));
             if !agreed && document.is_sgml(at, open)? {
-                return Ok(if short { Found::Section(Section::ShortInstruction) } else { Found::Nothing });
+                return Ok(if short {
+                    Recognised::Section(Enclosure::ShortInstruction)
+                } else {
+                    Recognised::Nothing
+                });
             }
         }
-        self.terminated(Section::Instruction, Sought::Instruction, at)
+        self.terminated(Enclosure::Instruction, Terminator::Instruction, at)
     }
 
     /// A document type declaration, or another `<!…>` such as HTML's `<![endif]>`.
-    fn declaration(&mut self, at: Window, document: &Document) -> Result<Found, Short> {
+    fn declaration(&mut self, at: Window, document: &LexedDocument) -> Result<Recognised, NeedsMore> {
         let (window, complete) = longest_tag(at);
         let length = if is_doctype(window) && at.offset >= self.strict_until {
             doctype::scan(window, complete, &mut |_| ()).ok_or(Miss::Short)
@@ -164,40 +175,45 @@ impl Recogniser {
         } else {
             Err(Miss::At(0))
         };
-        let Some(length) = self.settle(length, at)? else { return Ok(Found::Nothing) };
+        let Some(length) = self.settle(length, at)? else { return Ok(Recognised::Nothing) };
         if document.dialect == Dialect::Plain && document.rooted && is_html_doctype(&window[..length]) {
-            return Ok(Found::Inner(Dialect::Html));
+            return Ok(Recognised::Inner(Dialect::Html));
         }
-        Ok(Found::Declaration(length))
+        Ok(Recognised::Declaration(length))
     }
 
     #[inline]
-    fn tag(&mut self, at: Window, document: &mut Document, open: &dyn OpenElements) -> Result<Found, Short> {
+    fn tag(
+        &mut self,
+        at: Window,
+        document: &mut LexedDocument,
+        open: &dyn OpenElements,
+    ) -> Result<Recognised, NeedsMore> {
         let (window, complete) = longest_tag(at);
         let rules =
-            Rules { complete, lenient: at.offset >= self.strict_until, html: document.dialect.is_page() };
+            ScanRules { complete, lenient: at.offset >= self.strict_until, html: document.dialect.is_page() };
         let scanned = tag::scan(window, rules, &mut self.attributes);
-        let Some(tag) = self.settle(scanned, at)? else { return Ok(Found::Nothing) };
+        let Some(tag) = self.settle(scanned, at)? else { return Ok(Recognised::Nothing) };
         let name = &window[tag.name.clone()];
-        if tag.form == Form::Start
+        if tag.form == TagForm::Start
             && let Some(dialect) = document.begun_by_tag(name, at, open)?
         {
-            return Ok(Found::Inner(dialect));
+            return Ok(Recognised::Inner(dialect));
         }
         let mut raw = None;
-        if document.dialect == Dialect::Html && tag.form == Form::Start {
+        if document.dialect == Dialect::Html && tag.form == TagForm::Start {
             raw = self.raw_text(name, at.skip(tag.length), document.is_wrapped())?;
         }
         // Last, because this tag is met again if anything above waits for more input.
         if !document.rooted {
             document.take_root(name, at)?;
         }
-        Ok(Found::Tag(tag, raw))
+        Ok(Recognised::Tag(tag, raw))
     }
 
     /// Turns a failed scan into "text" or "more input".
     #[inline]
-    fn settle<T>(&mut self, scanned: Result<T, Miss>, at: Window) -> Result<Option<T>, Short> {
+    fn settle<T>(&mut self, scanned: Result<T, Miss>, at: Window) -> Result<Option<T>, NeedsMore> {
         let reached = match scanned {
             Ok(found) => return Ok(Some(found)),
             Err(Miss::Short) => at.first(limits::TAG)?.bytes.len(),
@@ -214,13 +230,14 @@ impl Recogniser {
         name: &[u8],
         content: Window,
         wrapped: bool,
-    ) -> Result<Option<(Reading, usize)>, Short> {
+    ) -> Result<Option<(Reading, usize)>, NeedsMore> {
         let Some(reading) = html::traits_as_spelt(name).content else { return Ok(None) };
         // One memo serves all names: after an element that never ends, none nearby is raw.
-        let length = match self.ahead(Sought::RawText, content, |bytes| html::raw_text_end(name, bytes))? {
-            None if wrapped && content.bytes.len() <= limits::LOOK_AHEAD => content.bytes.len(),
-            found => found.unwrap_or(0),
-        };
+        let length =
+            match self.ahead(Terminator::RawText, content, |bytes| html::raw_text_end(name, bytes))? {
+                None if wrapped && content.bytes.len() <= limits::LOOK_AHEAD => content.bytes.len(),
+                found => found.unwrap_or(0),
+            };
         Ok((length > 0).then_some((reading, length)))
     }
 }

@@ -7,7 +7,7 @@ use memchr::{memchr, memmem};
 use crate::markup::html;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Section {
+pub(super) enum Enclosure {
     Comment,
     Instruction,
     Cdata,
@@ -19,12 +19,12 @@ pub(super) enum Section {
     ShortInstruction,
 }
 
-impl Section {
+impl Enclosure {
     pub fn opener(self) -> usize {
         match self {
-            Section::Comment | Section::HtmlComment { .. } => "<!--".len(),
-            Section::Instruction | Section::ShortInstruction => "<?".len(),
-            Section::Cdata => "<![CDATA[".len(),
+            Enclosure::Comment | Enclosure::HtmlComment { .. } => "<!--".len(),
+            Enclosure::Instruction | Enclosure::ShortInstruction => "<?".len(),
+            Enclosure::Cdata => "<![CDATA[".len(),
         }
     }
 
@@ -32,11 +32,11 @@ impl Section {
     pub fn end(self, inside: &[u8]) -> Option<Range<usize>> {
         let find = |terminator: &[u8]| memmem::find(inside, terminator).map(|at| at..at + terminator.len());
         match self {
-            Section::Comment => find(b"-->"),
-            Section::Instruction => find(b"?>"),
-            Section::Cdata => find(b"]]>"),
-            Section::HtmlComment { fresh } => html::comment_end(inside, fresh),
-            Section::ShortInstruction => memchr(b'>', inside).map(|at| at..at + 1),
+            Enclosure::Comment => find(b"-->"),
+            Enclosure::Instruction => find(b"?>"),
+            Enclosure::Cdata => find(b"]]>"),
+            Enclosure::HtmlComment { fresh } => html::comment_end(inside, fresh),
+            Enclosure::ShortInstruction => memchr(b'>', inside).map(|at| at..at + 1),
         }
     }
 }

@@ -5,8 +5,8 @@ use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::Event;
 use quick_xml::reader::Config;
 
-use super::doctype::{Declarations, Entity, Progress};
-use super::scanner::{BARE_AMPERSAND, Checked, Fault, Reference, Scanner, is_name_start};
+use super::doctype::{Declarations, Entity, EntityCheck};
+use super::scanner::{BARE_AMPERSAND, Checked, CheckedReference, Fault, StrictScanner, is_name_start};
 
 /// Entities nested deeper than this are taken on trust, to bound the stack.
 const MAX_ENTITY_DEPTH: usize = 64;
@@ -34,7 +34,7 @@ pub(super) fn explain(error: &Error, source: &str) -> Fault {
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Stage {
+enum DocumentPart {
     Start,
     Prolog,
     AfterDoctype,
@@ -42,37 +42,37 @@ enum Stage {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum ReferenceSite {
     Content,
     Attribute,
 }
 
 /// Checks a document, or the text of an entity, one event at a time.
-pub(super) struct Content<'a> {
+pub(super) struct ContentChecker<'a> {
     declarations: &'a mut Declarations,
     /// How many entities deep this text is; 0 for the document.
     depth: usize,
-    stage: Stage,
+    stage: DocumentPart,
     /// The names of the open elements, joined, and where each starts.
     names: String,
     open: Vec<usize>,
 }
 
-impl<'a> Content<'a> {
+impl<'a> ContentChecker<'a> {
     pub(super) fn document(declarations: &'a mut Declarations) -> Self {
-        Self { declarations, depth: 0, stage: Stage::Start, names: String::new(), open: Vec::new() }
+        Self { declarations, depth: 0, stage: DocumentPart::Start, names: String::new(), open: Vec::new() }
     }
 
     /// Checks `event`, which is written as `source`.
     pub(super) fn check(&mut self, event: &Event, source: &str) -> Checked {
-        let mut scanner = Scanner::new(source);
+        let mut scanner = StrictScanner::new(source);
         let outside = self.depth == 0 && self.open.is_empty();
         let stage = self.stage;
-        if stage == Stage::Start {
-            self.stage = Stage::Prolog;
+        if stage == DocumentPart::Start {
+            self.stage = DocumentPart::Prolog;
         }
         match event {
-            Event::Decl(_) if stage == Stage::Start => {
+            Event::Decl(_) if stage == DocumentPart::Start => {
                 let declaration = scanner.xml_declaration()?;
                 self.declarations.version_1_1 = declaration.version == "1.1";
                 self.declarations.standalone = declaration.standalone;
@@ -80,16 +80,16 @@ impl<'a> Content<'a> {
             }
             Event::Decl(_) | Event::PI(_) => scanner.instruction(),
             Event::Comment(_) => scanner.comment(),
-            Event::DocType(_) if stage > Stage::Prolog => {
+            Event::DocType(_) if stage > DocumentPart::Prolog => {
                 scanner.fail("a DOCTYPE must come once, before the root element")
             }
             Event::DocType(_) => {
-                self.stage = Stage::AfterDoctype;
+                self.stage = DocumentPart::AfterDoctype;
                 self.declarations.read_doctype(&mut scanner, |declarations, value| {
-                    Content::document(declarations).attribute_value(value)
+                    ContentChecker::document(declarations).attribute_value(value)
                 })
             }
-            Event::Start(_) | Event::Empty(_) if outside && stage == Stage::RootSeen => {
+            Event::Start(_) | Event::Empty(_) if outside && stage == DocumentPart::RootSeen => {
                 scanner.fail("a second root element")
             }
             Event::Start(_) | Event::Empty(_) => self.start_tag(scanner),
@@ -103,17 +103,17 @@ impl<'a> Content<'a> {
                 None => Ok(()),
             },
             Event::CData(_) => Ok(()),
-            Event::GeneralRef(_) => self.reference(&mut scanner, Place::Content),
+            Event::GeneralRef(_) => self.reference(&mut scanner, ReferenceSite::Content),
             Event::Eof => match self.open.last() {
                 Some(&start) => scanner.fail(format!("`<{}>` is never closed", &self.names[start..])),
-                None if stage < Stage::RootSeen => scanner.fail("no root element"),
+                None if stage < DocumentPart::RootSeen => scanner.fail("no root element"),
                 None => Ok(()),
             },
         }
     }
 
-    fn start_tag(&mut self, mut scanner: Scanner) -> Checked {
-        self.stage = Stage::RootSeen;
+    fn start_tag(&mut self, mut scanner: StrictScanner) -> Checked {
+        self.stage = DocumentPart::RootSeen;
         scanner.expect("<")?;
         let name = scanner.name().map_err(|_| Fault::new(0, BARE_LESS_THAN))?;
         let mut attributes = Vec::new();
@@ -140,7 +140,7 @@ impl<'a> Content<'a> {
         }
     }
 
-    fn end_tag(&mut self, mut scanner: Scanner) -> Checked {
+    fn end_tag(&mut self, mut scanner: StrictScanner) -> Checked {
         scanner.expect("</")?;
         let name = scanner.name()?;
         let Some(start) = self.open.pop() else {
@@ -155,34 +155,36 @@ impl<'a> Content<'a> {
         scanner.expect(">")
     }
 
-    fn attribute_value(&mut self, mut value: Scanner) -> Checked {
+    fn attribute_value(&mut self, mut value: StrictScanner) -> Checked {
         loop {
             value.take_while(|c| c != '&' && c != '<');
             match value.rest.chars().next() {
                 None => return Ok(()),
                 Some('<') => return value.fail("`<` in an attribute's value; write it as `&lt;`"),
-                Some(_) => self.reference(&mut value, Place::Attribute)?,
+                Some(_) => self.reference(&mut value, ReferenceSite::Attribute)?,
             }
         }
     }
 
-    fn reference(&mut self, scanner: &mut Scanner, place: Place) -> Checked {
+    fn reference(&mut self, scanner: &mut StrictScanner, place: ReferenceSite) -> Checked {
         let offset = scanner.offset;
         match scanner.reference(self.declarations.version_1_1)? {
-            Reference::Char(_) | Reference::Entity("lt" | "gt" | "amp" | "apos" | "quot") => Ok(()),
-            Reference::Entity(name) => {
+            CheckedReference::Char(_) | CheckedReference::Entity("lt" | "gt" | "amp" | "apos" | "quot") => {
+                Ok(())
+            }
+            CheckedReference::Entity(name) => {
                 let fault = |cause| Fault::new(offset, format!("the entity `&{name};` {cause}"));
                 self.entity(name, place).map_err(fault)
             }
         }
     }
 
-    fn entity(&mut self, name: &str, place: Place) -> Result<(), String> {
+    fn entity(&mut self, name: &str, place: ReferenceSite) -> Result<(), String> {
         let may_be_unseen = self.declarations.incomplete && !self.declarations.standalone;
         let text = match self.declarations.entities.get(name) {
             None if may_be_unseen => return Ok(()),
             None => return Err("is not declared".into()),
-            Some(Entity::External) if place == Place::Content => return Ok(()),
+            Some(Entity::External) if place == ReferenceSite::Content => return Ok(()),
             Some(Entity::External) => {
                 return Err("is external, and so not allowed in an attribute".into());
             }
@@ -190,29 +192,32 @@ impl<'a> Content<'a> {
                 return Err("is unparsed, and so cannot be referred to".into());
             }
             Some(Entity::Internal { text, in_content, in_attribute }) => {
-                match if place == Place::Content { in_content } else { in_attribute } {
-                    Progress::Checking => return Err("refers to itself".into()),
-                    Progress::Unchecked if self.depth < MAX_ENTITY_DEPTH => text.clone(),
-                    Progress::Unchecked | Progress::Checked => return Ok(()),
+                match if place == ReferenceSite::Content { in_content } else { in_attribute } {
+                    EntityCheck::Checking => return Err("refers to itself".into()),
+                    EntityCheck::Unchecked if self.depth < MAX_ENTITY_DEPTH => text.clone(),
+                    EntityCheck::Unchecked | EntityCheck::Checked => return Ok(()),
                 }
             }
         };
-        self.set_progress(name, place, Progress::Checking);
-        let mut inner =
-            Content { depth: self.depth + 1, stage: Stage::RootSeen, ..Content::document(self.declarations) };
-        let checked = match place {
-            Place::Content => inner.fragment(&text),
-            Place::Attribute => inner.attribute_value(Scanner::new(&text)),
+        self.set_progress(name, place, EntityCheck::Checking);
+        let mut inner = ContentChecker {
+            depth: self.depth + 1,
+            stage: DocumentPart::RootSeen,
+            ..ContentChecker::document(self.declarations)
         };
-        self.set_progress(name, place, Progress::Checked);
+        let checked = match place {
+            ReferenceSite::Content => inner.fragment(&text),
+            ReferenceSite::Attribute => inner.attribute_value(StrictScanner::new(&text)),
+        };
+        self.set_progress(name, place, EntityCheck::Checked);
         checked.map_err(|fault| format!("holds a flaw: {}", fault.cause))
     }
 
-    fn set_progress(&mut self, name: &str, place: Place, progress: Progress) {
+    fn set_progress(&mut self, name: &str, place: ReferenceSite, progress: EntityCheck) {
         if let Some(Entity::Internal { in_content, in_attribute, .. }) =
             self.declarations.entities.get_mut(name)
         {
-            *if place == Place::Content { in_content } else { in_attribute } = progress;
+            *if place == ReferenceSite::Content { in_content } else { in_attribute } = progress;
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::dtd::{self, external_id};
-use super::scanner::{Checked, Reference, Scanner};
+use super::scanner::{Checked, CheckedReference, StrictScanner};
 
 /// What the prolog says about the rest of the document.
 #[derive(Default)]
@@ -17,24 +17,28 @@ pub(super) struct Declarations {
 }
 
 pub(super) enum Entity {
-    Internal { text: String, in_content: Progress, in_attribute: Progress },
+    Internal { text: String, in_content: EntityCheck, in_attribute: EntityCheck },
     External,
     Unparsed,
 }
 
 /// An entity's text is checked once for each kind of place, so nesting cannot multiply the work.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Progress {
+pub(super) enum EntityCheck {
     Unchecked,
     Checking,
     Checked,
 }
 
 /// Checks an attribute's default value against the entities declared before it.
-type CheckDefault = fn(&mut Declarations, Scanner) -> Checked;
+type CheckDefault = fn(&mut Declarations, StrictScanner) -> Checked;
 
 impl Declarations {
-    pub(super) fn read_doctype(&mut self, scanner: &mut Scanner, check_default: CheckDefault) -> Checked {
+    pub(super) fn read_doctype(
+        &mut self,
+        scanner: &mut StrictScanner,
+        check_default: CheckDefault,
+    ) -> Checked {
         scanner.expect("<!DOCTYPE")?;
         scanner.expect_space()?;
         scanner.name()?;
@@ -48,7 +52,7 @@ impl Declarations {
         scanner.expect(">")
     }
 
-    fn read_subset(&mut self, scanner: &mut Scanner, check_default: CheckDefault) -> Checked {
+    fn read_subset(&mut self, scanner: &mut StrictScanner, check_default: CheckDefault) -> Checked {
         loop {
             scanner.space();
             if scanner.eat("]") {
@@ -76,7 +80,7 @@ impl Declarations {
         }
     }
 
-    fn read_entity(&mut self, scanner: &mut Scanner) -> Checked {
+    fn read_entity(&mut self, scanner: &mut StrictScanner) -> Checked {
         scanner.expect_space()?;
         let parameter = scanner.eat("%");
         if parameter {
@@ -86,7 +90,11 @@ impl Declarations {
         scanner.expect_space()?;
         let entity = if !external_id(scanner)? {
             let text = self.replacement_text(scanner.quoted()?)?;
-            Entity::Internal { text, in_content: Progress::Unchecked, in_attribute: Progress::Unchecked }
+            Entity::Internal {
+                text,
+                in_content: EntityCheck::Unchecked,
+                in_attribute: EntityCheck::Unchecked,
+            }
         } else if !parameter && scanner.space() && scanner.eat("NDATA") {
             scanner.expect_space()?;
             scanner.name()?;
@@ -103,7 +111,7 @@ impl Declarations {
     }
 
     /// Character references are replaced when an entity is declared, others when it is used.
-    fn replacement_text(&self, mut value: Scanner) -> Checked<String> {
+    fn replacement_text(&self, mut value: StrictScanner) -> Checked<String> {
         let mut text = String::new();
         loop {
             text += value.take_while(|c| c != '&' && c != '%');
@@ -113,8 +121,8 @@ impl Declarations {
                 return value.fail("`%` inside a declaration of the internal subset");
             }
             match value.reference(self.version_1_1)? {
-                Reference::Char(c) => text.push(c),
-                Reference::Entity(name) => text.extend(["&", name, ";"]),
+                CheckedReference::Char(c) => text.push(c),
+                CheckedReference::Entity(name) => text.extend(["&", name, ";"]),
             }
         }
     }

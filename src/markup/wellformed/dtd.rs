@@ -1,11 +1,11 @@
 //! The syntax of element, attribute list and notation declarations, each read after its keyword.
 
-use super::scanner::{Checked, Scanner, is_name_char};
+use super::scanner::{Checked, StrictScanner, is_name_char};
 
 const ATTRIBUTE_TYPES: [&str; 8] =
     ["CDATA", "ID", "IDREF", "IDREFS", "ENTITY", "ENTITIES", "NMTOKEN", "NMTOKENS"];
 
-pub(super) fn element(scanner: &mut Scanner) -> Checked {
+pub(super) fn element(scanner: &mut StrictScanner) -> Checked {
     declared_name(scanner)?;
     scanner.expect_space()?;
     if !scanner.eat("EMPTY") && !scanner.eat("ANY") {
@@ -18,8 +18,8 @@ pub(super) fn element(scanner: &mut Scanner) -> Checked {
 
 /// Hands each default value to `check_default`.
 pub(super) fn attribute_list(
-    scanner: &mut Scanner,
-    mut check_default: impl FnMut(Scanner) -> Checked,
+    scanner: &mut StrictScanner,
+    mut check_default: impl FnMut(StrictScanner) -> Checked,
 ) -> Checked {
     declared_name(scanner)?;
     while scanner.space() && !scanner.rest.starts_with('>') {
@@ -37,7 +37,7 @@ pub(super) fn attribute_list(
     end(scanner)
 }
 
-pub(super) fn notation(scanner: &mut Scanner) -> Checked {
+pub(super) fn notation(scanner: &mut StrictScanner) -> Checked {
     declared_name(scanner)?;
     scanner.expect_space()?;
     if scanner.eat("PUBLIC") {
@@ -52,7 +52,7 @@ pub(super) fn notation(scanner: &mut Scanner) -> Checked {
 }
 
 /// Reads `SYSTEM "…"` or `PUBLIC "…" "…"`, and says whether either was there.
-pub(super) fn external_id(scanner: &mut Scanner) -> Checked<bool> {
+pub(super) fn external_id(scanner: &mut StrictScanner) -> Checked<bool> {
     if scanner.eat("PUBLIC") {
         public_id(scanner)?;
     } else if !scanner.eat("SYSTEM") {
@@ -62,25 +62,25 @@ pub(super) fn external_id(scanner: &mut Scanner) -> Checked<bool> {
     scanner.quoted().map(|_| true)
 }
 
-fn public_id(scanner: &mut Scanner) -> Checked {
+fn public_id(scanner: &mut StrictScanner) -> Checked {
     scanner.expect_space()?;
     let mut id = scanner.quoted()?;
     id.take_while(|c| c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c));
     if id.rest.is_empty() { Ok(()) } else { id.fail("this character is not allowed in a public identifier") }
 }
 
-fn declared_name(scanner: &mut Scanner) -> Checked {
+fn declared_name(scanner: &mut StrictScanner) -> Checked {
     scanner.expect_space()?;
     scanner.name().map(drop)
 }
 
-fn end(scanner: &mut Scanner) -> Checked {
+fn end(scanner: &mut StrictScanner) -> Checked {
     scanner.space();
     scanner.expect(">")
 }
 
 /// The rest of `(#PCDATA)` or `(#PCDATA | a | b)*`.
-fn mixed(scanner: &mut Scanner) -> Checked {
+fn mixed(scanner: &mut StrictScanner) -> Checked {
     scanner.space();
     if scanner.eat("|") {
         alternatives(scanner, |scanner| scanner.name().map(drop))?;
@@ -92,8 +92,8 @@ fn mixed(scanner: &mut Scanner) -> Checked {
 }
 
 /// The rest of `(a, (b | c)+)`, without recursion, as groups nest to any depth.
-fn children(scanner: &mut Scanner) -> Checked {
-    let repetition = |scanner: &mut Scanner| ["?", "*", "+"].iter().any(|mark| scanner.eat(mark));
+fn children(scanner: &mut StrictScanner) -> Checked {
+    let repetition = |scanner: &mut StrictScanner| ["?", "*", "+"].iter().any(|mark| scanner.eat(mark));
     // The separator of each open group, once it has one.
     let mut groups = vec![None];
     loop {
@@ -118,7 +118,7 @@ fn children(scanner: &mut Scanner) -> Checked {
     }
 }
 
-fn attribute_type(scanner: &mut Scanner) -> Checked {
+fn attribute_type(scanner: &mut StrictScanner) -> Checked {
     if scanner.eat("(") {
         return alternatives(scanner, |scanner| match scanner.take_while(is_name_char) {
             "" => scanner.fail("expected a name token"),
@@ -138,7 +138,7 @@ fn attribute_type(scanner: &mut Scanner) -> Checked {
 }
 
 /// `a | b | c)`.
-fn alternatives(scanner: &mut Scanner, item: impl Fn(&mut Scanner) -> Checked) -> Checked {
+fn alternatives(scanner: &mut StrictScanner, item: impl Fn(&mut StrictScanner) -> Checked) -> Checked {
     loop {
         scanner.space();
         item(scanner)?;

@@ -24,9 +24,9 @@ use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use crate::Result;
-use content::Content;
+use content::ContentChecker;
 use doctype::Declarations;
-use text::Text;
+use text::CheckedText;
 
 /// Bytes that tell JSON from XML, in any encoding.
 const START: u64 = 512 << 10;
@@ -45,10 +45,10 @@ pub fn check_well_formed(mut input: impl Read) -> Result<Option<Flaw>> {
 }
 
 fn check_xml(input: impl Read) -> Result<Option<Flaw>> {
-    let mut reader = Reader::from_reader(Text::new(input)?);
+    let mut reader = Reader::from_reader(CheckedText::new(input)?);
     content::configure(reader.config_mut());
     let mut declarations = Declarations::default();
-    let mut content = Content::document(&mut declarations);
+    let mut content = ContentChecker::document(&mut declarations);
     let mut buffer = Vec::new();
     loop {
         buffer.clear();

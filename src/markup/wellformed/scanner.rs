@@ -32,7 +32,7 @@ pub(crate) fn is_name_char(c: char) -> bool {
         || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
 }
 
-pub(super) enum Reference<'a> {
+pub(super) enum CheckedReference<'a> {
     Char(char),
     Entity(&'a str),
 }
@@ -44,12 +44,12 @@ pub(super) struct XmlDeclaration<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Scanner<'a> {
+pub(super) struct StrictScanner<'a> {
     pub(super) rest: &'a str,
     pub(super) offset: usize,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> StrictScanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         Self { rest: text, offset: 0 }
     }
@@ -126,7 +126,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// `&name;`, `&#10;` or `&#xA;`.
-    pub(super) fn reference(&mut self, version_1_1: bool) -> Checked<Reference<'a>> {
+    pub(super) fn reference(&mut self, version_1_1: bool) -> Checked<CheckedReference<'a>> {
         let start = *self;
         self.expect("&")?;
         let radix = [("#x", 16), ("#", 10)].into_iter().find(|(mark, _)| self.eat(mark));
@@ -138,10 +138,12 @@ impl<'a> Scanner<'a> {
             return start.fail(BARE_AMPERSAND);
         }
         let Some((mark, radix)) = radix else {
-            return Ok(Reference::Entity(body));
+            return Ok(CheckedReference::Entity(body));
         };
         match u32::from_str_radix(body, radix).ok().and_then(char::from_u32) {
-            Some(c) if is_char(c) || version_1_1 && ('\u{1}'..' ').contains(&c) => Ok(Reference::Char(c)),
+            Some(c) if is_char(c) || version_1_1 && ('\u{1}'..' ').contains(&c) => {
+                Ok(CheckedReference::Char(c))
+            }
             _ => start.fail(format!("`&{mark}{body};` is not a character that XML allows")),
         }
     }

@@ -5,14 +5,14 @@ use std::io::{self, BufRead, Read};
 use encoding_rs::{Encoding, WINDOWS_1252};
 
 use super::flaw::Flaw;
-use super::scanner::{Scanner, is_char};
+use super::scanner::{StrictScanner, is_char};
 use crate::Result;
 use crate::markup::encoding::Transcoder;
 
 const CHUNK: usize = 64 << 10;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-pub(super) struct Text<R> {
+pub(super) struct CheckedText<R> {
     input: R,
     transcoder: Transcoder,
     ended: bool,
@@ -23,11 +23,11 @@ pub(super) struct Text<R> {
     /// Checked text. It starts `dropped` bytes into the whole, at `position`.
     text: String,
     dropped: u64,
-    position: Position,
+    position: LineAndColumn,
     /// Where in `text` the current event starts, and how far the parser has read.
     kept: usize,
     consumed: usize,
-    stop: Option<Stop>,
+    stop: Option<TextEnd>,
 }
 
 /// What bytes above 127 mean once the transcoder is done.
@@ -40,19 +40,19 @@ enum HighBytes {
 }
 
 /// Why no text follows.
-enum Stop {
+enum TextEnd {
     Illegal(String),
     Failed(io::Error),
 }
 
 #[derive(Clone, Copy)]
-struct Position {
+struct LineAndColumn {
     line: u64,
     column: u64,
     after_cr: bool,
 }
 
-impl Position {
+impl LineAndColumn {
     fn advance(&mut self, text: &[u8]) {
         for &byte in text {
             match byte {
@@ -66,7 +66,7 @@ impl Position {
     }
 }
 
-impl<R: Read> Text<R> {
+impl<R: Read> CheckedText<R> {
     pub(super) fn new(input: R) -> io::Result<Self> {
         let mut text = Self {
             input,
@@ -77,7 +77,7 @@ impl<R: Read> Text<R> {
             version_1_1: false,
             text: String::new(),
             dropped: 0,
-            position: Position { line: 1, column: 1, after_cr: false },
+            position: LineAndColumn { line: 1, column: 1, after_cr: false },
             kept: 0,
             consumed: 0,
             stop: None,
@@ -91,10 +91,10 @@ impl<R: Read> Text<R> {
             text.unchecked.drain(..BYTE_ORDER_MARK.len());
         }
         if text.unchecked.starts_with(BYTE_ORDER_MARK) {
-            text.stop = Some(Stop::Illegal("a second byte order mark".into()));
+            text.stop = Some(TextEnd::Illegal("a second byte order mark".into()));
         }
         let head = text.unchecked.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        if let Ok(declaration) = Scanner::new(head).xml_declaration() {
+        if let Ok(declaration) = StrictScanner::new(head).xml_declaration() {
             text.version_1_1 = declaration.version == "1.1";
             if let Some(label) = declaration.encoding.filter(|_| label_counts) {
                 if label.to_ascii_lowercase().ends_with("ascii") {
@@ -129,8 +129,8 @@ impl<R: Read> Text<R> {
     /// Why reading stopped.
     pub(super) fn take_stop(&mut self) -> Result<Flaw> {
         match self.stop.take() {
-            Some(Stop::Illegal(cause)) => Ok(self.flaw(self.text.len(), cause)),
-            Some(Stop::Failed(error)) => Err(error.into()),
+            Some(TextEnd::Illegal(cause)) => Ok(self.flaw(self.text.len(), cause)),
+            Some(TextEnd::Failed(error)) => Err(error.into()),
             None => Err(io::Error::other("the text could not be read").into()),
         }
     }
@@ -166,7 +166,7 @@ impl<R: Read> Text<R> {
         self.push_legal(valid);
         bytes.drain(..valid.len());
         if self.stop.is_none() && !bytes.is_empty() && (self.ended || bytes.len() >= char::MAX.len_utf8()) {
-            self.stop = Some(Stop::Illegal("bytes that are not valid in the file's encoding".into()));
+            self.stop = Some(TextEnd::Illegal("bytes that are not valid in the file's encoding".into()));
         }
         self.unchecked = bytes;
     }
@@ -185,12 +185,13 @@ impl<R: Read> Text<R> {
             self.text.push_str(text);
         }
         if let Some((_, c)) = illegal {
-            self.stop = Some(Stop::Illegal(format!("the character U+{:04X} is not allowed", u32::from(c))));
+            self.stop =
+                Some(TextEnd::Illegal(format!("the character U+{:04X} is not allowed", u32::from(c))));
         }
     }
 }
 
-impl<R: Read> BufRead for Text<R> {
+impl<R: Read> BufRead for CheckedText<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.consumed == self.text.len() {
             if self.stop.is_some() {
@@ -207,7 +208,7 @@ impl<R: Read> BufRead for Text<R> {
             }
             match if self.ended { Ok(Vec::new()) } else { self.read_chunk() } {
                 Ok(_) => self.check_chunk(),
-                Err(error) => self.stop = Some(Stop::Failed(error)),
+                Err(error) => self.stop = Some(TextEnd::Failed(error)),
             }
         }
         Ok(&self.text.as_bytes()[self.consumed..])
@@ -218,7 +219,7 @@ impl<R: Read> BufRead for Text<R> {
     }
 }
 
-impl<R: Read> Read for Text<R> {
+impl<R: Read> Read for CheckedText<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);

@@ -15,22 +15,22 @@ const MOST_KEPT: usize = 32;
 
 /// No node from `first` to `last` passes; on a sibling axis, no such child of `parent`.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct BarrenStretch {
     parent: Node,
     pub first: Node,
     pub last: Node,
     nodes: u32,
 }
 
-impl Stretch {
-    pub fn of(parent: Node, node: Node) -> Stretch {
-        Stretch { parent, first: node, last: node, nodes: 1 }
+impl BarrenStretch {
+    pub fn of(parent: Node, node: Node) -> BarrenStretch {
+        BarrenStretch { parent, first: node, last: node, nodes: 1 }
     }
 
     /// This stretch and one that adjoins it.
-    pub fn joined(self, other: Option<Stretch>) -> Stretch {
+    pub fn joined(self, other: Option<BarrenStretch>) -> BarrenStretch {
         let Some(other) = other else { return self };
-        Stretch {
+        BarrenStretch {
             parent: self.parent,
             first: self.first.min(other.first),
             last: self.last.max(other.last),
@@ -41,18 +41,19 @@ impl Stretch {
 
 /// By a step's id, the latest last.
 #[derive(Default)]
-pub(super) struct Stretches(Vec<Vec<Stretch>>);
+pub(super) struct Stretches(Vec<Vec<BarrenStretch>>);
 
 impl Stretches {
     /// Takes out the stretch that holds a node, to be kept again once it has grown.
-    pub fn take(&mut self, step: StepId, parent: Node, node: Node) -> Option<Stretch> {
+    pub fn take(&mut self, step: StepId, parent: Node, node: Node) -> Option<BarrenStretch> {
         let kept = self.0.get_mut(step.0)?;
-        let holds =
-            |stretch: &Stretch| (stretch.first..=stretch.last).contains(&node) && stretch.parent == parent;
+        let holds = |stretch: &BarrenStretch| {
+            (stretch.first..=stretch.last).contains(&node) && stretch.parent == parent
+        };
         kept.iter().rposition(holds).map(|index| kept.remove(index))
     }
 
-    pub fn keep(&mut self, step: StepId, stretch: Option<Stretch>) {
+    pub fn keep(&mut self, step: StepId, stretch: Option<BarrenStretch>) {
         let Some(stretch) = stretch.filter(|stretch| stretch.nodes >= LEAST_NODES) else { return };
         if self.0.len() <= step.0 {
             self.0.resize_with(step.0 + 1, Vec::new);

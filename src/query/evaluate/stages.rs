@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::step::Walk;
 use super::{Evaluator, Flow, Visit};
 use crate::error::Result;
-use crate::query::tree::{Kind, Node, ROOT};
+use crate::query::tree::{Node, NodeKind, ROOT};
 use crate::query::xpath::{Axis, Step};
 
 pub(super) struct Stages<'a>(Vec<Stage<'a>>);
@@ -113,9 +113,9 @@ impl Stage<'_> {
         let covered = match self.outermost {
             _ if context != ROOT && !context.is_child() => return Ok(false),
             Some(ROOT) => true,
-            Some(outer) if outer.kind == Kind::Element => {
+            Some(outer) if outer.kind == NodeKind::Element => {
                 let end = evaluator.document.end_within(outer.at, context.at.segment)?;
-                end.is_none_or(|end| context < end.node(Kind::Element))
+                end.is_none_or(|end| context < end.node(NodeKind::Element))
             }
             _ => false,
         };

@@ -1,6 +1,6 @@
 //! One step from one node, and the predicates that count positions.
 
-use super::barren::Stretch;
+use super::barren::BarrenStretch;
 use super::{Context, Evaluator, Flow, Visit};
 use crate::error::Result;
 use crate::query::node_test::NodeTest;
@@ -11,7 +11,7 @@ use crate::query::xpath::{Axis, Predicate, Step};
 #[derive(Clone, Copy)]
 pub(super) struct Walk {
     cursor: Cursor,
-    /// On an axis where [`Stretch`]es are kept: the parent that they are kept under.
+    /// On an axis where [`BarrenStretch`]es are kept: the parent that they are kept under.
     shared: Option<Node>,
 }
 
@@ -140,7 +140,7 @@ impl Evaluator {
                     return Ok(Some(node));
                 }
             } else {
-                barren = Some(Stretch::of(parent, node).joined(barren));
+                barren = Some(BarrenStretch::of(parent, node).joined(barren));
             }
         }
         self.barren.keep(step.id, barren);

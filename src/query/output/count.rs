@@ -10,9 +10,9 @@ use crate::query::tree::Node;
 use crate::query::value::Value;
 
 #[derive(Clone)]
-struct Counter(u64);
+struct ResultCounter(u64);
 
-impl Collector for Counter {
+impl Collector for ResultCounter {
     type Batch = u64;
 
     fn add(&mut self, _: &mut Evaluator, _: &Plan, _: Node, _: Sink<u64>) -> Result<()> {
@@ -33,7 +33,7 @@ impl Archive {
     /// The number of a query's results.
     pub fn count(&self, query: &Query) -> Result<u64> {
         query.require_nodes("results to count")?;
-        let (mut total, mut counts) = run::start_counting(self, query, Counter(0))?;
+        let (mut total, mut counts) = run::start_counting(self, query, ResultCounter(0))?;
         while total < query.limit
             && let Some(count) = counts.next()
         {

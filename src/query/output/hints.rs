@@ -14,13 +14,13 @@ use crate::structure::template::Name;
 const SUGGESTIONS: usize = 3;
 
 /// A name that a step of the query is written with.
-struct Asked<'a> {
+struct WrittenName<'a> {
     attribute: bool,
     name: &'a str,
     test: &'a NameTest,
 }
 
-fn asked_names(query: &Query) -> Vec<Asked<'_>> {
+fn asked_names(query: &Query) -> Vec<WrittenName<'_>> {
     let subject = match &query.subject {
         Subject::Expr(expr) => Some(expr),
         Subject::Holders => None,
@@ -32,7 +32,7 @@ fn asked_names(query: &Query) -> Vec<Asked<'_>> {
             if let NodeTest::Name(test @ NameTest { names: Names::Written(name), .. }) = &step.test
                 && step.axis != Axis::Namespace
             {
-                asked.push(Asked { attribute: step.axis == Axis::Attribute, name, test });
+                asked.push(WrittenName { attribute: step.axis == Axis::Attribute, name, test });
             }
         });
     }
@@ -45,7 +45,7 @@ fn written(attribute: bool, name: &str) -> String {
 
 impl Archive {
     /// Whether the catalogue has a node with this name.
-    fn lists(&self, asked: &Asked) -> Result<bool> {
+    fn lists(&self, asked: &WrittenName) -> Result<bool> {
         let nodes = if asked.attribute { asked.test.attributes(None) } else { asked.test.elements(None) };
         let Some(nodes) = nodes else { return Ok(false) };
         Ok(self.counts(&nodes, 0..self.segments())?.into_iter().flatten().any(|count| count > 0))

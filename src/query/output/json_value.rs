@@ -4,13 +4,13 @@ use super::json::escape;
 use crate::error::Result;
 use crate::json::Type;
 use crate::json::strict::Checker;
-use crate::query::tree::{Document, Kind, Node};
+use crate::query::tree::{Document, Node, NodeKind};
 use crate::structure::template::Role;
 
 type Out<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 
 /// A value that has been begun.
-struct Open {
+struct OpenValue {
     kind: Type,
     has_members: bool,
 }
@@ -18,7 +18,7 @@ struct Open {
 impl Document {
     /// Whether a node is a JSON value or the text of one; for the root, whether it has only those.
     pub(in crate::query) fn is_json(&mut self, node: Node) -> Result<bool> {
-        if node.kind == Kind::Root {
+        if node.kind == NodeKind::Root {
             let mut all = None;
             self.each_top(|document, top| {
                 all = Some(all != Some(false) && document.is_json(top)?);
@@ -26,26 +26,26 @@ impl Document {
             })?;
             return Ok(all == Some(true));
         }
-        let value = if node.kind == Kind::Text { self.parent(node)? } else { node };
+        let value = if node.kind == NodeKind::Text { self.parent(node)? } else { node };
         Ok(self.json_type(value)?.is_some())
     }
 
     /// Walks over a node that [is JSON](Document::is_json), as valid JSON without white space.
     /// The root's values have commas between them.
     pub(in crate::query) fn each_json(&mut self, node: Node, out: Out) -> Result<()> {
-        if node.kind == Kind::Root {
+        if node.kind == NodeKind::Root {
             let mut comma = "";
             return self.each_top(|document, top| {
                 out(std::mem::replace(&mut comma, ","))?;
                 document.each_json(top, out)
             });
         }
-        if node.kind != Kind::Element {
+        if node.kind != NodeKind::Element {
             return out(&format!("\"{}\"", escape(&self.text(node)?)));
         }
         let mut from = node.at;
         let last = self.end(node.at)?;
-        let mut open: Vec<Open> = Vec::new();
+        let mut open: Vec<OpenValue> = Vec::new();
         // A string streams out; the text of any other scalar waits here for its end.
         let mut text = String::new();
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
@@ -63,7 +63,7 @@ impl Document {
                 }
                 let at = block.at(index);
                 if brief.role.is_element() && (at != last || at == node.at) {
-                    let value = at.node(Kind::Element);
+                    let value = at.node(NodeKind::Element);
                     if let Some(around) = open.last_mut() {
                         out(if std::mem::replace(&mut around.has_members, true) { "," } else { "" })?;
                         if around.kind == Type::Object {
@@ -73,7 +73,7 @@ impl Document {
                     let kind = self.json_type(value)?.unwrap_or(Type::Null);
                     out(kind.opener())?;
                     if brief.role == Role::Open {
-                        open.push(Open { kind, has_members: false });
+                        open.push(OpenValue { kind, has_members: false });
                     }
                 }
             }

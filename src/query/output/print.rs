@@ -55,7 +55,7 @@ impl Output {
 
 /// Printed bytes, and where each result ends in them.
 #[derive(Clone, Default)]
-struct Chunk {
+struct Printed {
     bytes: Vec<u8>,
     ends: Vec<usize>,
 }
@@ -65,13 +65,19 @@ struct Printer {
     output: Output,
     /// The results are items of a JSON array. Each has a comma before it.
     as_array: bool,
-    chunk: Chunk,
+    chunk: Printed,
     /// No result has been sent yet. The first goes at once, while the scan goes on.
     first: bool,
 }
 
 impl Printer {
-    fn print(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Chunk>) -> Result<()> {
+    fn print(
+        &mut self,
+        evaluator: &mut Evaluator,
+        plan: &Plan,
+        node: Node,
+        sink: Sink<Printed>,
+    ) -> Result<()> {
         let mut write = |text: &str| {
             // Sent before it grows, so that a short result is never split over chunks.
             if self.chunk.bytes.len() >= 2 * BATCH {
@@ -111,9 +117,9 @@ impl Printer {
 }
 
 impl Collector for Printer {
-    type Batch = Chunk;
+    type Batch = Printed;
 
-    fn add(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Chunk>) -> Result<()> {
+    fn add(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Printed>) -> Result<()> {
         self.print(evaluator, plan, node, sink)?;
         match self.output.format {
             Format::Standalone if self.as_array => {}
@@ -128,7 +134,7 @@ impl Collector for Printer {
     }
 
     /// What follows the last whole result belongs to one that failed.
-    fn finish(mut self) -> Chunk {
+    fn finish(mut self) -> Printed {
         self.chunk.bytes.truncate(self.chunk.ends.last().copied().unwrap_or(0));
         self.chunk
     }
@@ -143,7 +149,7 @@ impl Archive {
             return self.print_value(query, output, out);
         }
         let as_array = output.format == Format::Standalone && self.has_only_json_results(query)?;
-        let printer = Printer { output: output.clone(), as_array, chunk: Chunk::default(), first: true };
+        let printer = Printer { output: output.clone(), as_array, chunk: Printed::default(), first: true };
         let mut chunks = run::start(self, query, printer)?;
         let mut count = 0;
         let (head, foot) = match output.format {
@@ -154,7 +160,7 @@ impl Archive {
         let mut first_comma = as_array;
         out.write_all(head.as_bytes()).map_err(Error::Output)?;
         while count < query.limit
-            && let Some(Chunk { bytes, ends }) = chunks.next().transpose()?
+            && let Some(Printed { bytes, ends }) = chunks.next().transpose()?
         {
             let last = usize::try_from(query.limit - count - 1).ok().and_then(|index| ends.get(index));
             let start = usize::from(!bytes.is_empty() && std::mem::take(&mut first_comma));

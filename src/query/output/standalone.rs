@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::markup::text::to_utf8;
 use crate::markup::wellformed::{is_char, is_name_char, is_name_start};
 use crate::query::node_test::is_namespace_declaration;
-use crate::query::tree::{Block, Document, Kind, Node};
+use crate::query::tree::{Block, Document, Node, NodeKind};
 use crate::structure::template::Role;
 
 pub(super) const WRAPPER: (&str, &str) =
@@ -67,12 +67,12 @@ fn attributes(
 
 /// The open elements: each one's name, and the prefixes that it declares.
 #[derive(Default)]
-struct Open {
+struct OpenScopes {
     elements: Vec<(String, Vec<String>)>,
     prefixes: HashSet<String>,
 }
 
-impl Open {
+impl OpenScopes {
     fn start_tag(&mut self, name: String, mut attributes: Vec<(String, String)>) -> String {
         let mut seen = HashSet::new();
         attributes.retain(|(name, value)| {
@@ -120,12 +120,12 @@ pub(super) fn write(
     out: &mut dyn FnMut(&str) -> Result<()>,
 ) -> Result<()> {
     match node.kind {
-        Kind::Root => return document.each_top(|document, top| write(document, top, out)),
-        Kind::Text | Kind::Comment => {
+        NodeKind::Root => return document.each_top(|document, top| write(document, top, out)),
+        NodeKind::Text | NodeKind::Comment => {
             let wrapper = document.type_name(node)?;
             return out(&format!("<{wrapper}>{}</{wrapper}>", escaped(&document.text(node)?, false)));
         }
-        Kind::Attribute(_) | Kind::Namespace(_) | Kind::Instruction => {
+        NodeKind::Attribute(_) | NodeKind::Namespace(_) | NodeKind::Instruction => {
             let wrapper = document.type_name(node)?;
             let name = escaped(&document.name(node)?, true);
             return out(&format!(
@@ -133,18 +133,21 @@ pub(super) fn write(
                 escaped(&document.text(node)?, false)
             ));
         }
-        Kind::Element => {}
+        NodeKind::Element => {}
     }
     let mut inherited = Vec::new();
     for ancestor in document.lineage(node)?.into_iter().skip(1) {
         let (block, index) = document.locate(ancestor.at)?;
         inherited.extend(attributes(document, &block, index, true)?);
     }
-    let (mut from, last, mut open, mut text) =
-        (node.at, document.end(node.at)?, Open::default(), String::new());
+    let mut from = node.at;
+    let last = document.end(node.at)?;
+    let mut open = OpenScopes::default();
+    let mut text = String::new();
     while let Some((block, indexes)) = document.stretch(&mut from, last)? {
         for index in indexes {
-            let (brief, at) = (block.brief(index), block.at(index));
+            let brief = block.brief(index);
+            let at = block.at(index);
             if at != node.at {
                 text.clear();
                 document.slot_text(&block, index, 0, &mut text)?;
@@ -154,7 +157,7 @@ pub(super) fn write(
             if brief.role.is_element() && (at != last || at == node.at) {
                 let mut attributes = attributes(document, &block, index, false)?;
                 attributes.append(&mut inherited);
-                out(&open.start_tag(legal(&document.name(at.node(Kind::Element))?), attributes))?;
+                out(&open.start_tag(legal(&document.name(at.node(NodeKind::Element))?), attributes))?;
                 out(if brief.role == Role::Empty && open.end().is_some() { "/>" } else { ">" })?;
             }
         }

@@ -19,10 +19,10 @@ const FULL: usize = 1 << 20;
 const OVERHEAD: usize = 64;
 
 /// Texts, each with the number of results that have it.
-type Counts = Vec<(String, u64)>;
+type TextCounts = Vec<(String, u64)>;
 
 #[derive(Clone, Default)]
-struct Counter {
+struct TextCounter {
     /// Values that a template or a table column stores once. Each is spelt only when first met.
     by_id: HashMap<TextId, (String, u64), RandomState>,
     by_text: HashMap<String, u64, RandomState>,
@@ -30,11 +30,11 @@ struct Counter {
     bytes: usize,
     text: String,
     /// Under a limit, only the reader knows which results count, so it gets each apart and in order.
-    in_order: Option<Counts>,
+    in_order: Option<TextCounts>,
 }
 
-impl Counter {
-    fn take(&mut self) -> Counts {
+impl TextCounter {
+    fn take(&mut self) -> TextCounts {
         self.bytes = 0;
         match &mut self.in_order {
             Some(texts) => std::mem::take(texts),
@@ -43,10 +43,10 @@ impl Counter {
     }
 }
 
-impl Collector for Counter {
-    type Batch = Counts;
+impl Collector for TextCounter {
+    type Batch = TextCounts;
 
-    fn add(&mut self, evaluator: &mut Evaluator, _: &Plan, node: Node, sink: Sink<Counts>) -> Result<()> {
+    fn add(&mut self, evaluator: &mut Evaluator, _: &Plan, node: Node, sink: Sink<TextCounts>) -> Result<()> {
         let id = evaluator.document.text_id(node, &mut self.ids)?;
         if let Some((_, count)) = id.and_then(|id| self.by_id.get_mut(&id)) {
             *count += 1;
@@ -68,7 +68,7 @@ impl Collector for Counter {
         if self.bytes >= FULL { sink(self.take()) } else { Ok(()) }
     }
 
-    fn finish(mut self) -> Counts {
+    fn finish(mut self) -> TextCounts {
         self.take()
     }
 }
@@ -79,7 +79,7 @@ impl Collector for Counter {
 /// It ends after an error. Dropping it stops the query.
 pub struct Tally {
     /// The lock only keeps the iterator `Sync`.
-    batches: Mutex<Batches<Counts>>,
+    batches: Mutex<Batches<TextCounts>>,
     batch: std::vec::IntoIter<(String, u64)>,
     left: u64,
 }
@@ -106,7 +106,8 @@ impl Archive {
     /// Counts the texts of a query's results.
     pub fn tally(&self, query: &Query) -> Result<Tally> {
         query.require_nodes("texts to tally")?;
-        let counter = Counter { in_order: (query.limit < u64::MAX).then(Vec::new), ..Counter::default() };
+        let counter =
+            TextCounter { in_order: (query.limit < u64::MAX).then(Vec::new), ..TextCounter::default() };
         let batches = Mutex::new(run::start(self, query, counter)?);
         Ok(Tally { batches, batch: Vec::new().into_iter(), left: query.limit })
     }

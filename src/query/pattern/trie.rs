@@ -16,12 +16,12 @@ const GAP: char = ' ';
 const FIRST_BYTE_OF_A_MARK: u8 = 0xcc;
 
 /// An index into [`Trie::accepts`].
-type State = u32;
-const START: State = 0;
+type TrieState = u32;
+const START: TrieState = 0;
 
 /// Phrases as a tree of their folded characters.
 pub(in crate::query) struct Trie {
-    edges: HashMap<(State, char), State>,
+    edges: HashMap<(TrieState, char), TrieState>,
     accepts: Vec<bool>,
     folding: Folding,
     /// The bytes that a match can start with and, if all start alike, that start.
@@ -101,7 +101,7 @@ impl Trie {
     fn add(&mut self, spelling: &str) {
         let mut state = START;
         for character in spelling.chars() {
-            let unused = self.accepts.len() as State;
+            let unused = self.accepts.len() as TrieState;
             state = *self.edges.entry((state, character)).or_insert(unused);
             if state == unused {
                 self.accepts.push(false);
@@ -110,12 +110,12 @@ impl Trie {
         self.accepts[state as usize] = true;
     }
 
-    fn follow(&self, state: State, character: char) -> Option<State> {
+    fn follow(&self, state: TrieState, character: char) -> Option<TrieState> {
         self.edges.get(&(state, character)).copied()
     }
 
     /// Steps over the character at an offset and its marks. Gives the new state and offset.
-    fn step(&self, state: State, text: &str, tags: &[usize], at: usize) -> Option<(State, usize)> {
+    fn step(&self, state: TrieState, text: &str, tags: &[usize], at: usize) -> Option<(TrieState, usize)> {
         let bytes = text.as_bytes();
         let first = *bytes.get(at).filter(|&&first| first != GAP as u8)?;
         if first.is_ascii() && bytes.get(at + 1).is_none_or(|&next| next < FIRST_BYTE_OF_A_MARK) {

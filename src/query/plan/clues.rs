@@ -7,7 +7,7 @@
 use super::needs::is_downward;
 use super::tests_of_text::{self, TestOfText};
 use super::trail::{Back, Hop, Trail};
-use crate::catalogue::clue::{Clue, Nodes, Value};
+use crate::catalogue::clue::{Clue, Nodes, WantedValue};
 use crate::query::node_test::{NameTest, NodeTest};
 use crate::query::pattern::Pattern;
 use crate::query::scan::ValueTest;
@@ -19,30 +19,32 @@ const MOST_ALTERNATIVES: usize = 4096;
 
 /// What is known of the nodes that some steps lead to.
 #[derive(Clone, Default)]
-struct Known {
+struct ClueContext {
     /// They are elements that pass this.
     element: Option<NameTest>,
     /// They are among these or, for text nodes, their parents are.
     nodes: Option<Nodes>,
 }
 
-impl Known {
-    fn after(&self, step: &Step) -> Known {
+impl ClueContext {
+    fn after(&self, step: &Step) -> ClueContext {
         let around = self.element.as_ref();
         match (step.axis, &step.test) {
-            (Axis::Namespace, _) => Known::default(),
+            (Axis::Namespace, _) => ClueContext::default(),
             (Axis::Attribute, NodeTest::Name(name)) => {
-                Known { element: None, nodes: name.attributes(around) }
+                ClueContext { element: None, nodes: name.attributes(around) }
             }
             (axis, NodeTest::Name(name)) => {
                 let parent = around.filter(|_| axis == Axis::Child);
-                Known { element: Some(name.clone()), nodes: name.elements(parent) }
+                ClueContext { element: Some(name.clone()), nodes: name.elements(parent) }
             }
             // The catalogue knows a value only where an element has one piece of text, which is then
             // its text node's too. Otherwise it looks for words, and a text node's are its parent's.
-            (Axis::Child, NodeTest::Text) => Known { element: None, nodes: around.and(self.nodes.clone()) },
+            (Axis::Child, NodeTest::Text) => {
+                ClueContext { element: None, nodes: around.and(self.nodes.clone()) }
+            }
             (Axis::Itself, NodeTest::Node) => self.clone(),
-            _ => Known::default(),
+            _ => ClueContext::default(),
         }
     }
 }
@@ -68,7 +70,7 @@ pub(super) fn of_trails(trails: &[Trail], pattern: Option<&Pattern>) -> Option<C
 /// lies in the segments that it runs across.
 fn of_hops(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Clue> {
     let mut clues = Vec::new();
-    let mut known = Known::default();
+    let mut known = ClueContext::default();
     for (index, Hop { step, .. }) in hops.iter().enumerate() {
         known = known.after(step);
         if !is_downward(step.axis) {
@@ -96,12 +98,12 @@ fn of_hops(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Clue> {
 }
 
 /// A node must pass every predicate, whatever positions they count.
-fn of_predicates(step: &Step, known: &Known) -> Vec<Clue> {
+fn of_predicates(step: &Step, known: &ClueContext) -> Vec<Clue> {
     step.predicates.iter().filter_map(|predicate| of_condition(&predicate.condition, known)).collect()
 }
 
 /// For a context that lies wholly in the segment.
-fn of_condition(condition: &Expr, context: &Known) -> Option<Clue> {
+fn of_condition(condition: &Expr, context: &ClueContext) -> Option<Clue> {
     match condition {
         Expr::And(each) => all(each.iter().filter_map(|part| of_condition(part, context))),
         Expr::Or(each) => any(each.iter().map(|part| of_condition(part, context))),
@@ -120,14 +122,14 @@ fn of_condition(condition: &Expr, context: &Known) -> Option<Clue> {
 }
 
 /// `@date < '2020'` is true of an empty date too, but a bare path must have a node to be compared.
-fn of_empty_passing(condition: &Expr, context: &Known) -> Option<Clue> {
+fn of_empty_passing(condition: &Expr, context: &ClueContext) -> Option<Clue> {
     let Expr::CompareText(_, subject, _) = condition else { return None };
     let found = tests_of_text::recognise(condition).filter(|_| subject.result() == Type::Nodes)?;
     of_nodes(found.nodes, context, Some(&found))
 }
 
 /// For nodes of which there must be one, whose text must pass the test if there is one.
-fn of_nodes(nodes: &Expr, context: &Known, test: Option<&TestOfText>) -> Option<Clue> {
+fn of_nodes(nodes: &Expr, context: &ClueContext, test: Option<&TestOfText>) -> Option<Clue> {
     let steps = match nodes {
         Expr::Union(each) => return any(each.iter().map(|path| of_nodes(path, context, test))),
         Expr::Path(Path { start: Start::Context, steps }) => steps,
@@ -147,31 +149,31 @@ fn of_nodes(nodes: &Expr, context: &Known, test: Option<&TestOfText>) -> Option<
     all(value.or(known.nodes.map(Clue::Exists)).into_iter().chain(clues))
 }
 
-fn of_text(known: &Known, found: &TestOfText) -> Option<Clue> {
+fn of_text(known: &ClueContext, found: &TestOfText) -> Option<Clue> {
     let values = match &found.test {
-        ValueTest::Equals(text) => vec![Value::Text(text.clone())],
+        ValueTest::Equals(text) => vec![WantedValue::Text(text.clone())],
         ValueTest::AnyOf(texts) if texts.len() <= MOST_ALTERNATIVES => {
-            texts.iter().cloned().map(Value::Text).collect()
+            texts.iter().cloned().map(WantedValue::Text).collect()
         }
-        ValueTest::Number(range) => vec![Value::Number(range.clone())],
+        ValueTest::Number(range) => vec![WantedValue::Number(range.clone())],
         ValueTest::Ordered(Comparison::Less | Comparison::LessOrEqual, text) => {
-            vec![Value::UpTo(text.clone())]
+            vec![WantedValue::UpTo(text.clone())]
         }
         ValueTest::Ordered(Comparison::Greater | Comparison::GreaterOrEqual, text) => {
-            vec![Value::From(text.clone())]
+            vec![WantedValue::From(text.clone())]
         }
         // What begins with a text sorts between it and it followed by the last character.
         ValueTest::StartsWith(text) => {
             let bound = |value| known.nodes.clone().map(|nodes| Clue::Value(nodes, vec![value]));
             return all([
-                Value::From(text.clone()),
-                Value::UpTo(format!("{text}{}", char::MAX.to_string().repeat(8))),
+                WantedValue::From(text.clone()),
+                WantedValue::UpTo(format!("{text}{}", char::MAX.to_string().repeat(8))),
             ]
             .into_iter()
             .filter_map(bound));
         }
         // Only white space is normalised, which neither a key nor a number depends on.
-        _ => vec![Value::Text(found.words?.into())],
+        _ => vec![WantedValue::Text(found.words?.into())],
     };
     Some(Clue::Value(known.nodes.clone()?, values))
 }
@@ -183,7 +185,7 @@ fn phrases(pattern: &Pattern) -> Option<Vec<String>> {
 }
 
 /// A node that holds a phrase holds its words, and so does its segment.
-fn holds(known: &Known, pattern: &Pattern) -> Option<Clue> {
+fn holds(known: &ClueContext, pattern: &Pattern) -> Option<Clue> {
     let phrases = phrases(pattern)?;
     let in_nodes = known.nodes.clone().map(|nodes| Clue::Holds(nodes, phrases.clone()));
     all(in_nodes.into_iter().chain([Clue::Words(phrases)]))

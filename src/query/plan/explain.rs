@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::selection::{Counting, Selection};
 use super::trail::Trail;
-use super::{Plan, Shown, Target};
+use super::{Plan, PlanTarget, Shown};
 use crate::query::request::Query;
 use crate::query::xpath::ScanId;
 
@@ -50,17 +50,17 @@ impl Display for Selection {
 impl Display for Plan {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match &self.target {
-            Target::Selection(selection) => write!(out, "Find in each segment: {selection}")?,
-            Target::Holders(_) if self.located.is_some() => {
+            PlanTarget::Selection(selection) => write!(out, "Find in each segment: {selection}")?,
+            PlanTarget::Holders(_) if self.located.is_some() => {
                 writeln!(out, "Ask every column for the words, and decode the blocks around the hits.")?;
             }
-            Target::Holders(_) => {
+            PlanTarget::Holders(_) => {
                 writeln!(out, "Test the text of elements and attributes, from the outside in.")?
             }
-            Target::Sequence(expr) => writeln!(out, "Follow step by step: {expr}")?,
-            Target::Value(expr) => writeln!(out, "Work out the value of: {expr}")?,
+            PlanTarget::Sequence(expr) => writeln!(out, "Follow step by step: {expr}")?,
+            PlanTarget::Value(expr) => writeln!(out, "Work out the value of: {expr}")?,
         }
-        if self.query.pattern.is_some() && !matches!(self.target, Target::Holders(_)) {
+        if self.query.pattern.is_some() && !matches!(self.target, PlanTarget::Holders(_)) {
             writeln!(out, "Keep the nodes whose text holds the pattern.")?;
         }
         match &self.show {

@@ -30,8 +30,8 @@ use scans::{Planner, Use};
 /// How a query is answered.
 pub(super) struct Plan {
     pub query: Query,
-    pub target: Target,
-    /// For [`Target::Holders`]: how to find them without looking at every node.
+    pub target: PlanTarget,
+    /// For [`PlanTarget::Holders`]: how to find them without looking at every node.
     pub located: Option<Located>,
     pub show: Option<Shown>,
     /// The expression of each of the query's fields.
@@ -40,7 +40,7 @@ pub(super) struct Plan {
     pub scans: Vec<Scan>,
 }
 
-pub(super) enum Target {
+pub(super) enum PlanTarget {
     /// Nodes that each segment can find by itself.
     Selection(Selection),
     /// The innermost holders of the query's pattern, among these: all elements and attributes.
@@ -63,7 +63,7 @@ impl Plan {
         let show = query.show.as_ref().map(|show| planner.shown(show));
         let fields = query.fields.iter().map(|field| planner.field(&field.expr, field.list)).collect();
         let located = match (&target, &query.pattern) {
-            (Target::Holders(_), Some(pattern)) => Located::new(pattern, query.planned),
+            (PlanTarget::Holders(_), Some(pattern)) => Located::new(pattern, query.planned),
             _ => None,
         };
         Plan { query: query.clone(), target, located, show, fields, scans: planner.scans }
@@ -79,17 +79,17 @@ impl Planner {
         expr
     }
 
-    fn target(&mut self, query: &Query) -> Target {
+    fn target(&mut self, query: &Query) -> PlanTarget {
         let Subject::Expr(expr) = &query.subject else {
             let clue = query.pattern.as_ref().and_then(clues::of_free_search);
-            return Target::Holders(Selection { clue, ..Selection::everything(&mut self.ids) });
+            return PlanTarget::Holders(Selection { clue, ..Selection::everything(&mut self.ids) });
         };
         let mut expr = self.simplified(expr);
         if let Some(selection) = self.selection(&expr, query.pattern.as_ref()) {
-            return Target::Selection(selection);
+            return PlanTarget::Selection(selection);
         }
         self.rewrite(&mut expr, Use::Once);
-        if expr.result() == Type::Nodes { Target::Sequence(expr) } else { Target::Value(expr) }
+        if expr.result() == Type::Nodes { PlanTarget::Sequence(expr) } else { PlanTarget::Value(expr) }
     }
 
     fn shown(&mut self, show: &Expr) -> Shown {

@@ -22,27 +22,28 @@ pub(super) struct Anchor {
 
 /// What is known of the nodes that some steps lead to.
 #[derive(Clone)]
-enum Known {
+enum NeedContext {
     Named(Place),
     /// Text nodes in elements with this name.
     TextIn(NameTest),
     Nothing,
 }
 
-impl Known {
-    fn after(&self, step: &Step) -> Known {
+impl NeedContext {
+    fn after(&self, step: &Step) -> NeedContext {
         let element = match self {
-            Known::Named(Place::Element(name)) => Some(name.clone()),
+            NeedContext::Named(Place::Element(name)) => Some(name.clone()),
             _ => None,
         };
         match (step.axis, &step.test, element) {
-            (Axis::Namespace, ..) => Known::Nothing,
-            (Axis::Attribute, NodeTest::Name(name), owner) => {
-                Known::Named(Place::Attribute { owner: owner.unwrap_or(NameTest::ANY), name: name.clone() })
-            }
-            (_, NodeTest::Name(name), _) => Known::Named(Place::Element(name.clone())),
-            (Axis::Child, NodeTest::Text, Some(parent)) => Known::TextIn(parent),
-            _ => Known::Nothing,
+            (Axis::Namespace, ..) => NeedContext::Nothing,
+            (Axis::Attribute, NodeTest::Name(name), owner) => NeedContext::Named(Place::Attribute {
+                owner: owner.unwrap_or(NameTest::ANY),
+                name: name.clone(),
+            }),
+            (_, NodeTest::Name(name), _) => NeedContext::Named(Place::Element(name.clone())),
+            (Axis::Child, NodeTest::Text, Some(parent)) => NeedContext::TextIn(parent),
+            _ => NeedContext::Nothing,
         }
     }
 }
@@ -66,13 +67,13 @@ pub(super) fn is_downward(axis: Axis) -> bool {
 /// goes down. Each result then lies at or below a node that passed that step's predicates.
 pub(super) fn anchor(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Anchor> {
     let mut anchor = None;
-    let mut known = Known::Nothing;
+    let mut known = NeedContext::Nothing;
     for (index, Hop { step, .. }) in hops.iter().enumerate() {
         known = known.after(step);
         if !is_downward(step.axis) {
             anchor = None;
         }
-        let Known::Named(place) = &known else { continue };
+        let NeedContext::Named(place) = &known else { continue };
         let later = &hops[index + 1..];
         let pattern = pattern.filter(|_| later.is_empty());
         let searched =
@@ -87,11 +88,11 @@ pub(super) fn anchor(hops: &[Hop], pattern: Option<&Pattern>) -> Option<Anchor> 
 }
 
 /// A node must pass every predicate, whatever positions they count.
-fn of_predicates(step: &Step, known: &Known) -> Vec<Need> {
+fn of_predicates(step: &Step, known: &NeedContext) -> Vec<Need> {
     step.predicates.iter().filter_map(|predicate| of_condition(&predicate.condition, known)).collect()
 }
 
-fn of_condition(condition: &Expr, context: &Known) -> Option<Need> {
+fn of_condition(condition: &Expr, context: &NeedContext) -> Option<Need> {
     match condition {
         Expr::And(all) => Need::all(all.iter().filter_map(|each| of_condition(each, context))),
         Expr::Or(any) => Need::any(any.iter().map(|each| of_condition(each, context))),
@@ -107,7 +108,7 @@ fn of_condition(condition: &Expr, context: &Known) -> Option<Need> {
 }
 
 /// For nodes of which there must be one, whose text must pass the test if there is one.
-fn of_nodes(nodes: &Expr, context: &Known, test: Option<&TestOfText>) -> Option<Need> {
+fn of_nodes(nodes: &Expr, context: &NeedContext, test: Option<&TestOfText>) -> Option<Need> {
     let steps = match nodes {
         Expr::Union(any) => return Need::any(any.iter().map(|each| of_nodes(each, context, test))),
         Expr::Path(Path { start: Start::Context, steps }) => steps,
@@ -127,12 +128,12 @@ fn of_nodes(nodes: &Expr, context: &Known, test: Option<&TestOfText>) -> Option<
     Need::all(own.into_iter().chain(needs))
 }
 
-fn of_text(known: &Known, found: &TestOfText) -> Vec<Need> {
+fn of_text(known: &NeedContext, found: &TestOfText) -> Vec<Need> {
     let place = match known {
-        Known::Named(place) => place.clone(),
+        NeedContext::Named(place) => place.clone(),
         // A scan tests whole texts only in leaves, whose one text node has the element's text.
-        Known::TextIn(parent) => Place::Element(parent.clone()),
-        Known::Nothing => return Vec::new(),
+        NeedContext::TextIn(parent) => Place::Element(parent.clone()),
+        NeedContext::Nothing => return Vec::new(),
     };
     // Text that is spread over several values still holds its words.
     let words = found.words.and_then(|text| Pattern::words(&[text], false).ok()).map(ValueTest::Holds);

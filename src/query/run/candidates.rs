@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::archive::index::Archive;
 use crate::catalogue::clue::Clue;
 use crate::error::Result;
-use crate::query::plan::{Plan, Selection, Target};
+use crate::query::plan::{Plan, PlanTarget, Selection};
 use crate::query::request::Query;
 use crate::query::tree::is_wanted_file;
 
@@ -45,13 +45,13 @@ impl Candidates {
         let query = &plan.query;
         let wanted = wanted(archive, query);
         // The result of a match may be an element around it, which may start in an earlier segment.
-        let climbs = plan.show.is_some() || matches!(plan.target, Target::Holders(_));
+        let climbs = plan.show.is_some() || matches!(plan.target, PlanTarget::Holders(_));
         let asked = if climbs { wanted.start..archive.segments() } else { wanted.clone() };
         let matching = match &plan.target {
-            Target::Selection(selection) | Target::Holders(selection) => {
+            PlanTarget::Selection(selection) | PlanTarget::Holders(selection) => {
                 possible(archive, query, selection.clue.as_ref(), asked)?
             }
-            Target::Sequence(_) | Target::Value(_) => vec![true; archive.segments()],
+            PlanTarget::Sequence(_) | PlanTarget::Value(_) => vec![true; archive.segments()],
         };
         let mut starting = Vec::new();
         // The earliest segment in which an element starts that is open around a later match.

@@ -9,7 +9,7 @@ use super::threads::{self, Batches, Jobs, Sink};
 use crate::archive::index::Archive;
 use crate::error::{Error, Result};
 use crate::query::evaluate::{Context, Evaluator, Flow};
-use crate::query::plan::{Plan, Target};
+use crate::query::plan::{Plan, PlanTarget};
 use crate::query::request::Query;
 use crate::query::tree::{Node, ROOT};
 use crate::query::value::Value;
@@ -58,7 +58,7 @@ pub(in crate::query) fn start_counting<C: Collector>(
     collector: C,
 ) -> Result<(u64, Batches<C::Batch>)> {
     let task = Task { archive: archive.clone(), plan: Arc::new(Plan::new(query)) };
-    if let (Target::Selection(selection), None) = (&task.plan.target, &task.plan.show)
+    if let (PlanTarget::Selection(selection), None) = (&task.plan.target, &task.plan.show)
         && let Some((listed, others)) =
             candidates::counted(archive, query, selection, candidates::wanted(archive, query))?
     {
@@ -99,8 +99,8 @@ fn start_jobs<C: Collector>(
 fn jobs(plan: &Plan, mut segments: Vec<u32>) -> Vec<u32> {
     segments.truncate(match plan.target {
         _ if plan.query.limit == 0 => 0,
-        Target::Sequence(_) | Target::Value(_) => 1,
-        Target::Selection(_) | Target::Holders(_) => usize::MAX,
+        PlanTarget::Sequence(_) | PlanTarget::Value(_) => 1,
+        PlanTarget::Selection(_) | PlanTarget::Holders(_) => usize::MAX,
     });
     segments
 }
@@ -134,7 +134,7 @@ pub(in crate::query) fn value(archive: &Archive, query: &Query) -> Result<Value>
     let mut values = threads::spawn(vec![0], 1, query.interrupt.clone(), move |jobs: &Jobs<Value>| {
         let mut evaluator = task.evaluator(jobs.cancelled.clone());
         jobs.work(|_, sink| match &task.plan.target {
-            Target::Value(expr) => sink(
+            PlanTarget::Value(expr) => sink(
                 evaluator
                     .value(expr, Context::of(ROOT))
                     .map_err(|error| evaluator.document.labelled(error))?,

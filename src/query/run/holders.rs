@@ -15,13 +15,13 @@ use crate::query::node_test::is_namespace_declaration;
 use crate::query::pattern::{Matcher, Words};
 use crate::query::plan::Located;
 use crate::query::scan::{Alphabet, Found, Hits};
-use crate::query::tree::{Document, Kind, Node, NodeText, Position, ROOT};
+use crate::query::tree::{Document, Node, NodeKind, NodeText, Position, ROOT};
 
 /// The most leads on one side of a hit that are searched along with it for a regular expression.
 const FARTHEST: usize = 64;
 
 /// A lead near a hit.
-struct Lead {
+struct NearbyLead {
     at: Position,
     text: String,
     depth: u32,
@@ -32,14 +32,15 @@ struct Lead {
     ends_value: bool,
 }
 
-fn lead(document: &mut Document, at: Position) -> Result<Lead> {
-    let ((block, index), mut text) = (document.locate(at)?, String::new());
+fn lead(document: &mut Document, at: Position) -> Result<NearbyLead> {
+    let (block, index) = document.locate(at)?;
+    let mut text = String::new();
     let depth = block.depth_at_lead(index)?;
     let brief = block.brief(index);
     if (brief.has_text || brief.has_padding) && depth > 0 {
         document.slot_text(&block, index, 0, &mut text)?;
     }
-    Ok(Lead {
+    Ok(NearbyLead {
         at,
         text,
         depth,
@@ -50,7 +51,7 @@ fn lead(document: &mut Document, at: Position) -> Result<Lead> {
 }
 
 /// The lead next to `latest`, unless a top-level element or a JSON value ends between them.
-fn beside(document: &mut Document, latest: &Lead, forward: bool) -> Result<Option<Lead>> {
+fn beside(document: &mut Document, latest: &NearbyLead, forward: bool) -> Result<Option<NearbyLead>> {
     if forward && (latest.after == 0 || latest.ends_value) {
         return Ok(None);
     }
@@ -60,8 +61,13 @@ fn beside(document: &mut Document, latest: &Lead, forward: bool) -> Result<Optio
 }
 
 /// The leads on one side of `centre` that a match which overlaps it can reach, nearest first.
-fn neighbours(document: &mut Document, centre: &Lead, forward: bool, words: &Words) -> Result<Vec<Lead>> {
-    let mut found = Vec::<Lead>::new();
+fn neighbours(
+    document: &mut Document,
+    centre: &NearbyLead,
+    forward: bool,
+    words: &Words,
+) -> Result<Vec<NearbyLead>> {
+    let mut found = Vec::<NearbyLead>::new();
     let mut letters = 0;
     while letters <= words.letters {
         let latest = found.last().unwrap_or(centre);
@@ -88,12 +94,13 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     if centre.text.chars().all(|character| class(character) == Class::Separator && character != SOFT_HYPHEN) {
         return Ok(Vec::new());
     }
-    let (mut leads, after) =
-        (neighbours(document, &centre, false, words)?, neighbours(document, &centre, true, words)?);
+    let mut leads = neighbours(document, &centre, false, words)?;
+    let after = neighbours(document, &centre, true, words)?;
     let middle = leads.len();
     leads.reverse();
     leads.extend([centre].into_iter().chain(after));
-    let (mut window, mut ends) = (NodeText::default(), Vec::new());
+    let mut window = NodeText::default();
+    let mut ends = Vec::new();
     for lead in &leads {
         window.text.push_str(&lead.text);
         ends.push(window.text.len());
@@ -103,7 +110,8 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     }
     let mut depths = Vec::new();
     words.phrases.each(&window.text, &window.tags, &mut |Range { start, end }| {
-        let (first, last) = (ends.partition_point(|&at| at <= start), ends.partition_point(|&at| at < end));
+        let first = ends.partition_point(|&at| at <= start);
+        let last = ends.partition_point(|&at| at < end);
         if (first..=last).contains(&middle) {
             depths.push(leads[first..last].iter().map(|lead| lead.after).fold(leads[middle].depth, u32::min));
         }
@@ -111,8 +119,9 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
     });
     depths.sort_unstable_by(|a, b| b.cmp(a));
     depths.dedup();
-    let (mut node, mut depth, mut holders) =
-        (document.parent(at.node(Kind::Text))?, leads[middle].depth, Vec::new());
+    let mut node = document.parent(at.node(NodeKind::Text))?;
+    let mut depth = leads[middle].depth;
+    let mut holders = Vec::new();
     for wanted in depths {
         (wanted..std::mem::replace(&mut depth, wanted))
             .try_for_each(|_| document.parent(node).map(|parent| node = parent))?;
@@ -124,12 +133,12 @@ fn around_lead(document: &mut Document, at: Position, words: &Words) -> Result<V
 /// As [`neighbours`], up to a character that no match holds. `None` if that is too far away.
 fn within_reach(
     document: &mut Document,
-    centre: &Lead,
+    centre: &NearbyLead,
     forward: bool,
     alphabet: Alphabet,
-) -> Result<Option<Vec<Lead>>> {
+) -> Result<Option<Vec<NearbyLead>>> {
     let excluded = |character| alphabet.excludes(character);
-    let mut found = Vec::<Lead>::new();
+    let mut found = Vec::<NearbyLead>::new();
     if if forward { centre.text.ends_with(excluded) } else { centre.text.starts_with(excluded) } {
         return Ok(Some(found));
     }
@@ -159,7 +168,7 @@ fn regex_around_lead(
     tested: &mut HashSet<Node>,
 ) -> Result<Vec<Node>> {
     let centre = lead(document, at)?;
-    let mut node = document.parent(at.node(Kind::Text))?;
+    let mut node = document.parent(at.node(NodeKind::Text))?;
     let mut holders = Vec::new();
     let before = within_reach(document, &centre, false, alphabet)?;
     let (Some(mut leads), Some(after)) = (before, within_reach(document, &centre, true, alphabet)?) else {
@@ -232,14 +241,14 @@ pub(super) fn each(
                     continue;
                 }
                 (1.., ..) => {
-                    let attribute = at.node(Kind::Attribute(slot));
+                    let attribute = at.node(NodeKind::Attribute(slot));
                     let holds = !doubtful || matcher.find(&document.text(attribute)?, &[]).is_some();
                     Vec::from_iter(holds.then_some(attribute))
                 }
                 // The first block may start in the middle of a word, where the segment was cut.
                 (0, Matcher::Words(words), _) if !doubtful && !words.has_gaps && number > 0 => {
                     Vec::from_iter(
-                        Some(document.parent(at.node(Kind::Text))?).filter(|&parent| parent != ROOT),
+                        Some(document.parent(at.node(NodeKind::Text))?).filter(|&parent| parent != ROOT),
                     )
                 }
                 (0, Matcher::Words(words), _) => around_lead(document, at, words)?,
@@ -273,7 +282,7 @@ impl<'a> RegexHolders<'a> {
     }
 
     pub fn holds(&mut self, document: &mut Document, node: Node) -> Result<bool> {
-        if node.kind == Kind::Element && node < self.barren {
+        if node.kind == NodeKind::Element && node < self.barren {
             return Ok(false);
         }
         // No match runs from one JSON value into the next.
@@ -282,8 +291,8 @@ impl<'a> RegexHolders<'a> {
         }
         let NodeText { text, children, .. } = document.text_with_tags(node)?;
         let mut matches = self.regex.find_iter(&text).peekable();
-        if self.hereditary && node.kind == Kind::Element && matches.peek().is_none() {
-            self.barren = document.end(node.at)?.node(Kind::Element);
+        if self.hereditary && node.kind == NodeKind::Element && matches.peek().is_none() {
+            self.barren = document.end(node.at)?.node(NodeKind::Element);
         }
         Ok(matches.any(|found| {
             let child = children.get(children.partition_point(|child| child.end < found.end()));

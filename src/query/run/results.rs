@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::holders::{self, RegexHolders};
-use super::select::{Finder, Known};
+use super::select::{NodeFinder, Proven};
 use super::verify::Verifier;
 use crate::code::page::Lazy;
 use crate::error::Result;
 use crate::query::evaluate::{Context, Evaluator, Flow, Order, Visit};
 use crate::query::node_test::NodeTest;
 use crate::query::pattern::Matcher;
-use crate::query::plan::{Back, Hop, Plan, Shown, Target};
+use crate::query::plan::{Back, Hop, Plan, PlanTarget, Shown};
 use crate::query::scan::is_hereditary;
-use crate::query::tree::{ByDepth, Document, Kind, Node, ROOT, View};
+use crate::query::tree::{ByDepth, Document, Node, NodeKind, ROOT, View};
 use crate::query::xpath::Expr;
 use crate::structure::outline::Frame;
 use crate::structure::template::Name;
@@ -43,18 +43,18 @@ pub(super) struct Results<'a> {
 struct Matching<'a> {
     plan: &'a Plan,
     /// Absent for a sequence, and for a search without a path whose holders are found from their hits.
-    finder: Option<Finder<'a>>,
+    finder: Option<NodeFinder<'a>>,
 }
 
 /// Finds the element to show for a node.
 struct Showing<'a> {
-    members: Members<'a>,
+    members: Membership<'a>,
     /// The answer for the elements around the latest node. Without it each node would climb to the
     /// root, which is quadratic where nesting is deep.
     nearest: ByDepth<Option<Node>>,
 }
 
-enum Members<'a> {
+enum Membership<'a> {
     Verified(Verifier<'a>),
     /// The list is made when it is first needed.
     Listed(&'a Expr, Option<Vec<Node>>),
@@ -63,13 +63,15 @@ enum Members<'a> {
 impl<'a> Results<'a> {
     pub fn new(plan: &'a Plan, late: &'a Late) -> Results<'a> {
         let finder = match &plan.target {
-            Target::Holders(_) if plan.located.is_some() => None,
-            Target::Selection(selection) | Target::Holders(selection) => Some(Finder::new(selection)),
-            Target::Sequence(_) | Target::Value(_) => None,
+            PlanTarget::Holders(_) if plan.located.is_some() => None,
+            PlanTarget::Selection(selection) | PlanTarget::Holders(selection) => {
+                Some(NodeFinder::new(selection))
+            }
+            PlanTarget::Sequence(_) | PlanTarget::Value(_) => None,
         };
         let members = plan.show.as_ref().map(|shown| match shown {
-            Shown::Trails(trails) => Members::Verified(Verifier::new(trails)),
-            Shown::Nodes(expr) => Members::Listed(expr, None),
+            Shown::Trails(trails) => Membership::Verified(Verifier::new(trails)),
+            Shown::Nodes(expr) => Membership::Listed(expr, None),
         });
         let showing = members.map(|members| Showing { members, nearest: ByDepth::default() });
         Results { plan, matching: Matching { plan, finder }, showing, late }
@@ -85,7 +87,7 @@ impl<'a> Results<'a> {
 
     /// Visits the results that start in a segment or, for a sequence, in any that the query wants.
     pub fn each(&mut self, evaluator: &mut Evaluator, segment: u32, visit: Visit) -> Result<()> {
-        if let Target::Sequence(expr) = &self.plan.target {
+        if let PlanTarget::Sequence(expr) = &self.plan.target {
             return self.each_of_sequence(evaluator, expr, visit);
         }
         if self.matching.finder.is_some() && self.showing.is_none() {
@@ -175,7 +177,7 @@ impl Matching<'_> {
         };
         match (&self.plan.target, query.matcher()) {
             (_, None) => finder.each(evaluator, segment, visit),
-            (Target::Holders(_), Some(Matcher::Regex(regex))) => {
+            (PlanTarget::Holders(_), Some(Matcher::Regex(regex))) => {
                 let mut holders = RegexHolders::new(regex, query.pattern.as_ref().is_some_and(is_hereditary));
                 finder.each(evaluator, segment, &mut |evaluator, node| {
                     if holders.holds(&mut evaluator.document, node)? {
@@ -186,7 +188,7 @@ impl Matching<'_> {
                 })
             }
             (_, matcher) => finder.each_known(evaluator, segment, &mut |evaluator, node, known| {
-                if known == Known::HoldsPattern || holds_pattern(matcher, &mut evaluator.document, node)? {
+                if known == Proven::HoldsPattern || holds_pattern(matcher, &mut evaluator.document, node)? {
                     visit(evaluator, node)
                 } else {
                     Ok(Flow::Continue)
@@ -225,7 +227,7 @@ fn shown(showing: &mut Option<Showing>, evaluator: &mut Evaluator, mut node: Nod
             break None;
         }
         passed.push((depth, node));
-        if node.kind == Kind::Element && members.contains(evaluator, node)? {
+        if node.kind == NodeKind::Element && members.contains(evaluator, node)? {
             break Some(node);
         }
         node = evaluator.document.parent(node)?;
@@ -237,12 +239,12 @@ fn shown(showing: &mut Option<Showing>, evaluator: &mut Evaluator, mut node: Nod
     Ok(shown)
 }
 
-impl Members<'_> {
+impl Membership<'_> {
     fn contains(&mut self, evaluator: &mut Evaluator, node: Node) -> Result<bool> {
         match self {
-            Members::Verified(verifier) => verifier.selects(evaluator, node),
-            Members::Listed(_, Some(list)) => Ok(list.binary_search(&node).is_ok()),
-            Members::Listed(expr, list) => {
+            Membership::Verified(verifier) => verifier.selects(evaluator, node),
+            Membership::Listed(_, Some(list)) => Ok(list.binary_search(&node).is_ok()),
+            Membership::Listed(expr, list) => {
                 Ok(list.insert(evaluator.list(expr, Context::of(ROOT))?).binary_search(&node).is_ok())
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::candidates;
-use super::select::Finder;
+use super::select::NodeFinder;
 use super::threads::{self, Batches, Jobs, Sink};
 use crate::archive::index::Archive;
 use crate::error::Result;
@@ -25,7 +25,7 @@ pub(super) struct Task {
 }
 
 /// What a thread does with the nodes of one segment.
-type PerSegment<B> = fn(&mut Finder, &mut Evaluator, u32, Sink<B>) -> Result<()>;
+type PerSegment<B> = fn(&mut NodeFinder, &mut Evaluator, u32, Sink<B>) -> Result<()>;
 
 impl Task {
     /// An evaluator for one thread.
@@ -66,7 +66,7 @@ impl Task {
             Some(interrupt),
             move |jobs: &Jobs<B>| {
                 let mut evaluator = task.evaluator(jobs.cancelled.clone());
-                let mut finder = Finder::new(task.selection(scan));
+                let mut finder = NodeFinder::new(task.selection(scan));
                 jobs.work(|segment, sink| {
                     work(&mut finder, &mut evaluator, segment, sink)
                         .map_err(|error| evaluator.document.labelled(error))?;
@@ -94,7 +94,7 @@ impl Scans for Task {
             }
             return Ok(Flow::Continue);
         }
-        let mut finder = Finder::new(self.selection(scan));
+        let mut finder = NodeFinder::new(self.selection(scan));
         for segment in segments {
             if finder.each(evaluator, segment, visit)?.stops() {
                 return Ok(Flow::Stop);
@@ -123,7 +123,7 @@ impl Scans for Task {
                 Ok(picked)
             }
             Pick::FromEnd(mut after) => {
-                let mut finder = Finder::new(self.selection(scan));
+                let mut finder = NodeFinder::new(self.selection(scan));
                 for segment in self.segments(scan)?.into_iter().rev() {
                     let mut nodes = Vec::new();
                     let _ = finder.each(evaluator, segment, &mut |_, node| {
@@ -152,7 +152,7 @@ impl Scans for Task {
                 |finder, evaluator, segment, sink| sink(count_in(finder, evaluator, segment)?);
             return Ok(listed + self.on_threads(evaluator, scan, segments, send_count)?.sum::<Result<u64>>()?);
         }
-        let mut finder = Finder::new(self.selection(scan));
+        let mut finder = NodeFinder::new(self.selection(scan));
         let counts = segments.into_iter().map(|segment| count_in(&mut finder, evaluator, segment));
         Ok(listed + counts.sum::<Result<u64>>()?)
     }
@@ -178,7 +178,7 @@ impl Scans for Task {
     }
 }
 
-fn count_in(finder: &mut Finder, evaluator: &mut Evaluator, segment: u32) -> Result<u64> {
+fn count_in(finder: &mut NodeFinder, evaluator: &mut Evaluator, segment: u32) -> Result<u64> {
     if let Some(count) = finder.count(evaluator, segment)? {
         return Ok(count);
     }
@@ -192,7 +192,7 @@ fn count_in(finder: &mut Finder, evaluator: &mut Evaluator, segment: u32) -> Res
 
 /// Sends something for each node of a segment.
 fn send_each<T>(
-    finder: &mut Finder,
+    finder: &mut NodeFinder,
     evaluator: &mut Evaluator,
     segment: u32,
     sink: Sink<Vec<T>>,

@@ -13,34 +13,34 @@ use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::{NameTest, NodeTest};
 use crate::query::plan::{Back, Counting, Selection, Trail};
 use crate::query::scan::{Found, Hits, Need, are_leaves};
-use crate::query::tree::{Block, Kind, Node, ROOT, View};
+use crate::query::tree::{Block, Node, NodeKind, ROOT, View};
 
 /// One thread's means of finding a selection's nodes.
-pub(super) struct Finder<'a> {
+pub(super) struct NodeFinder<'a> {
     selection: &'a Selection,
     verifier: Verifier<'a>,
 }
 
 /// What a scan has shown of a selected node.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Known {
+pub(super) enum Proven {
     Nothing,
     HoldsPattern,
 }
 
-type VisitKnown<'a> = &'a mut dyn FnMut(&mut Evaluator, Node, Known) -> Result<Flow>;
+type VisitKnown<'a> = &'a mut dyn FnMut(&mut Evaluator, Node, Proven) -> Result<Flow>;
 
 /// Which nodes of a template's events may pass a trail's last step.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Candidates {
+struct TemplateFilter {
     lead: bool,
     markup: bool,
     attributes: bool,
 }
 
-impl<'a> Finder<'a> {
-    pub fn new(selection: &'a Selection) -> Finder<'a> {
-        Finder { selection, verifier: Verifier::new(&selection.trails) }
+impl<'a> NodeFinder<'a> {
+    pub fn new(selection: &'a Selection) -> NodeFinder<'a> {
+        NodeFinder { selection, verifier: Verifier::new(&selection.trails) }
     }
 
     /// Visits the selected nodes that start in a segment.
@@ -48,20 +48,20 @@ impl<'a> Finder<'a> {
         self.each_known(evaluator, segment, &mut |evaluator, node, _| visit(evaluator, node))
     }
 
-    /// As [`Finder::each`], and tells which nodes need not be searched for the pattern.
+    /// As [`NodeFinder::each`], and tells which nodes need not be searched for the pattern.
     pub fn each_known(&mut self, evaluator: &mut Evaluator, segment: u32, visit: VisitKnown) -> Result<Flow> {
         if segment == 0
             && self.verifier.selects(evaluator, ROOT)?
-            && visit(evaluator, ROOT, Known::Nothing)?.stops()
+            && visit(evaluator, ROOT, Proven::Nothing)?.stops()
         {
             return Ok(Flow::Stop);
         }
         let view = evaluator.document.view(segment)?;
-        let mut candidates = vec![Candidates::default(); view.briefs.len()];
+        let mut candidates = vec![TemplateFilter::default(); view.briefs.len()];
         for trail in &self.selection.trails {
             add_candidates(&view, trail, &mut candidates);
         }
-        if view.visible.is_empty() || candidates.iter().all(|&kinds| kinds == Candidates::default()) {
+        if view.visible.is_empty() || candidates.iter().all(|&kinds| kinds == TemplateFilter::default()) {
             return Ok(Flow::Continue);
         }
         let selection = self.selection;
@@ -108,7 +108,7 @@ fn scan_threads(evaluator: &Evaluator) -> usize {
     threads::for_a_scan(evaluator.document.threads())
 }
 
-fn add_candidates(view: &View, trail: &Trail, candidates: &mut [Candidates]) {
+fn add_candidates(view: &View, trail: &Trail, candidates: &mut [TemplateFilter]) {
     let tables = &view.segment.tables;
     let Some((last, earlier)) = trail.hops.split_last() else { return };
     let test = &last.step.test;
@@ -135,8 +135,8 @@ fn add_candidates(view: &View, trail: &Trail, candidates: &mut [Candidates]) {
         kinds.markup |= match test {
             NodeTest::Name(_) => named[number],
             NodeTest::Node => brief.starts.is_some(),
-            NodeTest::Comment => brief.starts == Some(Kind::Comment),
-            NodeTest::Instruction(_) => brief.starts == Some(Kind::Instruction),
+            NodeTest::Comment => brief.starts == Some(NodeKind::Comment),
+            NodeTest::Instruction(_) => brief.starts == Some(NodeKind::Instruction),
             NodeTest::Text => false,
         };
     }
@@ -144,10 +144,10 @@ fn add_candidates(view: &View, trail: &Trail, candidates: &mut [Candidates]) {
 
 /// One pass over one segment.
 struct Pass<'a, 'b> {
-    finder: &'b mut Finder<'a>,
+    finder: &'b mut NodeFinder<'a>,
     view: Rc<View>,
     /// By template.
-    candidates: Vec<Candidates>,
+    candidates: Vec<TemplateFilter>,
     /// The events before this one have been looked at.
     done: u32,
     /// The latest element that was considered as an anchor.
@@ -189,12 +189,12 @@ impl Pass<'_, '_> {
         evaluator: &mut Evaluator,
         block: &Block,
         index: usize,
-        kinds: Candidates,
+        kinds: TemplateFilter,
     ) -> Result<Flow> {
         let at = block.at(index);
         if kinds.lead
             && evaluator.document.starts_text(at)?
-            && self.offer(evaluator, at.node(Kind::Text))?.stops()
+            && self.offer(evaluator, at.node(NodeKind::Text))?.stops()
         {
             return Ok(Flow::Stop);
         }
@@ -207,7 +207,7 @@ impl Pass<'_, '_> {
         if kinds.attributes {
             for slot in block.shape(index).attribute_slots() {
                 let slot = slot as u32;
-                if self.offer(evaluator, at.node(Kind::Attribute(slot)))?.stops() {
+                if self.offer(evaluator, at.node(NodeKind::Attribute(slot)))?.stops() {
                     return Ok(Flow::Stop);
                 }
             }
@@ -220,11 +220,11 @@ impl Pass<'_, '_> {
         let proven = self.proven == Some(node);
         // Such a selection asks nothing of an element but its name and that one test.
         let selected = proven
-            && node.kind == Kind::Element
+            && node.kind == NodeKind::Element
             && matches!(&selection.counting, Counting::Values(name, _) if self.view.names_settle(name));
         if selected || self.finder.verifier.selects(evaluator, node)? {
             let known =
-                if proven && selection.needs_only_pattern { Known::HoldsPattern } else { Known::Nothing };
+                if proven && selection.needs_only_pattern { Proven::HoldsPattern } else { Proven::Nothing };
             (self.visit)(evaluator, node, known)
         } else {
             Ok(Flow::Continue)
@@ -233,7 +233,7 @@ impl Pass<'_, '_> {
 
     /// Tests the candidates in an anchor's start tag or, if results may lie deeper, in all of it.
     fn anchor(&mut self, evaluator: &mut Evaluator, anchor: Node) -> Result<Flow> {
-        let last = if anchor.kind == Kind::Element && self.finder.selection.deep {
+        let last = if anchor.kind == NodeKind::Element && self.finder.selection.deep {
             evaluator.document.end_within(anchor.at, anchor.at.segment)?
         } else {
             Some(anchor.at)
@@ -265,7 +265,8 @@ impl Pass<'_, '_> {
         while let Some(number) = hits.next_block(scan_threads(evaluator))? {
             let (block, _) = evaluator.document.locate(view.at(outline.checkpoints[number].event))?;
             for Found { index, slot, doubtful } in hits.within(&block) {
-                let hit = block.at(index).node(if slot == 0 { Kind::Text } else { Kind::Attribute(slot) });
+                let hit =
+                    block.at(index).node(if slot == 0 { NodeKind::Text } else { NodeKind::Attribute(slot) });
                 for anchor in self.new_anchors(evaluator, hit, &is_anchor, climb)?.into_iter().rev() {
                     // An attribute's value says nothing of the text of the elements around it.
                     let has_the_hit = slot == 0 || anchor == hit;
@@ -294,7 +295,7 @@ impl Pass<'_, '_> {
         is_anchor: &[bool],
         climb: bool,
     ) -> Result<Vec<Node>> {
-        let mut anchors = if hit.kind == Kind::Text { Vec::new() } else { vec![hit] };
+        let mut anchors = if hit.kind == NodeKind::Text { Vec::new() } else { vec![hit] };
         let innermost = evaluator.document.parent(hit)?;
         let mut node = innermost;
         while node > self.latest && node.at.segment == self.view.number {

@@ -47,11 +47,11 @@ pub(in crate::query) type Sink<'a, B> = &'a dyn Fn(B) -> Result<()>;
 type Message<B> = Result<Option<B>>;
 
 /// The jobs not yet taken, and where each one's channel is queued as it is taken.
-type Queue<B> = (std::vec::IntoIter<u32>, SyncSender<Receiver<Message<B>>>);
+type JobQueue<B> = (std::vec::IntoIter<u32>, SyncSender<Receiver<Message<B>>>);
 
 /// What the threads share.
 pub(super) struct Jobs<B> {
-    queue: Mutex<Queue<B>>,
+    queue: Mutex<JobQueue<B>>,
     pub cancelled: Arc<AtomicBool>,
 }
 

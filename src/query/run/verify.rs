@@ -5,31 +5,31 @@ use crate::error::Result;
 use crate::query::evaluate::{Context, Evaluator};
 use crate::query::node_test::NodeTest;
 use crate::query::plan::{Back, Hop, Trail};
-use crate::query::tree::{ByDepth, Cursor, Document, Kind, Node, ROOT};
+use crate::query::tree::{ByDepth, Cursor, Document, Node, NodeKind, ROOT};
 use crate::query::xpath::{Axis, Step};
 
 pub(super) struct Verifier<'a> {
-    trails: Vec<Vec<Checked<'a>>>,
+    trails: Vec<Vec<CheckedHop<'a>>>,
 }
 
 /// A hop, with what is known of the nodes around the latest candidate.
-struct Checked<'a> {
+struct CheckedHop<'a> {
     hop: &'a Hop,
     /// The answer of [`is_reached`] that a node's children, or for `..` the node itself, would get.
     reached: ByDepth<bool>,
     /// For each predicate, by the parent.
-    counted: Vec<Counted>,
+    counted: Vec<PeerCounts>,
 }
 
 #[derive(Default)]
-struct Counted {
-    progress: ByDepth<Progress>,
+struct PeerCounts {
+    progress: ByDepth<Numbered>,
     size: ByDepth<u64>,
 }
 
 /// How far the peers under one parent have been numbered.
 #[derive(Clone, Copy)]
-struct Progress {
+struct Numbered {
     cursor: Cursor,
     latest: Node,
     position: u64,
@@ -37,10 +37,10 @@ struct Progress {
 
 impl<'a> Verifier<'a> {
     pub fn new(trails: &'a [Trail]) -> Verifier<'a> {
-        let checked = |hop: &'a Hop| Checked {
+        let checked = |hop: &'a Hop| CheckedHop {
             hop,
             reached: ByDepth::default(),
-            counted: hop.step.predicates.iter().map(|_| Counted::default()).collect(),
+            counted: hop.step.predicates.iter().map(|_| PeerCounts::default()).collect(),
         };
         Verifier { trails: trails.iter().map(|trail| trail.hops.iter().map(checked).collect()).collect() }
     }
@@ -63,7 +63,7 @@ fn passes_test(document: &mut Document, step: &Step, node: Node) -> Result<bool>
     }
 }
 
-fn selects(hops: &mut [Checked], evaluator: &mut Evaluator, node: Node) -> Result<bool> {
+fn selects(hops: &mut [CheckedHop], evaluator: &mut Evaluator, node: Node) -> Result<bool> {
     let Some((last, earlier)) = hops.split_last_mut() else { return Ok(node == ROOT) };
     let step = &last.hop.step;
     Ok(passes_test(&mut evaluator.document, step, node)?
@@ -73,8 +73,8 @@ fn selects(hops: &mut [Checked], evaluator: &mut Evaluator, node: Node) -> Resul
 
 /// Whether a node lies on the axis of the `last` hop from some node that the `earlier` ones select.
 fn is_reached(
-    last: &mut Checked,
-    earlier: &mut [Checked],
+    last: &mut CheckedHop,
+    earlier: &mut [CheckedHop],
     evaluator: &mut Evaluator,
     node: Node,
 ) -> Result<bool> {
@@ -83,7 +83,7 @@ fn is_reached(
     let after_any_depth = matches!(earlier, [only] if only.hop.step.is_bare(Axis::DescendantOrSelf));
     match last.hop.back {
         Back::Itself => selects(earlier, evaluator, node),
-        Back::Owner => selects(earlier, evaluator, node.at.node(Kind::Element)),
+        Back::Owner => selects(earlier, evaluator, node.at.node(NodeKind::Element)),
         Back::Parent | Back::Ancestors if !node.is_child() => Ok(false),
         Back::AncestorsOrSelf if !node.is_child() => selects(earlier, evaluator, node),
         Back::Parent if after_any_depth => Ok(true),
@@ -121,7 +121,7 @@ fn remembered(
 
 fn is_at_or_below_selected(
     memo: &mut ByDepth<bool>,
-    hops: &mut [Checked],
+    hops: &mut [CheckedHop],
     evaluator: &mut Evaluator,
     mut node: Node,
 ) -> Result<bool> {
@@ -145,8 +145,8 @@ fn is_at_or_below_selected(
     Ok(found)
 }
 
-fn is_parent_of_selected(hops: &mut [Checked], evaluator: &mut Evaluator, node: Node) -> Result<bool> {
-    let Some(&Checked { hop, .. }) = hops.last() else { return Ok(false) };
+fn is_parent_of_selected(hops: &mut [CheckedHop], evaluator: &mut Evaluator, node: Node) -> Result<bool> {
+    let Some(&CheckedHop { hop, .. }) = hops.last() else { return Ok(false) };
     let axes: &[Axis] = match (hop.back, &hop.step.test) {
         (Back::Owner, _) => &[Axis::Attribute],
         (Back::Itself | Back::AncestorsOrSelf, NodeTest::Node) => &[Axis::Attribute, Axis::Child],
@@ -166,7 +166,7 @@ fn is_parent_of_selected(hops: &mut [Checked], evaluator: &mut Evaluator, node: 
 /// Whether a node passes as many of a step's predicates as there are items in `counted`.
 fn passes_predicates(
     step: &Step,
-    counted: &mut [Counted],
+    counted: &mut [PeerCounts],
     evaluator: &mut Evaluator,
     node: Node,
 ) -> Result<bool> {
@@ -203,7 +203,7 @@ fn passes_predicates(
 /// The children or attributes of one parent that pass a step's test and its `earlier` predicates.
 struct Peers<'a> {
     step: &'a Step,
-    earlier: &'a mut [Counted],
+    earlier: &'a mut [PeerCounts],
     depth: u32,
     parent: Node,
 }
@@ -222,14 +222,14 @@ impl Peers<'_> {
     /// previous candidate, which keeps it linear.
     fn position(
         &mut self,
-        memo: &mut ByDepth<Progress>,
+        memo: &mut ByDepth<Numbered>,
         evaluator: &mut Evaluator,
         node: Node,
         cutoff: u64,
     ) -> Result<u64> {
         let mut progress = match memo.get(self.depth, self.parent) {
             Some(&progress) if progress.latest <= node => progress,
-            _ => Progress {
+            _ => Numbered {
                 cursor: evaluator.document.axis(self.step.axis, self.parent)?,
                 latest: ROOT,
                 position: 0,

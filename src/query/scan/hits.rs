@@ -1,7 +1,7 @@
 //! The values of a segment that may meet a [`Need`], and the events that hold them.
 
 use super::need::{Need, Place, Wanted};
-use super::probe::{Asked, Extent, Probe};
+use super::probe::{Asked, Probe, ValueExtent};
 use super::slots::{Slots, are_leaves};
 use crate::column::select::{Hit, Scratch};
 use crate::error::Result;
@@ -95,7 +95,7 @@ impl<'a> Hits<'a> {
                 let column = if slot.is_cut() { columns.next() } else { None };
                 match (slots.extent(template, shape, position), column) {
                     // What finds the pieces finds whole values too.
-                    (Some(_), Some(column)) if extents[column] == Some(Extent::Piece) => {}
+                    (Some(_), Some(column)) if extents[column] == Some(ValueExtent::Piece) => {}
                     (Some(extent), Some(column)) => extents[column] = Some(extent),
                     (Some(extent), None) => {
                         let reading = shape.slot_reading(position);
@@ -111,8 +111,9 @@ impl<'a> Hits<'a> {
                 }
             }
         }
-        let ask =
-            |(column, extent): (usize, Option<Extent>)| Some(Asked { column, extent: extent?, split: false });
+        let ask = |(column, extent): (usize, Option<ValueExtent>)| {
+            Some(Asked { column, extent: extent?, split: false })
+        };
         let mut asked: Vec<Asked> = extents.into_iter().enumerate().filter_map(ask).collect();
         probe.prepare(&mut asked, threads)?;
         // A word at the edge of a piece is whole only if a tag stands there.
@@ -123,7 +124,7 @@ impl<'a> Hits<'a> {
                 probe: self.probes.len(),
                 asked,
                 shared: shared[asked.column],
-                proves: asked.extent == Extent::Whole || pieces_prove && !may_run_out,
+                proves: asked.extent == ValueExtent::Whole || pieces_prove && !may_run_out,
                 hits: Vec::new(),
                 scanned: 0,
                 takes: Vec::new(),

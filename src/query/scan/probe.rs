@@ -7,7 +7,7 @@ use super::test::ValueTest;
 use crate::archive::segment::{Events, Segment};
 use crate::code::page::Page;
 use crate::column::lookups::{Lookups, Search};
-use crate::column::select::{Hit, Scratch, Selector, Words};
+use crate::column::select::{Hit, RequiredWords, Scratch, Selector};
 use crate::error::Result;
 use crate::markup::entities::Entities;
 use crate::markup::text::{Reading, TextDecoder};
@@ -17,7 +17,7 @@ use crate::model::sequence::Sequence;
 
 /// How a value relates to the text that is tested.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Extent {
+pub(super) enum ValueExtent {
     Whole,
     /// It is one piece of that text. A match that is spread over several pieces has its anchor, or
     /// the start of that, in one of them, so that is all that a piece is asked for.
@@ -37,7 +37,7 @@ pub(super) struct Probe<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Asked {
     pub column: usize,
-    pub extent: Extent,
+    pub extent: ValueExtent,
     /// An anchor may start in one of its values and go on after it.
     pub split: bool,
 }
@@ -53,9 +53,9 @@ impl<'a> Probe<'a> {
         Some(Search { all: &self.segment.columns, needles, entities: self.entities, threads })
     }
 
-    fn demand(&self, extent: Extent, split: bool) -> Demand {
+    fn demand(&self, extent: ValueExtent, split: bool) -> Demand {
         match (&self.wanted.needles, extent) {
-            (Some(needles), Extent::Whole) => Demand { terms: needles.all, split: false },
+            (Some(needles), ValueExtent::Whole) => Demand { terms: needles.all, split: false },
             _ => Demand { terms: Mark::ANCHOR, split },
         }
     }
@@ -69,7 +69,7 @@ impl<'a> Probe<'a> {
         // No word runs on past a JSON value, so none touches the next. Other matches may.
         let unrecorded =
             !self.wanted.is_of_whole_words() && tables.names.iter().any(|name| name.json.is_some());
-        for asked in asked.iter_mut().filter(|asked| asked.extent == Extent::Piece) {
+        for asked in asked.iter_mut().filter(|asked| asked.extent == ValueExtent::Piece) {
             asked.split =
                 unrecorded || tables.columns[asked.column].touches && search.may_split(asked.column)?;
         }
@@ -94,7 +94,7 @@ impl<'a> Probe<'a> {
             _ => return Vec::new(),
         };
         let all = &self.segment.columns;
-        let whole = asked.iter().filter(|asked| asked.extent == Extent::Whole);
+        let whole = asked.iter().filter(|asked| asked.extent == ValueExtent::Whole);
         let mut pages: Vec<&Page> =
             whole.flat_map(|asked| all.number_pages(asked.column, exact, range)).collect();
         if !pages.is_empty() {
@@ -108,7 +108,7 @@ impl<'a> Probe<'a> {
         &self,
         bytes: &[u8],
         reading: Reading,
-        extent: Extent,
+        extent: ValueExtent,
         scratch: &mut Scratch,
     ) -> Verdict {
         // Most are the white space between tags.
@@ -118,8 +118,8 @@ impl<'a> Probe<'a> {
         self.judge(reading, extent, true).of(bytes, scratch)
     }
 
-    fn judge(&self, reading: Reading, extent: Extent, split: bool) -> Judge<'a> {
-        Judge {
+    fn judge(&self, reading: Reading, extent: ValueExtent, split: bool) -> ColumnTest<'a> {
+        ColumnTest {
             wanted: self.wanted,
             entities: self.entities,
             reading,
@@ -132,11 +132,11 @@ impl<'a> Probe<'a> {
     pub fn select(&mut self, asked: Asked, values: Range<u32>, threads: usize) -> Result<Vec<Hit>> {
         let all = &self.segment.columns;
         let judge = self.judge(self.segment.tables.columns[asked.column].reading, asked.extent, asked.split);
-        let whole = asked.extent == Extent::Whole;
+        let whole = asked.extent == ValueExtent::Whole;
         let mut selector = Selector {
             all,
             test: &|bytes, scratch| judge.of(bytes, scratch),
-            words: self.search(threads).map(|search| Words {
+            words: self.search(threads).map(|search| RequiredWords {
                 search,
                 demand: judge.demand,
                 are_all_tested: !whole,
@@ -156,15 +156,15 @@ impl<'a> Probe<'a> {
 }
 
 /// The test, as it applies to the bytes of one column's values.
-struct Judge<'a> {
+struct ColumnTest<'a> {
     wanted: &'a Wanted,
     entities: bool,
     reading: Reading,
-    extent: Extent,
+    extent: ValueExtent,
     demand: Demand,
 }
 
-impl Judge<'_> {
+impl ColumnTest<'_> {
     fn of(&self, bytes: &[u8], Scratch { text, key }: &mut Scratch) -> Verdict {
         text.clear();
         if self.entities && may_name_entity(bytes)
@@ -173,12 +173,12 @@ impl Judge<'_> {
             return Verdict::Maybe;
         }
         match (self.extent, &self.wanted.needles) {
-            (Extent::Whole, _) if self.wanted.test.passes(text) => Verdict::Yes,
-            (Extent::Whole, _) => Verdict::No,
-            (Extent::Piece, Some(needles)) => {
+            (ValueExtent::Whole, _) if self.wanted.test.passes(text) => Verdict::Yes,
+            (ValueExtent::Whole, _) => Verdict::No,
+            (ValueExtent::Piece, Some(needles)) => {
                 self.demand.judge(needles.mark(text, self.demand.split, key).ended())
             }
-            (Extent::Piece, None) => Verdict::Maybe,
+            (ValueExtent::Piece, None) => Verdict::Maybe,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Which of a segment's slots hold the text of the nodes at a [`Place`].
 
 use super::need::Place;
-use super::probe::Extent;
+use super::probe::ValueExtent;
 use crate::query::node_test::is_namespace_declaration;
 use crate::query::tree::View;
 use crate::structure::template::{Shape, Template};
@@ -44,18 +44,18 @@ pub(super) struct Slots<'a> {
     place: &'a Place,
     /// The elements whose leads are wanted or, for an attribute, that own it.
     names: Vec<bool>,
-    leads: Extent,
+    leads: ValueExtent,
 }
 
 impl<'a> Slots<'a> {
     pub fn new(view: &'a View, place: &'a Place) -> Slots<'a> {
-        let mut leads = Extent::Piece;
+        let mut leads = ValueExtent::Piece;
         let names = match place {
             Place::Attribute { owner, .. } => view.names(owner),
             Place::Element(name) => {
                 let mut names = view.names(name);
                 if are_leaves(view, &names) {
-                    leads = Extent::Whole;
+                    leads = ValueExtent::Whole;
                 } else {
                     add_descendants(view, &mut names);
                 }
@@ -67,7 +67,7 @@ impl<'a> Slots<'a> {
     }
 
     /// How the value in a slot relates to a wanted node's text, if it does.
-    pub fn extent(&self, template: &Template, shape: &Shape, slot: usize) -> Option<Extent> {
+    pub fn extent(&self, template: &Template, shape: &Shape, slot: usize) -> Option<ValueExtent> {
         let wanted = match (self.place, slot) {
             (Place::Attribute { .. }, 0) | (Place::Element(_), 1..) => false,
             (_, 0) => shape.has_text() && self.names[template.step.within as usize],
@@ -76,7 +76,7 @@ impl<'a> Slots<'a> {
             }
             (Place::Anywhere, _) => !shape.has_key() && !is_namespace_declaration(shape.slot_name(slot)),
         };
-        wanted.then_some(if slot == 0 { self.leads } else { Extent::Whole })
+        wanted.then_some(if slot == 0 { self.leads } else { ValueExtent::Whole })
     }
 
     /// Whether only tags part the pieces. A comment or a CDATA delimiter never ends a word.

@@ -8,7 +8,7 @@ use arrow_array::{
 use arrow_buffer::{NullBuffer, OffsetBuffer};
 use arrow_schema::{ArrowError, DataType, Field, Schema, SchemaRef};
 
-use super::cells::{Batch, Cells};
+use super::cells::{CellBatch, Cells};
 use super::rows::{Encode, Rows};
 use super::schema::{CellType, Table, TableColumn};
 use crate::error::{Error, Result};
@@ -64,7 +64,7 @@ impl Encode for Arrow {
     const FULL: usize = 1 << 20;
     const TOO_FEW: usize = 64 << 10;
 
-    fn encode(&self, batch: Batch) -> Result<RecordBatch> {
+    fn encode(&self, batch: CellBatch) -> Result<RecordBatch> {
         let arrays = self.columns.iter().zip(batch.columns).map(|(column, cells)| array(column, cells));
         // A table may have rows and no columns.
         let options = RecordBatchOptions::new().with_row_count(Some(batch.rows));

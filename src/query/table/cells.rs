@@ -85,14 +85,14 @@ impl Cells {
 }
 
 #[derive(Clone)]
-pub(super) struct Batch {
+pub(super) struct CellBatch {
     pub columns: Vec<Cells>,
     pub rows: usize,
 }
 
-impl Batch {
-    pub fn new(columns: usize) -> Batch {
-        Batch { columns: vec![Cells::default(); columns], rows: 0 }
+impl CellBatch {
+    pub fn new(columns: usize) -> CellBatch {
+        CellBatch { columns: vec![Cells::default(); columns], rows: 0 }
     }
 
     /// Roughly the memory that it takes. Nulls count too, as a wide table is mostly those.
@@ -103,7 +103,7 @@ impl Batch {
     }
 
     /// An empty batch that will seldom have to grow, if its rows are like these.
-    pub fn with_as_much_room(&self) -> Batch {
+    pub fn with_as_much_room(&self) -> CellBatch {
         let roomy = |length: usize| length + length / 8;
         let like = |cells: &Cells| Cells {
             text: String::with_capacity(roomy(cells.text.len())),
@@ -111,12 +111,12 @@ impl Batch {
             present: Vec::with_capacity(roomy(cells.ends.len())),
             row_ends: Vec::with_capacity(roomy(self.rows)),
         };
-        Batch { columns: self.columns.iter().map(like).collect(), rows: 0 }
+        CellBatch { columns: self.columns.iter().map(like).collect(), rows: 0 }
     }
 
     /// Takes the rows out.
-    pub fn take(&mut self) -> Batch {
-        std::mem::replace(self, Batch::new(self.columns.len()))
+    pub fn take(&mut self) -> CellBatch {
+        std::mem::replace(self, CellBatch::new(self.columns.len()))
     }
 
     /// Keeps the first `rows`, and nothing of a row that was not ended.
@@ -127,7 +127,7 @@ impl Batch {
         }
     }
 
-    pub fn append(&mut self, more: Batch) {
+    pub fn append(&mut self, more: CellBatch) {
         if self.rows == 0 {
             *self = more;
             return;

@@ -6,7 +6,7 @@ use foldhash::fast::RandomState;
 
 use crate::error::Result;
 use crate::query::node_test::NodeTest;
-use crate::query::tree::{Cursor, Document, Kind, Node};
+use crate::query::tree::{Cursor, Document, Node, NodeKind};
 use crate::query::xpath::Axis;
 
 /// The name of the column for a record's own text.
@@ -30,7 +30,7 @@ struct Path {
 }
 
 /// Takes what is found below a record.
-pub(super) trait Columns {
+pub(super) trait LeafSink {
     /// The number of the column with this name. It is asked about once for each path.
     fn find(&mut self, name: String) -> Result<usize>;
 
@@ -49,8 +49,8 @@ impl Leaves {
     }
 
     /// Gives the values of a record in document order, with a leaf's text before its attributes.
-    pub fn walk(&mut self, document: &mut Document, record: Node, columns: &mut impl Columns) -> Result<()> {
-        let has_content = matches!(record.kind, Kind::Element | Kind::Root);
+    pub fn walk(&mut self, document: &mut Document, record: Node, columns: &mut impl LeafSink) -> Result<()> {
+        let has_content = matches!(record.kind, NodeKind::Element | NodeKind::Root);
         if !has_content || is_scalar(document, record)? || has_own_text(document, record)? {
             self.give(document, RECORD, record, columns)?;
         }
@@ -80,7 +80,7 @@ impl Leaves {
         document: &mut Document,
         owner: PathId,
         element: Node,
-        columns: &mut impl Columns,
+        columns: &mut impl LeafSink,
     ) -> Result<()> {
         let mut attributes = document.axis(Axis::Attribute, element)?;
         while let Some(attribute) = attributes.next(document, &NodeTest::ANY_NAME)? {
@@ -95,7 +95,7 @@ impl Leaves {
         document: &mut Document,
         path: PathId,
         node: Node,
-        columns: &mut impl Columns,
+        columns: &mut impl LeafSink,
     ) -> Result<()> {
         let column = match self.paths[path.0].column {
             Some(column) => column,
@@ -109,7 +109,7 @@ impl Leaves {
     fn below(&mut self, parent: PathId, name: String, node: Node) -> PathId {
         let new = PathId(self.paths.len());
         let Path { elements, attributes, .. } = &mut self.paths[parent.0];
-        let (known, mark) = if node.kind == Kind::Element { (elements, "") } else { (attributes, "@") };
+        let (known, mark) = if node.kind == NodeKind::Element { (elements, "") } else { (attributes, "@") };
         if let Some(&path) = known.get(&name) {
             return path;
         }

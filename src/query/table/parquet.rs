@@ -13,7 +13,7 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::{SerializedFileWriter, SerializedPageWriter, TrackedWrite};
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor, Type, TypePtr};
 
-use super::cells::{Batch, Cells};
+use super::cells::{CellBatch, Cells};
 use super::leaves::ITSELF;
 use super::rows::{Encode, Rows};
 use super::schema::{CellType, Table, TableColumn};
@@ -82,23 +82,23 @@ struct RowGroups {
 }
 
 /// One column of a row group.
-type Chunk = (Bytes, ColumnCloseResult);
+type ColumnChunk = (Bytes, ColumnCloseResult);
 
 impl Encode for RowGroups {
-    type Encoded = Vec<Chunk>;
+    type Encoded = Vec<ColumnChunk>;
 
     /// Each thread holds one row group, and readers do better with few large ones.
     const FULL: usize = 32 << 20;
     const TOO_FEW: usize = 4 << 20;
 
-    fn encode(&self, batch: Batch) -> Result<Vec<Chunk>> {
+    fn encode(&self, batch: CellBatch) -> Result<Vec<ColumnChunk>> {
         let columns = self.columns.iter().zip(self.schema.columns()).zip(batch.columns);
         columns.map(|((column, described), cells)| self.chunk(column, described.clone(), cells)).collect()
     }
 }
 
 impl RowGroups {
-    fn chunk(&self, column: &TableColumn, described: ColumnDescPtr, mut cells: Cells) -> Result<Chunk> {
+    fn chunk(&self, column: &TableColumn, described: ColumnDescPtr, mut cells: Cells) -> Result<ColumnChunk> {
         if i32::try_from(cells.text.len()).is_err() {
             return Err(Error::Limit("a cell has over 2 GiB, which is more than Parquet holds".into()));
         }

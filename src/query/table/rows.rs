@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::cells::{Batch, Cells};
-use super::leaves::{Columns, Leaves};
+use super::cells::{CellBatch, Cells};
+use super::leaves::{LeafSink, Leaves};
 use super::schema::{CellType, Table, TableColumn};
 use crate::error::{Error, Result};
 use crate::json;
@@ -13,7 +13,7 @@ use crate::query::evaluate::{Context, Evaluator, Flow, Order};
 use crate::query::output::json::write_string;
 use crate::query::plan::Plan;
 use crate::query::run::{self, Batches, Collector, Sink};
-use crate::query::tree::{Document, Kind, Node};
+use crate::query::tree::{Document, Node, NodeKind};
 use crate::query::value::Value;
 use crate::query::xpath::Type;
 
@@ -34,24 +34,24 @@ pub(super) trait Encode: Send + Sync + 'static {
     /// A segment's last rows wait for those of the next, if they take fewer bytes than this.
     const TOO_FEW: usize;
 
-    fn encode(&self, batch: Batch) -> Result<Self::Encoded>;
+    fn encode(&self, batch: CellBatch) -> Result<Self::Encoded>;
 }
 
-enum Piece<T> {
+enum RowPiece<T> {
     /// With the number of rows.
     Encoded(T, usize),
     /// Left to the reader, who may have to join them to others or cut them at the limit.
-    Plain(Batch),
+    Plain(CellBatch),
 }
 
 /// A table's rows in order, encoded a little ahead of being asked for. It ends after an error.
 pub(super) struct Rows<E: Encode> {
-    pieces: Option<Batches<Result<Piece<E::Encoded>>>>,
+    pieces: Option<Batches<Result<RowPiece<E::Encoded>>>>,
     encoder: Arc<E>,
     limit: u64,
     /// The rows received so far.
     pub count: u64,
-    waiting: Batch,
+    waiting: CellBatch,
     /// What follows the rows that are waiting.
     ready: Option<Result<E::Encoded>>,
 }
@@ -60,7 +60,7 @@ impl<E: Encode> Rows<E> {
     pub fn start(table: &Table, encoder: E) -> Result<Rows<E>> {
         let encoder = Arc::new(encoder);
         let numbers = table.columns.iter().enumerate().map(|(number, column)| (column.name.clone(), number));
-        let waiting = Batch::new(table.columns.len());
+        let waiting = CellBatch::new(table.columns.len());
         let filler = Filler {
             columns: table.columns.clone(),
             numbers: Arc::new(numbers.collect()),
@@ -68,7 +68,7 @@ impl<E: Encode> Rows<E> {
             found: Vec::new(),
         };
         let limit = table.query.limit;
-        let gatherer = Gatherer {
+        let gatherer = RowGatherer {
             encoder: encoder.clone(),
             leaves: Leaves::new(),
             filler,
@@ -89,11 +89,11 @@ impl<E: Encode> Rows<E> {
                     self.pieces = None;
                     self.ready = Some(Err(error));
                 }
-                Some(Ok(Ok(Piece::Encoded(encoded, rows)))) => {
+                Some(Ok(Ok(RowPiece::Encoded(encoded, rows)))) => {
                     self.count += rows as u64;
                     self.ready = Some(Ok(encoded));
                 }
-                Some(Ok(Ok(Piece::Plain(mut batch)))) => {
+                Some(Ok(Ok(RowPiece::Plain(mut batch)))) => {
                     batch.truncate(usize::try_from(self.limit - self.count).unwrap_or(usize::MAX));
                     self.count += batch.rows as u64;
                     self.waiting.append(batch);
@@ -120,7 +120,7 @@ impl<E: Encode> Iterator for Rows<E> {
     }
 }
 
-struct Gatherer<E> {
+struct RowGatherer<E> {
     encoder: Arc<E>,
     leaves: Leaves,
     filler: Filler,
@@ -128,9 +128,9 @@ struct Gatherer<E> {
     rows: u64,
 }
 
-impl<E> Clone for Gatherer<E> {
+impl<E> Clone for RowGatherer<E> {
     fn clone(&self) -> Self {
-        Gatherer {
+        RowGatherer {
             encoder: self.encoder.clone(),
             leaves: self.leaves.clone(),
             filler: self.filler.clone(),
@@ -140,18 +140,18 @@ impl<E> Clone for Gatherer<E> {
     }
 }
 
-impl<E: Encode> Gatherer<E> {
-    fn piece(&self, batch: Batch) -> Result<Piece<E::Encoded>> {
+impl<E: Encode> RowGatherer<E> {
+    fn piece(&self, batch: CellBatch) -> Result<RowPiece<E::Encoded>> {
         let rows = batch.rows;
         if self.is_limited || rows == 0 || batch.bytes() < E::TOO_FEW {
-            return Ok(Piece::Plain(batch));
+            return Ok(RowPiece::Plain(batch));
         }
-        Ok(Piece::Encoded(self.encoder.encode(batch)?, rows))
+        Ok(RowPiece::Encoded(self.encoder.encode(batch)?, rows))
     }
 }
 
-impl<E: Encode> Collector for Gatherer<E> {
-    type Batch = Result<Piece<E::Encoded>>;
+impl<E: Encode> Collector for RowGatherer<E> {
+    type Batch = Result<RowPiece<E::Encoded>>;
 
     fn add(
         &mut self,
@@ -194,7 +194,7 @@ impl<E: Encode> Collector for Gatherer<E> {
 
 /// Supposes that the rest of the segment has rows as densely as the part up to `latest`.
 fn expect_more(document: &mut Document, latest: Node) -> Result<()> {
-    if latest.kind == Kind::Root {
+    if latest.kind == NodeKind::Root {
         return Ok(());
     }
     let segment = &document.view(latest.at.segment)?.segment;
@@ -211,7 +211,7 @@ fn expect_more(document: &mut Document, latest: Node) -> Result<()> {
 struct Filler {
     columns: Arc<[TableColumn]>,
     numbers: Arc<HashMap<String, usize>>,
-    batch: Batch,
+    batch: CellBatch,
     /// The nodes of one field.
     found: Vec<Node>,
 }
@@ -248,7 +248,7 @@ impl Filler {
     }
 }
 
-impl Columns for Filler {
+impl LeafSink for Filler {
     fn find(&mut self, name: String) -> Result<usize> {
         let missing =
             || Error::Invalid(format!("a record has {name:?}, which is not among the table's columns"));

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::leaves::{Columns, Leaves};
+use super::leaves::{LeafSink, Leaves};
 use super::schema::{CellType, TableColumn};
 use crate::archive::index::Archive;
-use crate::catalogue::summary::Syntax;
+use crate::catalogue::summary::NameSyntax;
 use crate::error::{Error, Result};
 use crate::json;
 use crate::limits;
@@ -20,7 +20,7 @@ use crate::query::xpath::Type;
 const EXACT_IN_A_FLOAT: u64 = 1 << 53;
 
 pub(super) fn columns(archive: &Archive, query: &Query) -> Result<Vec<TableColumn>> {
-    let mut all = Findings::of_fields(query);
+    let mut all = FoundColumns::of_fields(query);
     let selects_nodes = query.fields.iter().any(|field| field.expr.result() == Type::Nodes);
     if query.fields.is_empty() || (selects_nodes && may_hold_json(archive)?) {
         let surveyor =
@@ -32,13 +32,13 @@ pub(super) fn columns(archive: &Archive, query: &Query) -> Result<Vec<TableColum
             all.join(part?)?;
         }
     }
-    let column = |found: Found| TableColumn::new(found.name, found.holds.cell_type(), found.list);
+    let column = |found: FoundColumn| TableColumn::new(found.name, found.holds.cell_type(), found.list);
     Ok(all.columns.into_iter().map(column).collect())
 }
 
 /// The catalogue answers for the segments whose names it knows, and only the others are opened.
 fn may_hold_json(archive: &Archive) -> Result<bool> {
-    if archive.families()?.iter().any(|family| family.name.syntax == Syntax::Json) {
+    if archive.families()?.iter().any(|family| family.name.syntax == NameSyntax::Json) {
         return Ok(true);
     }
     for number in (0..archive.segments()).filter(|&number| !archive.coverage(number).names) {
@@ -108,7 +108,7 @@ impl Holds {
 }
 
 #[derive(Clone)]
-struct Found {
+struct FoundColumn {
     name: String,
     holds: Holds,
     list: bool,
@@ -118,18 +118,18 @@ struct Found {
 
 /// The columns of some rows, in order of first appearance.
 #[derive(Clone, Default)]
-struct Findings {
-    columns: Vec<Found>,
+struct FoundColumns {
+    columns: Vec<FoundColumn>,
     numbers: HashMap<String, usize>,
     rows: u64,
 }
 
-impl Findings {
-    fn of_fields(query: &Query) -> Findings {
-        let mut findings = Findings::default();
+impl FoundColumns {
+    fn of_fields(query: &Query) -> FoundColumns {
+        let mut findings = FoundColumns::default();
         for field in &query.fields {
             findings.numbers.insert(field.name.clone(), findings.columns.len());
-            findings.columns.push(Found {
+            findings.columns.push(FoundColumn {
                 name: field.name.clone(),
                 holds: stated(field),
                 list: field.list,
@@ -140,9 +140,9 @@ impl Findings {
     }
 
     /// Adds the rows that follow these.
-    fn join(&mut self, later: Findings) -> Result<()> {
+    fn join(&mut self, later: FoundColumns) -> Result<()> {
         self.rows += later.rows;
-        for Found { name, holds, list, .. } in later.columns {
+        for FoundColumn { name, holds, list, .. } in later.columns {
             let number = self.find(name)?;
             let column = &mut self.columns[number];
             column.holds = column.holds.and(holds);
@@ -168,7 +168,7 @@ fn stated(field: &FieldExpr) -> Holds {
     }
 }
 
-impl Columns for Findings {
+impl LeafSink for FoundColumns {
     fn find(&mut self, name: String) -> Result<usize> {
         if let Some(&number) = self.numbers.get(&name) {
             return Ok(number);
@@ -180,7 +180,7 @@ impl Columns for Findings {
             )));
         }
         self.numbers.insert(name.clone(), self.columns.len());
-        self.columns.push(Found { name, holds: Holds::OnlyNulls, list: false, latest_row: None });
+        self.columns.push(FoundColumn { name, holds: Holds::OnlyNulls, list: false, latest_row: None });
         Ok(self.columns.len() - 1)
     }
 
@@ -194,20 +194,20 @@ impl Columns for Findings {
 #[derive(Clone)]
 struct Surveyor {
     leaves: Leaves,
-    findings: Findings,
+    findings: FoundColumns,
     /// Under a limit, only the reader knows which rows count, so it gets each row's findings apart.
     by_row: bool,
 }
 
 impl Collector for Surveyor {
-    type Batch = Findings;
+    type Batch = FoundColumns;
 
     fn add(
         &mut self,
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<Findings>,
+        sink: Sink<FoundColumns>,
     ) -> Result<()> {
         let findings = &mut self.findings;
         if plan.fields.is_empty() {
@@ -227,12 +227,12 @@ impl Collector for Surveyor {
         findings.rows += 1;
         if self.by_row {
             self.leaves = Leaves::new();
-            sink(std::mem::replace(findings, Findings::of_fields(&plan.query)))?;
+            sink(std::mem::replace(findings, FoundColumns::of_fields(&plan.query)))?;
         }
         Ok(())
     }
 
-    fn finish(self) -> Findings {
+    fn finish(self) -> FoundColumns {
         self.findings
     }
 }

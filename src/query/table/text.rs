@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::cells::{Batch, Cells};
+use super::cells::{CellBatch, Cells};
 use super::rows::{Encode, Rows};
 use super::schema::{CellType, Table, TableColumn};
 use crate::error::{Error, Result};
@@ -12,12 +12,12 @@ use crate::query::output::json::write_string;
 /// A way to write a table as text, with a line feed after each row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TextTable {
-    syntax: Syntax,
+    syntax: TextFormat,
     raw_cells: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Syntax {
+enum TextFormat {
     Csv,
     Tsv,
     JsonLines,
@@ -25,11 +25,11 @@ enum Syntax {
 
 impl TextTable {
     /// A header and rows, quoted as RFC 4180 says. Null is an empty cell, and a list is a JSON array.
-    pub const CSV: TextTable = TextTable { syntax: Syntax::Csv, raw_cells: false };
+    pub const CSV: TextTable = TextTable { syntax: TextFormat::Csv, raw_cells: false };
     /// As CSV, with tabs between the cells, and `\t`, `\n`, `\r` and `\\` in place of quoting.
-    pub const TSV: TextTable = TextTable { syntax: Syntax::Tsv, raw_cells: false };
+    pub const TSV: TextTable = TextTable { syntax: TextFormat::Tsv, raw_cells: false };
     /// A JSON object for each row.
-    pub const JSON_LINES: TextTable = TextTable { syntax: Syntax::JsonLines, raw_cells: false };
+    pub const JSON_LINES: TextTable = TextTable { syntax: TextFormat::JsonLines, raw_cells: false };
 
     /// Leaves out the `'` that otherwise goes before a cell which a spreadsheet would take for a formula.
     #[must_use]
@@ -38,12 +38,12 @@ impl TextTable {
     }
 
     fn separator(self) -> char {
-        if self.syntax == Syntax::Tsv { '\t' } else { ',' }
+        if self.syntax == TextFormat::Tsv { '\t' } else { ',' }
     }
 
     fn write_cell(self, text: &str, out: &mut String) {
         let guard = if !self.raw_cells && looks_like_formula(text) { "'" } else { "" };
-        if self.syntax == Syntax::Tsv {
+        if self.syntax == TextFormat::Tsv {
             out.push_str(guard);
             write_escaped(text, out);
         } else if text.is_empty() || has_any(text, *b",\"\n\r") {
@@ -102,7 +102,7 @@ struct Lines {
 impl Lines {
     fn header(&self) -> String {
         let mut out = String::new();
-        if self.format.syntax != Syntax::JsonLines && !self.columns.is_empty() {
+        if self.format.syntax != TextFormat::JsonLines && !self.columns.is_empty() {
             for (number, column) in self.columns.iter().enumerate() {
                 if number > 0 {
                     out.push(self.format.separator());
@@ -114,7 +114,7 @@ impl Lines {
         out
     }
 
-    fn write_object(&self, batch: &Batch, row: usize, out: &mut String) {
+    fn write_object(&self, batch: &CellBatch, row: usize, out: &mut String) {
         out.push('{');
         for (number, (column, cells)) in self.columns.iter().zip(&batch.columns).enumerate() {
             if number > 0 {
@@ -127,7 +127,7 @@ impl Lines {
         out.push('}');
     }
 
-    fn write_cells(&self, batch: &Batch, row: usize, list: &mut String, out: &mut String) {
+    fn write_cells(&self, batch: &CellBatch, row: usize, list: &mut String, out: &mut String) {
         let start = out.len();
         for (number, (column, cells)) in self.columns.iter().zip(&batch.columns).enumerate() {
             if number > 0 {
@@ -142,7 +142,7 @@ impl Lines {
             }
         }
         // Readers skip an empty line, which would lose the row.
-        if out.len() == start && self.format.syntax == Syntax::Csv {
+        if out.len() == start && self.format.syntax == TextFormat::Csv {
             out.push_str("\"\"");
         }
     }
@@ -173,13 +173,13 @@ impl Encode for Lines {
     const FULL: usize = 64 << 10;
     const TOO_FEW: usize = 0;
 
-    fn encode(&self, batch: Batch) -> Result<String> {
+    fn encode(&self, batch: CellBatch) -> Result<String> {
         let mut out = String::with_capacity(batch.bytes());
         let mut list = String::new();
         for row in 0..batch.rows {
             match self.format.syntax {
-                Syntax::JsonLines => self.write_object(&batch, row, &mut out),
-                Syntax::Csv | Syntax::Tsv => self.write_cells(&batch, row, &mut list, &mut out),
+                TextFormat::JsonLines => self.write_object(&batch, row, &mut out),
+                TextFormat::Csv | TextFormat::Tsv => self.write_cells(&batch, row, &mut list, &mut out),
             }
             out.push('\n');
         }

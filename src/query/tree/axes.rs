@@ -2,7 +2,7 @@
 
 use super::order::{Backwards, Forwards};
 use super::siblings::{EarlierSiblings, LaterSiblings};
-use super::{Document, Kind, Node, Position, ROOT};
+use super::{Document, Node, NodeKind, Position, ROOT};
 use crate::error::Result;
 use crate::query::node_test::NodeTest;
 use crate::query::xpath::Axis;
@@ -40,7 +40,7 @@ impl Document {
         let rest = match axis {
             Axis::Itself | Axis::Parent => Rest::Nothing,
             Axis::Ancestor | Axis::AncestorOrSelf => Rest::Ancestors(node),
-            Axis::Attribute | Axis::Namespace if node.kind != Kind::Element => Rest::Nothing,
+            Axis::Attribute | Axis::Namespace if node.kind != NodeKind::Element => Rest::Nothing,
             Axis::Attribute => Rest::Attributes(node.at, 1),
             Axis::Namespace => Rest::Namespaces(node.at, 0),
             Axis::Child => Rest::LaterSiblings(LaterSiblings::children_of(self, node)?),
@@ -97,7 +97,7 @@ impl Cursor {
                 let slot =
                     (*next..end).find(|&slot| block.view.accepts_as_attribute(test, shape, slot as usize));
                 *next = slot.map_or(end, |slot| slot + 1);
-                Ok(slot.map(|slot| element.node(Kind::Attribute(slot))))
+                Ok(slot.map(|slot| element.node(NodeKind::Attribute(slot))))
             }
             Rest::Namespaces(element, next) => {
                 for namespace in document.namespaces(*element)?.into_iter().skip(*next as usize) {
@@ -108,7 +108,7 @@ impl Cursor {
                         NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => false,
                     };
                     if passes {
-                        return Ok(Some(element.node(Kind::Namespace(*next - 1))));
+                        return Ok(Some(element.node(NodeKind::Namespace(*next - 1))));
                     }
                 }
                 Ok(None)

@@ -9,7 +9,7 @@ use globset::GlobSet;
 
 use super::content::Ruler;
 use super::keys::keyed_names;
-use super::{Kind, Node, Position, ROOT};
+use super::{Node, NodeKind, Position, ROOT};
 use crate::archive::render::SegmentReader;
 use crate::archive::segment::Segment;
 use crate::error::{Result, damaged, ensure};
@@ -38,20 +38,20 @@ pub(in crate::query) struct Brief {
     /// Its markup ends a JSON value, and no match runs on past that.
     pub ends_value: bool,
     /// The kind of node that its markup starts. An XML declaration counts as an instruction here.
-    pub starts: Option<Kind>,
+    pub starts: Option<NodeKind>,
 }
 
-fn started_by(role: Role, shape: &Shape) -> Option<Kind> {
+fn started_by(role: Role, shape: &Shape) -> Option<NodeKind> {
     if role.is_element() {
-        return Some(Kind::Element);
+        return Some(NodeKind::Element);
     }
     // After a hidden lead comes a terminator, not an opener.
     if role != Role::Break || shape.reading == Reading::Hidden {
         return None;
     }
     match shape.bytes[shape.lead.range().end..] {
-        [b'<', b'!', b'-', b'-', ..] => Some(Kind::Comment),
-        [b'<', b'?', ..] => Some(Kind::Instruction),
+        [b'<', b'!', b'-', b'-', ..] => Some(NodeKind::Comment),
+        [b'<', b'?', ..] => Some(NodeKind::Instruction),
         _ => None,
     }
 }
@@ -96,7 +96,8 @@ impl View {
             starts: started_by(template.step.role, tables.shape(template)),
         };
         let briefs = tables.templates.iter().map(brief).collect();
-        let (mut visible, mut first) = (Vec::new(), 0);
+        let mut visible = Vec::new();
+        let mut first = 0;
         if files.is_none() && !segment.over_limit {
             visible.push(0..segment.outline.end().event);
         } else {
@@ -164,7 +165,8 @@ impl View {
     /// Which templates start an element whose name is among [`View::names`].
     pub fn elements(&self, test: &NameTest) -> Rc<[bool]> {
         let compute = || {
-            let (names, tables) = (self.names(test), &self.segment.tables);
+            let names = self.names(test);
+            let tables = &self.segment.tables;
             tables
                 .templates
                 .iter()
@@ -202,7 +204,7 @@ impl View {
             .number
             .checked_sub(frame.opened.segments_back)
             .ok_or_else(|| damaged("an element starts before the first segment"))?;
-        Ok(Position { segment, event: frame.opened.event }.node(Kind::Element))
+        Ok(Position { segment, event: frame.opened.event }.node(NodeKind::Element))
     }
 
     /// The part that holds an event, and the offset of that part's text.
@@ -299,7 +301,8 @@ impl Block {
     }
 
     fn nest(&self) -> Result<Nesting> {
-        let (outline, length) = (&self.view.segment.outline, self.events.len());
+        let outline = &self.view.segment.outline;
+        let length = self.events.len();
         let floor = outline.checkpoints[self.number].floor;
         let open = outline
             .open_at(self.number)
@@ -344,7 +347,8 @@ impl Block {
     /// The column of a value that was cut out, and its number there.
     #[inline]
     pub(super) fn place_in_column(&self, index: usize, slot: usize) -> (usize, u32) {
-        let (shape, columns) = (self.shape(index), &self.template(index).columns);
+        let shape = self.shape(index);
+        let columns = &self.template(index).columns;
         let (column, passed) = if slot < WIDE {
             let earlier = shape.slots().take(slot).filter(|slot| slot.is_cut()).count();
             (
@@ -373,8 +377,11 @@ impl Block {
 
     /// Calls `take` with each stretch of an event's bytes, and for a value with its slot.
     pub fn pieces(&self, index: usize, mut take: impl FnMut(&[u8], Option<usize>)) -> Result<()> {
-        let (shape, columns, mut copied) = (self.shape(index), &self.template(index).columns, 0);
-        let (mut cut, mut passed) = (columns.iter(), Vec::new());
+        let shape = self.shape(index);
+        let columns = &self.template(index).columns;
+        let mut copied = 0;
+        let mut cut = columns.iter();
+        let mut passed = Vec::new();
         for (position, slot) in shape.slots().enumerate() {
             take(&shape.bytes[copied..slot.range().start], None);
             copied = slot.range().end;
@@ -400,7 +407,8 @@ impl Block {
     /// Moves the cursor to an event, from wherever is nearest.
     fn used_before(&self, index: usize, column: usize) -> u32 {
         let (at, used) = &mut *self.cursor.borrow_mut();
-        let (segment, length) = (&self.view.segment, self.events.len());
+        let segment = &self.view.segment;
+        let length = self.events.len();
         if used.is_empty() || at.abs_diff(index) > index.min(length - index) + segment.columns.len() {
             let from_end = length - index < index;
             *used = (0..segment.columns.len())

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::siblings::LaterSiblings;
-use super::{Block, Document, Kind, Node, Position, View};
+use super::{Block, Document, Node, NodeKind, Position, View};
 use crate::error::Result;
 use crate::json;
 use crate::markup::text::to_utf8;
@@ -14,7 +14,7 @@ use crate::structure::part::Part;
 use crate::structure::template::Role;
 
 /// What a walk over a node's text meets.
-enum Piece<'a> {
+enum TextPiece<'a> {
     Text(&'a str),
     /// A tag, and then the depth within the node.
     Tag(u32),
@@ -80,10 +80,10 @@ impl Block {
     }
 
     /// The offset in the segment's text where a node starts.
-    fn offset(&self, index: usize, kind: Kind) -> Result<u32> {
+    fn offset(&self, index: usize, kind: NodeKind) -> Result<u32> {
         if self.offsets.get().is_none() {
-            let (mut offsets, mut offset) =
-                (Vec::new(), self.view.segment.outline.checkpoints[self.number].offset);
+            let mut offsets = Vec::new();
+            let mut offset = self.view.segment.outline.checkpoints[self.number].offset;
             for index in 0..self.events.len() {
                 offsets.push(offset);
                 self.pieces(index, |bytes, _| offset = offset.saturating_add(bytes.len() as u32))?;
@@ -93,14 +93,14 @@ impl Block {
         // Before a node come the cut values of earlier slots, and some of the shape's own bytes.
         let shape = self.shape(index);
         let (slots, own) = match kind {
-            Kind::Element if self.opener(index).is_some() => {
+            NodeKind::Element if self.opener(index).is_some() => {
                 (usize::MAX, shape.bytes.len().saturating_sub(self.opener(index).map_or(0, str::len)))
             }
-            Kind::Attribute(slot) => (slot as usize, shape.attributes[slot as usize - 1].name.start),
-            Kind::Element | Kind::Comment | Kind::Instruction | Kind::Namespace(_) => {
+            NodeKind::Attribute(slot) => (slot as usize, shape.attributes[slot as usize - 1].name.start),
+            NodeKind::Element | NodeKind::Comment | NodeKind::Instruction | NodeKind::Namespace(_) => {
                 (1, shape.lead.range().end)
             }
-            Kind::Root | Kind::Text => (0, 0),
+            NodeKind::Root | NodeKind::Text => (0, 0),
         };
         let mut offset = self.offsets.get().map_or(0, |offsets| offsets[index] as usize) + own;
         self.pieces(index, |bytes, slot| {
@@ -118,14 +118,14 @@ impl Document {
     /// Appends the text in a slot of an event.
     #[inline]
     pub fn slot_text(&mut self, block: &Block, index: usize, slot: usize, out: &mut String) -> Result<()> {
-        let (reading, entities) =
-            (block.shape(index).slot_reading(slot), block.view.segment.scopes.at(block.at(index).event));
+        let reading = block.shape(index).slot_reading(slot);
+        let entities = block.view.segment.scopes.at(block.at(index).event);
         block.value(index, slot, |bytes| self.decoder.decode(bytes, reading, entities, out))?
     }
 
     /// The first and the last event whose leads are an element's or a text node's.
     pub fn content(&mut self, node: Node) -> Result<(Position, Position)> {
-        Ok(if node.kind == Kind::Text {
+        Ok(if node.kind == NodeKind::Text {
             (node.at, self.text_end(node.at)?)
         } else {
             (node.at.next(), self.end(node.at)?)
@@ -142,21 +142,22 @@ impl Document {
     }
 
     /// Walks over a node's text, so that it need never be in memory whole.
-    fn each_piece(&mut self, node: Node, take: &mut dyn FnMut(Piece) -> Result<()>) -> Result<()> {
+    fn each_piece(&mut self, node: Node, take: &mut dyn FnMut(TextPiece) -> Result<()>) -> Result<()> {
         let mut text = String::new();
         match node.kind {
-            Kind::Root => return self.each_top(|document, top| document.each_piece(top, take)),
-            Kind::Attribute(slot) => {
+            NodeKind::Root => return self.each_top(|document, top| document.each_piece(top, take)),
+            NodeKind::Attribute(slot) => {
                 let (block, index) = self.locate(node.at)?;
                 self.slot_text(&block, index, slot as usize, &mut text)?;
-                return take(Piece::Text(&text));
+                return take(TextPiece::Text(&text));
             }
-            Kind::Comment => return take(Piece::Text(&self.remark(node.at)?)),
-            Kind::Instruction => return take(Piece::Text(&self.instruction(node.at)?.data)),
-            Kind::Namespace(index) => return take(Piece::Text(&self.namespace(node.at, index)?.uri)),
-            Kind::Element | Kind::Text => {}
+            NodeKind::Comment => return take(TextPiece::Text(&self.remark(node.at)?)),
+            NodeKind::Instruction => return take(TextPiece::Text(&self.instruction(node.at)?.data)),
+            NodeKind::Namespace(index) => return take(TextPiece::Text(&self.namespace(node.at, index)?.uri)),
+            NodeKind::Element | NodeKind::Text => {}
         }
-        let ((mut from, last), mut depth) = (self.content(node)?, 0u32);
+        let (mut from, last) = self.content(node)?;
+        let mut depth = 0u32;
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
             block.announce(indexes.clone())?;
             for index in indexes {
@@ -164,19 +165,19 @@ impl Document {
                 if brief.has_text || brief.has_padding && depth > 0 {
                     text.clear();
                     self.slot_text(&block, index, 0, &mut text)?;
-                    take(Piece::Text(&text))?;
+                    take(TextPiece::Text(&text))?;
                 }
                 if brief.ends_value {
-                    take(Piece::ValueEnd)?;
+                    take(TextPiece::ValueEnd)?;
                 }
                 if brief.closes > 0 {
                     depth = depth.saturating_sub(brief.closes);
-                    take(Piece::Tag(depth))?;
+                    take(TextPiece::Tag(depth))?;
                 }
                 // The last event's markup follows the node.
                 if brief.role.is_element() && block.at(index) != last {
-                    take(Piece::Tag(depth + 1))?;
-                    if brief.role == Role::Open { depth += 1 } else { take(Piece::Tag(depth))? }
+                    take(TextPiece::Tag(depth + 1))?;
+                    if brief.role == Role::Open { depth += 1 } else { take(TextPiece::Tag(depth))? }
                 }
             }
         }
@@ -185,7 +186,9 @@ impl Document {
 
     /// As [`Document::each_piece`], without the tags.
     pub fn each_text(&mut self, node: Node, take: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
-        self.each_piece(node, &mut |piece| if let Piece::Text(text) = piece { take(text) } else { Ok(()) })
+        self.each_piece(node, &mut |piece| {
+            if let TextPiece::Text(text) = piece { take(text) } else { Ok(()) }
+        })
     }
 
     /// XPath's string value.
@@ -199,13 +202,14 @@ impl Document {
     }
 
     pub fn text_with_tags(&mut self, node: Node) -> Result<NodeText> {
-        let (mut whole, mut child) = (NodeText::default(), None);
+        let mut whole = NodeText::default();
+        let mut child = None;
         self.each_piece(node, &mut |piece| {
             match piece {
-                Piece::Text(text) => whole.text.push_str(text),
-                Piece::ValueEnd if whole.value_ends.last() == Some(&whole.text.len()) => {}
-                Piece::ValueEnd => whole.value_ends.push(whole.text.len()),
-                Piece::Tag(depth) => {
+                TextPiece::Text(text) => whole.text.push_str(text),
+                TextPiece::ValueEnd if whole.value_ends.last() == Some(&whole.text.len()) => {}
+                TextPiece::ValueEnd => whole.value_ends.push(whole.text.len()),
+                TextPiece::Tag(depth) => {
                     whole.mark_tag();
                     match depth {
                         0 => whole.children.extend(child.take().map(|start| start..whole.text.len())),
@@ -222,12 +226,15 @@ impl Document {
     /// node's text.
     pub fn each_source(&mut self, node: Node, take: &mut dyn FnMut(&str) -> Result<()>) -> Result<()> {
         match node.kind {
-            Kind::Root => return self.each_top(|document, top| document.each_source(top, take)),
-            Kind::Element => {}
-            Kind::Comment | Kind::Instruction => return take(&self.remark_source(node.at)?),
-            Kind::Text | Kind::Attribute(_) | Kind::Namespace(_) => return self.each_text(node, take),
+            NodeKind::Root => return self.each_top(|document, top| document.each_source(top, take)),
+            NodeKind::Element => {}
+            NodeKind::Comment | NodeKind::Instruction => return take(&self.remark_source(node.at)?),
+            NodeKind::Text | NodeKind::Attribute(_) | NodeKind::Namespace(_) => {
+                return self.each_text(node, take);
+            }
         }
-        let (mut from, last) = (node.at, self.end(node.at)?);
+        let mut from = node.at;
+        let last = self.end(node.at)?;
         let depth = self.locate(node.at).and_then(|(block, index)| block.depth_at_markup(index))?;
         while let Some((block, indexes)) = self.stretch(&mut from, last)? {
             block.announce(indexes.clone())?;
@@ -236,8 +243,8 @@ impl Document {
                 block.view.reader.borrow_mut().render(&block.view.segment, block.number, &mut source)?;
             } else {
                 for index in indexes {
-                    let (first, closing) =
-                        (block.at(index) == node.at, block.at(index) == last && last != node.at);
+                    let first = block.at(index) == node.at;
+                    let closing = block.at(index) == last && last != node.at;
                     // The last event's markup is the element's only if it is its own end tag.
                     let markup = !closing
                         || block.brief(index).role == Role::Close && block.depth_at_markup(index)? == depth;
@@ -280,11 +287,12 @@ impl Document {
 
     /// The offset of a node among the original bytes of its file.
     pub fn offset(&mut self, node: Node) -> Result<u64> {
-        if node.kind == Kind::Root {
+        if node.kind == NodeKind::Root {
             return Ok(0);
         }
         let (block, index) = self.locate(node.at)?;
-        let ((part, start), offset) = (block.view.part(node.at.event)?, block.offset(index, node.kind)?);
+        let (part, start) = block.view.part(node.at.event)?;
+        let offset = block.offset(index, node.kind)?;
         let within = match part.charset {
             None => offset.saturating_sub(start).into(),
             Some(_) => block.view.ruler.borrow_mut().measure(&block.view, part, start..offset)?,
@@ -305,7 +313,8 @@ pub(super) struct Ruler {
 
 impl Ruler {
     fn measure(&mut self, view: &View, part: &Part, text: Range<u32>) -> Result<u64> {
-        let (segment, checkpoints) = (&view.segment, &view.segment.outline.checkpoints);
+        let segment = &view.segment;
+        let checkpoints = &view.segment.outline.checkpoints;
         if self.measured.start != text.start || self.measured.end > text.end {
             (self.measured, self.length) = (text.start..text.start, 0);
         }
@@ -319,7 +328,8 @@ impl Ruler {
                     rendered
                 }
             };
-            let (first, end) = (checkpoints[number].offset, text.end.min(checkpoints[number + 1].offset));
+            let first = checkpoints[number].offset;
+            let end = text.end.min(checkpoints[number + 1].offset);
             let piece = &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize];
             self.length += part.original(piece, self.measured.end - text.start).len() as u64;
             (self.measured.end, self.block) = (end, Some((number, rendered)));

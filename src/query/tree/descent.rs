@@ -1,7 +1,7 @@
 //! A short cut for the commonest field: plain child steps, within a record that lies in one block.
 
 use super::block::{ELSEWHERE, Nesting};
-use super::{Block, Document, Kind, Node};
+use super::{Block, Document, Node, NodeKind};
 use crate::error::Result;
 use crate::query::node_test::NodeTest;
 use crate::query::xpath::{Axis, Expr, Start, Step};
@@ -14,7 +14,7 @@ impl Document {
         let Expr::Path(path) = path else { return Ok(false) };
         let is_plain = |step: &Step| step.axis == Axis::Child && step.predicates.is_empty();
         if !matches!(path.start, Start::Context)
-            || record.kind != Kind::Element
+            || record.kind != NodeKind::Element
             || !path.steps.iter().all(is_plain)
         {
             return Ok(false);
@@ -40,7 +40,7 @@ impl Descent<'_> {
     fn follow(&mut self, steps: &[Step], element: usize) -> bool {
         let block = self.block;
         let Some((step, rest)) = steps.split_first() else {
-            self.found.push(block.at(element).node(Kind::Element));
+            self.found.push(block.at(element).node(NodeKind::Element));
             return true;
         };
         let NodeTest::Name(name) = &step.test else { return false };

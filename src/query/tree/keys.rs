@@ -4,7 +4,7 @@
 
 use crate::archive::segment::Segment;
 use crate::column::lookups::{Lookups, Search};
-use crate::column::select::{Scratch, Selector, Words};
+use crate::column::select::{RequiredWords, Scratch, Selector};
 use crate::error::Result;
 use crate::json::escape;
 use crate::markup::text::to_utf8;
@@ -50,7 +50,7 @@ fn has_key(segment: &Segment, column: usize, test: &NameTest) -> Result<bool> {
     let all = &segment.columns;
     let needles =
         test.only_key().and_then(|key| Needles::new(&[Literal::whole_words(key, false)], false, None));
-    let words = needles.as_ref().map(|needles| Words {
+    let words = needles.as_ref().map(|needles| RequiredWords {
         search: Search { all, needles, entities: false, threads: 1 },
         demand: Demand { terms: needles.all, split: false },
         are_all_tested: false,

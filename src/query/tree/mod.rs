@@ -51,14 +51,14 @@ impl Position {
         Position { event: self.event + 1, ..self }
     }
 
-    pub fn node(self, kind: Kind) -> Node {
+    pub fn node(self, kind: NodeKind) -> Node {
         Node { at: self, kind }
     }
 }
 
 /// What of an event a node is, in document order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Kind {
+pub(super) enum NodeKind {
     Root,
     /// The text node that starts with the event's lead.
     Text,
@@ -75,20 +75,20 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Node {
     pub at: Position,
-    pub kind: Kind,
+    pub kind: NodeKind,
 }
 
 impl Node {
     /// Whether it is a child of its parent, as attributes and namespaces are not.
     pub fn is_child(self) -> bool {
         match self.kind {
-            Kind::Text | Kind::Element | Kind::Comment | Kind::Instruction => true,
-            Kind::Root | Kind::Namespace(_) | Kind::Attribute(_) => false,
+            NodeKind::Text | NodeKind::Element | NodeKind::Comment | NodeKind::Instruction => true,
+            NodeKind::Root | NodeKind::Namespace(_) | NodeKind::Attribute(_) => false,
         }
     }
 }
 
-pub(super) const ROOT: Node = Node { at: Position { segment: 0, event: 0 }, kind: Kind::Root };
+pub(super) const ROOT: Node = Node { at: Position { segment: 0, event: 0 }, kind: NodeKind::Root };
 
 /// One thread's way into the tree.
 pub(super) struct Document {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Block, Document, Kind, Node, Position, ROOT, View};
+use super::{Block, Document, Node, NodeKind, Position, ROOT, View};
 use crate::error::{Result, damaged, ensure};
 use crate::json;
 use crate::markup::text::to_utf8;
@@ -21,14 +21,14 @@ impl Document {
     /// XPath's `name()`: with its prefix, and empty for a node that has none.
     pub fn name(&mut self, node: Node) -> Result<String> {
         Ok(match node.kind {
-            Kind::Root | Kind::Text | Kind::Comment => String::new(),
-            Kind::Instruction => self.instruction(node.at)?.target,
-            Kind::Namespace(index) => self.namespace(node.at, index)?.prefix,
-            Kind::Attribute(slot) => {
+            NodeKind::Root | NodeKind::Text | NodeKind::Comment => String::new(),
+            NodeKind::Instruction => self.instruction(node.at)?.target,
+            NodeKind::Namespace(index) => self.namespace(node.at, index)?.prefix,
+            NodeKind::Attribute(slot) => {
                 let (block, index) = self.locate(node.at)?;
                 to_utf8(block.shape(index).slot_name(slot as usize)).into()
             }
-            Kind::Element => {
+            NodeKind::Element => {
                 let (view, name) = self.name_in_tables(node)?;
                 let name = &view.segment.tables.names[name as usize];
                 if name.is_keyed() { self.key(node.at)? } else { to_utf8(&name.bytes).into() }
@@ -56,7 +56,7 @@ impl Document {
 
     /// `None` for any node but a JSON value.
     pub fn json_type(&mut self, node: Node) -> Result<Option<json::Type>> {
-        if node.kind != Kind::Element {
+        if node.kind != NodeKind::Element {
             return Ok(None);
         }
         let (view, name) = self.name_in_tables(node)?;
@@ -65,7 +65,8 @@ impl Document {
 
     pub fn local_name(&mut self, node: Node) -> Result<String> {
         let mut name = self.name(node)?;
-        if matches!(node.kind, Kind::Element | Kind::Attribute(_)) && self.json_type(node)?.is_none() {
+        if matches!(node.kind, NodeKind::Element | NodeKind::Attribute(_)) && self.json_type(node)?.is_none()
+        {
             name.drain(..split_name(name.as_bytes()).0.len());
         }
         Ok(name)
@@ -74,13 +75,13 @@ impl Document {
     /// What `type()` gives.
     pub fn type_name(&mut self, node: Node) -> Result<&'static str> {
         Ok(match node.kind {
-            Kind::Root => "root",
-            Kind::Text => "text",
-            Kind::Element => self.json_type(node)?.map_or("element", json::Type::name),
-            Kind::Comment => "comment",
-            Kind::Instruction => "processing-instruction",
-            Kind::Namespace(_) => "namespace",
-            Kind::Attribute(_) => "attribute",
+            NodeKind::Root => "root",
+            NodeKind::Text => "text",
+            NodeKind::Element => self.json_type(node)?.map_or("element", json::Type::name),
+            NodeKind::Comment => "comment",
+            NodeKind::Instruction => "processing-instruction",
+            NodeKind::Namespace(_) => "namespace",
+            NodeKind::Attribute(_) => "attribute",
         })
     }
 
@@ -93,10 +94,12 @@ impl Document {
         for node in self.lineage(node)?.into_iter().rev() {
             path.push('/');
             path.push_str(&match node.kind {
-                Kind::Root | Kind::Element => self.name(node)?,
-                Kind::Attribute(_) => format!("@{}", self.name(node)?),
-                Kind::Namespace(_) => format!("namespace::{}", self.name(node)?),
-                Kind::Text | Kind::Comment | Kind::Instruction => format!("{}()", self.type_name(node)?),
+                NodeKind::Root | NodeKind::Element => self.name(node)?,
+                NodeKind::Attribute(_) => format!("@{}", self.name(node)?),
+                NodeKind::Namespace(_) => format!("namespace::{}", self.name(node)?),
+                NodeKind::Text | NodeKind::Comment | NodeKind::Instruction => {
+                    format!("{}()", self.type_name(node)?)
+                }
             });
         }
         Ok(path)
@@ -106,11 +109,11 @@ impl Document {
     /// that has one.
     pub fn nearest_attribute(&mut self, mut node: Node, name: &[u8]) -> Result<Option<String>> {
         while node != ROOT {
-            if node.kind == Kind::Element {
+            if node.kind == NodeKind::Element {
                 let (block, index) = self.locate(node.at)?;
                 let shape = block.shape(index);
                 if let Some(slot) = (1..=shape.attributes.len()).find(|&slot| shape.slot_name(slot) == name) {
-                    return self.text(node.at.node(Kind::Attribute(slot as u32))).map(Some);
+                    return self.text(node.at.node(NodeKind::Attribute(slot as u32))).map(Some);
                 }
             }
             node = self.parent(node)?;
@@ -120,13 +123,14 @@ impl Document {
 
     /// Empty for a node that is in no namespace, or whose prefix is not declared.
     pub fn namespace_uri(&mut self, node: Node) -> Result<String> {
-        if !matches!(node.kind, Kind::Element | Kind::Attribute(_)) || self.json_type(node)?.is_some() {
+        if !matches!(node.kind, NodeKind::Element | NodeKind::Attribute(_)) || self.json_type(node)?.is_some()
+        {
             return Ok(String::new());
         }
         let declaration = match self.name(node)?.split_once(':') {
             Some(("xml", _)) => return Ok(XML_NAMESPACE.into()),
             Some((prefix, _)) => format!("xmlns:{prefix}"),
-            None if node.kind == Kind::Element => "xmlns".into(),
+            None if node.kind == NodeKind::Element => "xmlns".into(),
             None => return Ok(String::new()),
         };
         Ok(self.nearest_attribute(node, declaration.as_bytes())?.unwrap_or_default())
@@ -135,14 +139,14 @@ impl Document {
     /// The namespaces in scope at an element, in the order of their prefixes.
     pub(super) fn namespaces(&mut self, element: Position) -> Result<Vec<Namespace>> {
         let mut in_scope = std::collections::BTreeMap::from([("xml".to_owned(), XML_NAMESPACE.to_owned())]);
-        for around in self.lineage(element.node(Kind::Element))? {
+        for around in self.lineage(element.node(NodeKind::Element))? {
             let (block, index) = self.locate(around.at)?;
             let shape = block.shape(index);
             for slot in 1..=shape.attributes.len() {
                 let name = shape.slot_name(slot);
                 if is_namespace_declaration(name) {
                     let prefix = to_utf8(name.strip_prefix(b"xmlns:").unwrap_or_default());
-                    let uri = self.text(around.at.node(Kind::Attribute(slot as u32)))?;
+                    let uri = self.text(around.at.node(NodeKind::Attribute(slot as u32)))?;
                     in_scope.entry(prefix.into_owned()).or_insert(uri);
                 }
             }
@@ -161,13 +165,13 @@ impl Document {
     pub fn passes(&mut self, node: Node, test: &NodeTest) -> Result<bool> {
         Ok(match test {
             NodeTest::Node => true,
-            NodeTest::Text => node.kind == Kind::Text,
-            NodeTest::Comment => node.kind == Kind::Comment,
-            NodeTest::Instruction(None) => node.kind == Kind::Instruction,
+            NodeTest::Text => node.kind == NodeKind::Text,
+            NodeTest::Comment => node.kind == NodeKind::Comment,
+            NodeTest::Instruction(None) => node.kind == NodeKind::Instruction,
             NodeTest::Instruction(Some(target)) => {
-                node.kind == Kind::Instruction && self.name(node)? == *target
+                node.kind == NodeKind::Instruction && self.name(node)? == *target
             }
-            NodeTest::Name(_) if node.kind != Kind::Element => false,
+            NodeTest::Name(_) if node.kind != NodeKind::Element => false,
             NodeTest::Name(test) => {
                 if let Some((view, frame)) = self.inherited(node) {
                     let name = &view.segment.tables.names[frame.opened.name as usize];
@@ -185,7 +189,7 @@ impl Document {
 
     /// Whether a node is an attribute that passes a test on the attribute axis.
     pub fn passes_as_attribute(&mut self, node: Node, test: &NodeTest) -> Result<bool> {
-        let Kind::Attribute(slot) = node.kind else { return Ok(false) };
+        let NodeKind::Attribute(slot) = node.kind else { return Ok(false) };
         let (block, index) = self.locate(node.at)?;
         Ok(block.view.accepts_as_attribute(test, block.shape(index), slot as usize))
     }
@@ -197,7 +201,7 @@ impl Document {
         if !self.passes(node, test)? {
             return Ok(None);
         }
-        let is_declaration = kind == Kind::Instruction && self.name(node)? == "xml";
+        let is_declaration = kind == NodeKind::Instruction && self.name(node)? == "xml";
         Ok(if is_declaration { None } else { Some(node) })
     }
 }

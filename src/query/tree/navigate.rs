@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::block::ELSEWHERE;
-use super::{Block, Document, Kind, Node, Position, ROOT, View};
+use super::{Block, Document, Node, NodeKind, Position, ROOT, View};
 use crate::error::{Result, damaged, ensure};
 use crate::structure::outline::Frame;
 use crate::structure::template::Role;
@@ -12,7 +12,7 @@ use crate::structure::template::Role;
 impl Block {
     fn element(&self, number: u32) -> Result<Node> {
         match (number as usize).checked_sub(self.events.len()) {
-            None => Ok(self.at(number as usize).node(Kind::Element)),
+            None => Ok(self.at(number as usize).node(NodeKind::Element)),
             Some(outer) => Ok(self.nesting()?.outer[outer]),
         }
     }
@@ -45,7 +45,7 @@ impl Document {
     #[inline]
     pub(super) fn inherited(&self, node: Node) -> Option<(&Rc<View>, &Frame)> {
         let view = &self.blocks.first()?.view;
-        if node.at.segment >= view.number || node.kind != Kind::Element {
+        if node.at.segment >= view.number || node.kind != NodeKind::Element {
             return None;
         }
         let outline = &view.segment.outline;
@@ -60,15 +60,15 @@ impl Document {
     /// The root is its own parent. A text node's position may be that of any lead.
     pub fn parent(&mut self, node: Node) -> Result<Node> {
         let parent = match (node.kind, self.inherited(node)) {
-            (Kind::Root, _) => return Ok(ROOT),
+            (NodeKind::Root, _) => return Ok(ROOT),
             (_, Some((_, frame))) if frame.depth == 1 => ROOT,
             (_, Some((view, frame))) => view.node_of(&view.segment.outline.frames[frame.parent as usize])?,
-            (Kind::Attribute(_) | Kind::Namespace(_), _) => node.at.node(Kind::Element),
-            (Kind::Text, _) => {
+            (NodeKind::Attribute(_) | NodeKind::Namespace(_), _) => node.at.node(NodeKind::Element),
+            (NodeKind::Text, _) => {
                 let (block, index) = self.locate(node.at)?;
                 block.around_lead(index)?
             }
-            (Kind::Element | Kind::Comment | Kind::Instruction, _) => {
+            (NodeKind::Element | NodeKind::Comment | NodeKind::Instruction, _) => {
                 let (block, index) = self.locate(node.at)?;
                 block.element(block.nesting()?.around[index].0)?
             }
@@ -87,9 +87,9 @@ impl Document {
         }
         let (block, index) = self.locate(node.at)?;
         Ok(match node.kind {
-            Kind::Text => block.depth_at_lead(index)? + 1,
-            Kind::Attribute(_) | Kind::Namespace(_) => block.depth_at_markup(index)? + 2,
-            Kind::Root | Kind::Element | Kind::Comment | Kind::Instruction => {
+            NodeKind::Text => block.depth_at_lead(index)? + 1,
+            NodeKind::Attribute(_) | NodeKind::Namespace(_) => block.depth_at_markup(index)? + 2,
+            NodeKind::Root | NodeKind::Element | NodeKind::Comment | NodeKind::Instruction => {
                 block.depth_at_markup(index)? + 1
             }
         })

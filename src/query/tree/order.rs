@@ -1,6 +1,6 @@
 //! Walks over events in document order and against it, whatever their depth.
 
-use super::{Document, Kind, Node, Position, ROOT};
+use super::{Document, Node, NodeKind, Position, ROOT};
 use crate::error::Result;
 use crate::query::node_test::NodeTest;
 use crate::structure::template::Role;
@@ -11,11 +11,11 @@ pub(in crate::query) struct Forwards {
     at: Position,
     /// The lead of the event at `at` has been passed, and its markup is next.
     past_lead: bool,
-    until: Until,
+    until: OrderLimit,
 }
 
 #[derive(Clone, Copy)]
-enum Until {
+enum OrderLimit {
     /// The lead of this event is the last thing that counts.
     Lead(Position),
     /// The element at this depth closes, which is after this segment. Looking for its end at once
@@ -31,50 +31,54 @@ impl Forwards {
     /// `None` if the node can have no descendants.
     pub(super) fn inside(document: &mut Document, node: Node) -> Result<Option<Forwards>> {
         if node == ROOT {
-            return Ok(Some(Forwards { at: ROOT.at, past_lead: false, until: Until::DocumentEnd }));
+            return Ok(Some(Forwards { at: ROOT.at, past_lead: false, until: OrderLimit::DocumentEnd }));
         }
-        if node.kind != Kind::Element {
+        if node.kind != NodeKind::Element {
             return Ok(None);
         }
         let until = match document.end_within(node.at, node.at.segment)? {
-            Some(end) => Until::Lead(end),
-            None => Until::Closed { depth: document.depth(node)?, after: node.at.segment },
+            Some(end) => OrderLimit::Lead(end),
+            None => OrderLimit::Closed { depth: document.depth(node)?, after: node.at.segment },
         };
         Ok(Some(Forwards { at: node.at.next(), past_lead: false, until }))
     }
 
     /// Everything that starts after a node does, its descendants included.
     pub(super) fn after_start(node: Node) -> Forwards {
-        if node.kind == Kind::Text {
-            Forwards { at: node.at, past_lead: true, until: Until::DocumentEnd }
+        if node.kind == NodeKind::Text {
+            Forwards { at: node.at, past_lead: true, until: OrderLimit::DocumentEnd }
         } else {
-            Forwards { at: node.at.next(), past_lead: false, until: Until::DocumentEnd }
+            Forwards { at: node.at.next(), past_lead: false, until: OrderLimit::DocumentEnd }
         }
     }
 
     /// Everything that starts after a node other than the root ends.
     pub(super) fn after_end(document: &mut Document, node: Node) -> Result<Forwards> {
         let (block, index) = document.locate(node.at)?;
-        if node.kind == Kind::Element && block.brief(index).role == Role::Open {
+        if node.kind == NodeKind::Element && block.brief(index).role == Role::Open {
             // The event that closes it may have the next start tag as its markup.
-            return Ok(Forwards { at: document.end(node.at)?, past_lead: true, until: Until::DocumentEnd });
+            return Ok(Forwards {
+                at: document.end(node.at)?,
+                past_lead: true,
+                until: OrderLimit::DocumentEnd,
+            });
         }
         Ok(Forwards::after_start(node))
     }
 
     /// Moves to an event that exists and counts, and returns whether there is one.
     fn settle(&mut self, document: &mut Document) -> Result<bool> {
-        if matches!(self.until, Until::Lead(last) if self.at > last) {
+        if matches!(self.until, OrderLimit::Lead(last) if self.at > last) {
             return Ok(false);
         }
         let Some(at) = document.existing(self.at)? else { return Ok(false) };
         self.at = at;
-        if let Until::Closed { depth, after } = self.until
+        if let OrderLimit::Closed { depth, after } = self.until
             && at.segment > after
         {
             self.until = match document.closing(depth, at.segment, 0, at.segment)? {
-                Some(end) => Until::Lead(end),
-                None => Until::Closed { depth, after: at.segment },
+                Some(end) => OrderLimit::Lead(end),
+                None => OrderLimit::Closed { depth, after: at.segment },
             };
         }
         Ok(true)
@@ -87,11 +91,11 @@ impl Forwards {
             if !self.past_lead {
                 self.past_lead = true;
                 if test.accepts_text() && block.view.is_visible(at.event) && document.starts_text(at)? {
-                    return Ok(Some(at.node(Kind::Text)));
+                    return Ok(Some(at.node(NodeKind::Text)));
                 }
             }
             let end = match self.until {
-                Until::Lead(last) if block.holds(last) => (last.event - block.first) as usize,
+                OrderLimit::Lead(last) if block.holds(last) => (last.event - block.first) as usize,
                 _ => block.events.len(),
             };
             if let NodeTest::Name(name) = test {
@@ -126,7 +130,7 @@ pub(in crate::query) struct Backwards {
 
 impl Backwards {
     pub(super) fn before(node: Node) -> Backwards {
-        Backwards { at: node.at, past_lead: matches!(node.kind, Kind::Text | Kind::Root) }
+        Backwards { at: node.at, past_lead: matches!(node.kind, NodeKind::Text | NodeKind::Root) }
     }
 
     pub(super) fn next(&mut self, document: &mut Document, test: &NodeTest) -> Result<Option<Node>> {
@@ -137,7 +141,7 @@ impl Backwards {
                 let (block, index) = document.locate(at)?;
                 document.markup_node(&block, index, test)?
             } else if test.accepts_text() && document.starts_text(self.at)? {
-                Some(self.at.node(Kind::Text))
+                Some(self.at.node(NodeKind::Text))
             } else {
                 None
             };

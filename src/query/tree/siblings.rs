@@ -1,6 +1,6 @@
 //! Walks over the children of one node, forwards or backwards, stepping over what is inside them.
 
-use super::{Block, Document, Kind, Node, Position, ROOT};
+use super::{Block, Document, Node, NodeKind, Position, ROOT};
 use crate::error::Result;
 use crate::query::node_test::{NameTest, NodeTest};
 use crate::structure::template::Role;
@@ -28,7 +28,7 @@ impl LaterSiblings {
         if node == ROOT {
             return Ok(LaterSiblings { depth: 0, next: Next::Lead(ROOT.at) });
         }
-        if node.kind != Kind::Element {
+        if node.kind != NodeKind::Element {
             return Ok(LaterSiblings::NONE);
         }
         let (block, index) = document.locate(node.at)?;
@@ -43,7 +43,7 @@ impl LaterSiblings {
             return Ok(LaterSiblings::NONE);
         }
         let (block, index) = document.locate(node.at)?;
-        if node.kind == Kind::Text {
+        if node.kind == NodeKind::Text {
             return Ok(LaterSiblings { depth: block.depth_at_lead(index)?, next: Next::Markup(node.at) });
         }
         Ok(LaterSiblings { depth: block.depth_at_markup(index)?, next: after_markup(&block, index) })
@@ -61,7 +61,7 @@ impl LaterSiblings {
                     };
                     self.next = Next::Markup(at);
                     if test.accepts_text() && document.starts_text(at)? {
-                        return Ok(Some(at.node(Kind::Text)));
+                        return Ok(Some(at.node(NodeKind::Text)));
                     }
                 }
                 Next::Markup(at) => {
@@ -126,9 +126,9 @@ enum Earlier {
 impl EarlierSiblings {
     pub(super) fn before(document: &mut Document, node: Node) -> Result<EarlierSiblings> {
         let next = match node.kind {
-            Kind::Text => Earlier::MarkupBefore(node.at),
-            Kind::Element | Kind::Comment | Kind::Instruction => Earlier::Lead(node.at),
-            Kind::Root | Kind::Namespace(_) | Kind::Attribute(_) => Earlier::Done,
+            NodeKind::Text => Earlier::MarkupBefore(node.at),
+            NodeKind::Element | NodeKind::Comment | NodeKind::Instruction => Earlier::Lead(node.at),
+            NodeKind::Root | NodeKind::Namespace(_) | NodeKind::Attribute(_) => Earlier::Done,
         };
         Ok(EarlierSiblings { parent: document.parent(node)?, next })
     }
@@ -150,7 +150,7 @@ impl EarlierSiblings {
 
     /// A lead is the parent's own, or else the last thing inside the sibling that its event closes.
     fn lead(&mut self, document: &mut Document, at: Position, test: &NodeTest) -> Result<Option<Node>> {
-        let mut sibling = at.node(Kind::Text);
+        let mut sibling = at.node(NodeKind::Text);
         loop {
             let around = document.parent(sibling)?;
             if around <= self.parent {
@@ -158,7 +158,7 @@ impl EarlierSiblings {
             }
             sibling = around;
         }
-        let passes = if sibling.kind == Kind::Text {
+        let passes = if sibling.kind == NodeKind::Text {
             self.next = Earlier::MarkupBefore(at);
             test.accepts_text() && document.starts_text(at)?
         } else {
@@ -174,7 +174,7 @@ impl EarlierSiblings {
         at: Position,
         test: &NodeTest,
     ) -> Result<Option<Node>> {
-        let inside = |at: &Position| at.node(Kind::Element) > self.parent;
+        let inside = |at: &Position| at.node(NodeKind::Element) > self.parent;
         let Some(at) = document.previous(at)?.filter(inside) else {
             self.next = Earlier::Done;
             return Ok(None);

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Block, Document, Kind, Node, View};
+use super::{Block, Document, Node, NodeKind, View};
 use crate::column::EntryReader;
 use crate::error::Result;
 use crate::markup::text::Reading;
@@ -12,14 +12,14 @@ use crate::structure::template::{Role, Slot};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::query) struct TextId {
     segment: u32,
-    stored: Stored,
+    stored: ValueHome,
     /// The same bytes are another text under another reading, or with other entities declared.
     reading: Reading,
     scope: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Stored {
+enum ValueHome {
     InTemplate { template: u32, slot: usize },
     InTable { column: usize, entry: u32 },
 }
@@ -42,7 +42,7 @@ impl TextIds {
 }
 
 /// A slot of an event.
-struct Place {
+struct EventSlot {
     block: Rc<Block>,
     index: usize,
     slot: usize,
@@ -51,13 +51,13 @@ struct Place {
 impl Document {
     /// Where a node's text is, if it is known to be one value.
     #[inline]
-    fn single_value(&mut self, node: Node) -> Result<Option<Place>> {
-        if !matches!(node.kind, Kind::Attribute(_) | Kind::Element) {
+    fn single_value(&mut self, node: Node) -> Result<Option<EventSlot>> {
+        if !matches!(node.kind, NodeKind::Attribute(_) | NodeKind::Element) {
             return Ok(None);
         }
         let (block, index) = self.locate(node.at)?;
-        if let Kind::Attribute(slot) = node.kind {
-            return Ok(Some(Place { block, index, slot: slot as usize }));
+        if let NodeKind::Attribute(slot) = node.kind {
+            return Ok(Some(EventSlot { block, index, slot: slot as usize }));
         }
         // If the next event closes anything it closes this element, so its lead is all the content.
         let next = index + 1;
@@ -65,13 +65,13 @@ impl Document {
             && next < block.events.len()
             && block.brief(next).closes > 0
             && block.brief(next).has_text;
-        Ok(is_leaf.then_some(Place { block, index: next, slot: 0 }))
+        Ok(is_leaf.then_some(EventSlot { block, index: next, slot: 0 }))
     }
 
     /// Appends XPath's string value.
     pub fn append_text(&mut self, node: Node, out: &mut String) -> Result<()> {
         match self.single_value(node)? {
-            Some(Place { block, index, slot }) => self.slot_text(&block, index, slot, out),
+            Some(EventSlot { block, index, slot }) => self.slot_text(&block, index, slot, out),
             None => self.each_text(node, &mut |text| {
                 out.push_str(text);
                 Ok(())
@@ -81,15 +81,15 @@ impl Document {
 
     /// An id for a node's text, if a template or a table column stores that once for many nodes.
     pub fn text_id(&mut self, node: Node, ids: &mut TextIds) -> Result<Option<TextId>> {
-        let Some(Place { block, index, slot }) = self.single_value(node)? else { return Ok(None) };
+        let Some(EventSlot { block, index, slot }) = self.single_value(node)? else { return Ok(None) };
         let view = &block.view;
         let shape = block.shape(index);
         let stored = if let Slot::Literal(_) = shape.slot(slot) {
-            Stored::InTemplate { template: block.events[index], slot }
+            ValueHome::InTemplate { template: block.events[index], slot }
         } else {
             let (column, number) = block.place_in_column(index, slot);
             match ids.reader(view, column).entry(&view.segment.columns, column, number)? {
-                Some(entry) => Stored::InTable { column, entry },
+                Some(entry) => ValueHome::InTable { column, entry },
                 None => return Ok(None),
             }
         };

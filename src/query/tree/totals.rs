@@ -1,6 +1,6 @@
 //! What the totals in the catalogue and the directories say of elements, without reading the structure.
 
-use super::{Document, Kind, Node, View};
+use super::{Document, Node, NodeKind, View};
 use crate::error::{Result, damaged};
 use crate::query::node_test::{NameTest, Names, NodeTest};
 use crate::query::xpath::Pick;
@@ -80,7 +80,7 @@ impl Document {
             }
             let mut indexes = (0..block.events.len()).filter(|&index| named[block.events[index] as usize]);
             if let Some(index) = if from_end { indexes.nth_back(skip) } else { indexes.nth(skip) } {
-                return Ok(block.at(index).node(Kind::Element));
+                return Ok(block.at(index).node(NodeKind::Element));
             }
         }
         Err(damaged("a segment has fewer elements than its directory says"))

@@ -1,7 +1,7 @@
 //! What to write in place of things that XPath 1.0 does not have.
 
 use super::functions::SIGNATURES;
-use super::lex::Token;
+use super::lex::XPathToken;
 use super::syntax::Axis;
 
 /// A known name is offered for one that is at least this like it, by Jaro and Winkler's measure.
@@ -83,24 +83,24 @@ pub(super) fn function_as_step(name: &str) -> String {
 }
 
 /// For a token that stands where an operator or the end should.
-pub(super) fn misplaced(token: Token) -> Option<&'static str> {
+pub(super) fn misplaced(token: XPathToken) -> Option<&'static str> {
     Some(match token {
-        Token::Name("eq") | Token::Symbol("==") => "write = to compare",
-        Token::Name("ne") | Token::Symbol("<>") => "write != to compare",
-        Token::Name("lt" | "le" | "gt" | "ge") => "write <, <=, > or >= to compare",
-        Token::Name("AND") | Token::Symbol("&&") => "write `and`",
-        Token::Name("OR") => "write `or`",
-        Token::Symbol("||") => "write `or`, or concat() to join strings",
-        Token::Symbol("!") => "write not(…)",
-        Token::Symbol("%") => "write `mod`",
-        Token::Name("idiv") => "write floor(a div b)",
-        Token::Name("union") => "write |",
-        Token::Name("intersect") => "write a[count(. | b) = count(b)]",
-        Token::Name("except") => "write a[count(. | b) != count(b)], or a[not(self::name)]",
-        Token::Name("is") => "write count(a | b) = 1",
-        Token::Name("to") => "write position() >= 1 and position() <= 5",
-        Token::Symbol(",") => "XPath 1.0 has no sequences; write a | b, or x = 1 or x = 2",
-        Token::Variable(_) => "XPath 1.0 has no `for`, `let`, `some` or `every`; write a predicate",
+        XPathToken::Name("eq") | XPathToken::Symbol("==") => "write = to compare",
+        XPathToken::Name("ne") | XPathToken::Symbol("<>") => "write != to compare",
+        XPathToken::Name("lt" | "le" | "gt" | "ge") => "write <, <=, > or >= to compare",
+        XPathToken::Name("AND") | XPathToken::Symbol("&&") => "write `and`",
+        XPathToken::Name("OR") => "write `or`",
+        XPathToken::Symbol("||") => "write `or`, or concat() to join strings",
+        XPathToken::Symbol("!") => "write not(…)",
+        XPathToken::Symbol("%") => "write `mod`",
+        XPathToken::Name("idiv") => "write floor(a div b)",
+        XPathToken::Name("union") => "write |",
+        XPathToken::Name("intersect") => "write a[count(. | b) = count(b)]",
+        XPathToken::Name("except") => "write a[count(. | b) != count(b)], or a[not(self::name)]",
+        XPathToken::Name("is") => "write count(a | b) = 1",
+        XPathToken::Name("to") => "write position() >= 1 and position() <= 5",
+        XPathToken::Symbol(",") => "XPath 1.0 has no sequences; write a | b, or x = 1 or x = 2",
+        XPathToken::Variable(_) => "XPath 1.0 has no `for`, `let`, `some` or `every`; write a predicate",
         _ => return None,
     })
 }

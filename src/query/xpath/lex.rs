@@ -3,7 +3,7 @@
 use crate::error::Error;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
-pub(super) enum Token<'a> {
+pub(super) enum XPathToken<'a> {
     /// With its prefix, if any; `prefix:*` too.
     Name(&'a str),
     Variable(&'a str),
@@ -60,24 +60,25 @@ fn number_length(text: &str) -> usize {
     if after.len() < digits.len() { text.len() - after.len() } else { mantissa }
 }
 
-/// Each token with its offset. The last is [`Token::End`].
-pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
-    let (mut tokens, mut rest) = (Vec::new(), source);
+/// Each token with its offset. The last is [`XPathToken::End`].
+pub(super) fn lex(source: &str) -> Result<Vec<(XPathToken<'_>, usize)>, Error> {
+    let mut tokens = Vec::new();
+    let mut rest = source;
     loop {
         rest = rest.trim_start();
         let at = source.len() - rest.len();
         let (token, length) = match *rest.as_bytes() {
-            [] => (Token::End, 0),
+            [] => (XPathToken::End, 0),
             [quote @ (b'"' | b'\''), ..] => {
                 let length = rest[1..]
                     .find(char::from(quote))
                     .ok_or_else(|| error_at(source, at, "this string has no closing quote"))?;
-                (Token::Text(&rest[1..][..length]), length + 2)
+                (XPathToken::Text(&rest[1..][..length]), length + 2)
             }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = number_length(rest);
                 (
-                    Token::Number(
+                    XPathToken::Number(
                         rest[..length].parse().map_err(|_| error_at(source, at, "this is not a number"))?,
                     ),
                     length,
@@ -87,17 +88,17 @@ pub(super) fn lex(source: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
                 return Err(error_at(source, at, "this is a typographic quote; write ' or \""));
             }
             [b'$', ..] => {
-                (Token::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..]))
+                (XPathToken::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..]))
             }
             _ => match (name_length(rest), SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol))) {
-                (0, Some(symbol)) => (Token::Symbol(symbol), symbol.len()),
+                (0, Some(symbol)) => (XPathToken::Symbol(symbol), symbol.len()),
                 (0, None) => return Err(error_at(source, at, "this character has no meaning in XPath")),
-                (length, _) => (Token::Name(&rest[..length]), length),
+                (length, _) => (XPathToken::Name(&rest[..length]), length),
             },
         };
         tokens.push((token, at));
         rest = &rest[length..];
-        if token == Token::End {
+        if token == XPathToken::End {
             return Ok(tokens);
         }
     }

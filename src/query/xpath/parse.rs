@@ -1,7 +1,7 @@
 //! A recursive descent parser, with a method for each rule of XPath's grammar.
 
 use super::functions::{SIGNATURES, Type};
-use super::lex::{Token, error_at, lex, with_caret};
+use super::lex::{XPathToken, error_at, lex, with_caret};
 use super::syntax::{Axis, Expr, Ids, Operator, Path, Predicate, Start, Step};
 use super::variables::Variables;
 use super::{advice, typing};
@@ -13,14 +13,14 @@ use crate::query::value::{Comparison, Value};
 const EQUALITIES: [Comparison; 2] = [Comparison::Equal, Comparison::Unequal];
 const ORDERINGS: [Comparison; 4] =
     [Comparison::Less, Comparison::LessOrEqual, Comparison::Greater, Comparison::GreaterOrEqual];
-const SUMS: [(Token, Operator); 2] =
-    [(Token::Symbol("+"), Operator::Add), (Token::Symbol("-"), Operator::Subtract)];
-const PRODUCTS: [(Token, Operator); 3] = [
-    (Token::Symbol("*"), Operator::Multiply),
-    (Token::Name("div"), Operator::Divide),
-    (Token::Name("mod"), Operator::Modulo),
+const SUMS: [(XPathToken, Operator); 2] =
+    [(XPathToken::Symbol("+"), Operator::Add), (XPathToken::Symbol("-"), Operator::Subtract)];
+const PRODUCTS: [(XPathToken, Operator); 3] = [
+    (XPathToken::Symbol("*"), Operator::Multiply),
+    (XPathToken::Name("div"), Operator::Divide),
+    (XPathToken::Name("mod"), Operator::Modulo),
 ];
-const KEY: Token = Token::Variable("key");
+const KEY: XPathToken = XPathToken::Variable("key");
 const KEY_USE: &str = "with a list of keys, $key stands only as `path = $key`";
 
 /// Where a relative path starts, outside predicates.
@@ -46,9 +46,9 @@ pub(in crate::query) struct Unquoted {
     pub advice: String,
 }
 
-struct Parser<'a> {
+struct XPathParser<'a> {
     source: &'a str,
-    tokens: Vec<(Token<'a>, usize)>,
+    tokens: Vec<(XPathToken<'a>, usize)>,
     next: usize,
     relative: Relative,
     variables: &'a Variables,
@@ -59,7 +59,7 @@ struct Parser<'a> {
     unquoted: Vec<Unquoted>,
 }
 
-type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
+type Rule<'a> = fn(&mut XPathParser<'a>) -> Result<Expr>;
 
 pub(in crate::query) fn parse(
     source: &str,
@@ -67,7 +67,7 @@ pub(in crate::query) fn parse(
     variables: &Variables,
     ids: &mut Ids,
 ) -> Result<Parsed> {
-    let mut parser = Parser {
+    let mut parser = XPathParser {
         source,
         tokens: lex(source)?,
         next: 0,
@@ -80,22 +80,22 @@ pub(in crate::query) fn parse(
         unquoted: Vec::new(),
     };
     let expr = parser.expression()?;
-    if parser.peek() != Token::End {
+    if parser.peek() != XPathToken::End {
         return Err(parser.unexpected("the end of the XPath"));
     }
     Ok(Parsed { expr, uses_keys: parser.uses_keys, unquoted: parser.unquoted })
 }
 
-impl<'a> Parser<'a> {
-    fn ahead(&self, by: usize) -> Token<'a> {
-        self.tokens.get(self.next + by).map_or(Token::End, |(token, _)| *token)
+impl<'a> XPathParser<'a> {
+    fn ahead(&self, by: usize) -> XPathToken<'a> {
+        self.tokens.get(self.next + by).map_or(XPathToken::End, |(token, _)| *token)
     }
 
-    fn peek(&self) -> Token<'a> {
+    fn peek(&self) -> XPathToken<'a> {
         self.ahead(0)
     }
 
-    fn eat(&mut self, token: Token) -> bool {
+    fn eat(&mut self, token: XPathToken) -> bool {
         let found = self.peek() == token;
         if found {
             self.next += 1;
@@ -104,7 +104,11 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, symbol: &'static str) -> Result<()> {
-        if self.eat(Token::Symbol(symbol)) { Ok(()) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
+        if self.eat(XPathToken::Symbol(symbol)) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{symbol}`")))
+        }
     }
 
     /// An error that points at a token.
@@ -114,7 +118,7 @@ impl<'a> Parser<'a> {
 
     fn unexpected(&self, wanted: &str) -> Error {
         let cause = match (self.peek(), advice::misplaced(self.peek())) {
-            (Token::End, _) => format!("the XPath ends where {wanted} should follow"),
+            (XPathToken::End, _) => format!("the XPath ends where {wanted} should follow"),
             (_, Some(advice)) => format!("expected {wanted} here; {advice}"),
             (_, None) => format!("expected {wanted} here"),
         };
@@ -136,18 +140,19 @@ impl<'a> Parser<'a> {
     fn expression(&mut self) -> Result<Expr> {
         let depth = self.depth;
         self.deeper()?;
-        let expr = self.joined("or", Expr::Or, |parser| parser.joined("and", Expr::And, Parser::equality));
+        let expr =
+            self.joined("or", Expr::Or, |parser| parser.joined("and", Expr::And, XPathParser::equality));
         self.depth = depth;
         expr
     }
 
     fn joined(&mut self, word: &str, join: fn(Vec<Expr>) -> Expr, operand: Rule<'a>) -> Result<Expr> {
         let first = operand(self)?;
-        if self.peek() != Token::Name(word) {
+        if self.peek() != XPathToken::Name(word) {
             return Ok(first);
         }
         let mut all = vec![typing::convert(first, Type::Boolean)];
-        while self.eat(Token::Name(word)) {
+        while self.eat(XPathToken::Name(word)) {
             all.push(typing::convert(operand(self)?, Type::Boolean));
         }
         Ok(join(all))
@@ -155,19 +160,19 @@ impl<'a> Parser<'a> {
 
     fn equality(&mut self) -> Result<Expr> {
         let left = self.ordering_or_key_test()?;
-        self.comparisons(left, &EQUALITIES, Parser::ordering)
+        self.comparisons(left, &EQUALITIES, XPathParser::ordering)
     }
 
     fn ordering_or_key_test(&mut self) -> Result<Expr> {
         let Some(keys) = &self.variables.keys else { return self.ordering() };
         let start = self.next;
-        let key_first = self.peek() == KEY && self.ahead(1) == Token::Symbol("=");
+        let key_first = self.peek() == KEY && self.ahead(1) == XPathToken::Symbol("=");
         if key_first {
             self.next += 2;
         }
         let subject = self.ordering()?;
         if !key_first {
-            if self.peek() != Token::Symbol("=") || self.ahead(1) != KEY {
+            if self.peek() != XPathToken::Symbol("=") || self.ahead(1) != KEY {
                 return Ok(subject);
             }
             self.next += 2;
@@ -181,12 +186,13 @@ impl<'a> Parser<'a> {
 
     fn ordering(&mut self) -> Result<Expr> {
         let left = self.sum()?;
-        self.comparisons(left, &ORDERINGS, Parser::sum)
+        self.comparisons(left, &ORDERINGS, XPathParser::sum)
     }
 
     fn comparisons(&mut self, mut left: Expr, operators: &[Comparison], operand: Rule<'a>) -> Result<Expr> {
         let depth = self.depth;
-        while let Some(&comparison) = operators.iter().find(|one| self.eat(Token::Symbol(one.symbol()))) {
+        while let Some(&comparison) = operators.iter().find(|one| self.eat(XPathToken::Symbol(one.symbol())))
+        {
             self.deeper()?;
             left = typing::compare(comparison, left, self.noting_lone_name(operand)?);
         }
@@ -197,7 +203,7 @@ impl<'a> Parser<'a> {
     fn noting_lone_name(&mut self, operand: Rule<'a>) -> Result<Expr> {
         let start = self.next;
         let expr = operand(self)?;
-        if let (Token::Name(name), at) = self.tokens[start]
+        if let (XPathToken::Name(name), at) = self.tokens[start]
             && self.next == start + 1
         {
             let cause = format!("no element is named `{name}`; if that is text, write '{name}' in quotes");
@@ -207,10 +213,10 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<Expr> {
-        self.arithmetic(&SUMS, |parser| parser.arithmetic(&PRODUCTS, Parser::signed))
+        self.arithmetic(&SUMS, |parser| parser.arithmetic(&PRODUCTS, XPathParser::signed))
     }
 
-    fn arithmetic(&mut self, operators: &[(Token, Operator)], operand: Rule<'a>) -> Result<Expr> {
+    fn arithmetic(&mut self, operators: &[(XPathToken, Operator)], operand: Rule<'a>) -> Result<Expr> {
         let depth = self.depth;
         let mut left = operand(self)?;
         while let Some(&(_, operator)) = operators.iter().find(|(token, _)| self.eat(*token)) {
@@ -222,10 +228,10 @@ impl<'a> Parser<'a> {
     }
 
     fn signed(&mut self) -> Result<Expr> {
-        if let (Token::Symbol("+"), Token::Number(_)) = (self.peek(), self.ahead(1)) {
+        if let (XPathToken::Symbol("+"), XPathToken::Number(_)) = (self.peek(), self.ahead(1)) {
             self.next += 1;
         }
-        if !self.eat(Token::Symbol("-")) {
+        if !self.eat(XPathToken::Symbol("-")) {
             return self.union();
         }
         self.deeper()?;
@@ -239,7 +245,7 @@ impl<'a> Parser<'a> {
         loop {
             let start = self.next;
             let operand = self.path()?;
-            let more = self.eat(Token::Symbol("|"));
+            let more = self.eat(XPathToken::Symbol("|"));
             if all.is_empty() && !more {
                 return Ok(operand);
             }
@@ -257,17 +263,17 @@ impl<'a> Parser<'a> {
     fn path(&mut self) -> Result<Expr> {
         let mut steps = Vec::new();
         let start = if let Some(primary) = self.primary()? {
-            if !matches!(self.peek(), Token::Symbol("[" | "/" | "//")) {
+            if !matches!(self.peek(), XPathToken::Symbol("[" | "/" | "//")) {
                 return Ok(primary);
             }
             if primary.result() != Type::Nodes {
                 return Err(self.error(self.next, "only a path can have a predicate or a step after it"));
             }
             Start::Filter(Box::new(primary), self.predicates()?)
-        } else if matches!(self.peek(), Token::Symbol("/" | "//")) {
+        } else if matches!(self.peek(), XPathToken::Symbol("/" | "//")) {
             let step_follows =
-                matches!(self.ahead(1), Token::Name(_) | Token::Symbol("*" | "@" | "." | ".."));
-            if !step_follows && self.eat(Token::Symbol("/")) {
+                matches!(self.ahead(1), XPathToken::Name(_) | XPathToken::Symbol("*" | "@" | "." | ".."));
+            if !step_follows && self.eat(XPathToken::Symbol("/")) {
                 return Ok(Expr::Path(Path { start: Start::Root, steps }));
             }
             Start::Root
@@ -279,7 +285,7 @@ impl<'a> Parser<'a> {
             steps.push(self.step()?);
             Start::Context
         };
-        while let Token::Symbol(slash @ ("/" | "//")) = self.peek() {
+        while let XPathToken::Symbol(slash @ ("/" | "//")) = self.peek() {
             self.next += 1;
             if slash == "//" {
                 steps.push(self.any_depth());
@@ -292,13 +298,13 @@ impl<'a> Parser<'a> {
     /// A literal, a variable, a call or an expression in brackets, if one comes next.
     fn primary(&mut self) -> Result<Option<Expr>> {
         let value = match (self.peek(), self.ahead(1)) {
-            (Token::Text(text), _) => Value::Text(text.into()),
-            (Token::Number(number), _) => Value::Number(number),
-            (Token::Variable(name), _) => Value::Text(self.variable(name)?),
-            (Token::Name(name), Token::Symbol("(")) if !is_node_type(name) => {
+            (XPathToken::Text(text), _) => Value::Text(text.into()),
+            (XPathToken::Number(number), _) => Value::Number(number),
+            (XPathToken::Variable(name), _) => Value::Text(self.variable(name)?),
+            (XPathToken::Name(name), XPathToken::Symbol("(")) if !is_node_type(name) => {
                 return self.call(name).map(Some);
             }
-            (Token::Symbol("("), _) => {
+            (XPathToken::Symbol("("), _) => {
                 self.next += 1;
                 let inner = self.expression()?;
                 self.expect(")")?;
@@ -328,11 +334,11 @@ impl<'a> Parser<'a> {
         };
         self.next += 2;
         let mut arguments = Vec::new();
-        while !self.eat(Token::Symbol(")")) {
+        while !self.eat(XPathToken::Symbol(")")) {
             if arguments.is_empty() {
                 arguments.push(self.expression()?);
-            } else if self.eat(Token::Symbol(",")) {
-                arguments.push(self.noting_lone_name(Parser::expression)?);
+            } else if self.eat(XPathToken::Symbol(",")) {
+                arguments.push(self.noting_lone_name(XPathParser::expression)?);
             } else {
                 return Err(self.unexpected("`,` or `)`"));
             }
@@ -351,8 +357,8 @@ impl<'a> Parser<'a> {
             return Err(Error::Limit(format!("an XPath is limited to {} steps", limits::XPATH_STEPS)));
         }
         for (short, axis, long) in [(".", Axis::Itself, "self"), ("..", Axis::Parent, "parent")] {
-            if self.eat(Token::Symbol(short)) {
-                if self.peek() == Token::Symbol("[") {
+            if self.eat(XPathToken::Symbol(short)) {
+                if self.peek() == XPathToken::Symbol("[") {
                     let cause = format!("`{short}` cannot have a predicate; write {long}::node()[…]");
                     return Err(self.error(self.next, &cause));
                 }
@@ -366,10 +372,10 @@ impl<'a> Parser<'a> {
     }
 
     fn axis(&mut self) -> Result<Axis> {
-        if self.eat(Token::Symbol("@")) {
+        if self.eat(XPathToken::Symbol("@")) {
             return Ok(Axis::Attribute);
         }
-        let (Token::Name(name), Token::Symbol("::")) = (self.peek(), self.ahead(1)) else {
+        let (XPathToken::Name(name), XPathToken::Symbol("::")) = (self.peek(), self.ahead(1)) else {
             return Ok(Axis::Child);
         };
         let Some(&(_, axis)) = Axis::NAMES.iter().find(|(known, _)| *known == name) else {
@@ -381,13 +387,13 @@ impl<'a> Parser<'a> {
 
     fn node_test(&mut self) -> Result<NodeTest> {
         let names = match (self.peek(), self.ahead(1)) {
-            (Token::Name(name), Token::Symbol("(")) => return self.node_type(name),
-            (Token::Name(name), _) => match name.strip_suffix('*') {
+            (XPathToken::Name(name), XPathToken::Symbol("(")) => return self.node_type(name),
+            (XPathToken::Name(name), _) => match name.strip_suffix('*') {
                 Some(prefix) => Names::Prefix(prefix.into()),
                 None => Names::Written(name.into()),
             },
-            (Token::Symbol("*"), _) => Names::Any,
-            (Token::Symbol("("), _) => {
+            (XPathToken::Symbol("*"), _) => Names::Any,
+            (XPathToken::Symbol("("), _) => {
                 return Err(
                     self.error(self.next, "a step cannot be in brackets; write a/b | a/c for a/(b|c)")
                 );
@@ -403,7 +409,7 @@ impl<'a> Parser<'a> {
             ("node", _) => (NodeTest::Node, 2),
             ("text", _) => (NodeTest::Text, 2),
             ("comment", _) => (NodeTest::Comment, 2),
-            ("processing-instruction", Token::Text(target)) => {
+            ("processing-instruction", XPathToken::Text(target)) => {
                 (NodeTest::Instruction(Some(target.into())), 3)
             }
             ("processing-instruction", _) => (NodeTest::Instruction(None), 2),
@@ -418,7 +424,7 @@ impl<'a> Parser<'a> {
         let outside = std::mem::replace(&mut self.relative, Relative::AtContext);
         let depth = self.depth;
         let mut predicates = Vec::new();
-        while self.eat(Token::Symbol("[")) {
+        while self.eat(XPathToken::Symbol("[")) {
             predicates.push(typing::predicate(self.expression()?));
             self.expect("]")?;
             // A position is counted under all the predicates before it.

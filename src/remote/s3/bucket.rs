@@ -10,25 +10,25 @@ use url::Url;
 
 use super::metadata;
 use super::profile::Profile;
-use super::settings::{Keys, Settings};
+use super::settings::{AccessKeys, S3Settings};
 use crate::remote::client::Client;
-use crate::remote::fault::{Attempt, Fault, invalid};
+use crate::remote::fault::{Attempt, AttemptFault, invalid};
 use crate::remote::reply::Reply;
-use crate::remote::variables::Variables;
+use crate::remote::variables::Environment;
 
 /// Each request is signed anew, so this need only cover a clock that is off by as much as S3 allows.
 const VALID_FOR: Duration = Duration::from_secs(15 * 60);
 
 pub(in crate::remote) struct Bucket {
     client: Client,
-    settings: Settings,
+    settings: S3Settings,
     /// It moves if S3 names another region.
     place: Mutex<rusty_s3::Bucket>,
 }
 
 impl Bucket {
-    pub fn new(name: &str, variables: &Variables) -> io::Result<Bucket> {
-        let settings = Settings::new(variables, &Profile::load(variables)?)?;
+    pub fn new(name: &str, variables: &Environment) -> io::Result<Bucket> {
+        let settings = S3Settings::new(variables, &Profile::load(variables)?)?;
         Ok(Bucket {
             client: Client::new(variables)?.trusting(settings.bundle.clone()),
             place: Mutex::new(settings.locate(name, &settings.region)?),
@@ -70,7 +70,7 @@ impl Bucket {
                     return Err(self.fault(reply));
                 }
                 ListObjectsV2::parse_response(&reply.into_text()?)
-                    .map_err(|_| Fault::lasting(ErrorKind::Other, "the server's listing is malformed"))
+                    .map_err(|_| AttemptFault::lasting(ErrorKind::Other, "the server's listing is malformed"))
             })?;
             found.extend(page.contents.into_iter().map(|object| object.key));
             match page.next_continuation_token.filter(|next| !next.is_empty()) {
@@ -82,13 +82,13 @@ impl Bucket {
     }
 
     /// The fault that an unwanted reply stands for.
-    pub fn fault(&self, reply: Reply) -> Fault {
+    pub fn fault(&self, reply: Reply) -> AttemptFault {
         reply.into_fault(match self.settings.keys {
-            Keys::None => {
+            AccessKeys::None => {
                 "; the request was unsigned, as no keys were found: set AWS_ACCESS_KEY_ID and \
                  AWS_SECRET_ACCESS_KEY, AWS_PROFILE, or on EC2 TAGZIP_INSTANCE_METADATA=1"
             }
-            Keys::Fixed(_) | Keys::OfInstance(_) => "",
+            AccessKeys::Fixed(_) | AccessKeys::OfInstance(_) => "",
         })
     }
 
@@ -99,9 +99,9 @@ impl Bucket {
         sign: impl Fn(&rusty_s3::Bucket, Option<&Credentials>) -> Url,
     ) -> Attempt<(Url, Reply)> {
         let keys = match &self.settings.keys {
-            Keys::None => None,
-            Keys::Fixed(keys) => Some(keys.clone()),
-            Keys::OfInstance(service) => Some(metadata::keys(&self.client, service)?),
+            AccessKeys::None => None,
+            AccessKeys::Fixed(keys) => Some(keys.clone()),
+            AccessKeys::OfInstance(service) => Some(metadata::keys(&self.client, service)?),
         };
         let place = self.place().clone();
         let url = sign(&place, keys.as_ref());

@@ -8,7 +8,7 @@ use rusty_s3::Credentials;
 use url::Url;
 
 use crate::remote::client::Client;
-use crate::remote::fault::{Attempt, Fault};
+use crate::remote::fault::{Attempt, AttemptFault};
 
 /// The service offers new keys at least five minutes before the old ones expire.
 const KEPT_FOR: Duration = Duration::from_secs(4 * 60);
@@ -33,7 +33,7 @@ pub(super) fn keys(client: &Client, service: &Url) -> io::Result<Credentials> {
 }
 
 fn fetch(client: &Client, service: &Url) -> Attempt<Credentials> {
-    let malformed = || Fault::lasting(ErrorKind::Other, "its reply is malformed");
+    let malformed = || AttemptFault::lasting(ErrorKind::Other, "its reply is malformed");
     let ask = |method, path: &str, header: (&str, &str)| {
         let url = service.join(path).map_err(|_| malformed())?;
         client.send(method, &url, &[header], true)?.into_text()

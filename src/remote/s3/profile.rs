@@ -5,16 +5,16 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::remote::fault::invalid;
-use crate::remote::variables::Variables;
+use crate::remote::variables::Environment;
 
 /// Settings by name. One that is indented under `s3 =` is called `s3.NAME`.
-type Section = HashMap<String, String>;
+type ProfileSection = HashMap<String, String>;
 
-pub(super) struct Profile(Section);
+pub(super) struct Profile(ProfileSection);
 
 impl Profile {
     /// The profile that `AWS_PROFILE` names, which must exist, or else the default one, which need not.
-    pub fn load(variables: &Variables) -> io::Result<Profile> {
+    pub fn load(variables: &Environment) -> io::Result<Profile> {
         let config = read(file(variables, "AWS_CONFIG_FILE", "config"))?;
         let credentials = read(file(variables, "AWS_SHARED_CREDENTIALS_FILE", "credentials"))?;
         Profile::parse(variables.first(&["AWS_PROFILE", "AWS_DEFAULT_PROFILE"]), &config, &credentials)
@@ -32,7 +32,7 @@ impl Profile {
                 "the AWS profile `{name}` is in neither the config nor the credentials file"
             )));
         }
-        let mut settings: Section = found.into_iter().flatten().flatten().collect();
+        let mut settings: ProfileSection = found.into_iter().flatten().flatten().collect();
         let services = settings.get("services").and_then(|name| section(config, &["services", name]));
         settings.extend(services.unwrap_or_default());
         Ok(Profile(settings))
@@ -43,7 +43,7 @@ impl Profile {
     }
 }
 
-fn file(variables: &Variables, variable: &str, name: &str) -> Option<PathBuf> {
+fn file(variables: &Environment, variable: &str, name: &str) -> Option<PathBuf> {
     let home = variables.first(&["HOME", "USERPROFILE"]).map(Path::new);
     match variables.get(variable) {
         Some(path) => match path.strip_prefix("~/") {
@@ -67,8 +67,8 @@ fn read(path: Option<PathBuf>) -> io::Result<String> {
 }
 
 /// The settings under each heading that consists of the words in `title`.
-fn section(text: &str, title: &[&str]) -> Option<Section> {
-    let mut found: Option<Section> = None;
+fn section(text: &str, title: &[&str]) -> Option<ProfileSection> {
+    let mut found: Option<ProfileSection> = None;
     let mut inside = false;
     let mut parent: Option<String> = None;
     for line in text.trim_start_matches('\u{feff}').lines() {

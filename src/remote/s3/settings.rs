@@ -7,13 +7,13 @@ use url::Url;
 
 use super::profile::Profile;
 use crate::remote::fault::invalid;
-use crate::remote::variables::Variables;
+use crate::remote::variables::Environment;
 
 /// S3 answers here for any bucket, if only to name the right region.
 const DEFAULT_REGION: &str = "us-east-1";
 const METADATA_SERVICE: &str = "http://169.254.169.254";
 
-pub(super) enum Keys {
+pub(super) enum AccessKeys {
     /// Requests are unsigned.
     None,
     Fixed(Credentials),
@@ -21,8 +21,8 @@ pub(super) enum Keys {
     OfInstance(Url),
 }
 
-pub(super) struct Settings {
-    pub keys: Keys,
+pub(super) struct S3Settings {
+    pub keys: AccessKeys,
     pub region: String,
     /// A server other than Amazon's.
     endpoint: Option<Url>,
@@ -31,12 +31,12 @@ pub(super) struct Settings {
     pub bundle: Option<String>,
 }
 
-impl Settings {
-    pub fn new(variables: &Variables, profile: &Profile) -> io::Result<Settings> {
+impl S3Settings {
+    pub fn new(variables: &Environment, profile: &Profile) -> io::Result<S3Settings> {
         let region = variables.first(&["AWS_REGION", "AWS_DEFAULT_REGION"]).or(profile.get("region"));
         let endpoint = variables.first(&["AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT"]);
         let endpoint = endpoint.or(profile.get("s3.endpoint_url")).or(profile.get("endpoint_url"));
-        Ok(Settings {
+        Ok(S3Settings {
             keys: keys(variables, profile)?,
             region: region.unwrap_or(DEFAULT_REGION).into(),
             endpoint: endpoint.map(|url| folder_url(url, "the S3 endpoint")).transpose()?,
@@ -87,15 +87,15 @@ fn folder_url(text: &str, what: &str) -> io::Result<Url> {
         .ok_or_else(|| invalid(format!("{what} must be a URL that starts with http:// or https://")))
 }
 
-fn keys(variables: &Variables, profile: &Profile) -> io::Result<Keys> {
+fn keys(variables: &Environment, profile: &Profile) -> io::Result<AccessKeys> {
     let names = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"];
     let in_variables = names.map(|name| variables.get(name));
     let in_profile = names.map(|name| profile.get(&name.to_ascii_lowercase()));
     for found in [in_variables, in_profile] {
         match found {
-            [Some(key), Some(secret), None] => return Ok(Keys::Fixed(Credentials::new(key, secret))),
+            [Some(key), Some(secret), None] => return Ok(AccessKeys::Fixed(Credentials::new(key, secret))),
             [Some(key), Some(secret), Some(token)] => {
-                return Ok(Keys::Fixed(Credentials::new_with_token(key, secret, token)));
+                return Ok(AccessKeys::Fixed(Credentials::new_with_token(key, secret, token)));
             }
             [None, None, _] => {}
             _ => return Err(invalid("AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY must be given together")),
@@ -104,9 +104,9 @@ fn keys(variables: &Variables, profile: &Profile) -> io::Result<Keys> {
     if variables.is_on("TAGZIP_INSTANCE_METADATA") && !variables.is_on("AWS_EC2_METADATA_DISABLED") {
         let service = variables.get("AWS_EC2_METADATA_SERVICE_ENDPOINT");
         let service = service.or(profile.get("ec2_metadata_service_endpoint")).unwrap_or(METADATA_SERVICE);
-        return folder_url(service, "the metadata endpoint").map(Keys::OfInstance);
+        return folder_url(service, "the metadata endpoint").map(AccessKeys::OfInstance);
     }
-    Ok(Keys::None)
+    Ok(AccessKeys::None)
 }
 
 #[cfg(test)]
@@ -118,11 +118,11 @@ mod tests {
         [services near]\ns3 =\n  endpoint_url = http://store.test:9000\n";
     const CREDENTIALS: &str = "[lab]\r\naws_access_key_id = LAB\r\nAWS_SECRET_ACCESS_KEY = a=b\r\n";
 
-    fn settings(profile: Option<&str>, variables: &[(&str, &str)]) -> io::Result<Settings> {
-        Settings::new(&Variables::of(variables), &Profile::parse(profile, CONFIG, CREDENTIALS)?)
+    fn settings(profile: Option<&str>, variables: &[(&str, &str)]) -> io::Result<S3Settings> {
+        S3Settings::new(&Environment::of(variables), &Profile::parse(profile, CONFIG, CREDENTIALS)?)
     }
 
-    fn url(settings: &Settings, bucket: &str) -> String {
+    fn url(settings: &S3Settings, bucket: &str) -> String {
         settings.locate(bucket, &settings.region).unwrap().base_url().to_string()
     }
 
@@ -142,7 +142,9 @@ mod tests {
             (url(&settings, "dumps").as_str(), &*settings.region),
             ("http://dumps.store.test:9000/", "lab-1")
         );
-        assert!(matches!(settings.keys, Keys::Fixed(keys) if (keys.key(), keys.secret()) == ("LAB", "a=b")));
+        assert!(
+            matches!(settings.keys, AccessKeys::Fixed(keys) if (keys.key(), keys.secret()) == ("LAB", "a=b"))
+        );
         assert!(Profile::parse(Some("absent"), CONFIG, CREDENTIALS).is_err());
     }
 
@@ -155,7 +157,7 @@ mod tests {
         ];
         assert_eq!(url(&settings(None, &variables).unwrap(), "dumps"), "https://other.test/s3/dumps/");
         assert!(
-            matches!(settings(Some("lab"), &variables).unwrap().keys, Keys::Fixed(keys) if keys.key() == "ENV")
+            matches!(settings(Some("lab"), &variables).unwrap().keys, AccessKeys::Fixed(keys) if keys.key() == "ENV")
         );
         assert!(settings(None, &variables[..2]).is_err());
     }
@@ -165,9 +167,9 @@ mod tests {
         let on = ("TAGZIP_INSTANCE_METADATA", "1");
         let service = ("AWS_EC2_METADATA_SERVICE_ENDPOINT", "http://127.0.0.1:1");
         let keys = |variables: &[_]| settings(None, variables).unwrap().keys;
-        assert!(matches!(keys(&[]), Keys::None));
-        assert!(matches!(keys(&[service]), Keys::None));
-        assert!(matches!(keys(&[on, service, ("AWS_EC2_METADATA_DISABLED", "true")]), Keys::None));
-        assert!(matches!(keys(&[on, service]), Keys::OfInstance(url) if url.port() == Some(1)));
+        assert!(matches!(keys(&[]), AccessKeys::None));
+        assert!(matches!(keys(&[service]), AccessKeys::None));
+        assert!(matches!(keys(&[on, service, ("AWS_EC2_METADATA_DISABLED", "true")]), AccessKeys::None));
+        assert!(matches!(keys(&[on, service]), AccessKeys::OfInstance(url) if url.port() == Some(1)));
     }
 }

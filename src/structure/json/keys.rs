@@ -33,7 +33,7 @@ impl Parent {
 
 /// The objects of one parent.
 #[derive(Clone, Copy, Default)]
-struct Family {
+struct Siblings {
     objects: u32,
     trusted: u16,
 }
@@ -49,17 +49,17 @@ struct Sightings {
 }
 
 #[derive(Default)]
-pub(super) struct Keys {
+pub(super) struct KeyChooser {
     names: HashSet<Vec<u8>>,
-    families: Vec<Family>,
+    families: Vec<Siblings>,
     seen: Vec<Sightings>,
 }
 
-impl Keys {
+impl KeyChooser {
     /// Takes note of an object that starts.
     #[inline]
     pub fn start_object(&mut self, object: Parent) {
-        self.families.resize(PLACES, Family::default());
+        self.families.resize(PLACES, Siblings::default());
         let family = &mut self.families[usize::from(object.0)];
         family.objects = family.objects.wrapping_add(1);
     }
@@ -72,7 +72,7 @@ impl Keys {
         if key.len() > LONGEST_NAME || self.is_full() {
             return false;
         }
-        self.families.resize(PLACES, Family::default());
+        self.families.resize(PLACES, Siblings::default());
         let family = &mut self.families[usize::from(parent.0)];
         if family.trusted < if in_record { TRUSTED_IN_RECORDS } else { TRUSTED } {
             family.trusted += 1;

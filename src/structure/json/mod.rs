@@ -12,19 +12,19 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use super::builder::{Builder, Event, Memo};
-use super::syntax::{Input, Pause, Syntax};
+use super::syntax::{Pause, Syntax, Unparsed};
 use super::template::{Attribute, Name, Role, Shape, Slot};
-use crate::json::lexer::{Lexer, Markup, Token};
+use crate::json::lexer::{JsonLexer, JsonMarkup, JsonToken};
 use crate::json::{ITEM, Type, escape};
 use crate::markup::text::{Reading, to_utf8};
-use keys::{Keys, Parent};
+use keys::{KeyChooser, Parent};
 
 /// The table of shapes is emptied at this many bytes, which keeps memory flat on any input.
 const TABLE: usize = 16 << 20;
 
 /// What tells shapes of the same bytes apart.
 #[derive(Clone, Copy, PartialEq)]
-struct Traits {
+struct ValueTraits {
     lead: Option<Reading>,
     role: Role,
     kind: Option<Type>,
@@ -33,9 +33,9 @@ struct Traits {
 }
 
 /// A shape that has been seen.
-struct Known {
+struct KnownShape {
     hash: u64,
-    traits: Traits,
+    traits: ValueTraits,
     shape: Shape,
     name: Name,
     /// What its value is to the keys inside it.
@@ -44,9 +44,9 @@ struct Known {
 }
 
 pub(super) struct Json {
-    lexer: Lexer,
-    keys: Keys,
-    table: HashTable<Known>,
+    lexer: JsonLexer,
+    keys: KeyChooser,
+    table: HashTable<KnownShape>,
     table_bytes: usize,
     /// The builder has room for the next event. It is asked once, however often the lexer waits.
     has_room: bool,
@@ -58,14 +58,14 @@ pub(super) struct Json {
 
 impl Syntax for Json {
     fn start_file(&mut self, _name: &[u8], _head: &[u8]) {
-        self.lexer = Lexer::new();
+        self.lexer = JsonLexer::new();
         self.parents.clear();
     }
 
-    fn read(&mut self, input: Input, builder: &mut Builder) -> Pause {
+    fn read(&mut self, input: Unparsed, builder: &mut Builder) -> Pause {
         // Keys change in the course of a long input, so a new segment may choose them afresh.
         if self.keys.is_full() && builder.parsed.events.is_empty() {
-            self.keys = Keys::default();
+            self.keys = KeyChooser::default();
             self.forget_shapes();
         }
         let mut text = input.text;
@@ -92,8 +92,8 @@ impl Syntax for Json {
 impl Json {
     pub fn new() -> Json {
         Json {
-            lexer: Lexer::new(),
-            keys: Keys::default(),
+            lexer: JsonLexer::new(),
+            keys: KeyChooser::default(),
             table: HashTable::new(),
             table_bytes: 0,
             has_room: false,
@@ -108,14 +108,14 @@ impl Json {
     }
 
     #[inline]
-    fn push(&mut self, token: &Token, bytes: &[u8], builder: &mut Builder) {
+    fn push(&mut self, token: &JsonToken, bytes: &[u8], builder: &mut Builder) {
         let (role, kind, key) = match &token.markup {
-            Markup::Glue => (Role::Glue, None, None),
-            Markup::Close => (Role::Close, None, None),
-            Markup::Value(Type::Null, key) => (Role::Empty, Some(Type::Null), key.clone()),
-            Markup::Value(kind, key) => (Role::Open, Some(*kind), key.clone()),
+            JsonMarkup::Glue => (Role::Glue, None, None),
+            JsonMarkup::Close => (Role::Close, None, None),
+            JsonMarkup::Value(Type::Null, key) => (Role::Empty, Some(Type::Null), key.clone()),
+            JsonMarkup::Value(kind, key) => (Role::Open, Some(*kind), key.clone()),
         };
-        let mut traits = Traits { lead: None, role, kind, keyed_at: None };
+        let mut traits = ValueTraits { lead: None, role, kind, keyed_at: None };
         if token.lead > 0 {
             traits.lead = Some(if token.hidden { Reading::Hidden } else { Reading::Json });
             builder.push_value(0, token.lead as u32);
@@ -147,7 +147,7 @@ impl Json {
                     self.table.entry(hash(markup), |known| known.is(markup, traits), |known| known.hash);
                 let new = || {
                     self.table_bytes += markup.len() + SHAPE_COST;
-                    Known::new(markup, traits, name)
+                    KnownShape::new(markup, traits, name)
                 };
                 entry.or_insert_with(new).into_mut()
             }
@@ -184,15 +184,15 @@ fn without<'a>(bytes: &[u8], part: Range<usize>, buffer: &'a mut Vec<u8>) -> &'a
     buffer
 }
 
-impl Known {
+impl KnownShape {
     #[inline]
-    fn is(&self, markup: &[u8], traits: Traits) -> bool {
+    fn is(&self, markup: &[u8], traits: ValueTraits) -> bool {
         self.traits == traits && self.shape.bytes == markup
     }
 
     /// `key` is the one that stands in the markup, if any.
     #[cold]
-    fn new(markup: &[u8], traits: Traits, key: Option<&[u8]>) -> Known {
+    fn new(markup: &[u8], traits: ValueTraits, key: Option<&[u8]>) -> KnownShape {
         let mut shape = Shape::unmarked(traits.lead.unwrap_or(Reading::Text), traits.lead.is_some());
         shape.bytes = markup.to_vec();
         if let Some(at) = traits.keyed_at {
@@ -208,6 +208,13 @@ impl Known {
                 Name::of_key(decoded.into_bytes(), kind)
             }
         };
-        Known { hash: hash(markup), traits, shape, as_parent: Parent::named(&name.bytes), name, memo: None }
+        KnownShape {
+            hash: hash(markup),
+            traits,
+            shape,
+            as_parent: Parent::named(&name.bytes),
+            name,
+            memo: None,
+        }
     }
 }

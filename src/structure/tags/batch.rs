@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::guess::Guess;
 use crate::markup::is_space;
 use crate::markup::lexer::{Dialect, Lexer, Markup, Token};
-use crate::markup::tag::Form;
+use crate::markup::tag::TagForm;
 use crate::markup::text::Reading;
 use crate::structure::template::{Attribute, NO_NAME, Shape, Slot};
 
@@ -16,8 +16,8 @@ use crate::structure::template::{Attribute, NO_NAME, Shape, Slot};
 const INDENT: usize = 256;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
-    Tag(Form),
+pub(super) enum TokenKind {
+    Tag(TagForm),
     Glue,
     Break,
     Doctype,
@@ -27,9 +27,9 @@ pub(super) enum Kind {
 /// A shape within a batch. Its name is the scout's number.
 pub(super) struct Sighted {
     pub shape: Shape,
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub cuts: usize,
-    traits: Traits,
+    traits: TagTraits,
     key: Vec<u8>,
     guess: Option<Guess>,
     /// The shapes that last followed it, the latest first.
@@ -45,22 +45,22 @@ impl Sighted {
 
 /// What tells shapes of the same bytes apart.
 #[derive(Clone, Copy, PartialEq)]
-struct Traits {
+struct TagTraits {
     reading: Reading,
     literal: bool,
     dialect: Dialect,
-    kind: Kind,
+    kind: TokenKind,
 }
 
 /// A token in a batch, and its first value.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Place {
+pub(super) struct BatchCursor {
     pub token: usize,
     pub value: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct TokenBatch {
     pub shapes: Vec<Sighted>,
     /// Each token's shape and length.
     pub tokens: Vec<(u32, u32)>,
@@ -70,7 +70,7 @@ pub(super) struct Batch {
     key: Vec<u8>,
 }
 
-impl Batch {
+impl TokenBatch {
     #[inline]
     fn previous(&self) -> usize {
         self.tokens.last().map_or(0, |&(shape, _)| shape as usize)
@@ -114,11 +114,11 @@ impl Batch {
         let lead = &bytes[..token.lead];
         let literal = lead.len() <= INDENT && lead.iter().all(|&byte| is_space(byte));
         let kind = match &token.markup {
-            Markup::Tag(tag) => Kind::Tag(tag.form),
-            Markup::Glue => Kind::Glue,
-            Markup::Break => Kind::Break,
-            Markup::Doctype => Kind::Doctype,
-            Markup::Record => Kind::Record,
+            Markup::Tag(tag) => TokenKind::Tag(tag.form),
+            Markup::Glue => TokenKind::Glue,
+            Markup::Break => TokenKind::Break,
+            Markup::Doctype => TokenKind::Doctype,
+            Markup::Record => TokenKind::Record,
         };
         let from = if literal { 0 } else { token.lead };
         if !literal {
@@ -139,7 +139,7 @@ impl Batch {
             self.key.extend_from_slice(&bytes[copied..]);
             &self.key
         };
-        let traits = Traits { reading: token.reading, literal, dialect: lexer.dialect(), kind };
+        let traits = TagTraits { reading: token.reading, literal, dialect: lexer.dialect(), kind };
         let hash = FixedState::with_seed(0).hash_one(key);
         let same = |&(other, shape): &(u64, u32)| {
             let known = &self.shapes[shape as usize];
@@ -153,7 +153,8 @@ impl Batch {
         if let Markup::Tag(tag) = &token.markup {
             let name = &bytes[token.lead..][tag.name.clone()];
             shape.name = number(name);
-            if token.reading == traits.dialect.text() && (tag.form == Form::End || lexer.is_ordinary(name)) {
+            if token.reading == traits.dialect.text() && (tag.form == TagForm::End || lexer.is_ordinary(name))
+            {
                 guess = Guess::new(&shape);
             }
         }

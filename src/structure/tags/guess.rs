@@ -10,7 +10,7 @@ const LONGEST_VALUE: usize = 64 << 10;
 const MOST_CHUNKS: usize = 256;
 
 /// Sixteen bytes of a shape, or fewer under a mask.
-struct Chunk {
+struct MaskedBytes {
     bytes: u128,
     mask: u128,
     length: usize,
@@ -21,7 +21,7 @@ struct Chunk {
 pub(super) struct Guess {
     /// Its lead is a value.
     lead: bool,
-    chunks: Vec<Chunk>,
+    chunks: Vec<MaskedBytes>,
 }
 
 /// The offset of the first of two bytes. Most values end within the first few words.
@@ -48,7 +48,7 @@ impl Guess {
                 [open @ (b'"' | b'\''), close, ..] if open == close => open,
                 _ => return None,
             };
-            chunks.extend(shape.bytes[from..end].chunks(16).map(|bytes| Chunk {
+            chunks.extend(shape.bytes[from..end].chunks(16).map(|bytes| MaskedBytes {
                 bytes: u128::from_le_bytes(std::array::from_fn(|at| *bytes.get(at).unwrap_or(&0))),
                 mask: u128::MAX >> (128 - 8 * bytes.len()),
                 length: bytes.len(),

@@ -12,22 +12,22 @@ mod scout;
 use std::ops::Range;
 
 use super::builder::{Builder, Event, Memo};
-use super::syntax::{Input, Pause, Syntax};
+use super::syntax::{Pause, Syntax, Unparsed};
 use super::template::{Role, Shape};
 use crate::limits;
 use crate::markup::entities::Entities;
 use crate::markup::text::Reading;
-use batch::{Kind, Place};
-use nesting::Nesting;
+use batch::{BatchCursor, TokenKind};
+use nesting::TagNesting;
 use padding::Padding;
 use scout::Scout;
 
 pub(super) struct Tags {
     scout: Scout,
-    nesting: Nesting,
+    nesting: TagNesting,
     padding: Padding,
     /// The next token in the scout's first batch, and a memo for each of that batch's shapes.
-    next: Place,
+    next: BatchCursor,
     memos: Vec<Option<Memo>>,
     /// Where the input ended that the scout has last seen, and whether it was complete.
     seen: Option<(u64, bool)>,
@@ -42,7 +42,7 @@ impl Syntax for Tags {
         self.seen = None;
     }
 
-    fn read(&mut self, input: Input, builder: &mut Builder) -> Pause {
+    fn read(&mut self, input: Unparsed, builder: &mut Builder) -> Pause {
         let end = builder.offset + input.text.len() as u64;
         if self.seen.replace((end, input.complete)) != Some((end, input.complete)) {
             let lexed = (self.scout.offset - builder.offset) as usize;
@@ -66,9 +66,9 @@ impl Tags {
     pub fn new() -> Tags {
         Tags {
             scout: Scout::new(),
-            nesting: Nesting::default(),
+            nesting: TagNesting::default(),
             padding: Padding::default(),
-            next: Place::default(),
+            next: BatchCursor::default(),
             memos: Vec::new(),
             seen: None,
         }
@@ -76,7 +76,7 @@ impl Tags {
 
     /// Makes events of the tokens whose whole look-ahead the scout has seen. Stops and returns
     /// true where the segment should end.
-    fn build(&mut self, input: Input, builder: &mut Builder) -> bool {
+    fn build(&mut self, input: Unparsed, builder: &mut Builder) -> bool {
         let start = builder.offset;
         let ripe_before = if input.complete {
             u64::MAX
@@ -104,21 +104,21 @@ impl Tags {
                     own_text = Some((kept, lead.len())).filter(|(kept, lead)| kept.len() < *lead);
                 }
                 let (closes, role) = match sighted.kind {
-                    Kind::Tag(form) => {
+                    TokenKind::Tag(form) => {
                         if self.nesting.in_brief() {
                             self.padding = Padding::default();
                         }
                         self.nesting.tag(sighted.shape.name, form, end, &self.scout)
                     }
-                    Kind::Glue => (0, Role::Glue),
-                    Kind::Break => (0, Role::Break),
-                    Kind::Doctype => {
+                    TokenKind::Glue => (0, Role::Glue),
+                    TokenKind::Break => (0, Role::Break),
+                    TokenKind::Doctype => {
                         builder.declare(crate::markup::doctype::entities_in(
                             &input.text[at..][..length as usize],
                         ));
                         (0, Role::Break)
                     }
-                    Kind::Record => {
+                    TokenKind::Record => {
                         builder.declare(Entities::default());
                         self.padding = Padding::default();
                         (self.nesting.close_all(), Role::Break)
@@ -132,13 +132,13 @@ impl Tags {
                     values.iter().for_each(|&(start, length)| builder.push_value(start, length));
                     builder.push(event, &mut self.memos[shape as usize]);
                 }
-                self.next = Place { token: self.next.token + 1, value: self.next.value + sighted.cuts };
+                self.next = BatchCursor { token: self.next.token + 1, value: self.next.value + sighted.cuts };
             }
             if self.scout.batches.len() == 1 {
                 break;
             }
             self.scout.batches.pop_front();
-            self.next = Place::default();
+            self.next = BatchCursor::default();
             self.memos.clear();
         }
         false

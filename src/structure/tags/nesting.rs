@@ -2,10 +2,10 @@
 
 use super::scout::Scout;
 use crate::limits;
-use crate::markup::tag::Form;
+use crate::markup::tag::TagForm;
 use crate::structure::template::Role;
 
-struct Frame {
+struct NestedTag {
     /// The scout's number for its name.
     name: u32,
     /// Its name is never closed, so the next tag ends it.
@@ -15,14 +15,14 @@ struct Frame {
 }
 
 #[derive(Default)]
-pub(super) struct Nesting {
-    stack: Vec<Frame>,
+pub(super) struct TagNesting {
+    stack: Vec<NestedTag>,
     /// By the scout's number for a name: how many are open.
     open: Vec<u32>,
     pub too_deep: bool,
 }
 
-impl Nesting {
+impl TagNesting {
     /// Whether the innermost element lasts only until the next tag.
     #[inline]
     pub fn in_brief(&self) -> bool {
@@ -36,10 +36,10 @@ impl Nesting {
 
     /// How many elements a tag that ends at `offset` closes, and its role.
     #[inline]
-    pub fn tag(&mut self, name: u32, form: Form, offset: u64, scout: &Scout) -> (usize, Role) {
+    pub fn tag(&mut self, name: u32, form: TagForm, offset: u64, scout: &Scout) -> (usize, Role) {
         let before = self.stack.len();
         let role =
-            if form == Form::End { self.end_tag(name) } else { self.start_tag(name, form, offset, scout) };
+            if form == TagForm::End { self.end_tag(name) } else { self.start_tag(name, form, offset, scout) };
         (before + usize::from(role == Role::Open) - self.stack.len(), role)
     }
 
@@ -63,7 +63,7 @@ impl Nesting {
     }
 
     #[inline]
-    fn start_tag(&mut self, name: u32, form: Form, offset: u64, scout: &Scout) -> Role {
+    fn start_tag(&mut self, name: u32, form: TagForm, offset: u64, scout: &Scout) -> Role {
         if self.open.len() < scout.names.len() {
             self.open.resize(scout.names.len(), 0);
         }
@@ -75,7 +75,7 @@ impl Nesting {
         while repair && self.exposed() & known.traits.applies != 0 {
             self.pop();
         }
-        if form == Form::Empty || repair && known.traits.void {
+        if form == TagForm::Empty || repair && known.traits.void {
             return Role::Empty;
         }
         if self.stack.len() == limits::DEPTH {
@@ -83,7 +83,7 @@ impl Nesting {
             return Role::Empty;
         }
         let exposed = self.exposed() & !known.traits.stops | known.traits.closed_by;
-        self.stack.push(Frame { name, brief: scout.is_never_closed(name, offset), exposed });
+        self.stack.push(NestedTag { name, brief: scout.is_never_closed(name, offset), exposed });
         self.open[name as usize] += 1;
         Role::Open
     }

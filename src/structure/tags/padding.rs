@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::batch::{Kind, Place};
+use super::batch::{BatchCursor, TokenKind};
 use super::scout::Scout;
 use crate::limits;
 use crate::markup::is_space;
@@ -24,7 +24,7 @@ impl Padding {
         &mut self,
         lead: &[u8],
         text: &[u8],
-        place: Place,
+        place: BatchCursor,
         offset: u64,
         scout: &Scout,
     ) -> Range<usize> {
@@ -39,7 +39,7 @@ impl Padding {
     }
 
     /// Finds out whether the next tag comes before any text after this token's lead.
-    fn look_ahead(&mut self, text: &[u8], place: Place, offset: u64, scout: &Scout) {
+    fn look_ahead(&mut self, text: &[u8], place: BatchCursor, offset: u64, scout: &Scout) {
         let mut at = 0;
         self.ends_blank = true;
         for (index, token) in scout.tokens_from(place).enumerate() {
@@ -50,7 +50,7 @@ impl Padding {
                 break;
             }
             at += token.length;
-            if matches!(token.sighted.kind, Kind::Tag(_) | Kind::Record) {
+            if matches!(token.sighted.kind, TokenKind::Tag(_) | TokenKind::Record) {
                 break;
             }
         }

@@ -7,11 +7,11 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use super::batch::{Batch, Kind, Place, Sighted};
+use super::batch::{BatchCursor, Sighted, TokenBatch, TokenKind};
 use crate::limits;
 use crate::markup::html;
 use crate::markup::lexer::{Dialect, Lexer, OpenElements};
-use crate::markup::tag::Form;
+use crate::markup::tag::TagForm;
 use crate::structure::template::Name;
 
 /// Tokens that share a table of shapes. Dropping tables keeps memory flat on any input.
@@ -20,7 +20,7 @@ const BATCH: usize = 1 << 17;
 const RUNS: usize = 4 << 20;
 const NEVER: u64 = u64::MAX;
 
-pub(super) struct Known {
+pub(super) struct KnownName {
     pub name: Name,
     pub traits: html::Traits,
     /// SGML's rule for names that are never closed applies to it.
@@ -40,8 +40,8 @@ pub(super) struct Waiting<'a> {
 
 pub(super) struct Scout {
     lexer: Lexer,
-    pub names: Vec<Known>,
-    pub batches: VecDeque<Batch>,
+    pub names: Vec<KnownName>,
+    pub batches: VecDeque<TokenBatch>,
     /// Of the next token, in the file.
     pub offset: u64,
     /// The first offset in this file where a tag was too long.
@@ -57,13 +57,13 @@ pub(super) struct Scout {
     depth: usize,
 }
 
-struct Open<'a> {
-    names: &'a [Known],
+struct OpenTags<'a> {
+    names: &'a [KnownName],
     stack: &'a [(u32, usize)],
     depth: usize,
 }
 
-impl OpenElements for Open<'_> {
+impl OpenElements for OpenTags<'_> {
     fn depth(&self) -> usize {
         self.depth
     }
@@ -121,8 +121,8 @@ impl Scout {
     }
 
     /// The waiting tokens, from a place in the first batch on.
-    pub fn tokens_from(&self, first: Place) -> impl Iterator<Item = Waiting<'_>> {
-        let places = [first].into_iter().chain(std::iter::repeat(Place::default()));
+    pub fn tokens_from(&self, first: BatchCursor) -> impl Iterator<Item = Waiting<'_>> {
+        let places = [first].into_iter().chain(std::iter::repeat(BatchCursor::default()));
         self.batches.iter().zip(places).flat_map(|(batch, place)| {
             let mut values = &batch.values[place.value..];
             batch.tokens[place.token..].iter().map(move |&(shape, length)| {
@@ -157,9 +157,9 @@ impl Scout {
             // Evidence lies at a token's end, because its start moves with the segment size.
             self.offset += length as u64;
             match sighted.kind {
-                Kind::Tag(Form::Start) => self.open(sighted.shape.name),
-                Kind::Tag(Form::End) => self.close(sighted.shape.name),
-                Kind::Record => self.close_all(),
+                TokenKind::Tag(TagForm::Start) => self.open(sighted.shape.name),
+                TokenKind::Tag(TagForm::End) => self.close(sighted.shape.name),
+                TokenKind::Record => self.close_all(),
                 _ => {}
             }
             input = &input[length..];
@@ -176,9 +176,9 @@ impl Scout {
         input: &[u8],
         complete: bool,
         longest: usize,
-        batch: &mut Batch,
+        batch: &mut TokenBatch,
     ) -> Option<(u32, usize)> {
-        let open = Open { names: &self.names, stack: &self.stack, depth: self.depth };
+        let open = OpenTags { names: &self.names, stack: &self.stack, depth: self.depth };
         let token = self.lexer.next(input, complete, longest, &open)?;
         if self.lexer.is_over_limit() {
             self.long_tag = self.long_tag.min(self.offset);
@@ -239,14 +239,14 @@ impl Scout {
 
 fn number(
     numbers: &mut HashMap<(Name, bool), u32>,
-    names: &mut Vec<Known>,
+    names: &mut Vec<KnownName>,
     spelt: &[u8],
     dialect: Dialect,
 ) -> u32 {
     let key = (Name::of_tag(spelt, dialect.is_page()), dialect == Dialect::Plain);
     *numbers.entry(key).or_insert_with_key(|(name, plain)| {
         let traits = if name.html { html::traits(&name.bytes) } else { html::Traits::default() };
-        names.push(Known {
+        names.push(KnownName {
             name: name.clone(),
             traits,
             may_be_brief: *plain,

@@ -40,9 +40,9 @@ pub(super) fn assign(words: usize, classes: usize, pairs: &[(Neighbour, u16)]) -
 }
 
 /// The features seen before one word, each with its count.
-type Profile = Vec<(u16, u16)>;
+type Features = Vec<(u16, u16)>;
 
-fn profiles(words: usize, pairs: &[(Neighbour, u16)], assigned: Option<&Vec<u8>>) -> Vec<Profile> {
+fn profiles(words: usize, pairs: &[(Neighbour, u16)], assigned: Option<&Vec<u8>>) -> Vec<Features> {
     let mut counts = vec![[0u16; FEATURES]; words];
     for &(neighbour, word) in pairs {
         let feature = match neighbour {
@@ -59,7 +59,7 @@ fn profiles(words: usize, pairs: &[(Neighbour, u16)], assigned: Option<&Vec<u8>>
 }
 
 /// For each feature and class, the cost of that feature before a word of that class.
-fn costs(profiles: &[Profile], assigned: &[u8]) -> Vec<[u16; LANES]> {
+fn costs(profiles: &[Features], assigned: &[u8]) -> Vec<[u16; LANES]> {
     // Every feature starts with a sixteenth of a sighting, so that none is impossible.
     let mut counts = vec![[1u64; LANES]; FEATURES];
     let mut totals = [FEATURES as u64; LANES];
@@ -73,7 +73,7 @@ fn costs(profiles: &[Profile], assigned: &[u8]) -> Vec<[u16; LANES]> {
     counts.into_iter().map(row).collect()
 }
 
-fn cheapest(profile: &Profile, costs: &[[u16; LANES]], classes: usize) -> u8 {
+fn cheapest(profile: &Features, costs: &[[u16; LANES]], classes: usize) -> u8 {
     let mut sums = [0u32; LANES];
     for &(feature, count) in profile {
         for (sum, &cost) in sums.iter_mut().zip(&costs[usize::from(feature)]) {

@@ -2,11 +2,11 @@
 
 use super::{CLASS, CLASS_CAPACITY, CLASSES, PAGE, Recent, SHORTEST_RECENT, SINGLE, SINGLES, SLOT, SLOTS};
 use crate::transform::spaced::{self, WordReader};
-use crate::transform::syntax::{Input, RECENT, SPELLED};
+use crate::transform::syntax::{RECENT, SPELLED, Unread};
 use crate::transform::word::Word;
 
 /// Appends the text to `out`. Gives up once that is longer than `limit`.
-pub(in crate::transform) fn decode(input: Input, out: &mut Vec<u8>, limit: usize) -> Option<()> {
+pub(in crate::transform) fn decode(input: Unread, out: &mut Vec<u8>, limit: usize) -> Option<()> {
     let words =
         Learned { singles: [None; SINGLES], classes: [const { Vec::new() }; CLASSES], recent: Recent::new() };
     spaced::decode(input, out, limit, words)
@@ -20,7 +20,7 @@ struct Learned {
 
 impl Learned {
     #[inline]
-    fn in_class(&mut self, class: u8, input: &mut Input) -> Option<Word> {
+    fn in_class(&mut self, class: u8, input: &mut Unread) -> Option<Word> {
         let words = &mut self.classes[usize::from(class)];
         let page = match input.peek()? {
             SLOT.. => 0,
@@ -37,7 +37,7 @@ impl Learned {
 
 impl WordReader for Learned {
     #[inline]
-    fn read(&mut self, input: &mut Input, out: &mut Vec<u8>) -> Option<()> {
+    fn read(&mut self, input: &mut Unread, out: &mut Vec<u8>) -> Option<()> {
         let word = match input.byte()? {
             first @ SINGLE..CLASS => match &mut self.singles[usize::from(first - SINGLE)] {
                 Some(word) => *word,
@@ -68,10 +68,10 @@ impl WordReader for Learned {
     }
 }
 
-fn definition(input: &mut Input) -> Option<Word> {
+fn definition(input: &mut Unread) -> Option<Word> {
     Word::new(input.take_while(u8::is_ascii_lowercase))
 }
 
-fn slot(input: &mut Input) -> Option<usize> {
+fn slot(input: &mut Unread) -> Option<usize> {
     input.byte()?.checked_sub(SLOT).map(usize::from)
 }

@@ -19,7 +19,7 @@ const WORDS_PER_CLASS: usize = 28;
 
 /// Appends the transformed `text` to `out`.
 pub(in crate::transform) fn encode(text: &[u8], out: &mut Vec<u8>) {
-    let draft = Draft::new(text);
+    let draft = StreamDraft::new(text);
     let codes = draft.choose_codes();
     draft.fill(codes, out);
 }
@@ -28,7 +28,7 @@ pub(in crate::transform) fn encode(text: &[u8], out: &mut Vec<u8>) {
 #[derive(Clone, Copy)]
 struct Gap {
     at: usize,
-    /// An index into [`Draft::words`], or [`Gap::FILLED`].
+    /// An index into [`StreamDraft::words`], or [`Gap::FILLED`].
     word: u32,
     starts_value: bool,
 }
@@ -40,7 +40,7 @@ impl Gap {
 
 /// How a word will be written when it next occurs.
 #[derive(Clone, Copy)]
-enum Code {
+enum WordState {
     Spelled,
     /// It will be defined under this first byte.
     New(u8),
@@ -49,17 +49,19 @@ enum Code {
 }
 
 /// The stream without its words, and the words that it lacks, each with its count.
-struct Draft {
+struct StreamDraft {
     skeleton: Vec<u8>,
     gaps: Vec<Gap>,
     words: Vec<(Word, u32)>,
 }
 
-impl Draft {
+impl StreamDraft {
     fn new(text: &[u8]) -> Self {
-        let (mut skeleton, mut words) = (Vec::new(), Vec::<(Word, u32)>::new());
+        let mut skeleton = Vec::new();
+        let mut words = Vec::<(Word, u32)>::new();
         let mut gaps = Vec::with_capacity(text.len() / 5);
-        let (mut indices, hasher) = (HashTable::<u32>::new(), RandomState::default());
+        let mut indices = HashTable::<u32>::new();
+        let hasher = RandomState::default();
         spaced::encode(text, Spaces::After, &mut skeleton, |letters, starts_value, skeleton| {
             let at = skeleton.len();
             let Some(word) = letters.word() else {
@@ -82,17 +84,17 @@ impl Draft {
         Self { skeleton, gaps, words }
     }
 
-    fn choose_codes(&self) -> Vec<Code> {
+    fn choose_codes(&self) -> Vec<WordState> {
         let count = |index: usize| self.words[index].1;
         let mut ranked: Vec<_> = (0..self.words.len()).filter(|&index| count(index) >= FEWEST_USES).collect();
         ranked.sort_by_key(|&index| Reverse(count(index)));
         ranked.truncate(CLASSES * CLASS_CAPACITY);
         let (singles, others) = ranked.split_at(SINGLES.min(ranked.len()));
 
-        let mut codes = vec![Code::Spelled; self.words.len()];
+        let mut codes = vec![WordState::Spelled; self.words.len()];
         let mut roles = vec![Neighbour::Fixed(SPELLED); self.words.len()];
         for (&index, byte) in singles.iter().zip(SINGLE..) {
-            (codes[index], roles[index]) = (Code::New(byte), Neighbour::Fixed(byte));
+            (codes[index], roles[index]) = (WordState::New(byte), Neighbour::Fixed(byte));
         }
         for (&index, rank) in others.iter().zip(0..) {
             roles[index] = Neighbour::Word(rank);
@@ -103,7 +105,7 @@ impl Draft {
         for (&index, class) in others.iter().zip(classes) {
             sizes[usize::from(class)] += 1;
             if sizes[usize::from(class)] <= CLASS_CAPACITY {
-                codes[index] = Code::New(CLASS + class);
+                codes[index] = WordState::New(CLASS + class);
             }
         }
         codes
@@ -112,7 +114,8 @@ impl Draft {
     /// Every occurrence of a word that needs a class, with what stands before it.
     fn pairs(&self, roles: &[Neighbour]) -> Vec<(Neighbour, u16)> {
         let mut pairs = Vec::new();
-        let (mut before, mut start) = (Neighbour::Fixed(0), 0);
+        let mut before = Neighbour::Fixed(0);
+        let mut start = 0;
         for gap in &self.gaps {
             let role = roles.get(gap.word as usize).copied().unwrap_or(Neighbour::Fixed(SPELLED));
             if let Neighbour::Word(rank) = role {
@@ -124,7 +127,7 @@ impl Draft {
         pairs
     }
 
-    fn fill(&self, mut codes: Vec<Code>, out: &mut Vec<u8>) {
+    fn fill(&self, mut codes: Vec<WordState>, out: &mut Vec<u8>) {
         let (mut sizes, mut recent, mut start) = ([0; CLASSES], Recent::new(), 0);
         for gap in &self.gaps {
             match self.skeleton[start..gap.at] {
@@ -137,16 +140,16 @@ impl Draft {
             }
             let index = gap.word as usize;
             match codes.get(index) {
-                Some(&Code::Known(bytes, len)) => {
+                Some(&WordState::Known(bytes, len)) => {
                     out.extend_from_slice(&bytes);
                     out.truncate(out.len() - bytes.len() + usize::from(len));
                 }
-                Some(&Code::New(first)) => {
+                Some(&WordState::New(first)) => {
                     out.push(first);
                     self.words[index].0.write(out);
                     codes[index] = next_codeword(first, &mut sizes);
                 }
-                Some(Code::Spelled) => self.put_rare(gap.word, &mut recent, out),
+                Some(WordState::Spelled) => self.put_rare(gap.word, &mut recent, out),
                 None => {}
             }
         }
@@ -168,15 +171,16 @@ impl Draft {
 }
 
 /// The next free codeword that starts with `first`.
-fn next_codeword(first: u8, sizes: &mut [usize; CLASSES]) -> Code {
+fn next_codeword(first: u8, sizes: &mut [usize; CLASSES]) -> WordState {
     let Some(class) = first.checked_sub(CLASS) else {
-        return Code::Known([first, 0, 0], 1);
+        return WordState::Known([first, 0, 0], 1);
     };
     let size = &mut sizes[usize::from(class)];
-    let (page, slot) = ((*size / SLOTS) as u8, SLOT + (*size % SLOTS) as u8);
+    let page = (*size / SLOTS) as u8;
+    let slot = SLOT + (*size % SLOTS) as u8;
     *size += 1;
     match page {
-        0 => Code::Known([first, slot, 0], 2),
-        _ => Code::Known([first, PAGE + page - 1, slot], 3),
+        0 => WordState::Known([first, slot, 0], 2),
+        _ => WordState::Known([first, PAGE + page - 1, slot], 3),
     }
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use tagzip::{Encoder, Entry};
 
 use crate::failure::{At, Result};
-use crate::files::format::Format;
-use crate::files::members::{Content, Sink};
+use crate::files::format::InputFormat;
+use crate::files::members::{EntrySink, Sniffed};
 use crate::report;
 
 /// How far a run looks into its inputs.
@@ -23,7 +23,7 @@ pub enum Opening {
 /// Says when data is stored that is still packed, once a run for each format.
 pub struct Hints {
     opening: Opening,
-    given: Vec<Format>,
+    given: Vec<InputFormat>,
 }
 
 impl Hints {
@@ -31,14 +31,16 @@ impl Hints {
         Self { opening, given: Vec::new() }
     }
 
-    fn give(&mut self, format: Format, label: &Path) {
+    fn give(&mut self, format: InputFormat, label: &Path) {
         let (name, advice) = match (format, self.opening) {
-            (Format::Packed(packing), Opening::Nothing) => (packing.name(), "--unpack stores what is inside"),
-            (Format::Packed(packing), _) => (packing.name(), "--members takes off every packing"),
-            (Format::Container(container), Opening::Packing) => {
+            (InputFormat::Packed(packing), Opening::Nothing) => {
+                (packing.name(), "--unpack stores what is inside")
+            }
+            (InputFormat::Packed(packing), _) => (packing.name(), "--members takes off every packing"),
+            (InputFormat::Container(container), Opening::Packing) => {
                 (container.name(), "--members stores its files")
             }
-            (Format::Foreign(name), Opening::Packing | Opening::Members) => {
+            (InputFormat::Foreign(name), Opening::Packing | Opening::Members) => {
                 (name, "tagzip does not open that format")
             }
             _ => return,
@@ -66,7 +68,7 @@ impl<'a, W: Write> Feed<'a, W> {
     }
 
     /// Adds bytes to the latest entry, or to a nameless one.
-    pub fn copy(&mut self, mut content: Content, label: &Path) -> Result<()> {
+    pub fn copy(&mut self, mut content: Sniffed, label: &Path) -> Result<()> {
         self.hints.give(content.format, label);
         loop {
             let length = match content.bytes.read(&mut self.buffer) {
@@ -86,8 +88,8 @@ impl<'a, W: Write> Feed<'a, W> {
     }
 }
 
-impl<W: Write> Sink for Feed<'_, W> {
-    fn store(&mut self, entry: &Entry, content: Option<Content>, label: &Path) -> Result<()> {
+impl<W: Write> EntrySink for Feed<'_, W> {
+    fn store(&mut self, entry: &Entry, content: Option<Sniffed>, label: &Path) -> Result<()> {
         self.encoder.start(entry).at(label)?;
         match content {
             Some(content) => self.copy(content, label),

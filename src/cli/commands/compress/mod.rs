@@ -10,17 +10,17 @@ use std::path::{Path, PathBuf};
 use tagzip::{Decoder, Encoder, Entry, Level, Options, ReadOptions};
 
 use self::feed::{Feed, Hints, Opening};
-use super::{model::Model, reading, writing::Writing};
+use super::{model::ModelArgs, reading, writing::Writing};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::files::access::Access;
-use crate::files::append::{Appending, Opened};
+use crate::files::append::{AppendTarget, Appending};
 use crate::files::attributes::same_file;
 use crate::files::format::{self, Container};
-use crate::files::input::{Input, Source};
-use crate::files::members::{self, Content, Members, Sink};
+use crate::files::input::{Input, InputSource};
+use crate::files::members::{self, EntrySink, MemberFeed, Sniffed};
 use crate::files::names;
-use crate::files::output::{self, Output, Stored, Target};
-use crate::files::walk::{Item, Listing};
+use crate::files::output::{self, Destination, Durability, OutputFile};
+use crate::files::walk::{Listing, NamedSource};
 use crate::progress::Progress;
 use crate::{report, units};
 
@@ -58,7 +58,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     pub dict: Vec<PathBuf>,
     #[command(flatten)]
-    model: Model,
+    model: ModelArgs,
 }
 
 impl Args {
@@ -92,7 +92,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut reading = ReadOptions::default();
     reading.threads = args.threads;
     reading.dictionaries.extend(options.dictionary.clone());
-    let mut job = Job { args, options, reading, hints: Hints::new(args.opening()), appended: None };
+    let mut job = CompressJob { args, options, reading, hints: Hints::new(args.opening()), appended: None };
     let inputs = reading::or_stdin(&args.inputs);
     let per_archive = if args.writing.output.is_some() { inputs.len() } else { 1 };
     for paths in inputs.chunks(per_archive) {
@@ -101,25 +101,25 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-struct Job<'a> {
+struct CompressJob<'a> {
     args: &'a Args,
     options: Options,
     /// For the tagzip archives that `--members` opens.
     reading: ReadOptions,
     hints: Hints,
     /// What `--append` has found and locked.
-    appended: Option<Opened>,
+    appended: Option<AppendTarget>,
 }
 
-impl Job<'_> {
+impl CompressJob<'_> {
     fn make_archive(&mut self, paths: &[&Path]) -> Result<()> {
-        let inputs = paths.iter().map(|path| Source::at(path)).collect::<Result<Vec<_>>>()?;
+        let inputs = paths.iter().map(|path| InputSource::at(path)).collect::<Result<Vec<_>>>()?;
         let target = match self.args.writing.target(paths[0]) {
             Some(target) => target,
-            None => Target::Derived(self.archive_name(&inputs[0])?),
+            None => Destination::Derived(self.archive_name(&inputs[0])?),
         };
         if self.args.append {
-            let Target::Named(path) = &target else {
+            let Destination::Named(path) = &target else {
                 return Err(Failure::new(
                     "--append needs a file; to a stream, archives can simply be joined",
                 ));
@@ -132,7 +132,7 @@ impl Job<'_> {
         }
     }
 
-    fn archive_name(&self, input: &Source) -> Result<PathBuf> {
+    fn archive_name(&self, input: &InputSource) -> Result<PathBuf> {
         let mut path = input.path.clone();
         if self.args.opening() != Opening::Nothing && !input.metadata.is_dir() {
             path = format::inner_name(&path).unwrap_or(path);
@@ -153,7 +153,7 @@ impl Job<'_> {
     }
 
     /// Makes the archive of one file, which is a collection if `--members` finds a container in it.
-    fn lone_file(&mut self, source: &Source, target: &Target) -> Result<()> {
+    fn lone_file(&mut self, source: &InputSource, target: &Destination) -> Result<()> {
         let mut input = source.open()?;
         let mut output = self.create(target, std::slice::from_ref(source), Access::of([source]))?;
         let progress = source.progress();
@@ -163,7 +163,7 @@ impl Job<'_> {
         let mut feed;
         if let Some(container) = container {
             feed = Feed::new(self.encoder(&mut output, true)?, &mut self.hints);
-            let mut members = Members::new(&mut feed, &self.reading);
+            let mut members = MemberFeed::new(&mut feed, &self.reading);
             members.add_lone(container, content, source)?;
             restorable = members.finish()?;
         } else {
@@ -175,7 +175,7 @@ impl Job<'_> {
             feed = Feed::new(self.encoder(&mut output, collection)?, &mut self.hints);
             if source.is_named_file() {
                 let name = Path::new(content.name.file_name().unwrap_or_default());
-                let entry = Item::new(source.clone(), name, false).entry()?;
+                let entry = NamedSource::new(source.clone(), name, false).entry()?;
                 feed.store(&entry, Some(content), source.label())?;
             } else {
                 feed.copy(content, source.label())?;
@@ -189,7 +189,7 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn collection(&mut self, inputs: &[Source], target: &Target) -> Result<()> {
+    fn collection(&mut self, inputs: &[InputSource], target: &Destination) -> Result<()> {
         let mut listing = Listing::of(inputs, self.args.opening() == Opening::Packing)?;
         let older_self = take_out_target(&mut listing, target);
         let access = Access::of(inputs.iter().chain(listing.items.iter().map(|item| &item.source)));
@@ -203,7 +203,7 @@ impl Job<'_> {
         let mut restorable = true;
         if self.args.members {
             let named: HashSet<_> = inputs.iter().map(|input| &input.path).collect();
-            let mut members = Members::new(&mut feed, &self.reading);
+            let mut members = MemberFeed::new(&mut feed, &self.reading);
             each_readable(&mut listing, |entry, input, source| match input {
                 Some(input) => members.add_listed(entry, input, source, named.contains(&source.path)),
                 None => members.add_listed(entry, &mut io::empty(), source, false),
@@ -218,7 +218,7 @@ impl Job<'_> {
         progress.finishing();
         let original = feed.finish()?;
         let replaces =
-            !matches!(target, Target::Stdout) && target.existing().is_some_and(|old| old.is_file());
+            !matches!(target, Destination::Stdout) && target.existing().is_some_and(|old| old.is_file());
         if listing.unreadable && replaces {
             let verb = if self.args.append { "appended to" } else { "replaced" };
             return Err(Failure::at(target.label(), format!("not {verb}, as some inputs could not be read")));
@@ -234,23 +234,28 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn create(&self, target: &Target, inputs: &[Source], access: Access) -> Result<Output> {
-        if let Some(Opened::Existing(appending)) = &self.appended {
+    fn create(&self, target: &Destination, inputs: &[InputSource], access: Access) -> Result<OutputFile> {
+        if let Some(AppendTarget::Existing(appending)) = &self.appended {
             if let Some(existing) = target.existing() {
                 output::refuse_inputs(target.label(), &existing, inputs)?;
             }
             return appending.output();
         }
-        let output = Output::create(target, inputs, self.args.writing.force && !self.args.append, access)?;
+        let output =
+            OutputFile::create(target, inputs, self.args.writing.force && !self.args.append, access)?;
         output.refuse_terminal(self.args.writing.force)?;
         Ok(output)
     }
 
-    fn encoder<'o>(&self, output: &'o mut Output, collection: bool) -> Result<Encoder<&'o mut Output>> {
+    fn encoder<'o>(
+        &self,
+        output: &'o mut OutputFile,
+        collection: bool,
+    ) -> Result<Encoder<&'o mut OutputFile>> {
         let start = if collection { Encoder::collection } else { Encoder::new };
         let encoder = start(output, &self.options)?;
         match &self.appended {
-            Some(Opened::Existing(appending)) => match appending.archive() {
+            Some(AppendTarget::Existing(appending)) => match appending.archive() {
                 Some(archive) => Ok(encoder.appending_to(archive)?),
                 None => Ok(encoder),
             },
@@ -260,28 +265,33 @@ impl Job<'_> {
 
     fn commit(
         &mut self,
-        output: Output,
-        target: &Target,
+        output: OutputFile,
+        target: &Destination,
         original: u64,
         progress: Progress,
-    ) -> Result<Stored> {
+    ) -> Result<Durability> {
         let packed = output.written();
         let mut stored = output.commit()?;
-        if let Some(Opened::Existing(appending)) = self.appended.take() {
+        if let Some(AppendTarget::Existing(appending)) = self.appended.take() {
             appending.commit()?;
-            stored = Stored::OnDisk;
+            stored = Durability::OnDisk;
         }
         drop(progress);
         let summary = format!("{}: {}", report::path(target.label()), units::shrinkage(original, packed));
         match target {
-            Target::Stdout => report::detail(summary),
+            Destination::Stdout => report::detail(summary),
             _ => report::summary(summary),
         }
         Ok(stored)
     }
 
     /// Carries out `--rm`, if it was given.
-    fn remove<'s>(&self, sources: impl IntoIterator<Item = &'s Source>, stored: Stored, restorable: bool) {
+    fn remove<'s>(
+        &self,
+        sources: impl IntoIterator<Item = &'s InputSource>,
+        stored: Durability,
+        restorable: bool,
+    ) {
         if self.args.writing.rm && !restorable {
             report::hint("--rm removed nothing, as some members share a name");
         } else if self.args.writing.rm {
@@ -291,12 +301,12 @@ impl Job<'_> {
 }
 
 /// The bytes of `input`, with as many packings taken off as were asked for.
-fn look_into<'i>(input: &'i mut Input, source: &Source, opening: Opening) -> Result<Content<'i>> {
-    let content = Content::of(input, &source.path);
+fn look_into<'i>(input: &'i mut Input, source: &InputSource, opening: Opening) -> Result<Sniffed<'i>> {
+    let content = Sniffed::of(input, &source.path);
     let opened = match opening {
         Opening::Nothing => content,
-        Opening::Packing => content.and_then(Content::unpack),
-        Opening::Members => content.and_then(Content::unpack_fully),
+        Opening::Packing => content.and_then(Sniffed::unpack),
+        Opening::Members => content.and_then(Sniffed::unpack_fully),
     };
     opened.at(source.label())
 }
@@ -304,7 +314,7 @@ fn look_into<'i>(input: &'i mut Input, source: &Source, opening: Opening) -> Res
 /// Has `store` take each item, with a file's bytes. One that cannot be opened is reported and left out.
 fn each_readable(
     listing: &mut Listing,
-    mut store: impl FnMut(Entry, Option<&mut Input>, &Source) -> Result<()>,
+    mut store: impl FnMut(Entry, Option<&mut Input>, &InputSource) -> Result<()>,
 ) -> Result<()> {
     for item in &listing.items {
         let source = &item.source;
@@ -322,7 +332,7 @@ fn each_readable(
 }
 
 /// Keeps an archive from swallowing its own earlier version.
-fn take_out_target(listing: &mut Listing, target: &Target) -> Vec<Item> {
+fn take_out_target(listing: &mut Listing, target: &Destination) -> Vec<NamedSource> {
     match target.existing() {
         Some(existing) => {
             listing.items.extract_if(.., |item| same_file(&item.source.metadata, &existing)).collect()
@@ -332,7 +342,7 @@ fn take_out_target(listing: &mut Listing, target: &Target) -> Vec<Item> {
 }
 
 /// Only an earlier archive may be replaced within the folder being compressed. Any other file is an input.
-fn refuse_unless_archive(Source { path, metadata }: &Source) -> Result<()> {
+fn refuse_unless_archive(InputSource { path, metadata }: &InputSource) -> Result<()> {
     if metadata.is_file() && metadata.len() > 0 {
         let opened = Decoder::new(File::open(path).at(path)?, &ReadOptions::default());
         if opened.is_err_and(|error| matches!(error.cause(), tagzip::Error::NotAnArchive)) {

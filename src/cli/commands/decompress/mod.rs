@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::reading::{self, Reading};
+use super::reading::{self, ReadArgs};
 use super::writing::Writing;
 use crate::failure::{Result, carry_on};
 use crate::files::archive::ArchiveSource;
@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["file", "range"])]
     pub salvage: bool,
     #[command(flatten)]
-    pub reading: Reading,
+    pub reading: ReadArgs,
 }
 
 impl Args {

@@ -11,11 +11,11 @@ use crate::files::access::Access;
 use crate::files::archive::{self, ArchiveSource};
 use crate::files::attributes::Attributes;
 use crate::files::names;
-use crate::files::output::{Output, Target};
+use crate::files::output::{Destination, OutputFile};
 use crate::report;
 
 /// One of the archives, and where its bytes lie among those of all.
-struct Placed<'a> {
+struct PlacedArchive<'a> {
     source: &'a ArchiveSource,
     span: Range<u64>,
     /// Only what cannot be opened again stays open, so any number of files need one descriptor.
@@ -23,7 +23,7 @@ struct Placed<'a> {
 }
 
 /// Where the bytes of a file lie, and its mode and time.
-type Found = (Range<u64>, Attributes);
+type FileExtent = (Range<u64>, Attributes);
 
 pub fn restore(args: &Args, sources: &[ArchiveSource], options: &ReadOptions) -> Result<()> {
     let name = args.file.as_ref().map(|name| name.as_encoded_bytes());
@@ -39,7 +39,7 @@ pub fn restore(args: &Args, sources: &[ArchiveSource], options: &ReadOptions) ->
         let span = end..end.saturating_add(archive.size());
         end = span.end;
         let reopens = sources.len() > 1 && source.local().is_some_and(|local| local.is_named_file());
-        archives.push(Placed { source, span, kept: (!reopens).then_some(archive) });
+        archives.push(PlacedArchive { source, span, kept: (!reopens).then_some(archive) });
     }
     let (mut span, mut attributes) = match name {
         Some(name) => found.ok_or_else(|| {
@@ -56,7 +56,7 @@ pub fn restore(args: &Args, sources: &[ArchiveSource], options: &ReadOptions) ->
         attributes.modified = None;
     }
     let access = Access::of(archive::local(sources));
-    let mut output = Output::create(
+    let mut output = OutputFile::create(
         &target(args)?,
         archive::local(sources),
         args.writing.force,
@@ -69,9 +69,9 @@ pub fn restore(args: &Args, sources: &[ArchiveSource], options: &ReadOptions) ->
     output.commit().map(drop)
 }
 
-impl Placed<'_> {
+impl PlacedArchive<'_> {
     /// Writes the part of `wanted` that this archive holds.
-    fn copy_share(self, wanted: &Range<u64>, options: &ReadOptions, output: &mut Output) -> Result<()> {
+    fn copy_share(self, wanted: &Range<u64>, options: &ReadOptions, output: &mut OutputFile) -> Result<()> {
         let share = wanted.start.max(self.span.start)..wanted.end.min(self.span.end);
         if share.is_empty() {
             return Ok(());
@@ -89,20 +89,26 @@ impl Placed<'_> {
     }
 }
 
-fn target(args: &Args) -> Result<Target> {
+fn target(args: &Args) -> Result<Destination> {
     let base_name = args.file.as_ref().and_then(|name| Path::new(name).file_name());
     Ok(match (&args.writing.output, base_name) {
         (Some(folder), Some(name)) if names::means_folder(folder) => {
             std::fs::create_dir_all(folder).at(folder)?;
-            Target::Derived(folder.join(name))
+            Destination::Derived(folder.join(name))
         }
-        (Some(path), _) => Target::named(path),
-        (None, _) => Target::Stdout,
+        (Some(path), _) => Destination::named(path),
+        (None, _) => Destination::Stdout,
     })
 }
 
 /// Looks for the file called `name` in an archive whose bytes begin at `start`.
-fn find(archive: &Archive, name: &[u8], start: u64, found: &mut Option<Found>, label: &Path) -> Result<()> {
+fn find(
+    archive: &Archive,
+    name: &[u8],
+    start: u64,
+    found: &mut Option<FileExtent>,
+    label: &Path,
+) -> Result<()> {
     for (offset, entry) in archive.entries_named(name).at(label)? {
         if !matches!(entry.kind, EntryKind::File) {
             return Err(refusal(label, name, "is a folder or a link, not a file"));

@@ -8,8 +8,8 @@ use crate::files::access::Access;
 use crate::files::archive::{self, ArchiveBytes, ArchiveSource};
 use crate::files::attributes::Attributes;
 use crate::files::names;
-use crate::files::output::{self, Output, Stored, Target};
-use crate::files::restore::Restorer;
+use crate::files::output::{self, Destination, Durability, OutputFile};
+use crate::files::restore::FolderRestorer;
 use crate::report;
 
 /// Where salvaged bytes go in a folder when their file's name is lost.
@@ -17,7 +17,7 @@ const ORPHAN: &str = "tagzip-salvaged";
 
 /// Restores `archives` to one place, which is a folder if any of them holds a collection.
 pub fn restore(args: &Args, archives: &[ArchiveSource], options: &ReadOptions) -> Result<()> {
-    let job = Job { args, archives, options };
+    let job = RestoreJob { args, archives, options };
     let first = job.open(&archives[0])?;
     let target = target(args, &archives[0])?;
     let stored = match is_folder(&target, first.is_collection()) {
@@ -46,41 +46,41 @@ pub fn restore(args: &Args, archives: &[ArchiveSource], options: &ReadOptions) -
     Ok(())
 }
 
-struct Job<'a> {
+struct RestoreJob<'a> {
     args: &'a Args,
     archives: &'a [ArchiveSource],
     options: &'a ReadOptions,
 }
 
-type Opened = Result<Decoder<ArchiveBytes>>;
+type OpenedDecoder = Result<Decoder<ArchiveBytes>>;
 
-impl Job<'_> {
-    fn open(&self, source: &ArchiveSource) -> Opened {
+impl RestoreJob<'_> {
+    fn open(&self, source: &ArchiveSource) -> OpenedDecoder {
         match self.args.salvage {
             true => Decoder::salvage(source.seekable()?, self.options).at(source.label()),
             false => Decoder::new(source.stream()?, self.options).at(source.label()),
         }
     }
 
-    fn decoders(&self, first: Opened) -> impl Iterator<Item = (&ArchiveSource, Opened)> {
+    fn decoders(&self, first: OpenedDecoder) -> impl Iterator<Item = (&ArchiveSource, OpenedDecoder)> {
         let rest = self.archives[1..].iter().map(|source| self.open(source));
         self.archives.iter().zip(std::iter::once(first).chain(rest))
     }
 
-    fn fill_folder(&self, first: Opened, target: &Target) -> Result<Option<Stored>> {
-        let Job { args, archives, .. } = self;
-        let mut restorer = Restorer::new(target.label(), archives, args.writing.force, args.removes())?;
+    fn fill_folder(&self, first: OpenedDecoder, target: &Destination) -> Result<Option<Durability>> {
+        let RestoreJob { args, archives, .. } = self;
+        let mut restorer = FolderRestorer::new(target.label(), archives, args.writing.force, args.removes())?;
         for (source, decoder) in self.decoders(first) {
             let restored = decoder.and_then(|decoder| to_folder(decoder, source, &mut restorer));
             if carry_on(restored)?.is_none() {
                 restorer.abandon_file();
             }
         }
-        Ok(restorer.finish()?.then_some(Stored::OnDisk))
+        Ok(restorer.finish()?.then_some(Durability::OnDisk))
     }
 
-    fn fill_stream(&self, first: Decoder<ArchiveBytes>, target: &Target) -> Result<Option<Stored>> {
-        let mut stream = Stream::create(target, self.archives, self.args.writing.force)?;
+    fn fill_stream(&self, first: Decoder<ArchiveBytes>, target: &Destination) -> Result<Option<Durability>> {
+        let mut stream = JoinedFiles::create(target, self.archives, self.args.writing.force)?;
         let single = is_folder(target, true);
         for (source, decoder) in self.decoders(Ok(first)) {
             if !stream.append(decoder?, source, single)? {
@@ -92,7 +92,7 @@ impl Job<'_> {
     }
 
     /// For when `source` turns out to hold a collection after a single file.
-    fn restart_as_folder(&self, source: &ArchiveSource, target: &Target) -> Result<Option<Stored>> {
+    fn restart_as_folder(&self, source: &ArchiveSource, target: &Destination) -> Result<Option<Durability>> {
         if self.archives.iter().any(|archive| !archive.can_be_read_again()) {
             let advice = "a collection follows a single file; restore them with `-o FOLDER/`, or use -c";
             return Err(Failure::at(source.label(), advice));
@@ -101,19 +101,19 @@ impl Job<'_> {
     }
 }
 
-fn target(args: &Args, archive: &ArchiveSource) -> Result<Target> {
-    let derived = || names::without_extension(archive.namesake()).map(Target::Derived);
+fn target(args: &Args, archive: &ArchiveSource) -> Result<Destination> {
+    let derived = || names::without_extension(archive.namesake()).map(Destination::Derived);
     let target = args.writing.target(archive.given_name()).or_else(derived);
     target.ok_or_else(|| {
         Failure::at(archive.given_name(), "does not end in .tagz; name the output with -o, or use -c")
     })
 }
 
-fn is_folder(target: &Target, collection: bool) -> bool {
+fn is_folder(target: &Destination, collection: bool) -> bool {
     match target {
-        Target::Stdout => false,
-        Target::Derived(_) => collection,
-        Target::Named(path) => {
+        Destination::Stdout => false,
+        Destination::Derived(_) => collection,
+        Destination::Named(path) => {
             let is_device = target.existing().is_some_and(|found| !found.is_file() && !found.is_dir());
             names::means_folder(path) || collection && !is_device
         }
@@ -123,10 +123,11 @@ fn is_folder(target: &Target, collection: bool) -> bool {
 fn to_folder(
     mut decoder: Decoder<ArchiveBytes>,
     source: &ArchiveSource,
-    restorer: &mut Restorer,
+    restorer: &mut FolderRestorer,
 ) -> Result<()> {
     let _progress = source.progress();
-    let (mut current, mut after_loss) = (None, false);
+    let mut current = None;
+    let mut after_loss = false;
     while let Some(piece) = decoder.next_piece().at(source.label())? {
         match piece {
             Piece::Entry(entry) => {
@@ -156,8 +157,8 @@ fn to_folder(
 }
 
 /// The files of archives, one after another.
-struct Stream {
-    output: Output,
+struct JoinedFiles {
+    output: OutputFile,
     access: Access,
     entries: u64,
     attributes: Attributes,
@@ -165,10 +166,10 @@ struct Stream {
     only_files: bool,
 }
 
-impl Stream {
-    fn create(target: &Target, archives: &[ArchiveSource], force: bool) -> Result<Self> {
+impl JoinedFiles {
+    fn create(target: &Destination, archives: &[ArchiveSource], force: bool) -> Result<Self> {
         let access = Access::of(archive::local(archives));
-        let output = Output::create(target, archive::local(archives), force, access)?;
+        let output = OutputFile::create(target, archive::local(archives), force, access)?;
         Ok(Self { output, access, entries: 0, attributes: Attributes::default(), only_files: true })
     }
 
@@ -199,7 +200,7 @@ impl Stream {
     }
 
     /// Returns `None` if the archives hold more than the output does.
-    fn commit(mut self) -> Result<Option<Stored>> {
+    fn commit(mut self) -> Result<Option<Durability>> {
         if self.entries == 1 {
             let access = self.attributes.mode.map(|mode| self.access.for_lone_file(mode));
             self.output.set_attributes(access, self.attributes.modified)?;

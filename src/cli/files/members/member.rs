@@ -16,7 +16,7 @@ pub const ENCRYPTED: &str = "is encrypted, and tagzip takes no passwords";
 pub const SPECIAL: &str = "a socket, FIFO or device cannot be stored in a collection";
 
 /// Takes a member, under the untrusted name that its container gives it, and reads a file's bytes to their end.
-pub type Visit<'a> = &'a mut dyn FnMut(Entry, &mut dyn Read) -> Result<()>;
+pub type TakeMember<'a> = &'a mut dyn FnMut(Entry, &mut dyn Read) -> Result<()>;
 
 pub trait Seekable: Read + Seek {}
 

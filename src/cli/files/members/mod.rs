@@ -1,6 +1,6 @@
 //! `--members`: turns the files of containers into a collection's entries, as they stream by.
 //!
-//! [`tar`], [`zip`], [`seven_zip`] and [`tagz`] each hand one format's members to a [`member::Visit`].
+//! [`tar`], [`zip`], [`seven_zip`] and [`tagz`] each hand one format's members to a [`member::TakeMember`].
 //! This file unpacks them and opens those that are containers again. [`register`] checks their names.
 
 mod member;
@@ -17,8 +17,8 @@ use tagzip::{Entry, EntryKind, ReadOptions};
 
 use self::member::{Seekable, inside};
 use self::register::Register;
-use super::format::{self, Container, Format};
-use super::input::Source;
+use super::format::{self, Container, InputFormat};
+use super::input::InputSource;
 use super::{names, unpack};
 use crate::failure::{At, Failure, Result};
 
@@ -28,22 +28,22 @@ const DEEPEST: usize = 16;
 const SPOOL_IN_MEMORY: usize = 8 << 20;
 
 /// Takes a collection's entries.
-pub trait Sink {
+pub trait EntrySink {
     /// Stores `entry`, which messages call `label`, with the bytes of a file.
-    fn store(&mut self, entry: &Entry, content: Option<Content>, label: &Path) -> Result<()>;
+    fn store(&mut self, entry: &Entry, content: Option<Sniffed>, label: &Path) -> Result<()>;
 }
 
 /// Bytes, and what they were found to be.
-pub struct Content<'a> {
+pub struct Sniffed<'a> {
     pub bytes: Box<dyn Read + 'a>,
-    pub format: Format,
+    pub format: InputFormat,
     /// Their name, less the suffixes of the packings that were taken off.
     pub name: PathBuf,
     /// The packings and containers around them.
     depth: usize,
 }
 
-impl<'a> Content<'a> {
+impl<'a> Sniffed<'a> {
     /// Looks at `bytes` as they are.
     pub fn of(bytes: impl Read + 'a, name: &Path) -> io::Result<Self> {
         let (format, bytes) = format::sniff(bytes, name)?;
@@ -52,7 +52,7 @@ impl<'a> Content<'a> {
 
     /// Takes off one packing, if there is one.
     pub fn unpack(self) -> io::Result<Self> {
-        let Format::Packed(packing) = self.format else {
+        let InputFormat::Packed(packing) = self.format else {
             return Ok(self);
         };
         let name = format::without_packing(&self.name).unwrap_or(self.name);
@@ -62,7 +62,7 @@ impl<'a> Content<'a> {
 
     /// Takes off every packing.
     pub fn unpack_fully(mut self) -> io::Result<Self> {
-        while matches!(self.format, Format::Packed(_)) {
+        while matches!(self.format, InputFormat::Packed(_)) {
             self = self.unpack()?;
         }
         Ok(self)
@@ -72,9 +72,9 @@ impl<'a> Content<'a> {
     /// a program in front is opened, and a container with a damaged start is an error.
     pub fn named_container(&self) -> Option<Container> {
         match self.format {
-            Format::Container(container) => Some(container),
-            Format::Plain => Container::named_by(&self.name),
-            Format::Packed(_) | Format::Foreign(_) => None,
+            InputFormat::Container(container) => Some(container),
+            InputFormat::Plain => Container::named_by(&self.name),
+            InputFormat::Packed(_) | InputFormat::Foreign(_) => None,
         }
     }
 
@@ -82,10 +82,10 @@ impl<'a> Content<'a> {
     fn found_container(&self) -> Option<Container> {
         match self.format {
             // A .docx, .epub or .jar is a zip, but opening it would leave no such document to restore.
-            Format::Container(Container::Zip) if self.name.extension().is_some() => {
+            InputFormat::Container(Container::Zip) if self.name.extension().is_some() => {
                 Container::named_by(&self.name).map(|_| Container::Zip)
             }
-            Format::Container(container) => Some(container),
+            InputFormat::Container(container) => Some(container),
             _ => None,
         }
     }
@@ -100,20 +100,20 @@ fn deeper(depth: usize) -> io::Result<usize> {
 }
 
 /// Feeds one collection.
-pub struct Members<'a> {
-    sink: &'a mut dyn Sink,
+pub struct MemberFeed<'a> {
+    sink: &'a mut dyn EntrySink,
     /// For the tagzip archives among the containers.
     reading: &'a ReadOptions,
     register: Register,
 }
 
-impl<'a> Members<'a> {
-    pub fn new(sink: &'a mut dyn Sink, reading: &'a ReadOptions) -> Self {
+impl<'a> MemberFeed<'a> {
+    pub fn new(sink: &'a mut dyn EntrySink, reading: &'a ReadOptions) -> Self {
         Self { sink, reading, register: Register::default() }
     }
 
     /// Adds the members of a lone input, under the names that they have in it.
-    pub fn add_lone(&mut self, container: Container, content: Content, source: &Source) -> Result<()> {
+    pub fn add_lone(&mut self, container: Container, content: Sniffed, source: &InputSource) -> Result<()> {
         self.open(container, content, b"", Some(source), source.label())
     }
 
@@ -122,10 +122,10 @@ impl<'a> Members<'a> {
         &mut self,
         entry: Entry,
         bytes: &mut dyn Read,
-        source: &Source,
+        source: &InputSource,
         was_named: bool,
     ) -> Result<()> {
-        let place = Place { depth: 0, source: Some(source), was_named, label: source.label() };
+        let place = MemberOrigin { depth: 0, source: Some(source), was_named, label: source.label() };
         self.add(entry, bytes, place)
     }
 
@@ -137,7 +137,7 @@ impl<'a> Members<'a> {
         Ok(self.register.all_distinct())
     }
 
-    fn add(&mut self, mut entry: Entry, bytes: &mut dyn Read, place: Place) -> Result<()> {
+    fn add(&mut self, mut entry: Entry, bytes: &mut dyn Read, place: MemberOrigin) -> Result<()> {
         let label = place.label;
         if entry.kind != EntryKind::File {
             self.register.enter(&entry, label)?;
@@ -146,8 +146,8 @@ impl<'a> Members<'a> {
                 None => Ok(()),
             };
         }
-        let content = Content::of(bytes, &names::to_path(&entry.name)).at(label)?;
-        let content = Content { depth: place.depth, ..content }.unpack_fully().at(label)?;
+        let content = Sniffed::of(bytes, &names::to_path(&entry.name)).at(label)?;
+        let content = Sniffed { depth: place.depth, ..content }.unpack_fully().at(label)?;
         let container = if place.was_named { content.named_container() } else { content.found_container() };
         if let Some(container) = container {
             return self.open(container, content, &entry.name, place.source, label);
@@ -166,9 +166,9 @@ impl<'a> Members<'a> {
     fn open(
         &mut self,
         container: Container,
-        content: Content,
+        content: Sniffed,
         folder: &[u8],
-        source: Option<&Source>,
+        source: Option<&InputSource>,
         label: &Path,
     ) -> Result<()> {
         let depth = deeper(content.depth).at(label)?;
@@ -187,7 +187,7 @@ impl<'a> Members<'a> {
             if !folder.is_empty() {
                 entry.name = [folder, b"/", &entry.name].concat();
             }
-            self.add(entry, bytes, Place { depth, source: None, was_named: false, label: &label })
+            self.add(entry, bytes, MemberOrigin { depth, source: None, was_named: false, label: &label })
         };
         match container {
             Container::Tar => {
@@ -203,32 +203,32 @@ impl<'a> Members<'a> {
 
 /// Where an entry comes from.
 #[derive(Clone, Copy)]
-struct Place<'a> {
+struct MemberOrigin<'a> {
     depth: usize,
     /// Its file on disk, unless it is inside another.
-    source: Option<&'a Source>,
+    source: Option<&'a InputSource>,
     /// The user named it as an input.
     was_named: bool,
     label: &'a Path,
 }
 
 /// The user asked for the members of this input, so storing it as it is would be no success.
-pub fn refuse_foreign(content: &Content, label: &Path) -> Result<()> {
+pub fn refuse_foreign(content: &Sniffed, label: &Path) -> Result<()> {
     match content.format {
-        Format::Foreign(name) => {
+        InputFormat::Foreign(name) => {
             Err(Failure::at(label, format!("is {name} data, which --members does not open")))
         }
         _ => Ok(()),
     }
 }
 
-fn read_again(source: &Source) -> Result<Box<dyn Read>> {
-    let content = Content::of(source.open()?.into_file(), &source.path).and_then(Content::unpack_fully);
+fn read_again(source: &InputSource) -> Result<Box<dyn Read>> {
+    let content = Sniffed::of(source.open()?.into_file(), &source.path).and_then(Sniffed::unpack_fully);
     Ok(content.at(source.label())?.bytes)
 }
 
 /// zip and 7z have their lists at the end, so one that is packed, piped or nested is copied first.
-fn seekable(mut content: Content, source: Option<&Source>, label: &Path) -> Result<Box<dyn Seekable>> {
+fn seekable(mut content: Sniffed, source: Option<&InputSource>, label: &Path) -> Result<Box<dyn Seekable>> {
     if let Some(source) = source.filter(|_| content.depth == 0) {
         return Ok(Box::new(source.open()?));
     }

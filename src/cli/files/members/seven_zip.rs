@@ -7,14 +7,14 @@ use std::time::SystemTime;
 use sevenz_rust2::{Archive, ArchiveEntry, BlockDecoder, EncoderMethod, Error, Password};
 use tagzip::Entry;
 
-use super::member::{ENCRYPTED, Seekable, Visit, inside, kind_of, unix_time, with_slashes};
+use super::member::{ENCRYPTED, Seekable, TakeMember, inside, kind_of, unix_time, with_slashes};
 use crate::failure::{At, Failure, Result};
 use crate::files::unpack::Blaming;
 
 /// With more, the decoder holds whole chunks of its output in memory.
 const THREADS: u32 = 1;
 
-pub fn each(input: Box<dyn Seekable>, label: &Path, visit: Visit) -> Result<()> {
+pub fn each(input: Box<dyn Seekable>, label: &Path, visit: TakeMember) -> Result<()> {
     let mut input = BufReader::with_capacity(64 << 10, input);
     let password = Password::empty();
     let archive = Archive::read(&mut input, &password).map_err(|cause| failure(label, cause))?;
@@ -50,7 +50,7 @@ pub fn each(input: Box<dyn Seekable>, label: &Path, visit: Visit) -> Result<()> 
     Ok(())
 }
 
-fn hand_over(file: &ArchiveEntry, bytes: &mut dyn Read, container: &Path, visit: Visit) -> Result<()> {
+fn hand_over(file: &ArchiveEntry, bytes: &mut dyn Read, container: &Path, visit: TakeMember) -> Result<()> {
     /// Says that the upper half of the attributes is a Unix mode.
     const HAS_UNIX_MODE: u32 = 0x8000;
     let label = inside(container, file.name.as_bytes());

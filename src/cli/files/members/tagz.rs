@@ -5,10 +5,10 @@ use std::path::Path;
 
 use tagzip::{Decoder, Entry, Piece, ReadOptions};
 
-use super::member::Visit;
+use super::member::TakeMember;
 use crate::failure::{At, Result};
 
-pub fn each(input: impl Read, options: &ReadOptions, label: &Path, visit: Visit) -> Result<()> {
+pub fn each(input: impl Read, options: &ReadOptions, label: &Path, visit: TakeMember) -> Result<()> {
     let decoder = Decoder::new(input, options).at(label)?;
     let mut file = CurrentFile { decoder, unread: io::Cursor::default(), next: None };
     loop {

@@ -10,7 +10,7 @@ use std::time::SystemTime;
 
 use tagzip::{Entry, EntryKind};
 
-use super::member::{SPECIAL, Visit, inside, unix_time};
+use super::member::{SPECIAL, TakeMember, inside, unix_time};
 use crate::failure::{At, Failure, Result};
 use crate::files::{names, unpack};
 use crate::report;
@@ -24,7 +24,7 @@ pub type Again<'a> = &'a dyn Fn() -> Result<Box<dyn Read>>;
 
 /// A hard link has no bytes of its own, and becomes a separate file as in a folder. That takes reading
 /// the tar `again`; where that is impossible, it becomes a symbolic link.
-pub fn each(input: impl Read, again: Option<Again>, label: &Path, visit: Visit) -> Result<()> {
+pub fn each(input: impl Read, again: Option<Again>, label: &Path, visit: TakeMember) -> Result<()> {
     let mut originals = None;
     let mut hinted = false;
     walk(input, label, &mut |member, bytes| {

@@ -10,7 +10,7 @@ use rawzip::time::UtcDateTime;
 use rawzip::{CompressionMethod, CreatorSystem, ZipArchive, ZipFileHeaderRecord};
 use tagzip::Entry;
 
-use super::member::{ENCRYPTED, Seekable, Visit, inside, kind_of, unix_time, with_slashes};
+use super::member::{ENCRYPTED, Seekable, TakeMember, inside, kind_of, unix_time, with_slashes};
 use crate::failure::{At, Failure, Result};
 use crate::files::format::Packing;
 use crate::files::unpack::{self, Blaming};
@@ -19,7 +19,7 @@ use crate::files::unpack::{self, Blaming};
 const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
                      └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 
-pub fn each(input: Box<dyn Seekable>, label: &Path, visit: Visit) -> Result<()> {
+pub fn each(input: Box<dyn Seekable>, label: &Path, visit: TakeMember) -> Result<()> {
     let mut buffer = vec![0; rawzip::MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
     let archive = ZipArchive::from_seekable(input, &mut buffer).map_err(|cause| damage(label, cause))?;
     let mut records = archive.entries(&mut buffer);
