@@ -26,7 +26,7 @@ use crate::index::joins::Joins;
 use crate::limits;
 use crate::model::lexicon::Lexicon;
 use crate::model::sequence::Sequence;
-use crate::model::stream::Stream;
+use crate::model::stream::SymbolStream;
 use crate::model::values::Values;
 use numbers::Numbers;
 use texts::Texts;
@@ -76,7 +76,7 @@ pub(crate) struct Column {
 }
 
 enum ColumnBody {
-    Words { lexicon: usize, stream: Stream, first_page: usize },
+    Words { lexicon: usize, stream: SymbolStream, first_page: usize },
     Texts { group: usize, first: u32 },
     Numbers(Box<Numbers>, Box<Column>),
     Table(Box<EntryTable>),
@@ -198,7 +198,7 @@ impl Columns {
         let (count, kind) = match Coding::read(directory)? {
             Coding::Words => {
                 let lexicon = directory.index(self.lexicons.len())? as usize;
-                let stream = Stream::read(directory)?;
+                let stream = SymbolStream::read(directory)?;
                 let first_page = self.lexicons[lexicon].0.number_pages(&stream);
                 (stream.paging.units(), ColumnBody::Words { lexicon, stream, first_page })
             }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::model::mark::{Demand, Verdict};
 use crate::model::scan::{Scanned, SymbolScanner};
 use crate::model::share::each_page;
-use crate::model::stream::Stream;
+use crate::model::stream::SymbolStream;
 use crate::model::values::Values;
 
 /// More pages of words than this are spelt sooner with the whole dictionary at hand.
@@ -166,7 +166,7 @@ impl Selector<'_> {
         self.select(column, 0..column.count)
     }
 
-    fn by_spelling(&self, lexicon: usize, stream: &Stream, range: Range<u32>) -> Result<Vec<Hit>> {
+    fn by_spelling(&self, lexicon: usize, stream: &SymbolStream, range: Range<u32>) -> Result<Vec<Hit>> {
         let lexicon = &self.all.lexicons[lexicon].0;
         let store = &self.all.store;
         let test = self.test;
@@ -188,7 +188,7 @@ impl Selector<'_> {
         &mut self,
         words: RequiredWords,
         number: usize,
-        stream: &Stream,
+        stream: &SymbolStream,
         first_page: usize,
         range: Range<u32>,
     ) -> Result<Vec<Hit>> {

@@ -28,6 +28,8 @@ pub(super) struct Settings {
     /// A dictionary's entries, unless the options name them.
     pub symbols: Symbols,
     pub code: SymbolCode,
+    /// For pages of dense codes. zstd's higher levels find little more, as few long repeats are left.
+    pub second_stage: Packer,
     /// Tokens in a page of words. Small pages are quick to look into, but zstd starts each page
     /// knowing nothing, where the entropy coder's model is shared.
     pub word_page: usize,
@@ -112,6 +114,7 @@ const FAST: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 1, ans: false },
     symbols: Symbols::Words,
     code: SymbolCode::Named(Code::Scdc),
+    second_stage: Packer::Zstd(1),
     word_page: 48 << 10,
     compared: 48,
     links: false,
@@ -135,6 +138,7 @@ const DEFAULT: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
+    second_stage: Packer::Zstd(3),
     word_page: 12 << 10,
     compared: 128,
     links: true,
@@ -156,6 +160,7 @@ const BEST: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
+    second_stage: Packer::Zstd(3),
     word_page: 12 << 10,
     compared: 128,
     links: true,

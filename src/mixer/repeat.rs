@@ -80,7 +80,9 @@ impl<const WAYS: usize> Repeat<WAYS> {
         }
         // Each of the two look-ups below was announced one item earlier, so its memory is at hand.
         for other in self.candidates {
-            if self.length < LONGEST / 2 && other > 0 && other + 2 != self.at {
+            // Two ways may share a place, and then one finds the present, which predicts nothing.
+            let is_earlier = other > 0 && other + 2 < end;
+            if self.length < LONGEST / 2 && is_earlier && other + 2 != self.at {
                 let length = common_suffix(&items[..other + 2], items);
                 if length > self.length && length >= SHORTEST {
                     self.at = other + 2;
@@ -89,10 +91,10 @@ impl<const WAYS: usize> Repeat<WAYS> {
                 }
             }
         }
-        for way in 0..WAYS {
+        for (way, hash) in hashes.into_iter().enumerate() {
             self.candidates[way] =
                 std::mem::replace(&mut self.places[self.pending[way]], end as u32 - 1) as usize;
-            self.pending[way] = hashes[way] as usize & (self.places.len() - 1);
+            self.pending[way] = hash as usize & (self.places.len() - 1);
             prefetch_index(items, self.candidates[way]);
             prefetch_index(&self.places, self.pending[way]);
         }
@@ -103,4 +105,20 @@ impl<const WAYS: usize> Repeat<WAYS> {
 fn common_suffix<T: PartialEq>(first: &[T], second: &[T]) -> u32 {
     let pairs = first.iter().rev().zip(second.iter().rev());
     pairs.take(LONGEST as usize).take_while(|(a, b)| a == b).count() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ways_that_share_a_place_do_not_follow_the_present() {
+        let mut repeat = Repeat::<2>::new(8);
+        let mut items = vec![0];
+        for &item in b"abcdefgh-abcdefgh-abcdef" {
+            items.push(item);
+            repeat.advance(&items, [item.into(); 2]);
+        }
+        assert_eq!(repeat.guess(&items), Some(b'g'));
+    }
 }

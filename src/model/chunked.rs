@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::bitset::BitSet;
-use super::stream::{RankClasses, Stream};
+use super::stream::{RankClasses, SymbolStream};
 use crate::code::bits::BitReader;
 use crate::code::page::{Lazy, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
@@ -235,14 +235,20 @@ pub(crate) struct Chunked {
     phrases: u32,
     classes_page: Page,
     heads_page: Page,
-    tails: Stream,
+    tails: SymbolStream,
     ranks: Lazy<Ranks>,
     heads: Lazy<CodedChunks>,
     rules: Vec<Lazy<ChunkPhrases>>,
 }
 
 impl Chunked {
-    pub fn new(terminals: u32, phrases: u32, classes: Page, heads: Page, tails: Stream) -> Result<Chunked> {
+    pub fn new(
+        terminals: u32,
+        phrases: u32,
+        classes: Page,
+        heads: Page,
+        tails: SymbolStream,
+    ) -> Result<Chunked> {
         let chunks = (phrases as usize).div_ceil(RULE_CHUNK);
         ensure(tails.paging.pages() == chunks, "a codebook has the wrong number of chunks")?;
         Ok(Chunked {

@@ -1,7 +1,7 @@
 //! Symbols and their ranks. A symbol is a terminal, or a phrase of earlier symbols.
 
 use super::chunked::{CHUNKED, Chunked};
-use super::stream::{RankClasses, Stream};
+use super::stream::{RankClasses, SymbolStream};
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
@@ -39,7 +39,7 @@ impl Ranking {
     }
 
     /// The symbols of a stream's page, each within the codebook.
-    pub fn symbols(&self, stream: &Stream, page: usize, store: &Store) -> Result<Vec<u32>> {
+    pub fn symbols(&self, stream: &SymbolStream, page: usize, store: &Store) -> Result<Vec<u32>> {
         let mut symbols = stream.ranks(page, self.alphabet(), store)?;
         symbols.iter_mut().for_each(|rank| *rank = self.by_rank[*rank as usize]);
         Ok(symbols)
@@ -133,7 +133,7 @@ enum CodebookLayout {
     /// `rules` has the first part and the length of each phrase, and then all their other parts.
     Whole {
         classes: Page,
-        rules: Option<(Page, Stream)>,
+        rules: Option<(Page, SymbolStream)>,
     },
     Chunked(Box<Chunked>),
 }
@@ -153,10 +153,10 @@ impl Codebook {
         let heads = directory.page()?;
         let layout = if directory.0.first() == Some(&CHUNKED) {
             directory.byte()?;
-            let tails = Stream::read(directory)?;
+            let tails = SymbolStream::read(directory)?;
             CodebookLayout::Chunked(Box::new(Chunked::new(terminals, phrases, classes, heads, tails)?))
         } else {
-            CodebookLayout::Whole { classes, rules: Some((heads, Stream::read(directory)?)) }
+            CodebookLayout::Whole { classes, rules: Some((heads, SymbolStream::read(directory)?)) }
         };
         Ok(Codebook { terminals, phrases, layout })
     }
@@ -201,7 +201,7 @@ impl Codebook {
         Ok((ranking, phrases))
     }
 
-    fn whole(&self, heads: &Page, tails: &Stream, ranking: &Ranking, store: &Store) -> Result<Phrases> {
+    fn whole(&self, heads: &Page, tails: &SymbolStream, ranking: &Ranking, store: &Store) -> Result<Phrases> {
         let heads = store.read(heads)?;
         let mut wire = Wire(&heads);
         let steps = integers::read(&mut wire, self.phrases as usize)?;

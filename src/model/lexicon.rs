@@ -10,7 +10,7 @@ use super::bitset::BitSet;
 use super::chunked::{Chunked, RULE_CHUNK, Ranks};
 use super::codebook::{Codebook, Phrases, Ranking};
 use super::spelling::Spelling;
-use super::stream::{RankClasses, Stream};
+use super::stream::{RankClasses, SymbolStream};
 use super::values::{Buffer, Values};
 use super::vocabulary::{END, Vocabulary};
 use crate::code::page::{Directory, Lazy, Page, Store};
@@ -42,31 +42,31 @@ pub(crate) struct Loaded {
 
 /// A codebook in the form that costs least to use: whole, if it is already loaded or has no chunks.
 #[derive(Clone, Copy)]
-pub(crate) enum Symbols<'a> {
+pub(crate) enum SymbolTable<'a> {
     Whole(&'a Loaded),
     Chunked(&'a Chunked, &'a Ranks),
 }
 
-impl<'a> Symbols<'a> {
+impl<'a> SymbolTable<'a> {
     pub fn alphabet(self) -> RankClasses<'a> {
         match self {
-            Symbols::Whole(loaded) => loaded.ranking.alphabet(),
-            Symbols::Chunked(_, ranks) => ranks.alphabet(),
+            SymbolTable::Whole(loaded) => loaded.ranking.alphabet(),
+            SymbolTable::Chunked(_, ranks) => ranks.alphabet(),
         }
     }
 
     fn of_rank(self, rank: u32) -> Result<u32> {
         match self {
-            Symbols::Whole(loaded) => Ok(loaded.ranking.by_rank[rank as usize]),
-            Symbols::Chunked(_, ranks) => ranks.symbol(rank),
+            SymbolTable::Whole(loaded) => Ok(loaded.ranking.by_rank[rank as usize]),
+            SymbolTable::Chunked(_, ranks) => ranks.symbol(rank),
         }
     }
 
     /// Finds where each of a page's so many `values` starts.
     pub fn split(self, ranks: Vec<u32>, values: usize) -> Result<WordPage> {
         let ends = match self {
-            Symbols::Whole(loaded) => &loaded.ends,
-            Symbols::Chunked(_, ranks) => &ranks.ends,
+            SymbolTable::Whole(loaded) => &loaded.ends,
+            SymbolTable::Chunked(_, ranks) => &ranks.ends,
         };
         ensure(values <= ranks.len(), "a page has too few values")?;
         let mut starts = Vec::with_capacity(values + 1);
@@ -103,7 +103,7 @@ impl Lexicon {
     }
 
     /// Numbers the pages of its next stream in the directory, and returns the first number.
-    pub fn number_pages(&self, stream: &Stream) -> usize {
+    pub fn number_pages(&self, stream: &SymbolStream) -> usize {
         self.pages.fetch_add(stream.paging.pages() as u32, Ordering::Relaxed) as usize
     }
 
@@ -129,16 +129,16 @@ impl Lexicon {
         })
     }
 
-    pub fn symbols(&self, store: &Store) -> Result<Symbols<'_>> {
+    pub fn symbols(&self, store: &Store) -> Result<SymbolTable<'_>> {
         match self.codebook.chunked() {
             Some(chunked) if self.loaded.loaded().is_none() => {
-                Ok(Symbols::Chunked(chunked, chunked.ranks(store)?))
+                Ok(SymbolTable::Chunked(chunked, chunked.ranks(store)?))
             }
-            _ => self.loaded(store).map(Symbols::Whole),
+            _ => self.loaded(store).map(SymbolTable::Whole),
         }
     }
 
-    pub fn page(&self, stream: &Stream, page: usize, store: &Store) -> Result<WordPage> {
+    pub fn page(&self, stream: &SymbolStream, page: usize, store: &Store) -> Result<WordPage> {
         let symbols = self.symbols(store)?;
         symbols.split(stream.ranks(page, symbols.alphabet(), store)?, stream.paging.range(page).len())
     }
@@ -216,8 +216,8 @@ impl Lexicon {
                     continue;
                 };
                 match symbols {
-                    Symbols::Whole(loaded) => stack.extend(loaded.phrases.parts_of(symbol).iter().rev()),
-                    Symbols::Chunked(chunked, ranks) => {
+                    SymbolTable::Whole(loaded) => stack.extend(loaded.phrases.parts_of(symbol).iter().rev()),
+                    SymbolTable::Chunked(chunked, ranks) => {
                         let rules = chunked.rules(phrase as usize / RULE_CHUNK, store)?;
                         let (first, tail) = rules.get(phrase as usize % RULE_CHUNK);
                         for &rank in tail.iter().rev() {

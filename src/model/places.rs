@@ -6,7 +6,7 @@
 use super::chunked::RULE_CHUNK;
 use super::codebook::Phrases;
 use super::lexicon::{Lexicon, Loaded};
-use super::stream::Stream;
+use super::stream::SymbolStream;
 use crate::code::page::{Directory, Store};
 use crate::error::Result;
 use crate::index::ensure_agrees;
@@ -72,7 +72,7 @@ impl Lexicon {
     }
 
     /// Checks all that is derived from the dictionary and from its `streams`, which are in order.
-    pub fn check_index(&self, streams: &[&Stream], store: &Store) -> Result<()> {
+    pub fn check_index(&self, streams: &[&SymbolStream], store: &Store) -> Result<()> {
         self.vocabulary.check_fences(store)?;
         let Loaded { ranking, phrases, ends } = self.loaded(store)?;
         if let Some(chunked) = self.codebook.chunked() {

@@ -4,9 +4,9 @@ use hashbrown::HashMap;
 
 use super::bitset::BitSet;
 use super::chunked::{Chunked, RULE_CHUNK, Ranks};
-use super::lexicon::{Lexicon, Loaded, Symbols, WordPage};
+use super::lexicon::{Lexicon, Loaded, SymbolTable, WordPage};
 use super::mark::{Demand, Mark, Verdict};
-use super::stream::Stream;
+use super::stream::SymbolStream;
 use super::trail::Trail;
 use super::vocabulary::END;
 use crate::code::dense;
@@ -74,8 +74,8 @@ impl SymbolScanner {
         let by_rank = Marked::new(symbols.alphabet().coded as usize);
         let mut scanner = SymbolScanner { demand: trail.demand, by_rank, end: None };
         match symbols {
-            Symbols::Whole(loaded) => scanner.mark_whole(by_symbol, loaded),
-            Symbols::Chunked(chunked, ranks) => {
+            SymbolTable::Whole(loaded) => scanner.mark_whole(by_symbol, loaded),
+            SymbolTable::Chunked(chunked, ranks) => {
                 scanner.mark_chunks(by_symbol, lexicon.codebook.terminals, trail, (chunked, ranks), store)?;
             }
         }
@@ -126,7 +126,13 @@ impl SymbolScanner {
         Ok(())
     }
 
-    pub fn scan(&self, lexicon: &Lexicon, stream: &Stream, page: usize, store: &Store) -> Result<Scanned> {
+    pub fn scan(
+        &self,
+        lexicon: &Lexicon,
+        stream: &SymbolStream,
+        page: usize,
+        store: &Store,
+    ) -> Result<Scanned> {
         if let Some(values) = self.search_codes(lexicon, stream, page, store)? {
             return Ok(Scanned {
                 values: values.into_iter().map(|value| (value, Verdict::Yes)).collect(),
@@ -166,7 +172,7 @@ impl SymbolScanner {
     fn search_codes(
         &self,
         lexicon: &Lexicon,
-        stream: &Stream,
+        stream: &SymbolStream,
         page: usize,
         store: &Store,
     ) -> Result<Option<Vec<usize>>> {

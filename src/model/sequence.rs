@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::codebook::{Codebook, Phrases, Ranking};
-use super::stream::{Paging, Stream};
+use super::stream::{Paging, SymbolStream};
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::error::{Result, ensure};
 
@@ -12,7 +12,7 @@ const FLAT: u32 = 48;
 
 pub(crate) struct Sequence {
     codebook: Codebook,
-    stream: Stream,
+    stream: SymbolStream,
     loaded: Lazy<Expansions>,
 }
 
@@ -28,7 +28,7 @@ impl Sequence {
     pub fn read(directory: &mut Directory) -> Result<Sequence> {
         Ok(Sequence {
             codebook: Codebook::read(directory)?,
-            stream: Stream::read(directory)?,
+            stream: SymbolStream::read(directory)?,
             loaded: Lazy::default(),
         })
     }

@@ -72,15 +72,15 @@ impl Paging {
     }
 }
 
-pub(crate) struct Stream {
+pub(crate) struct SymbolStream {
     code: StreamCode,
     pub paging: Paging,
     /// Each with its number of symbols.
     pages: Vec<(u32, Page)>,
 }
 
-impl Stream {
-    pub fn read(directory: &mut Directory) -> Result<Stream> {
+impl SymbolStream {
+    pub fn read(directory: &mut Directory) -> Result<SymbolStream> {
         let code = match directory.byte()? {
             DENSE => StreamCode::Dense { stoppers: directory.byte()? },
             HUFFMAN => StreamCode::Huffman(Lazy::default()),
@@ -95,7 +95,7 @@ impl Stream {
             symbols = directory.more(before)?;
             Ok((symbols - before, directory.page()?))
         })?;
-        Ok(Stream { code, paging, pages })
+        Ok(SymbolStream { code, paging, pages })
     }
 
     /// What is read to decode these pages.

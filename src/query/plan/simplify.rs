@@ -12,7 +12,12 @@ pub(super) fn simplify(expr: &mut Expr, ids: &mut Ids) {
     }
     look_up_written_ids(expr, ids);
     test_for_any(expr);
-    let Expr::Path(path) = expr else { return };
+    if let Expr::Path(path) = expr {
+        simplify_path(path, ids);
+    }
+}
+
+fn simplify_path(path: &mut Path, ids: &mut Ids) {
     for predicate in path.predicates_mut() {
         simplify(&mut predicate.condition, ids);
         predicate.cutoff = cutoff(&predicate.condition);
