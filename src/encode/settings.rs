@@ -28,8 +28,6 @@ pub(super) struct Settings {
     /// A dictionary's entries, unless the options name them.
     pub symbols: Symbols,
     pub code: SymbolCode,
-    /// For pages of dense codes. zstd's higher levels find little more, as few long repeats are left.
-    pub second_stage: Packer,
     /// Tokens in a page of words. Small pages are quick to look into, but zstd starts each page
     /// knowing nothing, where the entropy coder's model is shared.
     pub word_page: usize,
@@ -114,7 +112,6 @@ const FAST: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 1, ans: false },
     symbols: Symbols::Words,
     code: SymbolCode::Named(Code::Scdc),
-    second_stage: Packer::Zstd(1),
     word_page: 48 << 10,
     compared: 48,
     links: false,
@@ -138,7 +135,6 @@ const DEFAULT: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
-    second_stage: Packer::Zstd(3),
     word_page: 12 << 10,
     compared: 128,
     links: true,
@@ -160,7 +156,6 @@ const BEST: Settings = Settings {
     opaque: OpaqueCoder { zstd_level: 3, ans: true },
     symbols: Symbols::Phrases,
     code: SymbolCode::Ranked,
-    second_stage: Packer::Zstd(3),
     word_page: 12 << 10,
     compared: 128,
     links: true,

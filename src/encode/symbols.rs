@@ -32,6 +32,8 @@ const MODEL_SHARE: usize = 24;
 const MANY_PAGES: usize = 8;
 /// A phrase that occurs once saves nothing.
 const USUAL_MIN_FREQ: u32 = 2;
+/// zstd's higher levels find little more in codes, and level 1 is hardly quicker.
+const SECOND_STAGE: Packer = Packer::Zstd(3);
 
 /// How symbols are chosen and coded.
 #[derive(Clone, Copy)]
@@ -56,7 +58,7 @@ impl Method {
             None if options.entropy => settings.code,
             None => SymbolCode::Named(Code::Scdc),
         };
-        Method { symbols, code, second: options.entropy.then_some(settings.second_stage) }
+        Method { symbols, code, second: options.entropy.then_some(SECOND_STAGE) }
     }
 
     fn pack(self, bytes: &[u8]) -> Vec<u8> {
