@@ -23,6 +23,8 @@ const LONGEST_WORD: usize = 1024;
 /// Bytes of a line that tell whether it is foreign, and bytes after it that tell whether it was cut.
 const LINE_START: usize = 4 << 10;
 const AFTER_LINE: usize = 1 << 20;
+/// Bytes that tell whether a `/*` opens a comment. Each one looks so far, so this bounds the time.
+const AFTER_OPENER: usize = 8 << 10;
 
 pub(crate) enum JsonMarkup {
     /// Punctuation alone, or nothing.
@@ -204,9 +206,10 @@ impl JsonLexer {
                 _ if is_space(byte) => {}
                 b'}' | b']' if !self.open.is_empty() => return Ok(AfterLead::Close(at + 1)),
                 b'/' if Comment::starting(input.part(at, Comment::OPENER)?).is_some() => {
-                    let comment =
-                        Comment::starting(&input.bytes[at..]).map_or(NextLead::Nothing, NextLead::Comment);
-                    return Ok(AfterLead::Pause(at + Comment::OPENER, comment));
+                    return Ok(AfterLead::Pause(
+                        at + Comment::OPENER,
+                        NextLead::Comment(self.comment(input, at)?),
+                    ));
                 }
                 0xef if input.part(at, BYTE_ORDER_MARK.len())? == BYTE_ORDER_MARK => {
                     at += BYTE_ORDER_MARK.len() - 1
@@ -216,6 +219,16 @@ impl JsonLexer {
             at += 1;
         }
         Ok(AfterLead::Pause(at, NextLead::Nothing))
+    }
+
+    /// The comment that starts at `at`. In JSON Lines, one that is never closed ends with its line.
+    fn comment(&self, input: JsonInput, at: usize) -> Result<Comment, Short> {
+        let comment = Comment::starting(&input.bytes[at..]).unwrap_or(Comment::Line);
+        if comment == Comment::Line || !(self.open.is_empty() || self.on_first_line) {
+            return Ok(comment);
+        }
+        let ahead = input.part(at, AFTER_OPENER)?;
+        Ok(if trial::is_stray_opener(ahead, ahead.len() < AFTER_OPENER) { Comment::Line } else { comment })
     }
 
     /// Reads the key, if there is one, and the start of the value.

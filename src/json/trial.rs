@@ -133,10 +133,11 @@ fn is_in_lines(sample: &[u8]) -> bool {
     let records: Vec<&[u8]> =
         lines(sample).filter(|line| is_record(line) && line.len() > "[1]".len()).collect();
     let bytes: usize = records.iter().map(|line| line.len()).sum();
-    let has_tags = || lines(sample).any(|line| line.starts_with(b"<"));
+    // A log may have a line of HTML or syslog, but markup has more such lines than records.
+    let tags = lines(sample).filter(|line| line.starts_with(b"<")).count();
     !records.is_empty()
         && (2 * records.len() >= lines(sample).count() || 2 * bytes >= sample.len())
-        && !has_tags()
+        && 2 * tags <= records.len()
 }
 
 fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -167,6 +168,19 @@ pub(super) fn has_records(after: &[u8], complete: bool) -> bool {
     lines(after).take(NEIGHBOURS).any(|line| is_long(line) || is_record(line))
 }
 
+/// Whether the `/*` that `bytes` start with is part of a cut or foreign line: records follow that
+/// line, and no `*/` does unless it is inside one of them.
+pub(super) fn is_stray_opener(bytes: &[u8], complete: bool) -> bool {
+    let closes = |line: &[u8]| memchr::memmem::find(line, b"*/").is_some();
+    let Some(end) = memchr::memchr(b'\n', bytes) else { return false };
+    let after = &bytes[end..];
+    // The last line may be a record that is only unfinished here.
+    let whole = if complete { after } else { &after[..memchr::memrchr(b'\n', after).unwrap_or(0)] };
+    !closes(&bytes[2..end])
+        && has_records(after, complete)
+        && lines(whole).find(|line| closes(line)).is_none_or(is_record)
+}
+
 /// How `bytes` go on inside the `open` arrays and objects.
 pub(super) fn resume(bytes: &[u8], open: &[Type], expect: Expect) -> TrialVerdict {
     Trial { open: open.to_vec(), ..Trial::default() }.value(bytes, 0, expect)
@@ -184,6 +198,7 @@ mod tests {
             "\"a\" \"b\"",
             "ut\":1}\n{\"a\":2}\n",
             "{\"a\":1,@",
+            "{\"a\":1}\n<13>x\n{\"a\":2}\n",
         ] {
             assert!(super::is_json(json.as_bytes()), "{json}");
         }

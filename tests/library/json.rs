@@ -162,6 +162,20 @@ fn a_line_that_is_cut_anywhere_spoils_only_itself() {
 }
 
 #[test]
+fn a_foreign_line_that_looks_like_markup_or_a_comment_spoils_only_itself() {
+    let count = |lines: &str| {
+        let text = format!("{{\"a\":1}}\n{lines}\n{{\"a\":\"*/*\"}}\n{{\"a\":3}}\n");
+        let packed = tagzip::compress(text.as_bytes(), &tagzip::Options::default()).unwrap();
+        let archive = Archive::from_bytes(packed, &tagzip::ReadOptions::default()).unwrap();
+        archive.count(&Query::extract("/item/a").unwrap()).unwrap()
+    };
+    for foreign in ["<13>started", "<html>502</html>", "/*.log: not found", "{\"b\":1,/*"] {
+        assert_eq!(count(foreign), 3, "{foreign}");
+    }
+    assert_eq!(count("/*\n{\"a\":0}\n*/"), 3);
+}
+
+#[test]
 fn comments_trailing_commas_and_repeated_keys_are_read() {
     let archives = variants("a.html", "\u{feff}// a\n{\"a\" /* b */ : NaN, c: [1, 2,], \"a\": -Infinity,}");
     assert_eq!(texts(&archives, &extract("a | c/item")), ["NaN", "1", "2", "-Infinity"]);
