@@ -23,6 +23,18 @@ fn appended_files_are_queried_and_restored_with_the_rest() {
     assert_eq!(s.read("out/two.xml"), records(20));
 }
 
+#[cfg(unix)]
+#[test]
+fn a_private_input_makes_the_archive_private() {
+    use std::os::unix::fs::MetadataExt;
+    let s = Sandbox::with_plants();
+    let mode = || s.path("p.tagz").metadata().unwrap().mode() & 0o777;
+    s.shell("chmod 664 p.tagz; chmod 644 plants.xml; tagzip --append plants.xml -o p.tagz").success();
+    assert_eq!(mode(), 0o664);
+    s.shell("chmod 600 plants.xml; tagzip --append plants.xml -o p.tagz").success();
+    assert_eq!(mode(), 0o600);
+}
+
 #[test]
 fn a_missing_or_empty_archive_is_started_and_a_stream_goes_on() {
     let s = Sandbox::new();

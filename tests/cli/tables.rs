@@ -131,6 +131,10 @@ fn a_parquet_file_is_whole_or_absent_and_as_private_as_its_archive() {
     assert_eq!(s.ok(&format!("{line} - -T1 a.tagz")), written);
     s.fails(&format!("{line} out a.tagz"), "already exists");
     s.fails(&format!("{line} a.tagz -f a.tagz"), "same file");
+    s.write("b.tagz", &archive);
+    s.fails(&format!("{line} b.tagz -f a.tagz"), "is an archive");
+    assert_eq!(s.read("b.tagz"), archive);
+    std::fs::remove_file(s.path("b.tagz")).unwrap();
     let middle = archive.len() / 2;
     archive[middle..middle + 500].fill(0);
     s.write("a.tagz", archive);

@@ -1,13 +1,15 @@
 //! The options that make a query's results a table.
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use tagzip::{Archive, Query, TextTable};
 
-use crate::failure::Result;
+use crate::failure::{At, Failure, Result};
 use crate::files::access::Access;
+use crate::files::format::{Container, InputFormat, sniff};
 use crate::files::input::InputSource;
-use crate::files::output::{Destination, OutputFile};
+use crate::files::output::{Destination, OutputFile, refuse_inputs};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Tables")]
@@ -47,6 +49,7 @@ impl TableArgs {
             let rows = archive.table(query)?.write_text(self.text_format(), &mut out)?;
             return out.commit().map(|_| rows);
         };
+        refuse_archive(path, sources)?;
         let mut out =
             OutputFile::create(&Destination::named(path), sources, self.force, Access::of(sources))?;
         out.refuse_terminal(self.force)?;
@@ -66,6 +69,19 @@ impl TableArgs {
     }
 }
 
+/// In `--parquet *.tagz` the first archive lands where the output's name belongs, and `-f` would destroy it.
+fn refuse_archive(path: &Path, sources: &[InputSource]) -> Result<()> {
+    // Peeking into a FIFO would take its bytes away.
+    if path.is_file()
+        && let Ok(file) = File::open(path)
+        && let Ok((InputFormat::Container(Container::Tagzip), _)) = sniff(file, path)
+    {
+        refuse_inputs(path, &path.metadata().at(path)?, sources)?;
+        return Err(Failure::at(path, "is an archive; --parquet takes the name of the file to write"));
+    }
+    Ok(())
+}
+
 #[cfg(feature = "parquet")]
 fn write_parquet(archive: &Archive, query: &Query, out: &mut OutputFile) -> Result<u64> {
     Ok(archive.table(query)?.write_parquet(out)?)
@@ -73,5 +89,5 @@ fn write_parquet(archive: &Archive, query: &Query, out: &mut OutputFile) -> Resu
 
 #[cfg(not(feature = "parquet"))]
 fn write_parquet(_: &Archive, _: &Query, _: &mut OutputFile) -> Result<u64> {
-    Err(crate::failure::Failure::new("this tagzip was built without the feature `parquet`"))
+    Err(Failure::new("this tagzip was built without the feature `parquet`"))
 }

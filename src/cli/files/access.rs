@@ -102,6 +102,18 @@ impl Access {
         if self.group.is_none_or(|meant| meant == group) { self.mode } else { for_any_group(self.mode) }
     }
 
+    /// Takes from an existing file whatever it allows those who may not read, and tells whether there was any.
+    pub fn narrow(self, file: &File) -> io::Result<bool> {
+        let metadata = file.metadata()?;
+        let allowed = self.mode_in(metadata.gid());
+        let barred: u32 = [GROUP, OTHERS].into_iter().filter(|class| allowed & class & READ == 0).sum();
+        if metadata.mode() & barred & READ == 0 {
+            return Ok(false);
+        }
+        file.set_permissions(PermissionsExt::from_mode(metadata.mode() & !barred))?;
+        Ok(true)
+    }
+
     /// Sets exactly this group and mode, or a narrower mode if the group is refused.
     pub fn give_to(self, file: &File) -> io::Result<()> {
         let mut mode = self.mode;
@@ -136,6 +148,10 @@ impl Access {
 
 #[cfg(not(unix))]
 impl Access {
+    pub fn narrow(self, _: &File) -> io::Result<bool> {
+        Ok(false)
+    }
+
     pub fn give_to(self, _: &File) -> io::Result<()> {
         Ok(())
     }

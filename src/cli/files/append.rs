@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Archive, Error, ReadOptions};
 
+use super::access::Access;
 use super::attributes::same_file;
 use super::output::{OutputFile, folder_of};
 use super::temporary::Growth;
@@ -97,10 +98,13 @@ impl Appending {
         Ok(OutputFile::in_place(self.member.try_clone().at(&self.path)?, &self.path))
     }
 
-    /// Adds what was written to the archive, so that it survives a crash.
-    pub fn commit(mut self) -> Result<()> {
+    /// Adds what was written to the archive, so that it survives a crash. `access` is that of the new inputs.
+    pub fn commit(mut self, access: Access) -> Result<()> {
         if !is_at(&self.file, &self.path) || self.file.metadata().at(&self.path)?.len() != self.length {
             return Err(Failure::at(&self.path, "was changed by something else, so nothing was appended"));
+        }
+        if access.narrow(&self.file).at(&self.path)? {
+            report::hint(format!("{}: is now as private as what was appended", report::path(&self.path)));
         }
         self.copy().at(&self.path)
     }

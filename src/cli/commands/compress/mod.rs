@@ -155,7 +155,8 @@ impl CompressJob<'_> {
     /// Makes the archive of one file, which is a collection if `--members` finds a container in it.
     fn lone_file(&mut self, source: &InputSource, target: &Destination) -> Result<()> {
         let mut input = source.open()?;
-        let mut output = self.create(target, std::slice::from_ref(source), Access::of([source]))?;
+        let access = Access::of([source]);
+        let mut output = self.create(target, std::slice::from_ref(source), access)?;
         let progress = source.progress();
         let content = look_into(&mut input, source, self.args.opening())?;
         let container = content.named_container().filter(|_| self.args.members);
@@ -184,7 +185,7 @@ impl CompressJob<'_> {
         source.check_unchanged(&input)?;
         progress.finishing();
         let original = feed.finish()?;
-        let stored = self.commit(output, target, original, progress)?;
+        let stored = self.commit(output, target, access, original, progress)?;
         self.remove([source], stored, restorable);
         Ok(())
     }
@@ -223,7 +224,7 @@ impl CompressJob<'_> {
             let verb = if self.args.append { "appended to" } else { "replaced" };
             return Err(Failure::at(target.label(), format!("not {verb}, as some inputs could not be read")));
         }
-        let stored = self.commit(output, target, original, progress)?;
+        let stored = self.commit(output, target, access, original, progress)?;
         if self.args.writing.rm && (listing.unreadable || listing.unstorable) {
             report::hint("--rm removed nothing, as some inputs were not stored");
         } else {
@@ -267,13 +268,14 @@ impl CompressJob<'_> {
         &mut self,
         output: OutputFile,
         target: &Destination,
+        access: Access,
         original: u64,
         progress: Progress,
     ) -> Result<Durability> {
         let packed = output.written();
         let mut stored = output.commit()?;
         if let Some(AppendTarget::Existing(appending)) = self.appended.take() {
-            appending.commit()?;
+            appending.commit(access)?;
             stored = Durability::OnDisk;
         }
         drop(progress);
