@@ -1,4 +1,4 @@
-//! A lossless compressor for XML, SGML and HTML that answers queries without unpacking.
+//! A lossless compressor for XML, SGML, HTML and JSON that answers queries without unpacking.
 //!
 //! An [`Encoder`] writes an archive and a [`Decoder`] streams it back. An [`Archive`] reads at
 //! random: a [`Query`] extracts subtrees or searches within tags, decoding only what it names.

@@ -11,12 +11,18 @@ use tagzip_fuzz::{appended, archive, options, patched, reading, try_catalogue, t
 static BASES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let mut whole = options(0);
     whole.contexts = None;
-    [0, 1, 2, 3, 4, 5, 16 + 4, 32, 32 + 5].map(options).iter().chain([&whole]).map(archive).chain([appended()]).collect()
+    [0, 1, 2, 3, 4, 5, 6, 16 + 4, 32, 32 + 5]
+        .map(options)
+        .iter()
+        .chain([&whole])
+        .map(archive)
+        .chain([appended()])
+        .collect()
 });
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [base, action, edits @ ..] = input else { return };
-    let bytes = BASES.get(usize::from(base % 12)).map_or(edits.to_vec(), |base| patched(base, edits));
+    let bytes = BASES.get(usize::from(base % 13)).map_or(edits.to_vec(), |base| patched(base, edits));
     let _ = match action >> 4 {
         0..3 => tagzip::decompress(&bytes, &reading()).map(drop),
         3 => Decoder::salvage(Cursor::new(bytes), &reading())

@@ -25,6 +25,7 @@ pub fn options(choice: u8) -> Options {
                 (Some(Symbols::Repeats), Some(Code::Huffman), false)
         }
         4 => options.entropy = false,
+        6 => options.level = Level::Ultra,
         _ => {}
     }
     options

@@ -1,4 +1,4 @@
-"""A lossless compressor for XML, SGML and HTML that extracts and searches without unpacking.
+"""A lossless compressor for XML, SGML, HTML and JSON that extracts and searches without unpacking.
 
 `compress`, `decompress` and `open` work as those of `gzip` and `lzma` do. An `Archive` answers queries,
 decoding only what they name. `tagzip.spark` does both on a cluster.

@@ -10,7 +10,7 @@ from support import SAMPLES, catalogue, cli
 import tagzip
 
 
-@pytest.mark.parametrize("level", ["fast", "default", "best"])
+@pytest.mark.parametrize("level", ["fast", "default", "best", "ultra"])
 def test_compress_gives_the_command_lines_archive(level):
     flags = [] if level == "default" else [f"--{level}"]
     packed = tagzip.compress(catalogue(), level=level, segment_size=4096)

@@ -18,7 +18,7 @@ Examples:
 
 Exit status: 0 for success, 1 for a query that matched nothing, 2 for any error.";
 
-/// A lossless compressor for XML, SGML and HTML that extracts and searches without unpacking
+/// A lossless compressor for XML, SGML, HTML and JSON that extracts and searches without unpacking
 #[derive(Parser)]
 #[command(name = "tagzip", version, after_help = EXAMPLES, max_term_width = 110)]
 #[command(args_conflicts_with_subcommands = true, args_override_self = true)]

@@ -170,8 +170,13 @@ impl Query {
             Some(name) => (name, true),
             None => (name, false),
         };
-        if name.is_empty() || self.fields.iter().any(|field| field.name == name) {
-            return Err(Error::Query(format!("each field needs a name of its own, and {name:?} is not one")));
+        if name.is_empty() {
+            return Err(Error::Query("each field needs a name of its own, and one has none".into()));
+        }
+        if self.fields.iter().any(|field| field.name == name) {
+            return Err(Error::Query(format!(
+                "each field needs a name of its own, and {name:?} is given twice"
+            )));
         }
         let expr = self.parse(xpath, Relative::AtContext)?.expr;
         if list && expr.result() != Type::Nodes {

@@ -51,6 +51,13 @@ fn cut_input_or_trailing_garbage_is_an_error() {
 }
 
 #[test]
+fn a_packed_tar_is_pointed_to_members() {
+    let s = Sandbox::new();
+    s.write("a.tar.gz", pack("gz", PLANTS));
+    crate::sandbox::says(s.run("compress a.tar.gz").success(), "--members stores its files");
+}
+
+#[test]
 fn without_the_flag_packed_input_is_stored_with_a_hint() {
     let (s, packed) = (Sandbox::new(), pack("gz", PLANTS));
     s.write("a.gz", &packed);

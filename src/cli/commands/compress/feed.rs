@@ -6,7 +6,7 @@ use std::path::Path;
 use tagzip::{Encoder, Entry};
 
 use crate::failure::{At, Result};
-use crate::files::format::InputFormat;
+use crate::files::format::{Container, InputFormat, without_packing};
 use crate::files::members::{EntrySink, Sniffed};
 use crate::report;
 
@@ -32,7 +32,11 @@ impl Hints {
     }
 
     fn give(&mut self, format: InputFormat, label: &Path) {
+        let holds_a_tar = without_packing(label).is_some_and(|inner| Container::named_by(&inner).is_some());
         let (name, advice) = match (format, self.opening) {
+            (InputFormat::Packed(packing), Opening::Nothing) if holds_a_tar => {
+                (packing.name(), "--members stores its files")
+            }
             (InputFormat::Packed(packing), Opening::Nothing) => {
                 (packing.name(), "--unpack stores what is inside")
             }
