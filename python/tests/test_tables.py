@@ -73,7 +73,9 @@ def test_parquet_of_several_row_groups_keeps_its_order(tmp_path):
     )
     assert pyarrow.parquet.read_metadata(output).num_row_groups == 3
     assert pyarrow.parquet.read_table(output, columns=["id"])["id"].to_pylist() == list(range(120))
-    assert duckdb.read_parquet(str(output)).filter("id = 77 and j like 'moss%'").count("*").fetchall() == [(1,)]
+    assert duckdb.read_parquet(str(output)).filter("id = 77 and j like 'moss%'").count("*").fetchall() == [
+        (1,)
+    ]
 
 
 def test_csv_has_the_rows_of_field(awkward, tmp_path):
