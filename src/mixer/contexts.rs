@@ -12,6 +12,8 @@ pub(super) const SPECIFIC: Range<usize> = 1..7;
 pub(super) const STAGES: usize = 4;
 /// Up to this length a value may be a name, code or number, which recurs whole. Beyond, it is running text.
 const SHORT: u32 = 20;
+/// The lengths at which hard-wrapped text may break its line.
+const NEAR_MARGIN: Range<u32> = 40..100;
 
 /// What a column remembers of its latest value.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +33,8 @@ pub(super) struct Surroundings {
     previous_words: [u32; 2],
     /// The first byte of the line, or 0 before it.
     line_head: u8,
+    /// The bytes of the line, with the break before it.
+    line_length: u32,
     /// The kinds of the latest bytes, with a run of letters or digits as one.
     kinds: u32,
     /// The latest brackets and quotes that are still open, the innermost lowest.
@@ -58,6 +62,7 @@ impl Surroundings {
             word: 0,
             previous_words: [0; 2],
             line_head: 0,
+            line_length: 0,
             kinds: 0,
             brackets: 0,
             followers: vec![0; 1 << 16],
@@ -162,7 +167,11 @@ impl Surroundings {
                 fold(word, before),
                 fold(fold(word, previous), before),
                 fold(u32::from(repeated) << 8 | u32::from(self.line_head), last),
-                fold(word, self.brackets & 0xffff),
+                if NEAR_MARGIN.contains(&self.line_length) {
+                    fold(self.line_length, self.kinds & 0xff)
+                } else {
+                    fold(word, self.brackets & 0xffff)
+                },
                 fold(last, self.followers[self.recent as usize & 0xffff].into()),
                 fold(self.kinds, bracket),
             ]
@@ -211,9 +220,11 @@ impl Surroundings {
         }
         if byte == b'\n' || byte == 0 {
             self.line_head = 0;
+            self.line_length = 0;
         } else if self.line_head == 0 {
             self.line_head = byte;
         }
+        self.line_length = self.line_length.saturating_add(1);
         let kind = match byte {
             b'a'..=b'z' | 0x80.. => b'a',
             b'A'..=b'Z' => b'A',
