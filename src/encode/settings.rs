@@ -168,7 +168,8 @@ const BEST: Settings = Settings {
         SequenceCoder::Dense(Packer::Ppm(4)),
         SequenceCoder::Dense(Packer::Ppm(16)),
     ],
-    catalogue_keys: true,
+    // On prose they would add 3% to the level that is chosen for its size.
+    catalogue_keys: false,
 };
 
 const ULTRA: Settings = Settings {
@@ -177,6 +178,8 @@ const ULTRA: Settings = Settings {
     short_bytes: &[Packer::Zstd(13), Packer::Ppm(8), Packer::Mixer],
     long_bytes: &[Packer::Zstd(7), Packer::Mixer],
     mixed: true,
+    // Each segment that they rule out saves a query ten seconds or more.
+    catalogue_keys: true,
     ..BEST
 };
 
