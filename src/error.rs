@@ -91,6 +91,22 @@ pub(crate) fn unknown(what: &str, number: impl Into<u64>) -> Error {
     Error::TooNew(format!("{what} {}", number.into()))
 }
 
+#[cold]
+pub(crate) fn too_large(what: &str, found: u64, most: usize) -> Error {
+    Error::Damaged(format!("{what} is {found}, and may be at most {most}"))
+}
+
+/// Reports damage unless there are as many of `what` as there should be.
+#[inline]
+pub(crate) fn ensure_count(what: &str, expected: usize, found: usize) -> Result<()> {
+    if expected == found { Ok(()) } else { Err(miscount(what, expected, found)) }
+}
+
+#[cold]
+fn miscount(what: &str, expected: usize, found: usize) -> Error {
+    Error::Damaged(format!("expected {expected} {what}, found {found}"))
+}
+
 /// Reports damage unless `holds`.
 #[inline]
 pub(crate) fn ensure(holds: bool, otherwise: &str) -> Result<()> {

@@ -48,8 +48,8 @@ mod testing;
 mod transform;
 mod wire;
 
+pub use archive::access::Archive;
 pub use archive::decoder::{Decoder, Piece, decompress};
-pub use archive::index::Archive;
 pub use archive::loss::Loss;
 pub use archive::stats::{ColumnStats, DictionaryStats, PathStats, Stats};
 pub use dictionary::Dictionary;

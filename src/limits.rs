@@ -33,3 +33,5 @@ pub(crate) const COLUMNS: usize = 1024;
 pub(crate) const BLOCKS: usize = 8192;
 /// The format's cap on a segment that is stored whole.
 pub(crate) const WHOLE: usize = if cfg!(fuzzing) { 1 << 20 } else { 16 << 20 };
+/// The format's cap on an offset among original bytes, which keeps sums of offsets within 64 bits.
+pub(crate) const OFFSET: u64 = 1 << 62;

@@ -38,5 +38,7 @@ impl Rng {
 
 /// Runs `case` with `count` fixed seeds.
 pub(crate) fn cases(count: u64, case: impl Fn(&mut Rng)) {
-    (0..count).for_each(|seed| case(&mut Rng(seed << 32)));
+    for seed in 0..count {
+        case(&mut Rng(seed << 32));
+    }
 }

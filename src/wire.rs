@@ -1,6 +1,6 @@
 //! The format's primitives: LEB128 numbers, counted byte strings and checksums.
 
-use crate::error::{Result, damaged, ensure};
+use crate::error::{Result, damaged, ensure, too_large};
 
 /// Appends primitives to a buffer.
 pub(crate) trait Put {
@@ -68,7 +68,9 @@ impl<'a> Wire<'a> {
     #[inline]
     pub fn up_to(&mut self, most: usize) -> Result<usize> {
         let number = self.number()?;
-        ensure(number <= most as u64, "a number is out of range")?;
+        if number > most as u64 {
+            return Err(too_large("a number", number, most));
+        }
         Ok(number as usize)
     }
 

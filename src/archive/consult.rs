@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::index::Archive;
+use super::access::Archive;
 use crate::catalogue::clue::{Clue, Nodes};
 use crate::catalogue::inquiry::Inquiry;
 use crate::catalogue::run::Run;
@@ -71,7 +71,9 @@ impl Archive {
             let Run { source, .. } = &*group[0].1;
             if source.is_distant() {
                 let mut ranges = Vec::new();
-                group.iter().for_each(|(_, run)| pieces(run, &mut ranges));
+                for (_, run) in group {
+                    pieces(run, &mut ranges);
+                }
                 self.segments[first].labelled(|_| source.prefetch(ranges))?;
             }
         }

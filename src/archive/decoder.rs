@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use super::frame::{FrameWalk, Header};
+use super::frame::Header;
 use super::loss::Loss;
 use super::restore::{Extent, Restored, Restorer};
 use super::salvage::{self, SalvageStep};
 use super::segment::Stored;
+use super::walk::FrameWalk;
 use crate::entry::Entry;
 use crate::error::{Error, Result, damaged, ensure};
 use crate::options::{ReadOptions, thread_count};
@@ -16,6 +17,8 @@ use crate::source::Source;
 
 /// A segment shorter than this is not worth waking threads for.
 const PARALLEL: u64 = 512 << 10;
+
+const STOPPED: &str = "reading stopped at an earlier error";
 
 /// What a [`Decoder`] meets next.
 #[derive(Debug)]
@@ -48,9 +51,15 @@ pub struct Decoder<R> {
     position: u64,
     /// An error leaves the input in no known place, so nothing more is read until a seek.
     failed: bool,
-    /// For seeking: where the archive starts in the input, and each frame with the walk up to it.
-    index: Option<(u64, Vec<(Header, FrameWalk)>)>,
+    /// Made at the first seek.
+    map: Option<FrameMap>,
     salvage: Option<Salvage<R>>,
+}
+
+/// Where the archive starts in the input, and each frame with the walk up to it.
+struct FrameMap {
+    base: u64,
+    frames: Vec<(Header, FrameWalk)>,
 }
 
 struct Salvage<R> {
@@ -107,7 +116,7 @@ impl<R: Read> Decoder<R> {
             unread: 0,
             position: 0,
             failed: false,
-            index: None,
+            map: None,
             salvage: None,
         }
     }
@@ -137,14 +146,14 @@ impl<R: Read> Decoder<R> {
 
     /// The last `length` bytes that the restorer gave.
     fn latest(&self, length: usize) -> &[u8] {
-        self.restorer
-            .as_ref()
-            .filter(|_| length > 0)
-            .map_or(&[], |restorer| &restorer.data()[restorer.data().len() - length..])
+        match &self.restorer {
+            Some(restorer) if length > 0 => &restorer.data()[restorer.data().len() - length..],
+            _ => &[],
+        }
     }
 
     fn advance(&mut self) -> Result<Option<Advance>> {
-        ensure(!self.failed, "reading stopped at an earlier error")?;
+        ensure(!self.failed, STOPPED)?;
         match (self.step(), &mut self.salvage) {
             // Checksums held, yet the segment does not decode: what is left of it is lost.
             (Err(Error::Damaged(cause)), Some(salvage)) => {
@@ -248,41 +257,43 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R: Read + Seek> Decoder<R> {
     /// Hops over the frames, once.
-    fn index(&mut self) -> Result<&(u64, Vec<(Header, FrameWalk)>)> {
-        if self.index.is_none() {
-            ensure(!self.failed, "reading stopped at an earlier error")?;
-            let unread = self
-                .header
-                .as_ref()
-                .filter(|_| self.restorer.is_none())
-                .map_or(0, |header| header.size as u64);
-            let here = self.input.stream_position()?;
-            let base = (here + unread)
-                .checked_sub(self.walk.position)
-                .ok_or_else(|| damaged("it moved while it was read"))?;
-            let mut walk = FrameWalk::default();
-            let mut frames = Vec::new();
-            self.failed = true;
-            while let Some(header) = self
-                .input
-                .seek(SeekFrom::Start(base + walk.position))
-                .map_err(Error::from)
-                .and_then(|_| walk.next(&mut self.input))?
-            {
-                frames.push((header, walk.clone()));
-            }
-            self.input.seek(SeekFrom::Start(here))?;
-            self.index = Some((base, frames));
-            self.failed = false;
+    fn map(&mut self) -> Result<&FrameMap> {
+        let map = match self.map.take() {
+            Some(map) => map,
+            None => self.hop()?,
+        };
+        Ok(self.map.insert(map))
+    }
+
+    /// Leaves the input where it was, unless it fails.
+    fn hop(&mut self) -> Result<FrameMap> {
+        ensure(!self.failed, STOPPED)?;
+        let unread = match &self.header {
+            Some(header) if self.restorer.is_none() => header.size as u64,
+            _ => 0,
+        };
+        let here = self.input.stream_position()?;
+        let base = (here + unread)
+            .checked_sub(self.walk.position)
+            .ok_or_else(|| damaged("it moved while it was read"))?;
+        let mut walk = FrameWalk::default();
+        let mut frames = Vec::new();
+        self.failed = true;
+        loop {
+            self.input.seek(SeekFrom::Start(base + walk.position))?;
+            let Some(header) = walk.next(&mut self.input)? else { break };
+            frames.push((header, walk.clone()));
         }
-        self.index.as_ref().ok_or(Error::NotAnArchive)
+        self.input.seek(SeekFrom::Start(here))?;
+        self.failed = false;
+        Ok(FrameMap { base, frames })
     }
 
     fn move_to(&mut self, target: u64) -> Result<()> {
-        let (base, frames) = self.index()?;
+        let FrameMap { base, frames } = self.map()?;
         // Past the end, the last end frame leaves nothing to read.
-        let (header, walk) =
-            frames[frames.partition_point(|(_, walk)| walk.end <= target).min(frames.len() - 1)].clone();
+        let before = frames.partition_point(|(_, walk)| walk.end <= target);
+        let (header, walk) = frames[before.min(frames.len() - 1)].clone();
         let payload = base + walk.position - header.size as u64;
         self.input.seek(SeekFrom::Start(payload))?;
         let offset = target.saturating_sub(walk.start) as usize;
@@ -307,7 +318,7 @@ impl<R: Read + Seek> Seek for Decoder<R> {
             SeekFrom::Start(offset) => Some(offset),
             SeekFrom::Current(delta) => self.position.checked_add_signed(delta),
             SeekFrom::End(delta) => {
-                self.index()?.1.last().map_or(0, |(_, walk)| walk.end).checked_add_signed(delta)
+                self.map()?.frames.last().map_or(0, |(_, walk)| walk.end).checked_add_signed(delta)
             }
         };
         let target = target.ok_or_else(|| Error::Invalid("cannot seek before the start".into()))?;

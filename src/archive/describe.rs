@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::access::{Archive, ArchiveSegment};
 use super::frame::FrameKind;
-use super::index::{Archive, Located};
 use super::locate::{self, Placed};
 use super::render::SegmentReader;
 use super::segment::{Segment, Stored};
@@ -23,13 +23,12 @@ use crate::source::Source;
 pub(crate) fn findings(stored: &Stored, with_keys: bool) -> Result<Findings> {
     let segment = stored.open()?;
     let tables = &segment.tables;
-    let steps: Vec<_> = tables.templates.iter().map(|template| template.step).collect();
-    let mut inherited: Vec<_> = segment.outline.open_at(0).map(|frame| frame.opened).collect();
-    inherited.reverse();
+    let placements: Vec<_> = tables.templates.iter().map(|template| template.placement).collect();
+    let inherited = segment.outline.path_to(0);
     let subject = CensusTables {
         names: &tables.names,
         shapes: &tables.shapes,
-        steps: &steps,
+        placements: &placements,
         scopes: &segment.scopes,
         parts: segment.parts()?,
         inherited: &inherited,
@@ -62,7 +61,7 @@ fn add_events(segment: &Segment, census: &mut Census) -> Result<()> {
         for &event in &events {
             let mut columns = segment.tables.templates[event as usize].columns.iter();
             census.add_event(event, || {
-                let number = columns.next().and_then(|&column| unused[usize::from(column)].next());
+                let number = columns.next().and_then(|&column| unused[column.index()].next());
                 lacking |= number.is_none();
                 number.map_or(&[], |number| values.get(number))
             });
@@ -98,15 +97,16 @@ impl Archive {
 /// Fails as the first segment that fails does.
 fn check_each(
     pool: &ThreadPool,
-    segments: &[Located],
+    segments: &[ArchiveSegment],
     check: impl Fn(usize, &Stored) -> Result<()> + Sync,
 ) -> Result<()> {
     let fetch_and_check = |index, stored: &Stored| {
         stored.source.prefetch(std::iter::once(stored.offset..stored.offset + stored.header.size as u64))?;
         check(index, stored)
     };
-    let error =
-        |(index, located): (usize, &Located)| located.labelled(|stored| fetch_and_check(index, stored)).err();
+    let error = |(index, located): (usize, &ArchiveSegment)| {
+        located.labelled(|stored| fetch_and_check(index, stored)).err()
+    };
     match pool.install(|| segments.par_iter().enumerate().find_map_first(error)) {
         Some(error) => Err(error),
         None => Ok(()),

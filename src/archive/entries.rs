@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::access::{Archive, ArchiveSegment};
 use super::frame::FrameKind;
-use super::index::{Archive, Located};
 use super::segment::Stored;
 use crate::catalogue::clue::Clue;
 use crate::entry::Entry;
@@ -33,7 +33,7 @@ impl Archive {
 
     /// The entries of some segments, with their starts. One is right if all its segments are wanted.
     fn entries_in(&self, wanted: &[bool]) -> Result<Vec<(u64, Entry)>> {
-        let segments: Vec<&Located> = self
+        let segments: Vec<&ArchiveSegment> = self
             .segments
             .iter()
             .zip(wanted)
@@ -71,11 +71,11 @@ impl Archive {
 }
 
 /// A member that is no collection has one file, which its first segment names.
-fn only_continues(located: &Located) -> bool {
+fn only_continues(located: &ArchiveSegment) -> bool {
     !located.stored.header.collection && located.stored.header.number > 0
 }
 
-fn announce_lists(segments: &[&Located]) -> Result<()> {
+fn announce_lists(segments: &[&ArchiveSegment]) -> Result<()> {
     for group in segments.chunk_by(|a, b| Arc::ptr_eq(&a.stored.source, &b.stored.source)) {
         let lists = group.iter().filter(|located| !only_continues(located)).map(|located| {
             let Stored { header, offset, header_length, .. } = &located.stored;

@@ -16,6 +16,11 @@ pub(super) const LONGEST_HEADER: usize = 4 + 255 + 4;
 
 pub(super) const CUT_SHORT: &str = "it is cut short";
 
+/// A frame's number and start are below this, so that adding lengths to them cannot overflow.
+const MOST_BEFORE: u64 = 1 << 60;
+/// No more memory than this is taken on a header's word alone.
+const TRUSTED_LENGTH: usize = 16 << 20;
+
 const COLLECTION: u8 = 1;
 const UNFINISHED: u8 = 2;
 const DICTIONARY: u8 = 4;
@@ -51,6 +56,13 @@ impl FrameKind {
     pub fn is_segment(self) -> bool {
         matches!(self, FrameKind::Modelled | FrameKind::Whole | FrameKind::Mixed)
     }
+}
+
+/// What comes before a frame in its member: so many segments, with so many original bytes.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Preceding {
+    pub segments: u64,
+    pub bytes: u64,
 }
 
 #[derive(Clone, PartialEq)]
@@ -98,6 +110,15 @@ impl Header {
         }
     }
 
+    pub fn preceding(&self) -> Preceding {
+        Preceding { segments: self.number, bytes: self.start }
+    }
+
+    /// What comes before the frame after this segment.
+    pub fn preceding_next(&self) -> Preceding {
+        Preceding { segments: self.number + 1, bytes: self.start + self.length }
+    }
+
     pub fn to_bytes(&self) -> Vec<u8> {
         let fields = self.fields();
         let mut bytes = [&MARKER[..], &[fields.len() as u8], &fields].concat();
@@ -110,21 +131,27 @@ impl Header {
             + u8::from(self.unfinished) * UNFINISHED
             + u8::from(self.dictionary.is_some()) * DICTIONARY;
         let mut fields = vec![self.kind as u8, flags];
-        [self.number, self.start, self.size as u64].into_iter().for_each(|number| fields.put(number));
+        fields.put(self.number);
+        fields.put(self.start);
+        fields.put_len(self.size);
         fields.extend(self.checksum);
         if self.kind.is_segment() {
             fields.put(self.length);
             fields.put_len(self.directory);
             fields.extend(self.hash.to_le_bytes());
         }
-        fields.extend(self.dictionary.into_iter().flat_map(u64::to_le_bytes));
+        if let Some(id) = self.dictionary {
+            fields.extend(id.to_le_bytes());
+        }
         if self.catalogue > 0 {
             fields.put_len(self.catalogue);
         }
         if !self.unreadable.is_empty() {
             fields.push(UNREADABLE);
             fields.put_len(self.unreadable.len());
-            self.unreadable.iter().for_each(|name| fields.put_bytes(name.as_bytes()));
+            for name in &self.unreadable {
+                fields.put_bytes(name.as_bytes());
+            }
         }
         fields
     }
@@ -140,22 +167,21 @@ impl Header {
         let start = wire.number()?;
         let size = wire.u32()? as usize;
         let checksum = wire.array()?;
-        let (length, directory, hash) = match kind {
-            FrameKind::End | FrameKind::Catalogue => (0, 0, 0),
-            _ => (
-                wire.up_to(2 * limits::SEGMENT)? as u64,
-                wire.up_to(size)?,
-                u64::from_le_bytes(wire.array()?),
-            ),
-        };
-        let dictionary =
-            (flags & DICTIONARY != 0).then(|| wire.array().map(u64::from_le_bytes)).transpose()?;
+        let mut length = 0;
+        let mut directory = 0;
+        let mut hash = 0;
+        if kind.is_segment() {
+            length = wire.up_to(2 * limits::SEGMENT)? as u64;
+            directory = wire.up_to(size)?;
+            hash = u64::from_le_bytes(wire.array()?);
+        }
+        let dictionary = if flags & DICTIONARY != 0 { Some(u64::from_le_bytes(wire.array()?)) } else { None };
         let catalogue = if kind == FrameKind::End && !wire.0.is_empty() { wire.up_to(size)? } else { 0 };
         let mut unreadable = Vec::new();
         if kind.is_segment() && wire.0.split_off_first() == Some(&UNREADABLE) {
             unreadable = wire.list(|wire| Ok(String::from_utf8_lossy(wire.bytes()?).into_owned()))?;
         }
-        ensure(number.max(start) < 1 << 60, "a frame's position is out of range")?;
+        ensure(number.max(start) < MOST_BEFORE, "a frame's position is out of range")?;
         Ok(Header {
             kind,
             collection: flags & COLLECTION != 0,
@@ -185,12 +211,15 @@ impl Header {
     /// Reads the payload that follows the header, and checks it.
     pub fn read_payload(&self, input: &mut impl Read) -> Result<Vec<u8>> {
         let payload = read_exactly(input, self.size)?;
-        self.check(&payload).map(|()| payload)
+        self.check(&payload)?;
+        Ok(payload)
     }
 
     pub fn check(&self, payload: &[u8]) -> Result<()> {
+        if agrees(self.checksum, checksum(payload)) {
+            return Ok(());
+        }
         match self.kind {
-            _ if agrees(self.checksum, checksum(payload)) => Ok(()),
             FrameKind::Catalogue => Err(damaged("its catalogue fails its checksum")),
             FrameKind::End if self.catalogue > 0 => {
                 Err(damaged("its catalogue or list of files fails its checksum"))
@@ -203,83 +232,25 @@ impl Header {
 
 /// Up to `length` bytes. Memory grows with what is there, not with what is claimed.
 pub(super) fn read_up_to(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(length.min(16 << 20));
+    let mut bytes = Vec::with_capacity(length.min(TRUSTED_LENGTH));
     input.take(length as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 fn read_exactly(input: &mut impl Read, length: usize) -> Result<Vec<u8>> {
-    read_up_to(input, length).and_then(|bytes| ensure(bytes.len() == length, CUT_SHORT).map(|()| bytes))
+    let bytes = read_up_to(input, length)?;
+    ensure(bytes.len() == length, CUT_SHORT)?;
+    Ok(bytes)
 }
 
 pub(super) fn check_signature(bytes: &[u8]) -> Result<()> {
     if bytes.is_empty() || !MAGIC.starts_with(&bytes[..bytes.len().min(4)]) {
         return Err(Error::NotAnArchive);
     }
+    ensure(bytes.len() >= SIGNATURE_LENGTH, CUT_SHORT)?;
     match unseal(bytes) {
-        _ if bytes.len() < SIGNATURE_LENGTH => Err(damaged(CUT_SHORT)),
         Some([.., VERSION]) => Ok(()),
         Some([.., version]) => Err(unknown("format version", *version)),
         _ => Err(damaged("its signature fails its checksum")),
-    }
-}
-
-/// Follows frames through joined members, and checks that none is missing.
-#[derive(Clone, Default)]
-pub(super) struct FrameWalk {
-    /// The number and start that the next frame must have; `None` between members.
-    expected: Option<(u64, u64)>,
-    pub members: usize,
-    /// In the archive: where the latest member and frame start, and after that frame's payload.
-    pub member: u64,
-    pub frame: u64,
-    pub position: u64,
-    /// The original bytes before the latest frame, over all members; and after it.
-    pub start: u64,
-    pub end: u64,
-}
-
-impl FrameWalk {
-    /// Reads the next frame's header. The caller then reads or skips its payload.
-    pub fn next(&mut self, input: &mut impl Read) -> Result<Option<Header>> {
-        if self.expected.is_none() && !self.start_member(input)? {
-            return Ok(None);
-        }
-        let (header, length) = Header::read(input)?;
-        ensure(self.expected == Some((header.number, header.start)), "a segment is missing or out of order")?;
-        self.expected = match header.kind {
-            FrameKind::End => None,
-            FrameKind::Catalogue => self.expected,
-            FrameKind::Modelled | FrameKind::Whole | FrameKind::Mixed => {
-                Some((header.number + 1, header.start + header.length))
-            }
-        };
-        self.frame = self.position;
-        self.position += (length + header.size) as u64;
-        (self.start, self.end) = (self.end, self.end.saturating_add(header.length));
-        Ok(Some(header))
-    }
-
-    /// Reads the next member's signature, and tells whether there was one.
-    fn start_member(&mut self, input: &mut impl Read) -> Result<bool> {
-        let mut bytes = read_up_to(input, SIGNATURE_LENGTH)?;
-        // Zeros may follow a member: tar and tapes fill their last block with them.
-        while self.members > 0 && bytes.first() == Some(&0) {
-            let zeros = bytes.iter().take_while(|&&byte| byte == 0).count();
-            bytes.drain(..zeros);
-            bytes.extend(read_up_to(input, zeros)?);
-            self.position += zeros as u64;
-        }
-        match check_signature(&bytes) {
-            Err(Error::NotAnArchive) if self.members > 0 => {
-                return ensure(bytes.is_empty(), "other data follows its end").map(|()| false);
-            }
-            checked => checked?,
-        }
-        self.expected = Some((0, 0));
-        self.members += 1;
-        self.member = self.position;
-        self.position += SIGNATURE_LENGTH as u64;
-        Ok(true)
     }
 }

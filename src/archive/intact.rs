@@ -1,21 +1,22 @@
 //! Opens the intact segments of a damaged archive as one tree, for queries.
 
-use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::access::Archive;
 use super::frame::{FrameKind, Header};
-use super::index::Archive;
 use super::loss::Loss;
 use super::salvage::{SalvageStep, survey};
-use super::segment::{Mend, Segment, Stored};
+use super::segment::{Mend, Stored};
+use super::source_file::SourceFile;
 use crate::entry::{Entry, EntryKind};
 use crate::error::Result;
 use crate::options::ReadOptions;
 use crate::source::{ReadRanges, Source};
 use crate::structure::bridge::{Bridge, Reattachment};
+use crate::structure::ids::NameId;
+use crate::structure::name::Name;
 use crate::structure::outline::Opened;
-use crate::structure::template::Name;
 
 impl Archive {
     /// Opens what is intact of a damaged archive, and says what is lost. It reads every byte to find out.
@@ -82,24 +83,18 @@ struct Edge {
     file: Option<Entry>,
 }
 
-fn open_at(segment: &Segment, checkpoint: usize) -> Vec<Opened> {
-    let mut open = Vec::from_iter(segment.outline.open_at(checkpoint).map(|frame| frame.opened));
-    open.reverse();
-    open
-}
-
 impl Edge {
     fn of(stored: &Stored, member: u64, at_end: bool) -> Result<Edge> {
         let segment = stored.open()?;
         let parts = segment.parts()?;
-        let (checkpoint, part) =
-            if at_end { (segment.outline.blocks(), parts.last()) } else { (0, parts.first()) };
+        let checkpoint = if at_end { segment.outline.blocks() } else { 0 };
+        let part = if at_end { parts.last() } else { parts.first() };
         let open = |opened: Opened| EdgeElement {
-            name: segment.tables.names[opened.name as usize].clone(),
+            name: segment.tables.name(opened.name).clone(),
             origin: (member, stored.header.number.checked_sub(opened.segments_back.into()), opened.event),
         };
         Ok(Edge {
-            open: open_at(&segment, checkpoint).into_iter().map(open).collect(),
+            open: segment.outline.path_to(checkpoint).into_iter().map(open).collect(),
             file: part.map(|part| part.entry.clone()),
         })
     }
@@ -132,15 +127,15 @@ impl Joiner {
         let after = edge(next, false)?;
         self.open = Arc::default();
         self.since_loss = 0;
-        let Some((neighbour, _)) = latest.or(next).filter(|_| before.open.len() + after.open.len() > 0)
-        else {
+        if before.open.is_empty() && after.open.is_empty() {
             return Ok(());
-        };
+        }
+        let Some((neighbour, _)) = latest.or(next) else { return Ok(()) };
         // Where the open elements start is known to the mended segment, not to the stored one.
         let mut starts = Vec::new();
         if let Some(mended) = self.segments.last() {
             let segment = mended.open()?;
-            starts = open_at(&segment, segment.outline.blocks());
+            starts = segment.outline.path_to(segment.outline.blocks());
         }
         let one_further =
             |opened: &Opened| Opened { segments_back: opened.segments_back.saturating_add(1), ..*opened };
@@ -159,7 +154,7 @@ impl Joiner {
         };
         let still_open = bridge.before[..kept].iter().map(|(_, opened)| one_further(opened));
         let started = (0..bridge.started.len()).map(|index| Opened {
-            name: 0,
+            name: NameId::NONE,
             segments_back: 1,
             event: bridge.event_of(index),
         });
@@ -168,34 +163,5 @@ impl Joiner {
         stored.mend = Some(Arc::new(Mend::Bridge(bridge)));
         self.segments.push(stored);
         Ok(())
-    }
-}
-
-/// A source as a file.
-struct SourceFile<'a> {
-    source: &'a Source,
-    length: u64,
-    position: u64,
-}
-
-impl Read for SourceFile<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.length.saturating_sub(self.position).min(buffer.len() as u64) as usize;
-        if count > 0 {
-            buffer[..count].copy_from_slice(&self.source.read(self.position, count)?);
-            self.position += count as u64;
-        }
-        Ok(count)
-    }
-}
-
-impl Seek for SourceFile<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position = match to {
-            SeekFrom::Start(offset) => offset,
-            SeekFrom::End(offset) => self.length.saturating_add_signed(offset),
-            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
-        };
-        Ok(self.position)
     }
 }

@@ -3,10 +3,12 @@
 //! It works backwards. A catalogue covers one or more members, and what was joined in front of
 //! them may end with a catalogue of its own.
 
-use std::io::{self, BufReader, Read};
+use std::io::BufReader;
 use std::sync::Arc;
 
-use super::frame::{CUT_SHORT, FrameKind, FrameWalk, Header, LONGEST_HEADER, SIGNATURE_LENGTH};
+use super::frame::{CUT_SHORT, FrameKind, Header, LONGEST_HEADER, SIGNATURE_LENGTH};
+use super::source_file::SourceFile;
+use super::walk::FrameWalk;
 use crate::catalogue::root::Root;
 use crate::catalogue::run::Run;
 use crate::error::{Error, Result, ensure};
@@ -84,7 +86,8 @@ fn catalogued(source: &Arc<Source>, end: u64) -> Result<Option<Stretch>> {
 fn read_catalogue(source: &Arc<Source>, end: u64) -> Result<Option<Stretch>> {
     let tail_start = end.saturating_sub(TAIL);
     let tail = source.read(tail_start, (end - tail_start) as usize)?;
-    let tail = &tail[..tail.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
+    let zeros = tail.iter().rev().take_while(|&&byte| byte == 0).count();
+    let tail = &tail[..tail.len() - zeros];
     let end = tail_start + tail.len() as u64;
     let read = |start: u64, end: u64| match start.checked_sub(tail_start) {
         Some(skip) => Ok(tail[skip as usize..(end - tail_start) as usize].into()),
@@ -144,7 +147,7 @@ pub(super) fn torn_end(source: &Source) -> Result<Option<u64>> {
 fn hop_into(source: &Source, end: u64, members: &mut Vec<Stretch>) -> Result<()> {
     let mut walk = FrameWalk::default();
     loop {
-        let ahead = Ahead { source, position: walk.position, end };
+        let ahead = SourceFile { source, position: walk.position, length: end };
         let mut ahead = BufReader::with_capacity(SIGNATURE_LENGTH + LONGEST_HEADER, ahead);
         let Some(header) = walk.next(&mut ahead)? else { return Ok(()) };
         ensure(walk.position <= end, CUT_SHORT)?;
@@ -161,23 +164,5 @@ fn hop_into(source: &Source, end: u64, members: &mut Vec<Stretch>) -> Result<()>
             let header_length = (walk.position - walk.frame) as usize - header.size;
             member.segments.push(Placed { header, offset: walk.frame, header_length });
         }
-    }
-}
-
-/// Reads a source from a position on.
-struct Ahead<'a> {
-    source: &'a Source,
-    position: u64,
-    end: u64,
-}
-
-impl Read for Ahead<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = (self.end - self.position).min(buffer.len() as u64) as usize;
-        if length > 0 {
-            buffer[..length].copy_from_slice(&self.source.read(self.position, length)?);
-            self.position += length as u64;
-        }
-        Ok(length)
     }
 }

@@ -5,7 +5,7 @@ use super::segment::{Mend, Segment, Stored};
 use super::whole::Whole;
 use crate::error::Result;
 use crate::structure::part::Part;
-use crate::structure::template::Tables;
+use crate::structure::tables::Tables;
 use crate::wire::Wire;
 
 impl Stored {

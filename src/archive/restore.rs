@@ -5,7 +5,7 @@ use std::ops::Range;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use super::frame::FrameKind;
-use super::runs::RunRenderer;
+use super::portions::PortionRenderer;
 use super::segment::Stored;
 use super::whole::Whole;
 use crate::error::{Result, damaged, ensure};
@@ -47,9 +47,12 @@ impl PartCursor {
         for (index, part) in parts.iter().enumerate() {
             let length = part.text_length as usize;
             if offset < part.length as usize {
-                // Converted text has no simple measure of its original, so it is read and dropped.
-                let (into, skip) = if part.charset.is_some() { (0, offset) } else { (offset, 0) };
-                return (PartCursor { begun: index + 1, left: length - into, skip }, text + into);
+                let begun = index + 1;
+                if part.charset.is_some() {
+                    // Converted text has no simple measure of its original, so it is read and dropped.
+                    return (PartCursor { begun, left: length, skip: offset }, text);
+                }
+                return (PartCursor { begun, left: length - offset, skip: 0 }, text + offset);
             }
             text += length;
             offset -= part.length as usize;
@@ -60,14 +63,14 @@ impl PartCursor {
 
 pub(super) struct Restorer {
     /// Absent for a segment that is stored whole, and so is all in `text`.
-    runs: Option<RunRenderer>,
+    portions: Option<PortionRenderer>,
     parts: Vec<Part>,
     place: PartCursor,
-    /// The latest run, what was last given of it, and the original bytes of that if they differ.
+    /// The latest portion, what was last given of it, and the original bytes of that if they differ.
     text: Buffer,
     given: Range<usize>,
     converted: Vec<u8>,
-    /// Text to drop from the next run, after a seek.
+    /// Text to drop from the next portion, after a seek.
     skip_text: usize,
     /// The hash so far and the one expected. Absent after a seek.
     hash: Option<(Box<Xxh3Default>, u64)>,
@@ -88,13 +91,13 @@ impl Restorer {
         match extent {
             Extent::All { threads } => {
                 restorer.hash = Some((Box::default(), stored.header.hash));
-                restorer.runs = Some(RunRenderer::whole(segment, threads)?);
+                restorer.portions = Some(PortionRenderer::whole(segment, threads)?);
             }
             Extent::From(_) => {
                 let checkpoints = &segment.outline.checkpoints;
                 let block = checkpoints.partition_point(|checkpoint| checkpoint.offset as usize <= start) - 1;
                 restorer.skip_text = start - checkpoints[block].offset as usize;
-                restorer.runs = Some(RunRenderer::from_block(segment, block));
+                restorer.portions = Some(PortionRenderer::from_block(segment, block));
             }
         }
         Ok(restorer)
@@ -107,7 +110,7 @@ impl Restorer {
             Extent::From(offset) => PartCursor::of(offset, &parts),
         };
         let restorer = Restorer {
-            runs: None,
+            portions: None,
             parts,
             place,
             text: Buffer::new(limit),
@@ -136,9 +139,9 @@ impl Restorer {
             return self.next_part();
         }
         while self.given.end >= self.text.len() {
-            let runs = self.runs.as_mut().ok_or_else(|| damaged("a segment has too little text"))?;
+            let portions = self.portions.as_mut().ok_or_else(|| damaged("a segment has too little text"))?;
             self.given = 0..0;
-            self.text = runs.next(std::mem::replace(&mut self.text, Buffer::new(0)))?;
+            self.text = portions.next(std::mem::replace(&mut self.text, Buffer::new(0)))?;
             let skipped = std::mem::take(&mut self.skip_text);
             self.given = skipped..skipped;
         }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::frame::{FrameKind, Header, MAGIC, MARKER, SIGNATURE_LENGTH, check_signature, read_up_to};
+use super::frame::{
+    FrameKind, Header, MAGIC, MARKER, Preceding, SIGNATURE_LENGTH, check_signature, read_up_to,
+};
 use super::loss::Loss;
 use super::segment::Stored;
 use crate::code::pack;
@@ -14,10 +16,13 @@ use crate::dictionary::Dictionary;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::source::Source;
+use crate::structure::part::Part;
 use crate::wire::Wire;
 
 /// The bytes that are searched at a time.
 const WINDOW: usize = 4096;
+/// Forged headers could each claim the rest of the file, so it is checked at most so many times over.
+const MOST_PASSES: u64 = 16;
 
 pub(super) enum SalvageStep {
     /// With where its payload is in the input, and its first byte among all original bytes.
@@ -32,11 +37,11 @@ pub(super) enum SalvageStep {
 #[derive(Default)]
 struct DamageSurvey {
     steps: VecDeque<SalvageStep>,
-    /// Of the member being followed: its first step and original byte, and the number and start
-    /// that its next frame should have.
+    /// Of the member being followed: its first step and original byte, and what its next frame
+    /// should say is before it.
     first_step: usize,
     base: u64,
-    expected: Option<(u64, u64)>,
+    expected: Option<Preceding>,
     /// The file that the latest segment left unfinished.
     unfinished: Option<Vec<u8>>,
     /// The first thing wrong since the latest intact frame.
@@ -45,14 +50,21 @@ struct DamageSurvey {
 }
 
 impl DamageSurvey {
+    /// The next original byte that is expected, over all members.
+    fn position(&self) -> u64 {
+        self.base + self.expected.map_or(0, |expected| expected.bytes)
+    }
+
+    /// `resumed` is the file that the segment after the loss continues.
     fn lose(&mut self, length: Option<u64>, resumed: Option<Vec<u8>>) {
-        let start = self.base + self.expected.map_or(0, |(_, start)| start);
-        let mut files: Vec<_> = if length == Some(0) {
-            Vec::new()
-        } else {
-            self.unfinished.take().into_iter().chain(resumed).filter(|name| !name.is_empty()).collect()
-        };
-        files.dedup();
+        let start = self.position();
+        let mut files = Vec::new();
+        if length != Some(0) {
+            files.extend(self.unfinished.take());
+            files.extend(resumed);
+            files.retain(|name| !name.is_empty());
+            files.dedup();
+        }
         let cause = self.cause.take().unwrap_or_else(|| "it is cut short or a segment is missing".into());
         let all_named = length == Some(0) || self.collection == Some(false);
         self.steps.push_back(SalvageStep::Lost(Loss { start, length, files, all_named, cause }));
@@ -67,10 +79,13 @@ impl DamageSurvey {
     }
 
     fn next_member(&mut self) {
-        self.base = (self.base + self.expected.take().map_or(0, |(_, start)| start)).min(1 << 62);
-        (self.first_step, self.unfinished) = (self.steps.len(), None);
+        self.base = self.position().min(limits::OFFSET);
+        self.expected = None;
+        self.first_step = self.steps.len();
+        self.unfinished = None;
     }
 
+    /// Takes note of a frame whose header is sound. Its `payload`, at `offset`, is `None` if damaged.
     fn frame(
         &mut self,
         header: Header,
@@ -82,47 +97,50 @@ impl DamageSurvey {
         if header.kind == FrameKind::Catalogue {
             return Ok(());
         }
-        if self.expected.is_some_and(|(number, start)| header.number < number || header.start < start) {
+        // Numbers only rise within a member, so this frame is of the next.
+        if self
+            .expected
+            .is_some_and(|expected| header.number < expected.segments || header.start < expected.bytes)
+        {
             self.abandon();
         }
-        let (number, start) = *self.expected.get_or_insert((0, 0));
-        let payload = match payload {
-            Some(payload) => payload,
-            // An end frame's header alone still tells how much there was.
-            None if header.kind == FrameKind::End => Vec::new(),
-            None => return Ok(()),
-        };
-        let (listing, parts) = match header.kind {
-            FrameKind::End => {
-                (payload[..payload.len().saturating_sub(header.catalogue)].to_vec(), Vec::new())
-            }
-            _ => match Stored::new(header.clone(), Arc::new(Source::new(payload)), 0, dictionaries).parts() {
-                Err(Error::Damaged(cause)) => {
-                    self.cause.get_or_insert(cause);
-                    return Ok(());
-                }
-                parts => (Vec::new(), parts?),
-            },
-        };
-        if self.cause.is_some() || (header.number, header.start) != (number, start) {
-            self.lose(
-                Some(header.start - start),
-                parts.first().filter(|part| part.continues_at.is_some()).map(|part| part.entry.name.clone()),
-            );
-        }
-        self.expected = Some((header.number + 1, header.start + header.length));
+        self.expected.get_or_insert_default();
         if header.kind == FrameKind::End {
-            self.name_losses(&listing);
+            // Its header alone still tells how much there was.
+            let payload = payload.unwrap_or_default();
+            self.arrive_at(&header, None);
+            self.name_losses(&payload[..payload.len().saturating_sub(header.catalogue)]);
             self.next_member();
-        } else {
-            self.unfinished = parts.last().filter(|_| header.unfinished).map(|part| part.entry.name.clone());
-            self.steps.push_back(SalvageStep::Segment {
-                start: self.base + header.start,
-                header,
-                payload: offset,
-            });
+            return Ok(());
         }
+        let Some(payload) = payload else { return Ok(()) };
+        let parts = match Stored::new(header.clone(), Arc::new(Source::new(payload)), 0, dictionaries).parts()
+        {
+            Err(Error::Damaged(cause)) => {
+                self.cause.get_or_insert(cause);
+                return Ok(());
+            }
+            parts => parts?,
+        };
+        self.arrive_at(&header, parts.first());
+        self.unfinished =
+            if header.unfinished { parts.last().map(|part| part.entry.name.clone()) } else { None };
+        self.steps.push_back(SalvageStep::Segment {
+            start: self.base + header.start,
+            header,
+            payload: offset,
+        });
         Ok(())
+    }
+
+    /// Moves on to a frame that starts with the part `first`, and reports whatever lay before it.
+    fn arrive_at(&mut self, header: &Header, first: Option<&Part>) {
+        let expected = self.expected.unwrap_or_default();
+        if self.cause.is_some() || header.preceding() != expected {
+            let resumed = first.filter(|part| part.continues_at.is_some());
+            self.lose(Some(header.start - expected.bytes), resumed.map(|part| part.entry.name.clone()));
+        }
+        self.expected = Some(header.preceding_next());
     }
 
     /// Names the files of this member's losses from its end frame, if that lists them.
@@ -130,24 +148,25 @@ impl DamageSurvey {
         let Ok(listing) = pack::unpack(listing, limits::SEGMENT, &[]) else { return };
         let mut wire = Wire(&listing);
         let mut end = self.base;
-        let mut losses = self
-            .steps
-            .iter_mut()
-            .skip(self.first_step)
-            .filter_map(|step| if let SalvageStep::Lost(loss) = step { Some(loss) } else { None })
-            .collect::<VecDeque<_>>();
-        losses.retain(|loss| loss.length > Some(0));
-        losses.iter_mut().for_each(|loss| (loss.files, loss.all_named) = (Vec::new(), true));
+        let mut losses = VecDeque::new();
+        for step in self.steps.iter_mut().skip(self.first_step) {
+            if let SalvageStep::Lost(loss) = step
+                && loss.length > Some(0)
+            {
+                loss.files.clear();
+                loss.all_named = true;
+                losses.push_back(loss);
+            }
+        }
         while let (Ok(name), Ok(size)) = (wire.bytes(), wire.number()) {
             let start = end;
             end = start.saturating_add(size);
             while losses.front().is_some_and(|loss| loss.start + loss.length.unwrap_or(0) <= start) {
                 losses.pop_front();
             }
-            losses
-                .iter_mut()
-                .take_while(|loss| loss.start < end)
-                .for_each(|loss| loss.files.push(name.to_vec()));
+            for loss in losses.iter_mut().take_while(|loss| loss.start < end) {
+                loss.files.push(name.to_vec());
+            }
         }
     }
 }
@@ -187,8 +206,7 @@ pub(super) fn survey(
     let mut position = input.stream_position()?;
     let mut recognised = false;
     let end = input.seek(SeekFrom::End(0))?;
-    // Forged headers could each claim the rest of the file, so checking has a budget.
-    let mut budget = end.saturating_mul(16);
+    let mut budget = end.saturating_mul(MOST_PASSES);
     while position < end {
         input.seek(SeekFrom::Start(position))?;
         let signature = check_signature(&read_up_to(input, SIGNATURE_LENGTH)?);
@@ -199,14 +217,16 @@ pub(super) fn survey(
             }
             (Ok(()), _) => {
                 survey.abandon();
-                (survey.expected, position, recognised) =
-                    (Some((0, 0)), position + SIGNATURE_LENGTH as u64, true);
+                survey.expected = Some(Preceding::default());
+                position += SIGNATURE_LENGTH as u64;
+                recognised = true;
                 continue;
             }
             (_, Ok((header, length))) if header.size as u64 <= budget => {
                 let offset = position + length as u64;
                 let size = header.size as u64;
-                (budget, recognised) = (budget - size.min(end - offset), true);
+                budget -= size.min(end - offset);
+                recognised = true;
                 let payload = match header.read_payload(input) {
                     Err(Error::Damaged(cause)) => {
                         survey.cause.get_or_insert(cause);

@@ -8,14 +8,15 @@ use crate::code::pack;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::column::Columns;
 use crate::dictionary::Dictionary;
-use crate::error::{Error, Result, damaged, ensure};
+use crate::error::{Error, Result, damaged, ensure, ensure_count};
 use crate::limits;
 use crate::model::sequence::Sequence;
 use crate::source::Source;
 use crate::structure::bridge::{Bridge, Reattachment};
 use crate::structure::outline::Outline;
-use crate::structure::part::{Part, Scopes, read_parts};
-use crate::structure::template::Tables;
+use crate::structure::part::{Part, read_parts};
+use crate::structure::scopes::Scopes;
+use crate::structure::tables::Tables;
 use crate::wire::{Wire, unseal};
 
 /// A frame's payload, and where to find it.
@@ -81,9 +82,11 @@ impl Stored {
     }
 }
 
-/// The bound on every count and length within a segment of so much text.
+/// The bound on every count and length within a segment of so much text, as the format states it.
 pub(super) fn limit(text_length: usize) -> usize {
-    text_length.saturating_mul(4).saturating_add(4096).min(limits::SEGMENT)
+    const PER_BYTE: usize = 4;
+    const BESIDES: usize = 4096;
+    text_length.saturating_mul(PER_BYTE).saturating_add(BESIDES).min(limits::SEGMENT)
 }
 
 pub(crate) enum Events {
@@ -140,24 +143,14 @@ impl DirectoryHead {
     }
 }
 
-fn ensure_count(what: &str, expected: usize, found: usize) -> Result<()> {
-    if expected == found {
-        return Ok(());
-    }
-    Err(damaged(&format!("a directory should have {expected} {what}, and has {found}")))
-}
-
 /// The parts of a segment of `length` original bytes.
 fn load_parts(page: &Page, store: &Store, outline: &Outline, length: u64) -> Result<Vec<Part>> {
     let bytes = pack::unpack(&store.read(page)?, limits::SEGMENT, &[])?;
     let parts = read_parts(&mut Wire(&bytes), true, length)?;
     let total = |field: fn(&Part) -> u32| parts.iter().map(|part| u64::from(field(part))).sum::<u64>();
     let end = outline.end();
-    ensure(
-        total(|part| part.events) == u64::from(end.event)
-            && total(|part| part.text_length) == u64::from(end.offset),
-        "files do not add up to their segment",
-    )?;
+    ensure_count("events in its files", end.event as usize, total(|part| part.events) as usize)?;
+    ensure_count("bytes of text in its files", end.offset as usize, total(|part| part.text_length) as usize)?;
     Ok(parts)
 }
 
@@ -167,19 +160,22 @@ impl Segment {
         let (head, mut directory) = DirectoryHead::read(stored, &bytes)?;
         let DirectoryHead { tables, scopes, over_limit, parts, labels, outline, store } = head;
         let event_count = outline.end().event as usize;
-        let (events, columns) = if stored.header.kind == FrameKind::Mixed {
-            let (events, columns) = mixed::decode(&directory.page()?, &tables, event_count, store)?;
-            (Events::Plain(events), columns)
+        let events;
+        let mut columns;
+        if stored.header.kind == FrameKind::Mixed {
+            let decoded = mixed::decode(&directory.page()?, &tables, event_count, store)?;
+            events = Events::Plain(decoded.events);
+            columns = decoded.columns;
         } else {
-            let events = Sequence::read(&mut directory)?;
-            ensure(events.alphabet() as usize <= tables.templates.len(), "an event names no template")?;
-            ensure_count("events", event_count, events.paging().units() as usize)?;
-            let mut columns = Columns::read(&mut directory, store)?;
+            let sequence = Sequence::read(&mut directory)?;
+            ensure(sequence.alphabet() as usize <= tables.templates.len(), "an event names no template")?;
+            ensure_count("events", event_count, sequence.paging().units() as usize)?;
+            events = Events::Coded(Box::new(sequence));
+            columns = Columns::read(&mut directory, store)?;
             while let Some((tag, mut field)) = directory.field()? {
                 columns.read_index(tag, &mut field)?;
             }
-            (Events::Coded(Box::new(events)), columns)
-        };
+        }
         ensure_count("columns", tables.columns.len(), columns.len())?;
         for column in 0..columns.len() {
             let used = outline.used(column)[outline.blocks()];

@@ -7,11 +7,15 @@ use crate::column::Columns;
 use crate::error::{Result, damaged, ensure};
 use crate::limits;
 use crate::model::values::Values;
+use crate::structure::ids::{ColumnId, ShapeId};
 use crate::structure::outline::Outline;
-use crate::structure::parser::{Parsed, Parser};
+use crate::structure::parsed::Parsed;
+use crate::structure::parser::Parser;
 use crate::structure::part::{Part, read_parts};
 use crate::structure::route::{RawColumn, route};
-use crate::structure::template::{ColumnTraits, READINGS, Step, Tables, Template};
+use crate::structure::shape::READINGS;
+use crate::structure::tables::{ColumnTraits, Tables};
+use crate::structure::template::{Placement, Template};
 use crate::wire::{Wire, agrees, hash};
 
 pub(super) struct Whole {
@@ -27,10 +31,8 @@ impl Whole {
         header.check(&payload)?;
         let (parts, bytes) = payload.split_at(header.directory);
         ensure(header.length <= limits::WHOLE as u64, "a whole segment is too long")?;
-        Ok((
-            read_parts(&mut Wire(&pack::unpack(parts, limits::SEGMENT, &[])?), false, header.length)?,
-            bytes.to_vec(),
-        ))
+        let parts = pack::unpack(parts, limits::SEGMENT, &[])?;
+        Ok((read_parts(&mut Wire(&parts), false, header.length)?, bytes.to_vec()))
     }
 
     pub fn parts(stored: &Stored) -> Result<Vec<Part>> {
@@ -49,6 +51,7 @@ impl Whole {
 
     /// The segment as the query engine wants it.
     pub fn parse(self, stored: &Stored) -> Result<Segment> {
+        // So large a target is never reached, and leaves room for the sums that are made with it.
         let mut parser = Parser::new(usize::MAX / 2);
         let mut rest = &self.bytes[..];
         for part in &self.parts {
@@ -67,19 +70,22 @@ impl Whole {
 impl Segment {
     /// A segment in memory, with a column for each way of reading a value.
     pub(super) fn of_parsed(parsed: Parsed, stored: &Stored) -> Result<Segment> {
-        let template = |&step: &Step| {
-            let shape = &parsed.shapes[step.shape as usize];
-            Template { step, columns: shape.cuts().map(|slot| shape.slot_reading(slot) as u16).collect() }
+        let template = |&placement: &Placement| {
+            let shape = &parsed.shapes[placement.shape.index()];
+            Template {
+                placement,
+                columns: shape.cuts().map(|slot| ColumnId(shape.slot_reading(slot) as u16)).collect(),
+            }
         };
         let mut tables = Tables {
             names: parsed.names.clone(),
             elements: vec![0; parsed.names.len()],
             shapes: parsed.shapes.clone(),
-            templates: parsed.steps.iter().map(template).collect(),
+            templates: parsed.placements.iter().map(template).collect(),
             columns: READINGS.map(|reading| ColumnTraits { reading, touches: false }).to_vec(),
             shallowest: 0,
         };
-        let origins: Vec<u32> = parsed.steps.iter().map(|step| step.shape).collect();
+        let origins: Vec<ShapeId> = parsed.placements.iter().map(|placement| placement.shape).collect();
         let routed = route(&parsed, &parsed.events, &origins, &mut tables, Vec::new(), &pack::stored);
         let store = Store {
             source: stored.source.clone(),
@@ -89,7 +95,9 @@ impl Segment {
         };
         let values = |column: &RawColumn| {
             let mut values = Values::new(parsed.text.len());
-            column.values.iter().for_each(|span| values.push(span.of(&column.text)));
+            for span in &column.values {
+                values.push(span.of(&column.text));
+            }
             values
         };
         Ok(Segment {

@@ -9,10 +9,13 @@ use super::words::{KeySet, TextSite, WordKeys};
 use crate::markup::text::{Reading, TextDecoder};
 use crate::markup::words::{Class, class, split};
 use crate::model::key;
+use crate::structure::name::Name;
 use crate::structure::outline::Opened;
-use crate::structure::parser::Parsed;
-use crate::structure::part::{Part, Scopes};
-use crate::structure::template::{Name, Role, Shape, Slot, Step};
+use crate::structure::parsed::Parsed;
+use crate::structure::part::Part;
+use crate::structure::scopes::Scopes;
+use crate::structure::shape::{Shape, Slot};
+use crate::structure::template::{Placement, Role};
 
 /// With more families than this, names are data rather than structure, and are not listed.
 const MOST_FAMILIES: usize = 8192;
@@ -28,7 +31,7 @@ const FEW_KEYS: usize = 4096;
 pub(crate) struct CensusTables<'a> {
     pub names: &'a [Name],
     pub shapes: &'a [Shape],
-    pub steps: &'a [Step],
+    pub placements: &'a [Placement],
     pub scopes: &'a Scopes,
     pub parts: &'a [Part],
     /// The elements that are open where it starts, outermost first.
@@ -49,9 +52,9 @@ struct OpenFamily {
     pieces: u32,
 }
 
-/// What is worked out once for each step.
+/// What is worked out once for each placement.
 #[derive(Clone, Default)]
-struct StepFacts {
+struct PlacementFacts {
     /// The family of its element under the latest parent.
     element: Option<(u32, FamilyId)>,
     attributes: Option<Vec<Option<FamilyId>>>,
@@ -65,7 +68,7 @@ pub(crate) struct Census<'a> {
     spelling_of: Vec<u32>,
     families: HashMap<Kin, FamilyId>,
     pub(super) tallies: Vec<RowDraft>,
-    memos: Vec<StepFacts>,
+    memos: Vec<PlacementFacts>,
     /// The open elements, and their spellings.
     stack: Vec<OpenFamily>,
     open_names: Vec<u32>,
@@ -95,15 +98,15 @@ impl<'a> Census<'a> {
         let subject = CensusTables {
             names: &parsed.names,
             shapes: &parsed.shapes,
-            steps: &parsed.steps,
+            placements: &parsed.placements,
             scopes: &parsed.scopes,
             parts: &parsed.parts,
             inherited: &parsed.open,
         };
         let mut census = Census::new(subject, with_keys);
         let mut values = parsed.values.iter();
-        for &step in &parsed.events {
-            census.add_event(step, || values.next().map_or(&[], |span| span.of(&parsed.text)));
+        for &placement in &parsed.events {
+            census.add_event(placement, || values.next().map_or(&[], |span| span.of(&parsed.text)));
         }
         census
     }
@@ -119,7 +122,7 @@ impl<'a> Census<'a> {
             spelling_of: Vec::new(),
             families: HashMap::new(),
             tallies: Vec::new(),
-            memos: vec![StepFacts::default(); subject.steps.len()],
+            memos: vec![PlacementFacts::default(); subject.placements.len()],
             stack: Vec::new(),
             open_names: Vec::new(),
             inherited: subject.inherited.len(),
@@ -143,7 +146,7 @@ impl<'a> Census<'a> {
             census.subject.names.iter().map(|name| census.spelling(NameSpelling::of(name))).collect();
         census.tallies.push(RowDraft::new(Kin { name: 0, attribute: true, parent: 0 }, 0));
         for opened in census.subject.inherited {
-            let name = census.spelling_of[opened.name as usize];
+            let name = census.spelling_of[opened.name.index()];
             let family = census.family(Kin { name, attribute: false, parent: census.parent() });
             census.tallies[family.0 as usize].row.crosses = true;
             census.open(name, family);
@@ -183,29 +186,29 @@ impl<'a> Census<'a> {
     /// Takes the next event. `next_value` gives the values that are cut from its shape, in order.
     #[inline]
     pub fn add_event<'v>(&mut self, number: u32, mut next_value: impl FnMut() -> &'v [u8]) {
-        let step = self.subject.steps[number as usize];
-        let shape = &self.subject.shapes[step.shape as usize];
+        let placement = self.subject.placements[number as usize];
+        let shape = &self.subject.shapes[placement.shape.index()];
         match &shape.lead {
             Slot::Cut(_) => self.add_lead(next_value(), shape.reading),
             Slot::Literal(range) if range.is_empty() => {}
             literal => self.add_lead(&shape.bytes[literal.range()], shape.reading),
         }
-        for _ in 0..(step.closes as usize).min(self.stack.len()) {
+        for _ in 0..(placement.closes as usize).min(self.stack.len()) {
             self.close();
         }
         // No word runs from one JSON value into the next.
-        if step.closes > 0 && shape.reading == Reading::Json {
+        if placement.closes > 0 && shape.reading == Reading::Json {
             self.words.end_word();
         }
-        if step.role.is_element() {
-            self.start_element(number as usize, step.role, self.spelling_of[shape.name as usize]);
+        if placement.role.is_element() {
+            self.start_element(number as usize, placement.role, self.spelling_of[shape.name.index()]);
         }
         for (index, attribute) in shape.attributes.iter().enumerate() {
             let value = match &attribute.value {
                 Slot::Cut(_) => next_value(),
                 literal => &shape.bytes[literal.range()],
             };
-            if step.role.is_element() && shape.attribute_reading.is_attribute() {
+            if placement.role.is_element() && shape.attribute_reading.is_attribute() {
                 let family = self.attribute_family(number as usize, shape, index);
                 self.add_attribute(family, value, shape.attribute_reading);
             } else if shape.attribute_reading == Reading::Key {
@@ -216,13 +219,13 @@ impl<'a> Census<'a> {
     }
 
     #[inline]
-    fn start_element(&mut self, step: usize, role: Role, name: u32) {
+    fn start_element(&mut self, placement: usize, role: Role, name: u32) {
         let parent = self.parent();
-        let family = match self.memos[step].element {
+        let family = match self.memos[placement].element {
             Some((latest, family)) if latest == parent => family,
             _ => self.family(Kin { name, attribute: false, parent }),
         };
-        self.memos[step].element = Some((parent, family));
+        self.memos[placement].element = Some((parent, family));
         self.elements += 1;
         self.tallies[family.0 as usize].row.count += 1;
         if let Some(around) = self.stack.last() {
@@ -248,15 +251,15 @@ impl<'a> Census<'a> {
     }
 
     #[inline]
-    fn attribute_family(&mut self, step: usize, shape: &Shape, index: usize) -> FamilyId {
-        if let Some(family) = self.memos[step].attributes.as_ref().and_then(|known| known[index]) {
+    fn attribute_family(&mut self, placement: usize, shape: &Shape, index: usize) -> FamilyId {
+        if let Some(family) = self.memos[placement].attributes.as_ref().and_then(|known| known[index]) {
             return family;
         }
-        let parent = self.spelling_of[shape.name as usize];
+        let parent = self.spelling_of[shape.name.index()];
         let syntax = self.spellings[parent as usize].syntax;
         let name = self.spelling(NameSpelling { bytes: shape.slot_name(index + 1).to_vec(), syntax });
         let family = self.family(Kin { name, attribute: true, parent });
-        self.memos[step].attributes.get_or_insert_with(|| vec![None; shape.attributes.len()])[index] =
+        self.memos[placement].attributes.get_or_insert_with(|| vec![None; shape.attributes.len()])[index] =
             Some(family);
         family
     }
@@ -360,7 +363,7 @@ impl<'a> Census<'a> {
         // Such an element's name is in an earlier segment.
         let names = self.subject.names;
         let inherits_rare_key =
-            self.subject.inherited.iter().any(|opened| names[opened.name as usize].is_keyed());
+            self.subject.inherited.iter().any(|opened| names[opened.name.index()].is_keyed());
         Coverage {
             described: true,
             names: short && !inherits_rare_key && self.tallies.len() <= MOST_FAMILIES,

@@ -174,16 +174,16 @@ pub(super) struct FilterPiece {
 
 /// The segments of a run that may have a key.
 #[derive(Clone, Copy)]
-pub(super) enum Holders<'a> {
+pub(super) enum Bearers<'a> {
     All,
     These(&'a [u16]),
 }
 
-impl Holders<'_> {
+impl Bearers<'_> {
     pub fn contains(self, segment: usize) -> bool {
         match self {
-            Holders::All => true,
-            Holders::These(segments) => segments.binary_search(&(segment as u16)).is_ok(),
+            Bearers::All => true,
+            Bearers::These(segments) => segments.binary_search(&(segment as u16)).is_ok(),
         }
     }
 }
@@ -220,15 +220,15 @@ impl FilterPiece {
         Ok(piece)
     }
 
-    pub fn holders(&self, key: Key) -> Holders<'_> {
+    pub fn bearers(&self, key: Key) -> Bearers<'_> {
         let slot = slot_of(key, self.pieces, self.slots);
         let Ok(index) = self.used.binary_search_by_key(&slot, |&(slot, _)| slot) else {
-            return Holders::These(&[]);
+            return Bearers::These(&[]);
         };
         let start = index.checked_sub(1).map_or(0, |before| self.used[before].1);
         match &self.segments[start as usize..self.used[index].1 as usize] {
-            [] => Holders::All,
-            these => Holders::These(these),
+            [] => Bearers::All,
+            these => Bearers::These(these),
         }
     }
 }
@@ -255,12 +255,12 @@ mod tests {
             let written = write(&segments);
             let pieces: Vec<FilterPiece> =
                 written.iter().map(|bytes| FilterPiece::read(bytes, written.len(), count).unwrap()).collect();
-            let holders = |key| pieces[piece_of(key, pieces.len())].holders(key);
+            let bearers = |key| pieces[piece_of(key, pieces.len())].bearers(key);
             for (segment, keys) in segments.iter().enumerate() {
-                assert!(keys.iter().all(|&key| holders(key).contains(segment)));
+                assert!(keys.iter().all(|&key| bearers(key).contains(segment)));
             }
             let errors =
-                (1_000_000..1_001_000).filter(|&n| !matches!(holders(key(n)), Holders::These([]))).count();
+                (1_000_000..1_001_000).filter(|&n| !matches!(bearers(key(n)), Bearers::These([]))).count();
             assert!(errors < 300, "{errors} errors among {count} segments");
         }
     }

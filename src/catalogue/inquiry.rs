@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use hashbrown::HashMap;
 
 use super::clue::{Clue, Nodes, WantedValue};
-use super::filter::{self, Holders};
+use super::filter::{self, Bearers};
 use super::keys::{self, Key, Sought};
 use super::names;
 use super::run::Run;
@@ -194,7 +194,7 @@ impl<'r> Inquiry<'r> {
         let mut answer = self.silent(|coverage| coverage.names);
         for (segment, coverage) in self.run.coverage.iter().enumerate() {
             if coverage.rare_keys {
-                answer[segment] |= self.holders(nodes.key())?.contains(segment);
+                answer[segment] |= self.bearers(nodes.key())?.contains(segment);
             }
         }
         Ok(answer)
@@ -302,7 +302,7 @@ impl<'r> Inquiry<'r> {
                 return Ok(false);
             }
             if let (true, Some(key)) = (row.keyed, value.key) {
-                return Ok(self.holders(key)?.contains(found.segment));
+                return Ok(self.bearers(key)?.contains(found.segment));
             }
         }
         // A text holds its own words. But a JSON container's text runs its values together, and
@@ -320,18 +320,18 @@ impl<'r> Inquiry<'r> {
     fn mark_parts(&mut self, phrase: &str, answer: &mut [bool]) -> Result<()> {
         let coverage = &self.run.coverage;
         let sought = keys::sought(phrase);
-        let mut holders = Vec::new();
+        let mut bearers = Vec::new();
         for word in &sought {
             let mut may_have = self.silent(|coverage| coverage.joins);
             for (segment, maybe) in may_have.iter_mut().enumerate() {
                 *maybe = *maybe || self.may_have_words(segment, std::slice::from_ref(word))?;
             }
-            holders.push(may_have);
+            bearers.push(may_have);
         }
         let all_have_keys = sought.len() == words::split(phrase).count();
         let is_short = key::of(phrase).len() <= WORDY;
         for (segment, maybe) in answer.iter_mut().enumerate() {
-            let has_one = !all_have_keys || holders.iter().any(|holders| holders[segment]);
+            let has_one = !all_have_keys || bearers.iter().any(|bearers| bearers[segment]);
             // Only an open element can take a match over an edge.
             let is_joined = |later: usize| coverage.get(later).is_none_or(Coverage::may_inherit);
             let before = is_joined(segment).then(|| segment.wrapping_sub(1));
@@ -339,8 +339,8 @@ impl<'r> Inquiry<'r> {
             let neighbours = || before.into_iter().chain(after);
             let is_confined =
                 is_short && neighbours().all(|next| coverage.get(next).is_some_and(|next| next.wordy));
-            let is_near = |holders: &Vec<bool>| holders[segment] || neighbours().any(|next| holders[next]);
-            *maybe |= has_one && (!is_confined || holders.iter().all(is_near));
+            let is_near = |bearers: &Vec<bool>| bearers[segment] || neighbours().any(|next| bearers[next]);
+            *maybe |= has_one && (!is_confined || bearers.iter().all(is_near));
         }
         Ok(())
     }
@@ -349,22 +349,22 @@ impl<'r> Inquiry<'r> {
         let coverage = self.run.coverage[segment];
         for word in words {
             let covered = coverage.words && (coverage.digits || !word.digits);
-            if covered && !self.holders(word.key)?.contains(segment) {
+            if covered && !self.bearers(word.key)?.contains(segment) {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn holders(&mut self, key: Key) -> Result<Holders<'_>> {
+    fn bearers(&mut self, key: Key) -> Result<Bearers<'_>> {
         if self.run.filter.len() == 0 {
-            return Ok(Holders::These(&[]));
+            return Ok(Bearers::These(&[]));
         }
         let number = filter::piece_of(key, self.run.filter.len());
         if !self.filter.contains_key(&number) {
             self.filter.insert(number, self.run.filter_piece(number)?);
         }
-        Ok(self.filter[&number].holders(key))
+        Ok(self.filter[&number].bearers(key))
     }
 }
 

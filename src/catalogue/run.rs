@@ -74,7 +74,9 @@ impl RunWriter {
         self.key_count += summary.keys.len();
         self.keys.push(summary.keys);
         self.files.put_len(summary.files.len());
-        summary.files.iter().for_each(|name| self.files.put_bytes(name));
+        for name in summary.files.iter() {
+            self.files.put_bytes(name);
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -304,7 +306,7 @@ impl Claims {
     pub fn has_keys(&self, segment: usize, summary: &Summary) -> bool {
         summary.keys.iter().all(|&key| {
             let piece = self.filter.get(filter::piece_of(key, self.filter.len()));
-            piece.is_some_and(|piece| piece.holders(key).contains(segment))
+            piece.is_some_and(|piece| piece.bearers(key).contains(segment))
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::keys::Key;
 use crate::markup::text::to_utf8;
-use crate::structure::template::Name;
+use crate::structure::name::Name;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum NameSyntax {

@@ -254,7 +254,9 @@ impl WordKeys {
             self.pieces.drain(..useless);
             let shift = self.pieces[0].start;
             self.chain.drain(..shift);
-            self.pieces.iter_mut().for_each(|piece| piece.start -= shift);
+            for piece in self.pieces.iter_mut() {
+                piece.start -= shift;
+            }
         }
     }
 }

@@ -32,7 +32,8 @@ pub fn size(bytes: u64) -> String {
     let mut unit = None;
     for larger in ["KiB", "MiB", "GiB", "TiB"] {
         if value >= 1024.0 {
-            (value, unit) = (value / 1024.0, Some(larger));
+            value /= 1024.0;
+            unit = Some(larger);
         }
     }
     unit.map_or_else(|| format!("{bytes} B"), |unit| format!("{value:.1} {unit}"))

@@ -1,10 +1,14 @@
 //! (s,c)-dense codes: a code is any number of continuer bytes, then one of `s` stoppers.
 //! ETDC is the case s = 128.
 
+use std::ops::RangeInclusive;
+
 use super::cpu;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, ensure_count};
 
 pub(crate) const ETDC: u8 = 128;
+/// With these there is a stopper, and codes of each length outnumber the shorter ones.
+pub(crate) const USABLE_STOPPERS: RangeInclusive<u8> = 1..=254;
 
 /// The number of ranks that have a code of one byte, of two bytes, and so on.
 pub(crate) fn ranks_by_length(stoppers: u8) -> impl Iterator<Item = usize> {
@@ -18,12 +22,18 @@ pub(crate) fn best_stoppers(counts: &[u32]) -> u8 {
     for rank in (0..counts.len()).rev() {
         from_rank[rank] = from_rank[rank + 1] + u64::from(counts[rank]);
     }
+    // Each symbol takes a byte for every length whose first rank it has reached.
     let bytes = |stoppers: &u8| {
-        let firsts = ranks_by_length(*stoppers)
-            .scan(0usize, |first, ranks| Some(std::mem::replace(first, first.saturating_add(ranks))));
-        firsts.map_while(|first| from_rank.get(first)).sum::<u64>()
+        let mut bytes = 0;
+        let mut first = 0usize;
+        for ranks in ranks_by_length(*stoppers) {
+            let Some(symbols) = from_rank.get(first) else { break };
+            bytes += symbols;
+            first = first.saturating_add(ranks);
+        }
+        bytes
     };
-    (1..=254).rev().min_by_key(bytes).unwrap_or(ETDC)
+    USABLE_STOPPERS.rev().min_by_key(bytes).unwrap_or(ETDC)
 }
 
 fn each_byte_backwards(rank: u32, stoppers: u8, mut take: impl FnMut(u8)) {
@@ -92,7 +102,8 @@ pub(crate) fn decode(bytes: &[u8], stoppers: u8, count: usize) -> Result<Vec<u32
         |chunk: &[u8]| usize::from(chunk.iter().map(|&byte| u8::from(byte < stoppers)).sum::<u8>());
     let codes: usize = bytes.chunks(128).map(in_chunk).sum();
     let ended = bytes.last().is_none_or(|&byte| byte < stoppers);
-    ensure(codes == count && ended, "a page has the wrong number of codes")?;
+    ensure_count("codes in a page", count, codes)?;
+    ensure(ended, "a page ends within a code")?;
     let mut ranks = vec![0; count];
     let all_short = cpu::widest(
         #[inline(always)]

@@ -73,10 +73,8 @@ impl Huffman {
         for rank in ranks {
             let length = self.firsts.partition_point(|&(first, _)| first <= rank) - 1;
             let (first, code) = self.firsts[length];
-            bits.put(
-                ((code + (u64::from(rank - first) << (LONGEST - length))) as u32).reverse_bits(),
-                length as u32,
-            );
+            let code = code + (u64::from(rank - first) << (LONGEST - length));
+            bits.put((code as u32).reverse_bits(), length as u32);
         }
         bits.finish()
     }
@@ -95,7 +93,8 @@ impl Huffman {
             ranks.push(rank.wrapping_add(((code - first) >> (LONGEST - length)) as u32));
             bits.skip(length as u32);
         }
-        bits.finish().map(|()| ranks)
+        bits.finish()?;
+        Ok(ranks)
     }
 }
 

@@ -2,26 +2,30 @@
 
 use super::bits::{BitReader, BitWriter};
 use super::pack;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure_count};
 use crate::wire::{Put, Wire};
 
 /// Numbers below this are their own token.
 const DIRECT: u64 = 64;
+/// Beyond those there are four tokens an octave, and from this number and its token on, two.
+const COARSE: u64 = 1 << 38;
+const FIRST_COARSE: u32 = 192;
+const TOKENS: u32 = 244;
+/// A token is its number's top bits, its octave's tokens times the bits left out, and this.
+const FINE_BASE: u32 = 44;
+const COARSE_BASE: u32 = 116;
 
 /// A number's token, and how many of its low bits the token leaves out.
 #[inline]
 pub(crate) fn token(number: u64) -> (u8, u32) {
-    match number {
-        ..DIRECT => (number as u8, 0),
-        // Four tokens an octave up to 2^38, and two from there on.
-        _ if number < 1 << 38 => {
-            let low = number.ilog2() - 2;
-            ((44 + 4 * low + (number >> low) as u32) as u8, low)
-        }
-        _ => {
-            let low = number.ilog2() - 1;
-            ((116 + 2 * low + (number >> low) as u32) as u8, low)
-        }
+    if number < DIRECT {
+        (number as u8, 0)
+    } else if number < COARSE {
+        let low = number.ilog2() - 2;
+        ((FINE_BASE + 4 * low + (number >> low) as u32) as u8, low)
+    } else {
+        let low = number.ilog2() - 1;
+        ((COARSE_BASE + 2 * low + (number >> low) as u32) as u8, low)
     }
 }
 
@@ -29,13 +33,16 @@ pub(crate) fn token(number: u64) -> (u8, u32) {
 static STARTS: [(u64, u32); 256] = {
     let mut table = [(0, 0); 256];
     let mut token = 0u32;
-    while token < 244 {
-        let (top, low) = match token {
-            ..64 => (token, 0),
-            64..192 => (4 + token % 4, token / 4 - 12),
-            _ => (2 + token % 2, token / 2 - 59),
+    while token < TOKENS {
+        table[token as usize] = if token < DIRECT as u32 {
+            (token as u64, 0)
+        } else if token < FIRST_COARSE {
+            let low = (token - FINE_BASE) / 4 - 1;
+            ((4 + token as u64 % 4) << low, low)
+        } else {
+            let low = (token - COARSE_BASE) / 2 - 1;
+            ((2 + token as u64 % 2) << low, low)
         };
-        table[token as usize] = ((top as u64) << low, low);
         token += 1;
     }
     table
@@ -63,14 +70,15 @@ pub(crate) fn write(
 
 pub(crate) fn read(wire: &mut Wire, count: usize) -> Result<Vec<u64>> {
     let tokens = pack::unpack(wire.bytes()?, count, &[])?;
-    ensure(tokens.len() == count, "a list of numbers is too short")?;
+    ensure_count("numbers in a list", count, tokens.len())?;
     let mut bits = BitReader::new(wire.bytes()?);
     let join = |&token: &u8| match STARTS[usize::from(token)] {
         (start, count @ ..=56) => start | bits.take(count),
         (start, count) => start | bits.take(32) | bits.take(count - 32) << 32,
     };
     let numbers = tokens.iter().map(join).collect();
-    bits.finish().map(|()| numbers)
+    bits.finish()?;
+    Ok(numbers)
 }
 
 #[cfg(test)]

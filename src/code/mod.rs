@@ -7,6 +7,7 @@ pub(crate) mod ans;
 pub(crate) mod bits;
 pub(crate) mod cpu;
 pub(crate) mod dense;
+pub(crate) mod entropy;
 pub(crate) mod huffman;
 pub(crate) mod integers;
 pub(crate) mod pack;

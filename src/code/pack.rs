@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use zstd::zstd_safe::{CCtx, DCtx};
 
 use super::{ans, ppm};
-use crate::error::{Result, damaged, ensure, unknown};
+use crate::error::{Result, damaged, ensure, ensure_count, too_large, unknown};
 use crate::wire::{Put, Wire};
 use crate::{mixer, transform};
 
@@ -167,6 +167,9 @@ pub(crate) fn unpack(pack: &[u8], limit: usize, primers: &[Vec<u8>]) -> Result<V
             transform::decode_alone(&coded, length).ok_or_else(|| damaged("transformed text is corrupt"))?
         }
     };
-    ensure(data.len() == length && length <= limit, "a pack has the wrong length")?;
+    if length > limit {
+        return Err(too_large("the length of a pack", length as u64, limit));
+    }
+    ensure_count("bytes in a pack", length, data.len())?;
     Ok(data)
 }

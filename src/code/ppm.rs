@@ -1,15 +1,22 @@
 //! PPMd variant I, with priming and with cut streams reported.
 
 use std::io::{self, Read, Write};
+use std::ops::RangeInclusive;
 
 use ppmd_rust::{Ppmd8Decoder, Ppmd8Encoder, RestoreMethod};
 
 use crate::error::{Result, damaged, ensure};
 use crate::limits;
 
-/// The model's memory. The crate zeroes all of it up front, so it is sized by the input.
+/// The orders that the format allows.
+const ORDERS: RangeInclusive<u8> = 2..=16;
+const LEAST_MEMORY: usize = 1 << 17;
+
+/// The model's memory. The crate zeroes all of it up front, so it is sized by the input. A model
+/// restarts when that is full, so this rule is part of the format.
 fn memory(length: usize, order: u8) -> u32 {
-    length.saturating_mul(12 + 2 * usize::from(order)).saturating_add(1 << 17).min(limits::PPM_MEMORY) as u32
+    let for_each_byte = 12 + 2 * usize::from(order);
+    length.saturating_mul(for_each_byte).saturating_add(LEAST_MEMORY).min(limits::PPM_MEMORY) as u32
 }
 
 /// An encoder that has learnt `primer`. What it has written so far is final, since this range
@@ -33,7 +40,7 @@ pub(crate) fn encode(data: &[u8], order: u8, primer: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn decode(coded: &[u8], length: usize, order: u8, primer: &[u8]) -> Result<Vec<u8>> {
-    ensure((2..=16).contains(&order), "a PPM order is out of range")?;
+    ensure(ORDERS.contains(&order), "a PPM order is out of range")?;
     let known = if primer.is_empty() { Vec::new() } else { primed(primer, length, order).into_inner() };
     let input = [&known, coded].concat();
     let broken = || damaged("a PPM stream is cut or corrupt");

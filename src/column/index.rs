@@ -7,7 +7,7 @@ use crate::index::hashed::Hashed;
 use crate::index::joins::Joins;
 use crate::index::{GROUPS, JOINS, LEXICONS};
 use crate::model::values::Values;
-use crate::structure::template::Tables;
+use crate::structure::tables::Tables;
 
 impl Columns {
     /// Reads a trailing field of the directory, if it is part of the index.
@@ -61,10 +61,7 @@ impl Columns {
     fn check_joins(&self, joins: &Joins, tables: &Tables, events: &[u32]) -> Result<()> {
         let mut taken = vec![0u64; self.len()];
         for &event in events {
-            tables.templates[event as usize]
-                .columns
-                .iter()
-                .for_each(|&column| taken[usize::from(column)] += 1);
+            tables.templates[event as usize].columns.iter().for_each(|&column| taken[column.index()] += 1);
         }
         let mut values = Values::new(self.store.limit);
         let mut firsts = Vec::new();

@@ -5,7 +5,7 @@ use crate::markup::entities::Entities;
 use crate::markup::text::{Reading, TextDecoder};
 use crate::markup::words::{Class, class};
 use crate::model::key::{self, SOFT_HYPHEN};
-use crate::structure::template::Tables;
+use crate::structure::tables::Tables;
 
 /// A soft hyphen counts, because a search may ignore it.
 fn is_in_word(character: char) -> bool {
@@ -105,13 +105,13 @@ pub(crate) fn find<'a>(
         match leads[event as usize] {
             Some((Some(literal), reading)) => finder.add(None, literal, reading),
             Some((None, reading)) => {
-                let column = usize::from(columns[0]);
+                let column = columns[0].index();
                 finder.add(Some(column), value(column, used[column]), reading);
             }
             None => {}
         }
         for &column in columns {
-            used[usize::from(column)] += 1;
+            used[column.index()] += 1;
         }
     }
     // The next segment may go on with the last word, in a way that this one cannot know.

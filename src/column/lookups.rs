@@ -12,10 +12,10 @@ use crate::model::mark::{Demand, Mark};
 use crate::model::needles::Needles;
 use crate::model::scan::SymbolScanner;
 use crate::model::sequence::Sequence;
-use crate::model::trail::Trail;
+use crate::model::whereabouts::Whereabouts;
 
-/// A trail, and its scanner once a page has needed one.
-type Followed = (Trail, Option<SymbolScanner>);
+/// A whereabouts, and its scanner once a page has needed one.
+type Followed = (Whereabouts, Option<SymbolScanner>);
 
 /// It must always be given the same columns and needles.
 #[derive(Default)]
@@ -36,7 +36,7 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Whether an anchor can start in a value of a column that touches the next text, and go on there.
+    /// Whether a pivot can start in a value of a column that touches the next text, and go on there.
     pub fn may_split(self, column: usize) -> Result<bool> {
         // Joins are found without the entities.
         let Some(joins) = self.all.joins.as_ref().filter(|_| !self.entities) else { return Ok(true) };
@@ -50,11 +50,11 @@ impl<'a> Search<'a> {
         Lookup { needles: self.needles, vocabulary, store: &self.all.store, split, entities: self.entities }
     }
 
-    /// The rows of a group's index that tell where the anchors are, if any do.
+    /// The rows of a group's index that tell where the pivots are, if any do.
     fn rows(self, texts: &Texts, split: bool) -> Option<Vec<u32>> {
         // The index has whole words only.
         let index = texts.index.as_ref().filter(|_| !split)?;
-        index.rows(self.needles.anchors()?)
+        index.rows(self.needles.pivots()?)
     }
 
     /// For each page of a group, whether it may meet the demand.
@@ -141,11 +141,13 @@ impl<'a> Search<'a> {
     ) -> Result<()> {
         match &column.kind {
             ColumnBody::Words { lexicon, stream, first_page } => {
-                let Some((trail, _)) = lookups.trail(self, *lexicon, demand)? else { return Ok(()) };
+                let Some((whereabouts, _)) = lookups.whereabouts(self, *lexicon, demand)? else {
+                    return Ok(());
+                };
                 let own: Vec<usize> =
-                    (0..stream.paging.pages()).filter(|page| trail.pages[first_page + page]).collect();
+                    (0..stream.paging.pages()).filter(|page| whereabouts.pages[first_page + page]).collect();
                 if !own.is_empty() {
-                    pages.extend(trail.stored(&self.all.lexicons[*lexicon].0));
+                    pages.extend(whereabouts.stored(&self.all.lexicons[*lexicon].0));
                     pages.extend(stream.stored(own.into_iter()));
                 }
             }
@@ -163,13 +165,13 @@ impl<'a> Search<'a> {
 
 impl Lookups {
     /// Where in a lexicon a demand can be met, and room for the scanner that looks there.
-    pub(super) fn trail(
+    pub(super) fn whereabouts(
         &mut self,
         search: Search,
         lexicon: usize,
         demand: Demand,
     ) -> Result<Option<&mut Followed>> {
-        let trail = match self.trails.entry((lexicon, demand)) {
+        let whereabouts = match self.trails.entry((lexicon, demand)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(vacant) => {
                 let found = match self.found.entry((lexicon, demand.split)) {
@@ -178,10 +180,11 @@ impl Lookups {
                         vacant.insert(search.lookup(lexicon, demand.split).words(search.threads)?)
                     }
                 };
-                let trail = Trail::new(&search.all.lexicons[lexicon].0, found, demand, &search.all.store)?;
-                vacant.insert(trail.map(|trail| (trail, None)))
+                let whereabouts =
+                    Whereabouts::new(&search.all.lexicons[lexicon].0, found, demand, &search.all.store)?;
+                vacant.insert(whereabouts.map(|whereabouts| (whereabouts, None)))
             }
         };
-        Ok(trail.as_mut())
+        Ok(whereabouts.as_mut())
     }
 }

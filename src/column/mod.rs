@@ -12,7 +12,7 @@ pub(crate) mod lookups;
 pub(crate) mod numbers;
 mod pages;
 mod reader;
-pub(crate) mod runs;
+pub(crate) mod replays;
 pub(crate) mod select;
 pub(crate) mod texts;
 mod walk;
@@ -41,7 +41,7 @@ pub(crate) enum Coding {
     Copy = 4,
     Map = 5,
     Reference = 6,
-    TableWithRuns = 7,
+    TableWithReplays = 7,
 }
 
 impl Coding {
@@ -54,7 +54,7 @@ impl Coding {
             4 => Coding::Copy,
             5 => Coding::Map,
             6 => Coding::Reference,
-            7 => Coding::TableWithRuns,
+            7 => Coding::TableWithReplays,
             other => return Err(unknown("column coding", other)),
         })
     }
@@ -96,8 +96,8 @@ struct EntryTable {
     indexes: Sequence,
     /// The entries used before each page.
     used: Vec<u32>,
-    /// Its indexes are those of [`runs`].
-    has_runs: bool,
+    /// Its indexes are those of [`replays`].
+    has_replays: bool,
 }
 
 /// Values predicted from another column. Step 0 takes the next of the `misses`; any other
@@ -212,8 +212,8 @@ impl Columns {
                 let numbers = Numbers::read(directory)?;
                 (numbers.paging.units(), ColumnBody::Numbers(Box::new(numbers), Box::new(inner(directory)?)))
             }
-            coding @ (Coding::Table | Coding::TableWithRuns) => {
-                let has_runs = coding == Coding::TableWithRuns;
+            coding @ (Coding::Table | Coding::TableWithReplays) => {
+                let has_replays = coding == Coding::TableWithReplays;
                 let indexes = Sequence::read(directory)?;
                 let used = running(directory, indexes.paging().pages())?;
                 (
@@ -222,7 +222,7 @@ impl Columns {
                         entries: entries(directory)?,
                         indexes,
                         used,
-                        has_runs,
+                        has_replays,
                     })),
                 )
             }
@@ -275,8 +275,8 @@ impl Columns {
                 format!("numbers and {}", inner(others)?)
             }
             ColumnBody::Numbers(_, others) => inner(others).map(|_| "numbers".into())?,
-            ColumnBody::Table(table) if table.has_runs => {
-                format!("runs in a table of {}", inner(&table.entries.column)?)
+            ColumnBody::Table(table) if table.has_replays => {
+                format!("replays in a table of {}", inner(&table.entries.column)?)
             }
             ColumnBody::Table(table) => format!("table of {}", inner(&table.entries.column)?),
             ColumnBody::Link(link) => {

@@ -1,6 +1,6 @@
-//! Ids, decimals and timestamps, as a shape and an integer.
+//! Ids, decimals and timestamps, as a form and an integer.
 //!
-//! A shape is the text around a value's runs of digits. The runs are the digits of one integer
+//! A form is the text around a value's runs of digits. The runs are the digits of one integer
 //! in mixed radix, so a clock's minutes count to 60 without the format knowing of clocks.
 
 use super::digits;
@@ -11,9 +11,9 @@ use crate::model::stream::Paging;
 use crate::model::values::Buffer;
 use crate::wire::{Put, Wire, unzigzag};
 
-pub(crate) const MOST_SHAPES: usize = 255;
+pub(crate) const MOST_FORMS: usize = 255;
 pub(crate) const MOST_FIELDS: usize = 12;
-/// In bytes, of a value and so of each piece of its shape.
+/// In bytes, of a value and so of each piece of its form.
 pub(crate) const LONGEST: usize = 96;
 
 #[derive(Clone)]
@@ -39,7 +39,7 @@ impl DigitField {
     }
 }
 
-/// How an integer relates to the one before it with the same shape.
+/// How an integer relates to the one before it with the same form.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum NumberStep {
     Absolute,
@@ -53,27 +53,29 @@ impl NumberStep {
 }
 
 #[derive(Clone)]
-pub(crate) struct NumberShape {
+pub(crate) struct NumberForm {
     pub fields: Vec<DigitField>,
     pub suffix: Vec<u8>,
     pub step: NumberStep,
 }
 
-impl NumberShape {
+impl NumberForm {
     pub fn write(&self, out: &mut impl Put) {
         out.put_len(self.fields.len());
         for field in &self.fields {
             out.put_bytes(&field.prefix);
-            [field.width as u64, field.least, field.radix].into_iter().for_each(|number| out.put(number));
+            out.put_len(field.width);
+            out.put(field.least);
+            out.put(field.radix);
         }
         out.put_bytes(&self.suffix);
         out.put(self.step as u64);
     }
 
-    fn read(wire: &mut Wire) -> Result<NumberShape> {
+    fn read(wire: &mut Wire) -> Result<NumberForm> {
         let text = |wire: &mut Wire| {
             wire.bytes()
-                .and_then(|text| ensure(text.len() <= LONGEST, "a shape is too long").map(|()| text.to_vec()))
+                .and_then(|text| ensure(text.len() <= LONGEST, "a form is too long").map(|()| text.to_vec()))
         };
         let fields = wire.list(|wire| {
             Ok(DigitField {
@@ -85,9 +87,9 @@ impl NumberShape {
         })?;
         ensure(
             fields.len() <= MOST_FIELDS && fields.iter().all(|field| field.radix > 0),
-            "a bad number shape",
+            "a bad number form",
         )?;
-        Ok(NumberShape { fields, suffix: text(wire)?, step: NumberStep::ALL[wire.up_to(2)?] })
+        Ok(NumberForm { fields, suffix: text(wire)?, step: NumberStep::ALL[wire.up_to(2)?] })
     }
 
     #[inline]
@@ -110,7 +112,7 @@ impl NumberShape {
         }
     }
 
-    /// The only integer that this shape could spell as `text`.
+    /// The only integer that this form could spell as `text`.
     pub fn integer_of(&self, mut text: &[u8]) -> Option<u64> {
         let mut integer = 0u64;
         for field in &self.fields {
@@ -124,7 +126,7 @@ impl NumberShape {
 }
 
 pub(crate) struct NumberPage {
-    /// Values without a shape before this page. They are in another column.
+    /// Values without a form before this page. They are in another column.
     pub others: u32,
     pub least: u64,
     pub greatest: u64,
@@ -132,19 +134,19 @@ pub(crate) struct NumberPage {
 }
 
 pub(crate) struct Numbers {
-    pub shapes: Vec<NumberShape>,
+    pub forms: Vec<NumberForm>,
     pub paging: Paging,
     pub pages: Vec<NumberPage>,
 }
 
-/// For each value: its shape's number and its integer or, with the number after the last
-/// shape's, its place among the others.
+/// For each value: its form's number and its integer or, with the number after the last
+/// form's, its place among the others.
 pub(crate) type Decoded = Vec<(u8, u64)>;
 
 impl Numbers {
     pub fn read(directory: &mut Directory) -> Result<Numbers> {
-        let shapes = directory.list(|directory| NumberShape::read(directory))?;
-        ensure(shapes.len() <= MOST_SHAPES, "too many number shapes")?;
+        let forms = directory.list(|directory| NumberForm::read(directory))?;
+        ensure(forms.len() <= MOST_FORMS, "too many number forms")?;
         let mut paging = Paging::default();
         let mut others = 0;
         let pages = directory.list(|directory| {
@@ -158,7 +160,7 @@ impl Numbers {
                 page: directory.page()?,
             })
         })?;
-        Ok(Numbers { shapes, paging, pages })
+        Ok(Numbers { forms, paging, pages })
     }
 
     pub fn page(&self, number: usize, store: &Store) -> Result<Decoded> {
@@ -166,28 +168,29 @@ impl Numbers {
         let count = self.paging.range(number).len();
         let bytes = store.read(&page.page)?;
         let mut wire = Wire(&bytes);
-        let shapes = match wire.bytes()? {
+        let forms = match wire.bytes()? {
             [] => vec![0; count],
             packed => crate::code::pack::unpack(packed, count, &[])?,
         };
-        ensure(shapes.len() == count, "a page has the wrong number of values")?;
-        let shaped = shapes.iter().filter(|&&shape| usize::from(shape) < self.shapes.len()).count();
-        let mut coded = integers::read(&mut wire, shaped)?.into_iter();
-        let (mut latest, mut other) = ([0u64; 256], u64::from(page.others));
+        ensure(forms.len() == count, "a page has the wrong number of values")?;
+        let formed = forms.iter().filter(|&&form| usize::from(form) < self.forms.len()).count();
+        let mut coded = integers::read(&mut wire, formed)?.into_iter();
+        let mut latest = [0u64; 256];
+        let mut other = u64::from(page.others);
         let decode = |number: u8| {
-            let Some(shape) = self.shapes.get(usize::from(number)) else {
+            let Some(form) = self.forms.get(usize::from(number)) else {
                 other += 1;
                 return (number, other - 1);
             };
             let coded = coded.next().unwrap_or(0);
             let latest = &mut latest[usize::from(number)];
-            *latest = match shape.step {
+            *latest = match form.step {
                 NumberStep::Absolute => coded,
                 NumberStep::Signed => latest.wrapping_add_signed(unzigzag(coded)),
                 NumberStep::Rising => latest.wrapping_add(coded),
             };
             (number, *latest)
         };
-        Ok(shapes.into_iter().map(decode).collect())
+        Ok(forms.into_iter().map(decode).collect())
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::numbers::{Decoded, Numbers};
 use super::pages::PageCache;
-use super::runs;
+use super::replays;
 use super::{Column, ColumnBody, Columns, Entries, EntryTable, Link, Moves};
 use crate::code::page::Store;
 use crate::error::{Result, damaged, ensure};
@@ -87,13 +87,13 @@ impl Reader {
         out: &mut Values,
     ) -> Result<()> {
         for (page, within) in numbers.paging.cover(range) {
-            for &(shape, integer) in &self
+            for &(form, integer) in &self
                 .numbers
                 .get(&column.in_use, page, self.scattered, || numbers.page(page, &all.store))?[within]
             {
-                match numbers.shapes.get(usize::from(shape)) {
-                    Some(shape) => {
-                        shape.spell(integer, &mut out.text);
+                match numbers.forms.get(usize::from(form)) {
+                    Some(form) => {
+                        form.spell(integer, &mut out.text);
                         out.end_value();
                     }
                     None => {
@@ -173,8 +173,8 @@ impl EntryTable {
         let mut indexes = self.indexes.page(page, store)?;
         let mut next = self.used[page];
         let mut highest = 0;
-        if self.has_runs {
-            runs::to_plain(&mut indexes);
+        if self.has_replays {
+            replays::to_plain(&mut indexes);
         }
         for index in &mut indexes {
             let fresh = u32::from(*index == 0);

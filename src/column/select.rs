@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::lookups::{Lookups, Search};
-use super::numbers::{NumberShape, Numbers};
+use super::numbers::{NumberForm, Numbers};
 use super::reader::MISS;
 use super::texts::Texts;
 use super::{Column, ColumnBody, Columns, EntryTable, Link, Moves};
@@ -63,7 +63,7 @@ pub(crate) struct Selector<'a> {
     pub threads: usize,
 }
 
-/// Which integers of a number shape can pass.
+/// Which integers of a number form can pass.
 #[derive(Clone, Copy)]
 enum Passing {
     None,
@@ -81,17 +81,17 @@ impl Passing {
     }
 
     /// For values that must be the text `exact`, or else lie in `range`, if either is given.
-    fn of(shape: &NumberShape, exact: Option<&str>, range: Option<&RangeInclusive<f64>>) -> Option<Passing> {
-        let Some(text) = exact else { return range.map(|range| Passing::in_range(shape, range)) };
-        Some(shape.integer_of(text.as_bytes()).map_or(Passing::None, |only| Passing::Between(only, only)))
+    fn of(form: &NumberForm, exact: Option<&str>, range: Option<&RangeInclusive<f64>>) -> Option<Passing> {
+        let Some(text) = exact else { return range.map(|range| Passing::in_range(form, range)) };
+        Some(form.integer_of(text.as_bytes()).map_or(Passing::None, |only| Passing::Between(only, only)))
     }
 
-    /// For a shape whose values must spell a number within `range`.
-    fn in_range(shape: &NumberShape, range: &RangeInclusive<f64>) -> Passing {
+    /// For a form whose values must spell a number within `range`.
+    fn in_range(form: &NumberForm, range: &RangeInclusive<f64>) -> Passing {
         /// Beyond this, a text and the number that it is read as may differ.
         const EXACT: f64 = (1u64 << 53) as f64;
-        match &shape.fields[..] {
-            [digits] if digits.prefix.is_empty() && shape.suffix.is_empty() => {
+        match &form.fields[..] {
+            [digits] if digits.prefix.is_empty() && form.suffix.is_empty() => {
                 // Casts saturate, which is right at both ends.
                 let least = range.start().min(EXACT) as u64;
                 let greatest = if *range.end() < EXACT { *range.end() as u64 } else { u64::MAX };
@@ -121,12 +121,12 @@ impl Columns {
         let mut pages = Vec::new();
         self.walk_with_source(column, &mut |part| {
             let ColumnBody::Numbers(numbers, others) = &part.kind else { return };
-            // No index tells which of the values that fit no shape are in a range, so all are spelt.
+            // No index tells which of the values that fit no form are in a range, so all are spelt.
             if range.is_some() {
                 pages.extend(self.pages_of(std::iter::once((&**others, 0..others.count))));
             }
             let passing: Vec<Passing> =
-                numbers.shapes.iter().filter_map(|shape| Passing::of(shape, exact, range)).collect();
+                numbers.forms.iter().filter_map(|form| Passing::of(form, exact, range)).collect();
             for page in &numbers.pages {
                 if passing.iter().any(|passing| passing.admits(page.least..=page.greatest)) {
                     pages.push(&page.page);
@@ -195,18 +195,19 @@ impl Selector<'_> {
         let lexicon = &self.all.lexicons[number].0;
         let store = &self.all.store;
         let test = self.test;
-        let Some((trail, scanner)) = self.lookups.trail(words.search, number, words.demand)? else {
+        let Some((whereabouts, scanner)) = self.lookups.whereabouts(words.search, number, words.demand)?
+        else {
             return Ok(Vec::new());
         };
         let pages = stream.paging.cover(range).map(|(page, _)| page);
-        let pages: Vec<usize> = pages.filter(|page| trail.pages[first_page + page]).collect();
+        let pages: Vec<usize> = pages.filter(|page| whereabouts.pages[first_page + page]).collect();
         if pages.is_empty() {
             return Ok(Vec::new());
         }
         store.prefetch(stream.stored(pages.iter().copied()))?;
         let scanner = match scanner {
             Some(scanner) => &*scanner,
-            None => scanner.insert(SymbolScanner::new(lexicon, trail, store)?),
+            None => scanner.insert(SymbolScanner::new(lexicon, whereabouts, store)?),
         };
         each_page(&pages, self.threads, |number, hits| {
             let Scanned { values, page } = scanner.scan(lexicon, stream, number, store)?;
@@ -247,13 +248,13 @@ impl Selector<'_> {
         })
     }
 
-    fn passing(&self, shape: &NumberShape) -> Passing {
-        if let Some(passing) = Passing::of(shape, self.exact, self.numbers) {
+    fn passing(&self, form: &NumberForm) -> Passing {
+        if let Some(passing) = Passing::of(form, self.exact, self.numbers) {
             return passing;
         }
         let Some(RequiredWords { search, demand, .. }) = self.words else { return Passing::ANY };
         let alphabet: Vec<u8> =
-            shape.fields.iter().flat_map(|field| &field.prefix).chain(&shape.suffix).copied().collect();
+            form.fields.iter().flat_map(|field| &field.prefix).chain(&form.suffix).copied().collect();
         // Stray bytes read as characters that this cannot tell.
         let fits =
             str::from_utf8(&alphabet).map_or(true, |alphabet| search.needles.fit(alphabet, demand.split));
@@ -264,7 +265,7 @@ impl Selector<'_> {
         let others = self.whole(others)?;
         let store = &self.all.store;
         let test = self.test;
-        let passing: Vec<Passing> = numbers.shapes.iter().map(|shape| self.passing(shape)).collect();
+        let passing: Vec<Passing> = numbers.forms.iter().map(|form| self.passing(form)).collect();
         let may_pass = |&number: &usize| {
             let page = &numbers.pages[number];
             let next = numbers.pages.get(number + 1).map_or(u32::MAX, |next| next.others);
@@ -276,11 +277,11 @@ impl Selector<'_> {
         each_page(&pages, self.threads, |number, hits| {
             let mut spelt = Values::new(store.limit);
             let mut scratch = Scratch::default();
-            for (value, (shape, integer)) in numbers.paging.range(number).zip(numbers.page(number, store)?) {
-                let verdict = match passing.get(usize::from(shape)) {
+            for (value, (form, integer)) in numbers.paging.range(number).zip(numbers.page(number, store)?) {
+                let verdict = match passing.get(usize::from(form)) {
                     Some(passing) if passing.admits(integer..=integer) => {
                         spelt.clear();
-                        numbers.shapes[usize::from(shape)].spell(integer, &mut spelt.text);
+                        numbers.forms[usize::from(form)].spell(integer, &mut spelt.text);
                         test(spelt.text.as_slice(), &mut scratch)
                     }
                     Some(_) => Verdict::No,
@@ -367,6 +368,8 @@ fn any_within(hits: &[Hit], values: Range<u32>) -> bool {
 
 fn by_value(hits: &[Hit], count: u32) -> Vec<Verdict> {
     let mut verdicts = vec![Verdict::No; count as usize];
-    hits.iter().for_each(|hit| verdicts[hit.value as usize] = hit.verdict);
+    for hit in hits.iter() {
+        verdicts[hit.value as usize] = hit.verdict;
+    }
     verdicts
 }

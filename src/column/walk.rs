@@ -34,7 +34,9 @@ impl Column {
     /// Visits it and every column inside it, in the order of the directory.
     pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Column)) {
         visit(self);
-        self.inner().into_iter().for_each(|inner| inner.walk(visit));
+        for inner in self.inner() {
+            inner.walk(visit);
+        }
     }
 }
 

@@ -6,9 +6,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::archive::access::Archive;
 use crate::archive::describe::findings;
 use crate::archive::frame::{FrameKind, Header};
-use crate::archive::index::Archive;
 use crate::archive::segment::Stored;
 use crate::catalogue::root::{ListedRun, Root};
 use crate::catalogue::run::{FrameRecord, MOST_SEGMENTS, Run, RunWriter};

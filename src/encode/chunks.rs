@@ -53,7 +53,9 @@ pub(super) fn classes(
 fn write_spreads(class_of: &[u8], sizes: &[u32], table: &mut Vec<u8>) {
     let count = |chunk: &[u8]| {
         let mut counts = [0u32; 256];
-        chunk.iter().for_each(|&class| counts[usize::from(class)] += 1);
+        for &class in chunk.iter() {
+            counts[usize::from(class)] += 1;
+        }
         counts
     };
     let counts: Vec<[u32; 256]> = class_of.chunks(CLASS_CHUNK).map(count).collect();
@@ -64,7 +66,9 @@ fn write_spreads(class_of: &[u8], sizes: &[u32], table: &mut Vec<u8>) {
         let end = counts.iter().rposition(|counts| counts[class] > 0).map_or(0, |last| last + 1);
         table.put_len(first);
         table.put_len(end - first);
-        counts[first..end].iter().for_each(|counts| table.put_u32(counts[class]));
+        for counts in counts[first..end].iter() {
+            table.put_u32(counts[class]);
+        }
     }
 }
 

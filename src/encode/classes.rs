@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::code::bits::log2;
+use crate::code::entropy::log2;
 use crate::code::ranked::{DISTANCES, MOST_CLASSES};
 use crate::code::{dense, huffman};
 use crate::model::codebook::UNCODED;

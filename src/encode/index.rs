@@ -7,7 +7,7 @@ use crate::code::pack::Primer;
 use crate::code::page::Sink;
 use crate::column::joining;
 use crate::index::joins::{self, ByColumn};
-use crate::index::occurrences::{Collector, Occurrences};
+use crate::index::occurrences::{OccurrenceBuilder, Occurrences};
 use crate::index::postings::{self, List};
 use crate::index::{GROUPS, JOINS, LEXICONS};
 use crate::model::chunked::RULE_CHUNK;
@@ -15,7 +15,7 @@ use crate::model::codebook::Phrases;
 use crate::model::places;
 use crate::options::Options;
 use crate::structure::route::RawColumn;
-use crate::structure::template::Tables;
+use crate::structure::tables::Tables;
 use crate::wire::Put;
 
 /// From what size on each part of the index pays, and how exact it is.
@@ -99,11 +99,11 @@ pub(super) fn in_pages(text: &SymbolText, options: &Options) -> Option<Occurrenc
     if as_published || text.symbols.len() < 2 * thresholds(options).tokens {
         return None;
     }
-    let mut collector = Collector::new(text.terminals as usize);
+    let mut builder = OccurrenceBuilder::new(text.terminals as usize);
     for page in text.symbols.split_inclusive(|&symbol| symbol == BREAK) {
-        collector.add_place(&page[..page.len() - 1]);
+        builder.add_place(&page[..page.len() - 1]);
     }
-    Some(collector.finish())
+    Some(builder.finish())
 }
 
 /// Whether a word is like an initial, a page number or a year. Such words would fill much of the

@@ -6,9 +6,10 @@
 use hashbrown::HashMap;
 
 use super::intern::Interner;
-use crate::code::bits::entropy;
-use crate::structure::parser::{Parsed, Span};
-use crate::structure::template::{NameId, Step};
+use crate::code::entropy::entropy;
+use crate::structure::ids::NameId;
+use crate::structure::parsed::{Parsed, Span};
+use crate::structure::template::Placement;
 
 /// An attribute with more distinct values than this is data.
 pub(super) const DISTINCT: usize = 1024;
@@ -88,16 +89,16 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
         }
         by_shape.push((shape.lead.is_cut().into(), shape.cuts().count(), own));
     }
-    let of_step = |step: &Step| {
-        let (lead, cuts, own) = &by_shape[step.shape as usize];
+    let of_placement = |placement: &Placement| {
+        let (lead, cuts, own) = &by_shape[placement.shape.index()];
         (*lead, *cuts, &own[..])
     };
-    let by_step: Vec<(usize, usize, &[usize])> = parsed.steps.iter().map(of_step).collect();
+    let by_placement: Vec<(usize, usize, &[usize])> = parsed.placements.iter().map(of_placement).collect();
     let mut chosen = vec![0; parsed.values.len()];
     let mut attributes = Vec::with_capacity(parsed.values.len());
     let mut first = 0;
-    for &step in &parsed.events {
-        let (lead, cuts, own) = by_step[step as usize];
+    for &placement in &parsed.events {
+        let (lead, cuts, own) = by_placement[placement as usize];
         for (at, &census) in (first + lead..).zip(own) {
             let number = censuses[census].count(parsed.values[at], &parsed.text);
             if number > 0 {
@@ -114,8 +115,8 @@ pub(super) fn choose(parsed: &Parsed) -> Vec<u16> {
     let mut spent = vec![0.0; parsed.names.len()];
     let mut inlined = vec![false; censuses.len()];
     for (bits, census) in suitable {
-        spent[censuses[census].tag as usize] += bits;
-        inlined[census] = spent[censuses[census].tag as usize] <= BUDGET;
+        spent[censuses[census].tag.index()] += bits;
+        inlined[census] = spent[censuses[census].tag.index()] <= BUDGET;
     }
     for (at, census) in attributes {
         let number = &mut chosen[at as usize];

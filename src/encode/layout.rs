@@ -3,15 +3,18 @@
 use hashbrown::HashMap;
 
 use super::inline;
-use super::survey::{Goes, Numbering, Sketch, Survey, ValueContext};
+use super::survey::{Goes, Sketch, Survey, ValueContext};
 use super::tally::{RARE, ValueCounts};
 use crate::json;
 use crate::limits;
 use crate::markup::text::{Reading, to_utf8};
 use crate::options::{Contexts, Options};
-use crate::structure::parser::Parsed;
+use crate::structure::ids::{ColumnId, NameId, ShapeId};
+use crate::structure::numbering::Numbering;
+use crate::structure::parsed::Parsed;
 use crate::structure::route::{RawColumn, route};
-use crate::structure::template::{ColumnTraits, NO_NAME, NameId, Step, Tables, Template};
+use crate::structure::tables::{ColumnTraits, Tables};
+use crate::structure::template::{Placement, Template};
 
 /// The mean bytes of values that are taken for prose.
 const SENTENCE: usize = 32;
@@ -32,7 +35,7 @@ pub(super) struct Layout {
 /// Whether a JSON key's values do better in one column, whatever object they are in. An object's own
 /// key is often a name that someone chose, and says little. A sentence that repeats is then stored once.
 fn is_same_under_any_parent(context: &ValueContext, tally: &ValueCounts, parsed: &Parsed) -> bool {
-    let name = &parsed.names[context.place.name as usize];
+    let name = &parsed.names[context.place.name.index()];
     let has_key = context.reading == Reading::Json && !name.is_keyed() && name.bytes != json::ITEM;
     has_key && (tally.bytes >= SENTENCE * tally.count as usize || tally.bytes < FEW_UNDER_A_PARENT)
 }
@@ -45,7 +48,7 @@ fn assign<'a>(
     contexts: &[ValueContext<'a>],
     tallies: &[ValueCounts],
     may_inline: bool,
-) -> (Vec<Goes<u16>>, Vec<Owner<'a>>) {
+) -> (Vec<Goes<ColumnId>>, Vec<Owner<'a>>) {
     let constant = |tally: &ValueCounts| {
         tally.constant.filter(|span| {
             may_inline && tally.count >= CONSTANT_USES && span.length as usize <= inline::LONGEST
@@ -74,9 +77,10 @@ fn assign<'a>(
     let least = largest.get(limits::COLUMNS / 2).map_or(0, |size| size + 1).max(RARE);
     let mut columns = Numbering::default();
     let column = |(context, size): (ValueContext<'a>, usize)| {
-        columns.of(((size >= least).then_some(context), context.reading)) as u16
+        let owner = if size >= least { Some(context) } else { None };
+        ColumnId(columns.of((owner, context.reading)) as u16)
     };
-    let column_of: Vec<u16> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
+    let column_of: Vec<ColumnId> = numbering.into_list().into_iter().zip(sizes).map(column).collect();
     (
         groups.into_iter().map(|group| group.then(|group| Goes::To(column_of[group]))).collect(),
         columns.into_list(),
@@ -84,11 +88,11 @@ fn assign<'a>(
 }
 
 /// So many columns, each with room for the values of the contexts that go to it.
-fn empty_columns(targets: &[Goes<u16>], tallies: &[ValueCounts], count: usize) -> Vec<RawColumn> {
+fn empty_columns(targets: &[Goes<ColumnId>], tallies: &[ValueCounts], count: usize) -> Vec<RawColumn> {
     let mut sizes = vec![(0, 0); count];
     for (target, tally) in targets.iter().zip(tallies) {
         if let Goes::To(column) = *target {
-            let (values, bytes) = &mut sizes[usize::from(column)];
+            let (values, bytes) = &mut sizes[column.index()];
             *values += tally.count as usize;
             *bytes += tally.bytes;
         }
@@ -98,8 +102,8 @@ fn empty_columns(targets: &[Goes<u16>], tallies: &[ValueCounts], count: usize) -
 
 fn label(context: Option<ValueContext>, parsed: &Parsed, flavours: &[Vec<(&[u8], &[u8])>]) -> String {
     let Some(ValueContext { place, attribute, reading }) = context else { return "(rare contexts)".into() };
-    let name = |name: NameId| parsed.names[name as usize].label();
-    let mut label = if place.parent == NO_NAME {
+    let name = |name: NameId| parsed.names[name.index()].label();
+    let mut label = if place.parent == NameId::NONE {
         name(place.name).into()
     } else {
         format!("{}/{}", name(place.parent), name(place.name))
@@ -127,7 +131,7 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let mut contexts = survey.contexts.into_list();
     for (context, tally) in contexts.iter_mut().zip(&survey.tallies) {
         if is_same_under_any_parent(context, tally, parsed) {
-            context.place.parent = NO_NAME;
+            context.place.parent = NameId::NONE;
         }
     }
     let (targets, owners) = assign(&contexts, &survey.tallies, may_inline);
@@ -135,7 +139,7 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
     let mut shapes = Numbering::default();
     let mut templates = Numbering::default();
     let mut template = |sketch: &Sketch| {
-        let step = parsed.steps[sketch.step as usize];
+        let placement = parsed.placements[sketch.placement as usize];
         let mut held = Vec::new();
         let mut columns = Vec::new();
         for value in &sketch.values {
@@ -147,17 +151,21 @@ pub(super) fn lay_out(parsed: &Parsed, options: &Options) -> Layout {
                 Goes::Inline(span) => held.push(Some(span.of(&parsed.text))),
             }
         }
-        let shape = shapes.of(parsed.shapes[step.shape as usize].filled(&held));
-        templates.of((Template { step: Step { shape, ..step }, columns }, step.shape))
+        let shape = ShapeId(shapes.of(parsed.shapes[placement.shape.index()].filled(&held)));
+        templates.of((Template { placement: Placement { shape, ..placement }, columns }, placement.shape))
     };
     let template_of: Vec<u32> = survey.sketches.iter().map(&mut template).collect();
-    // In order of shape, so that the directory can give shapes as small steps.
+    // In order of shape, so that the directory can give shapes as small differences.
     let mut templates: Vec<_> = templates.into_list().into_iter().enumerate().collect();
-    templates.sort_by_key(|(_, (template, _))| template.step.shape);
+    templates.sort_by_key(|(_, (template, _))| template.placement.shape);
     let mut moved = vec![0; templates.len()];
-    templates.iter().zip(0..).for_each(|((old, _), new)| moved[*old] = new);
+    for ((old, _), new) in templates.iter().zip(0..) {
+        moved[*old] = new;
+    }
     let template_of: Vec<u32> = template_of.into_iter().map(|template| moved[template as usize]).collect();
-    events.iter_mut().for_each(|event| *event = template_of[*event as usize]);
+    for event in &mut events {
+        *event = template_of[*event as usize];
+    }
     let (templates, origins): (Vec<_>, Vec<_>) = templates.into_iter().map(|(_, template)| template).unzip();
 
     let columns = owners.iter().map(|&(_, reading)| ColumnTraits { reading, touches: false }).collect();

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 
 use super::plan::{ColumnPlan, Distinct, plan, plan_inner, write_increments};
 use super::sequence;
-use crate::code::bits::entropy;
+use crate::code::entropy::entropy;
 use crate::code::page::Sink;
 use crate::column::Coding;
 use crate::options::Options;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 use crate::structure::route::RawColumn;
 use crate::wire::Put;
 
@@ -46,16 +46,16 @@ const NEAR_BEST: f64 = 0.8;
 /// A reader holds a map whole, within the segment's limit, so it may be only so many times its column.
 const LARGEST_MAP: usize = 2;
 
-pub(super) struct Planned<'a> {
+pub(super) struct PlannedColumn<'a> {
     pub raw: &'a RawColumn,
     pub distinct: Distinct,
     pub plan: ColumnPlan,
 }
 
-impl<'a> Planned<'a> {
+impl<'a> PlannedColumn<'a> {
     pub fn new(raw: &'a RawColumn, options: &Options) -> Self {
         let distinct = Distinct::new(&raw.values, &raw.text);
-        Planned { plan: plan(&raw.values, &distinct, &raw.text, options), raw, distinct }
+        PlannedColumn { plan: plan(&raw.values, &distinct, &raw.text, options), raw, distinct }
     }
 
     fn len(&self) -> usize {
@@ -63,7 +63,7 @@ impl<'a> Planned<'a> {
     }
 
     #[inline]
-    fn equals(&self, index: usize, other: &Planned, at: usize) -> bool {
+    fn equals(&self, index: usize, other: &PlannedColumn, at: usize) -> bool {
         let own = self.raw.values[index].of(&self.raw.text);
         let theirs = other.raw.values[at].of(&other.raw.text);
         // The last byte settles most comparisons without a call.
@@ -96,7 +96,7 @@ struct Pairings {
 }
 
 struct LinkFinder<'a> {
-    columns: &'a [Planned<'a>],
+    columns: &'a [PlannedColumn<'a>],
 }
 
 impl LinkFinder<'_> {
@@ -292,7 +292,7 @@ fn choose(mut candidates: Vec<(f64, Candidate)>, columns: usize) -> Vec<Candidat
 }
 
 /// Replaces the plans of the columns that are smaller as links.
-pub(super) fn link(columns: &mut [Planned], options: &Options) {
+pub(super) fn link(columns: &mut [PlannedColumn], options: &Options) {
     let mut largest: Vec<usize> =
         (0..columns.len()).filter(|&column| columns[column].len() >= FEWEST_VALUES).collect();
     largest.sort_by_cached_key(|&column| std::cmp::Reverse(columns[column].plan.estimate()));

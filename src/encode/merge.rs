@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use priority_queue::PriorityQueue;
 
-use crate::code::bits::n_log_n;
+use crate::code::entropy::n_log_n;
 
 /// A group's savings are worked out again once it has grown by one part in so many.
 const GROWTH: u32 = 4;
@@ -192,7 +192,7 @@ pub(super) fn merge(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::bits::entropy;
+    use crate::code::entropy::entropy;
     use crate::testing::cases;
 
     const MOST: usize = 32;
@@ -224,7 +224,9 @@ mod tests {
             let counts = |group: usize| {
                 let mut counts = [0; 40];
                 let words = groups.list[group].members.iter().flat_map(|&member| lists[member]);
-                words.for_each(|&(word, count)| counts[word as usize] += count);
+                for &(word, count) in words {
+                    counts[word as usize] += count;
+                }
                 counts
             };
             let bits = |counts: [u32; 40]| {

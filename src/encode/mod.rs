@@ -23,7 +23,7 @@ mod packer;
 mod phrases;
 mod plan;
 mod references;
-mod runs;
+mod replays;
 mod segment;
 mod sequence;
 mod settings;

@@ -1,17 +1,17 @@
-//! Finds the shapes of a column of numbers, and codes it.
+//! Finds the forms of a column of numbers, and codes it.
 
 use hashbrown::HashMap;
 
-use crate::code::bits::entropy;
+use crate::code::entropy::entropy;
 use crate::code::integers;
 use crate::code::page::Sink;
 use crate::column::Coding;
-use crate::column::numbers::{DigitField, LONGEST, MOST_FIELDS, MOST_SHAPES, NumberShape, NumberStep};
+use crate::column::numbers::{DigitField, LONGEST, MOST_FIELDS, MOST_FORMS, NumberForm, NumberStep};
 use crate::options::Options;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 use crate::wire::{Put, zigzag};
 
-/// Fewer values cannot pay for shapes and a page's header.
+/// Fewer values cannot pay for forms and a page's header.
 const FEWEST_VALUES: usize = 16;
 /// Values that tell whether a column is worth classifying in full.
 const SAMPLE: usize = 256;
@@ -20,9 +20,9 @@ const STRETCH: usize = 1024;
 const STEP_SAMPLE: usize = 16 << 10;
 /// The most digits that always fit 64 bits.
 const MOST_DIGITS: usize = 19;
-/// Values that pay for a shape.
+/// Values that pay for a form.
 const USES: u32 = 6;
-/// In a skeleton, comes before the length of a fraction. No value with a shape has this byte.
+/// In a skeleton, comes before the length of a fraction. No value with a form has this byte.
 const DECIMALS_MARK: u8 = 0;
 const NONE: u32 = u32::MAX;
 
@@ -69,7 +69,7 @@ fn split(value: &[u8], skeleton: &mut Vec<u8>, runs: &mut Vec<DigitRun>) -> Opti
             at += 1;
         }
     }
-    // `4.5` and `4.25` are close only in shapes of their own, where a fraction has a fixed scale.
+    // `4.5` and `4.25` are close only in forms of their own, where a fraction has a fixed scale.
     if let [_, fraction] = runs[first..]
         && skeleton.ends_with(b"0.0")
     {
@@ -101,7 +101,7 @@ impl SkeletonGroup {
         }
     }
 
-    fn shape(&self) -> Option<NumberShape> {
+    fn form(&self) -> Option<NumberForm> {
         let text = self.skeleton.split(|&byte| byte == DECIMALS_MARK).next()?;
         let mut pieces = text.split(|&byte| byte == b'0').map(<[u8]>::to_vec);
         let field = |(&(width, least, greatest), prefix): (&(u8, u64, u64), _)| DigitField {
@@ -112,7 +112,7 @@ impl SkeletonGroup {
         };
         let fields: Vec<DigitField> = self.fields.iter().zip(pieces.by_ref()).map(field).collect();
         fields.iter().try_fold(1u64, |product, field| product.checked_mul(field.radix))?;
-        (self.count >= USES).then_some(NumberShape {
+        (self.count >= USES).then_some(NumberForm {
             fields,
             suffix: pieces.next()?,
             step: NumberStep::Absolute,
@@ -153,7 +153,9 @@ fn classify(
         let own = &runs[*first as usize..][..fields.len()];
         if own.iter().zip(fields).any(|(run, field)| run.padded && run.digits > field.0) {
             let mut widths = [0; MOST_FIELDS];
-            widths.iter_mut().zip(own).for_each(|(width, run)| *width = run.digits);
+            for (width, run) in widths.iter_mut().zip(own) {
+                *width = run.digits;
+            }
             families[*family as usize].count -= 1;
             *family = *padded.entry((*family, widths)).or_insert_with(|| {
                 families.push(SkeletonGroup::new(&families[*family as usize].skeleton, own.len()));
@@ -173,11 +175,11 @@ fn difference(step: NumberStep, latest: u64, integer: u64) -> u64 {
     }
 }
 
-/// Gives each shape the step under which its integers take the fewest bits.
-fn choose_steps(shapes: &mut [NumberShape], coded: &[(u8, u64)]) {
-    let mut tallies = vec![(0, [([0u32; 256], 0u64); 3]); shapes.len()];
-    for &(shape, integer) in coded.chunks(STRETCH).step_by(1 + coded.len() / STEP_SAMPLE).flatten() {
-        let Some((latest, tallies)) = tallies.get_mut(usize::from(shape)) else { continue };
+/// Gives each form the step under which its integers take the fewest bits.
+fn choose_steps(forms: &mut [NumberForm], coded: &[(u8, u64)]) {
+    let mut tallies = vec![(0, [([0u32; 256], 0u64); 3]); forms.len()];
+    for &(form, integer) in coded.chunks(STRETCH).step_by(1 + coded.len() / STEP_SAMPLE).flatten() {
+        let Some((latest, tallies)) = tallies.get_mut(usize::from(form)) else { continue };
         for (step, (tokens, bits)) in NumberStep::ALL.into_iter().zip(tallies) {
             let (token, low) = integers::token(difference(step, *latest, integer));
             tokens[usize::from(token)] += 1;
@@ -185,12 +187,12 @@ fn choose_steps(shapes: &mut [NumberShape], coded: &[(u8, u64)]) {
         }
         *latest = integer;
     }
-    for (shape, (_, tallies)) in shapes.iter_mut().zip(tallies) {
+    for (form, (_, tallies)) in forms.iter_mut().zip(tallies) {
         let costs = NumberStep::ALL
             .into_iter()
             .zip(tallies)
             .map(|(step, (tokens, bits))| (step, entropy(tokens) as u64 + bits));
-        shape.step = costs.min_by_key(|&(_, bits)| bits).map_or(NumberStep::Absolute, |(step, _)| step);
+        form.step = costs.min_by_key(|&(_, bits)| bits).map_or(NumberStep::Absolute, |(step, _)| step);
     }
 }
 
@@ -211,25 +213,26 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
     let mut families = Vec::new();
     let mut runs = Vec::new();
     let members = classify(values, text, &mut families, &mut runs);
-    let mut chosen: Vec<(usize, NumberShape)> =
-        families.iter().enumerate().filter_map(|(index, family)| Some((index, family.shape()?))).collect();
+    let mut chosen: Vec<(usize, NumberForm)> =
+        families.iter().enumerate().filter_map(|(index, family)| Some((index, family.form()?))).collect();
     chosen.sort_by_key(|(index, _)| std::cmp::Reverse(families[*index].count));
-    chosen.truncate(MOST_SHAPES);
-    let mut shape_of = vec![chosen.len() as u8; families.len()];
-    chosen.iter().zip(0..=u8::MAX).for_each(|((family, _), number)| shape_of[*family] = number);
-    let mut shapes: Vec<NumberShape> = chosen.into_iter().map(|(_, shape)| shape).collect();
+    chosen.truncate(MOST_FORMS);
+    let mut form_of = vec![chosen.len() as u8; families.len()];
+    for ((family, _), number) in chosen.iter().zip(0..=u8::MAX) {
+        form_of[*family] = number;
+    }
+    let mut forms: Vec<NumberForm> = chosen.into_iter().map(|(_, form)| form).collect();
 
     let mut others = Vec::new();
     let mut code = |(&(family, first), &span): (&(u32, u32), &Span)| {
-        let number = shape_of.get(family as usize).copied().unwrap_or(shapes.len() as u8);
-        let Some(shape) = shapes.get(usize::from(number)) else {
+        let number = form_of.get(family as usize).copied().unwrap_or(forms.len() as u8);
+        let Some(form) = forms.get(usize::from(number)) else {
             others.push(span);
             return (number, 0);
         };
         (
             number,
-            shape
-                .fields
+            form.fields
                 .iter()
                 .zip(&runs[first as usize..])
                 .fold(0, |integer, (field, run)| integer * field.radix + (run.value - field.least)),
@@ -239,41 +242,43 @@ pub(super) fn encode(values: &[Span], text: &[u8], options: &Options) -> Option<
     if 2 * others.len() > values.len() {
         return None;
     }
-    choose_steps(&mut shapes, &coded);
-    Some((write(&shapes, &coded, options), others))
+    choose_steps(&mut forms, &coded);
+    Some((write(&forms, &coded, options), others))
 }
 
-fn write(shapes: &[NumberShape], coded: &[(u8, u64)], options: &Options) -> Sink {
+fn write(forms: &[NumberForm], coded: &[(u8, u64)], options: &Options) -> Sink {
     let mut sink = Sink::default();
     sink.put(Coding::Numbers.into());
-    sink.put_len(shapes.len());
-    shapes.iter().for_each(|shape| shape.write(&mut sink));
+    sink.put_len(forms.len());
+    for form in forms.iter() {
+        form.write(&mut sink);
+    }
     let pages = coded.chunks(options.settings().number_page);
     sink.put_len(pages.len());
     let mut others = 0;
     for page in pages {
-        let shaped = || page.iter().filter(|(shape, _)| usize::from(*shape) < shapes.len());
-        let least = shaped().map(|&(_, integer)| integer).min().unwrap_or(0);
+        let formed = || page.iter().filter(|(form, _)| usize::from(*form) < forms.len());
+        let least = formed().map(|&(_, integer)| integer).min().unwrap_or(0);
         sink.put_len(page.len());
-        sink.put_len(std::mem::replace(&mut others, page.len() - shaped().count()));
+        sink.put_len(std::mem::replace(&mut others, page.len() - formed().count()));
         sink.put(least);
-        sink.put(shaped().map(|&(_, integer)| integer - least).max().unwrap_or(0));
+        sink.put(formed().map(|&(_, integer)| integer - least).max().unwrap_or(0));
         let mut bytes = Vec::new();
         let mut latest = [0; 256];
-        let numbers: Vec<u8> = page.iter().map(|&(shape, _)| shape).collect();
-        bytes.put_bytes(&if numbers.iter().all(|&shape| shape == 0) {
+        let numbers: Vec<u8> = page.iter().map(|&(form, _)| form).collect();
+        bytes.put_bytes(&if numbers.iter().all(|&form| form == 0) {
             Vec::new()
         } else {
             options.pack_tokens(&numbers)
         });
-        let step = |&(shape, integer): &(u8, u64)| {
+        let step = |&(form, integer): &(u8, u64)| {
             difference(
-                shapes[usize::from(shape)].step,
-                std::mem::replace(&mut latest[usize::from(shape)], integer),
+                forms[usize::from(form)].step,
+                std::mem::replace(&mut latest[usize::from(form)], integer),
                 integer,
             )
         };
-        integers::write(shaped().map(step), |tokens| options.pack_tokens(tokens), &mut bytes);
+        integers::write(formed().map(step), |tokens| options.pack_tokens(tokens), &mut bytes);
         sink.page(&bytes);
     }
     sink

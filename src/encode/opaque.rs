@@ -3,7 +3,7 @@
 use super::arrays::decimals::are_measurements;
 use super::tokens::{Tokenised, is_binary, tokenise};
 use crate::markup::text::Reading;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 
 /// A look at part of a column.
 struct NoiseTrial {

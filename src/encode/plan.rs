@@ -2,11 +2,11 @@
 
 use super::intern::Interner;
 use super::settings::RepeatedNumbers;
-use super::{numbers, runs, sequence};
+use super::{numbers, replays, sequence};
 use crate::code::page::Sink;
 use crate::column::Coding;
 use crate::options::Options;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 use crate::wire::{Put, Wire};
 
 /// Fewer values cannot pay for a table's codebook.
@@ -62,7 +62,7 @@ impl ColumnPlan {
     }
 
     pub fn is_table(&self) -> bool {
-        matches!(&self.0[0], PlanPiece::Coded(sink) if [Coding::Table as u8, Coding::TableWithRuns as u8].contains(&sink.directory[0]))
+        matches!(&self.0[0], PlanPiece::Coded(sink) if [Coding::Table as u8, Coding::TableWithReplays as u8].contains(&sink.directory[0]))
     }
 
     /// The column that it links to, if it is a link.
@@ -112,10 +112,10 @@ impl Distinct {
         };
         let indexes: Vec<u32> = self.numbers.iter().map(index).collect();
         let page = sequence::page_size(sequence::COLUMN_PAGE, options);
-        let with_runs = runs::items(&indexes, self.entries.len(), page);
+        let with_replays = replays::items(&indexes, self.entries.len(), page);
         let mut sink = Sink::default();
-        sink.put(if with_runs.is_some() { Coding::TableWithRuns } else { Coding::Table }.into());
-        sequence::write(with_runs.as_ref().unwrap_or(&indexes), sequence::COLUMN_PAGE, options, &mut sink);
+        sink.put(if with_replays.is_some() { Coding::TableWithReplays } else { Coding::Table }.into());
+        sequence::write(with_replays.as_ref().unwrap_or(&indexes), sequence::COLUMN_PAGE, options, &mut sink);
         write_increments(
             indexes.chunks(page).map(|page| page.iter().filter(|&&index| index == 0).count()),
             &mut sink,

@@ -6,17 +6,17 @@
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::links::Planned;
+use super::links::PlannedColumn;
 use super::opaque::is_opaque;
 use super::plan::{ColumnPlan, PlanPiece, plan_inner, write_increments};
 use super::sequence;
-use crate::code::bits::entropy;
+use crate::code::entropy::entropy;
 use crate::code::integers;
 use crate::code::page::Sink;
 use crate::column::Coding;
 use crate::markup::text::Reading;
 use crate::options::Options;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 use crate::wire::{Put, hash, zigzag};
 
 /// With fewer distinct values, a table is cheap already.
@@ -44,7 +44,7 @@ struct ReferenceRoute {
     gain: usize,
 }
 
-fn sample(column: &Planned) -> Vec<u64> {
+fn sample(column: &PlannedColumn) -> Vec<u64> {
     if column.distinct.entries.len() < FEWEST_ENTRIES || column.plan.source().is_some() {
         return Vec::new();
     }
@@ -53,7 +53,7 @@ fn sample(column: &Planned) -> Vec<u64> {
 }
 
 /// Each column that may be a target, with the one that has most of its values, if that is over half.
-fn pairs(columns: &[Planned]) -> Vec<(usize, usize)> {
+fn pairs(columns: &[PlannedColumn]) -> Vec<(usize, usize)> {
     let samples: Vec<Vec<u64>> = columns.par_iter().map(sample).collect();
     let mut owners: Vec<(u64, usize)> = Vec::new();
     for (column, sample) in samples.iter().enumerate() {
@@ -82,7 +82,7 @@ fn pairs(columns: &[Planned]) -> Vec<(usize, usize)> {
 
 /// What a column costs now. Its words are in the source's dictionary already, so text is cheaper
 /// than usual: about one phrase for each value.
-fn present_cost(column: &Planned) -> usize {
+fn present_cost(column: &PlannedColumn) -> usize {
     let cost = |piece: &PlanPiece| match piece {
         PlanPiece::Coded(sink) => sink.size(),
         PlanPiece::Text(values) => {
@@ -97,7 +97,7 @@ fn present_cost(column: &Planned) -> usize {
     column.plan.0.iter().map(cost).sum()
 }
 
-fn route(columns: &[Planned], target: usize, source: usize) -> Option<ReferenceRoute> {
+fn route(columns: &[PlannedColumn], target: usize, source: usize) -> Option<ReferenceRoute> {
     let own = &columns[target];
     let other = &columns[source];
     // Entries are numbered by first use, so this finds the first position of each.
@@ -147,7 +147,7 @@ fn route(columns: &[Planned], target: usize, source: usize) -> Option<ReferenceR
     Some(route)
 }
 
-fn plan(route: &ReferenceRoute, column: &Planned, options: &Options) -> ColumnPlan {
+fn plan(route: &ReferenceRoute, column: &PlannedColumn, options: &Options) -> ColumnPlan {
     let mut sink = Sink::default();
     sink.put(Coding::Reference.into());
     sink.put_len(route.source);
@@ -161,7 +161,7 @@ fn plan(route: &ReferenceRoute, column: &Planned, options: &Options) -> ColumnPl
 }
 
 /// Replaces the plans of the columns that are smaller as references. A source is never a link.
-pub(super) fn refer(columns: &mut [Planned], options: &Options) {
+pub(super) fn refer(columns: &mut [PlannedColumn], options: &Options) {
     let mut is_source = vec![false; columns.len()];
     for source in columns.iter().filter_map(|column| column.plan.source()) {
         is_source[source] = true;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::index::{self, Index};
 use super::layout::{Layout, lay_out};
-use super::links::{self, Planned};
+use super::links::{self, PlannedColumn};
 use super::opaque::is_opaque;
 use super::packer::{Packer, smallest};
 use super::plan::{ColumnPlan, PlanPiece};
@@ -18,7 +18,7 @@ use crate::limits;
 use crate::markup::text::Reading;
 use crate::mixer::encode_records;
 use crate::options::Options;
-use crate::structure::parser::Parsed;
+use crate::structure::parsed::Parsed;
 use crate::structure::part::write_parts;
 use crate::structure::route::RawColumn;
 use crate::wire::{Put, hash, seal};
@@ -184,8 +184,8 @@ fn plan_columns(columns: &[RawColumn], options: &Options) -> Vec<ColumnPlan> {
     if options.symbols.is_some() {
         return columns.iter().map(|column| ColumnPlan::text(&column.values)).collect();
     }
-    let mut columns: Vec<Planned> =
-        columns.par_iter().with_max_len(1).map(|raw| Planned::new(raw, options)).collect();
+    let mut columns: Vec<PlannedColumn> =
+        columns.par_iter().with_max_len(1).map(|raw| PlannedColumn::new(raw, options)).collect();
     if options.settings().links {
         links::link(&mut columns, options);
         references::refer(&mut columns, options);

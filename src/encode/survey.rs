@@ -1,6 +1,5 @@
 //! Walks a segment's events, to give each value its structural context.
 
-use std::hash::Hash;
 use std::hint::select_unpredictable;
 
 use hashbrown::HashMap;
@@ -8,29 +7,10 @@ use hashbrown::HashMap;
 use super::inline;
 use super::tally::ValueCounts;
 use crate::markup::text::Reading;
-use crate::structure::parser::{Parsed, Span, by_number};
-use crate::structure::template::{NO_NAME, NameId, Role, Step};
-
-/// Numbers things in order of first sight.
-pub(super) struct Numbering<T>(HashMap<T, u32>);
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Numbering(HashMap::new())
-    }
-}
-
-impl<T: Hash + Eq> Numbering<T> {
-    #[inline]
-    pub fn of(&mut self, thing: T) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(thing).or_insert(next)
-    }
-
-    pub fn into_list(mut self) -> Vec<T> {
-        by_number(&mut self.0)
-    }
-}
+use crate::structure::ids::NameId;
+use crate::structure::numbering::Numbering;
+use crate::structure::parsed::{Parsed, Span};
+use crate::structure::template::{Placement, Role};
 
 /// An element as a context. Its flavour numbers the attribute values that its template holds.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -71,9 +51,9 @@ impl<T> Goes<T> {
     }
 }
 
-/// A step with the contexts of its values.
+/// A placement with the contexts of its values.
 pub(super) struct Sketch {
-    pub step: u32,
+    pub placement: u32,
     /// For each value of the shape: its context, or the value itself.
     pub values: Vec<Goes<u32>>,
 }
@@ -85,7 +65,7 @@ struct OpenPlace {
     name: NameId,
 }
 
-/// What an event's sketch depends on, beside its step.
+/// What an event's sketch depends on, beside its placement.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Setting {
     /// Which values its template holds.
@@ -105,8 +85,8 @@ struct SketchSummary {
     end: u32,
 }
 
-/// What the walk needs of a step, and how it last turned out, which is most often how it will next.
-struct StepSummary {
+/// What the walk needs of a placement, and how it last turned out, which is most often how it will next.
+struct PlacementSummary {
     cuts: usize,
     closes: usize,
     has_lead: bool,
@@ -146,36 +126,36 @@ impl<'a> Survey<'a> {
         self.flavours.of(Vec::new());
         let mut stack = vec![self.open(ElementContext::default())];
         for (depth, opened) in parsed.open.iter().enumerate() {
-            let parent = if with_parent && depth > 0 { parsed.open[depth - 1].name } else { NO_NAME };
+            let parent = if with_parent && depth > 0 { parsed.open[depth - 1].name } else { NameId::NONE };
             stack.push(self.open(ElementContext { parent, name: opened.name, flavour: 0 }));
         }
         let mut top = stack.len() - 1;
-        let know = |step: &Step| {
-            let shape = &parsed.shapes[step.shape as usize];
-            StepSummary {
+        let know = |placement: &Placement| {
+            let shape = &parsed.shapes[placement.shape.index()];
+            PlacementSummary {
                 cuts: shape.cuts().count(),
-                closes: step.closes as usize,
+                closes: placement.closes as usize,
                 has_lead: shape.lead.is_cut(),
-                has_parent: with_parent && step.role.is_element(),
-                opens: step.role == Role::Open,
+                has_parent: with_parent && placement.role.is_element(),
+                opens: placement.role == Role::Open,
                 // No event has this setting.
-                setting: Setting { variant: u64::MAX, around: 0, parent: NO_NAME },
+                setting: Setting { variant: u64::MAX, around: 0, parent: NameId::NONE },
                 outcome: SketchSummary::default(),
             }
         };
-        let mut steps: Vec<StepSummary> = parsed.steps.iter().map(know).collect();
+        let mut placements: Vec<PlacementSummary> = parsed.placements.iter().map(know).collect();
         let mut variants = Numbering::default();
         let mut outcomes = HashMap::new();
         let mut sketches = vec![0; parsed.events.len()];
         let mut at = 0;
         for (&number, sketch) in parsed.events.iter().zip(&mut sketches) {
-            let known = &mut steps[number as usize];
+            let known = &mut placements[number as usize];
             let values = &parsed.values[at..at + known.cuts];
             let choices = &inlined[at..at + known.cuts];
             at += known.cuts;
             let around = select_unpredictable(known.has_lead, stack[top].place, 0);
             top -= known.closes;
-            let parent = select_unpredictable(known.has_parent, stack[top].name, NO_NAME);
+            let parent = select_unpredictable(known.has_parent, stack[top].name, NameId::NONE);
             let attributes = &choices[usize::from(known.has_lead)..];
             let variant = if attributes.len() <= PACKED_CHOICES {
                 attributes.iter().fold(0, |variant, &choice| variant << CHOICE_BITS | u64::from(choice))
@@ -214,8 +194,8 @@ impl<'a> Survey<'a> {
         setting: Setting,
     ) -> SketchSummary {
         let Setting { around, parent, .. } = setting;
-        let step = parsed.steps[number as usize];
-        let shape = &parsed.shapes[step.shape as usize];
+        let placement = parsed.placements[number as usize];
+        let shape = &parsed.shapes[placement.shape.index()];
         let slots =
             || shape.cuts().zip(values).zip(choices).map(|((slot, &span), &choice)| (slot, span, choice > 0));
         let held = slots()
@@ -239,9 +219,9 @@ impl<'a> Survey<'a> {
                 values.push(Goes::To(context));
             }
         }
-        self.tallies.resize(self.contexts.0.len(), ValueCounts::EMPTY);
-        let opens = if step.role == Role::Open { self.open(own) } else { OpenPlace::default() };
-        self.sketches.push(Sketch { step: number, values });
+        self.tallies.resize(self.contexts.len(), ValueCounts::EMPTY);
+        let opens = if placement.role == Role::Open { self.open(own) } else { OpenPlace::default() };
+        self.sketches.push(Sketch { placement: number, values });
         SketchSummary { sketch: self.sketches.len() as u32 - 1, opens, first, end: self.tallied.len() as u32 }
     }
 }

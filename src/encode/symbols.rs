@@ -16,7 +16,7 @@ use crate::code::ranked::{self, PageDraft};
 use crate::code::{ans, dense, integers};
 use crate::model::chunked::CHUNKED;
 use crate::model::codebook::{Phrases, Ranking};
-use crate::model::stream::{DENSE, HUFFMAN, RANKED};
+use crate::model::stream::StreamKind;
 use crate::options::{Code, Options, Symbols};
 use crate::wire::Put;
 
@@ -216,7 +216,7 @@ impl<'a> Coder<'a> {
             let ranks = self.text[range.clone()].iter().map(|&symbol| rank_of[symbol as usize]);
             self.method.pack(&code.encode(ranks))
         };
-        pages.list(head(&[HUFFMAN]), pages.ranges.par_iter().map(page).collect())
+        pages.list(head(&[StreamKind::Huffman as u8]), pages.ranges.par_iter().map(page).collect())
     }
 
     fn dense_page(&self, range: &Range<usize>) -> Vec<u8> {
@@ -225,7 +225,7 @@ impl<'a> Coder<'a> {
 
     fn dense_stream(&self, pages: &Pages) -> Sink {
         let coded = pages.ranges.par_iter().map(|range| self.dense_page(range)).collect();
-        pages.list(head(&[DENSE, self.dense().stoppers]), coded)
+        pages.list(head(&[StreamKind::Dense as u8, self.dense().stoppers]), coded)
     }
 
     /// Under the entropy coder, unless dense codes and zstd are smaller.
@@ -243,7 +243,7 @@ impl<'a> Coder<'a> {
             (MODEL_SHARE * stored.len() > size || coded.len() >= MANY_PAGES)
                 && self.dense_page(range).len() <= coded[middle].len() + stored.len() / coded.len()
         });
-        let mut ranked = head(&[RANKED]);
+        let mut ranked = head(&[StreamKind::Ranked as u8]);
         ranked.page(&stored);
         let ranked = pages.list(ranked, coded);
         if dense_may_win {

@@ -1,8 +1,8 @@
 //! What is noted of a context's values, to decide whether it gets a column.
 
 use super::tokens::is_binary;
-use crate::code::bits::log2;
-use crate::structure::parser::Span;
+use crate::code::entropy::log2;
+use crate::structure::parsed::Span;
 
 /// A context with fewer bytes than this is not worth a column.
 pub(super) const RARE: usize = 1000;

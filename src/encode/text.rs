@@ -17,7 +17,7 @@ use crate::markup::text::Reading;
 use crate::markup::words::Class;
 use crate::model::vocabulary::END;
 use crate::options::{Contexts, Options};
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 use crate::wire::Put;
 
 /// What a front-coded word, each of its bytes, and a dictionary's models take, in bits.

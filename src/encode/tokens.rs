@@ -11,7 +11,7 @@ use crate::code::cpu;
 use crate::markup::text::Reading;
 use crate::markup::words::Class;
 use crate::model::vocabulary::END;
-use crate::structure::parser::Span;
+use crate::structure::parsed::Span;
 
 /// Separators are cut here, so that a long one does not hide its repeats.
 const LONGEST_SEPARATOR: usize = 64;

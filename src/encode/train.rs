@@ -8,7 +8,8 @@ use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result};
 use crate::markup::text::Reading;
 use crate::options::Options;
-use crate::structure::parser::{Parsed, Parser};
+use crate::structure::parsed::Parsed;
+use crate::structure::parser::Parser;
 use crate::structure::route::RawColumn;
 use crate::transform::WordList;
 

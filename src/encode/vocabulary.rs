@@ -5,8 +5,9 @@ use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::index::fences;
 use crate::markup::words::Class;
+use crate::model::front_coded::{ESCAPE, LONGEST_PREFIX};
 use crate::model::unescaped;
-use crate::model::vocabulary::{CAPITALISED, ESCAPE, LONGEST_PREFIX, Section, UPPER_CASE};
+use crate::model::vocabulary::{CAPITALISED, Section, UPPER_CASE};
 use crate::options::Options;
 use crate::wire::Put;
 

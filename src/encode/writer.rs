@@ -10,9 +10,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::catalogue::CatalogueWriter;
 use super::segment;
+use crate::archive::access::Archive;
 use crate::archive::describe::findings;
-use crate::archive::frame::{FrameKind, Header, MOST_UNREADABLE, signature};
-use crate::archive::index::Archive;
+use crate::archive::frame::{FrameKind, Header, MOST_UNREADABLE, Preceding, signature};
 use crate::archive::segment::Stored;
 use crate::catalogue::census::Census;
 use crate::catalogue::summary::Summary;
@@ -21,7 +21,8 @@ use crate::entry::{Entry, EntryKind};
 use crate::error::{Error, Result};
 use crate::options::{Options, thread_count};
 use crate::source::Source;
-use crate::structure::parser::{Parsed, Parser};
+use crate::structure::parsed::Parsed;
+use crate::structure::parser::Parser;
 use crate::wire::Put;
 
 type FinishedSegment = std::thread::Result<(Header, Vec<u8>, Summary)>;
@@ -39,8 +40,7 @@ pub struct Encoder<W: Write> {
     parser: Parser,
     /// The lock only keeps the encoder `Sync`.
     coding: VecDeque<(ThreadPool, Mutex<Receiver<FinishedSegment>>)>,
-    /// The segments written, and their original bytes.
-    written: (u64, u64),
+    written: Preceding,
     /// The segments handed to threads.
     started: u64,
     /// Where the next frame goes in the archive.
@@ -84,7 +84,7 @@ impl<W: Write> Encoder<W> {
             idle: Vec::new(),
             parser,
             coding: VecDeque::new(),
-            written: (0, 0),
+            written: Preceding::default(),
             started: 0,
             position: signature().len() as u64,
             catalogue: CatalogueWriter::default(),
@@ -223,7 +223,7 @@ impl<W: Write> Encoder<W> {
             self.write_full_run()?;
             let header = self.placer()(header);
             self.catalogue.add(self.position, &header, summary);
-            self.written = (header.number + 1, header.start + header.length);
+            self.written = header.preceding_next();
             self.write_frame(&header, &payload)?;
         }
         Ok(())
@@ -232,8 +232,8 @@ impl<W: Write> Encoder<W> {
     /// Gives a header the place of the next frame.
     fn placer(&self) -> impl Fn(Header) -> Header + use<W> {
         let collection = self.listing.is_some();
-        let (number, start) = self.written;
-        move |header| Header { collection, number, start, ..header }
+        let written = self.written;
+        move |header| Header { collection, number: written.segments, start: written.bytes, ..header }
     }
 
     fn write_full_run(&mut self) -> Result<()> {

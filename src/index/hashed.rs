@@ -4,7 +4,7 @@
 //! bucket cost a needless page or two, and nothing is stored of the words themselves.
 
 use super::ensure_agrees;
-use super::occurrences::{Collector, Occurrences};
+use super::occurrences::{OccurrenceBuilder, Occurrences};
 use super::postings::{self, List, Postings};
 use crate::code::page::{Directory, Page, Sink, Store};
 use crate::error::{Result, ensure};
@@ -46,11 +46,11 @@ fn hashes<'a>(values: impl Iterator<Item = &'a [u8]>, shortest: usize) -> Option
 }
 
 fn occurrences(pages: &[Option<Vec<u32>>], buckets: u32) -> Occurrences {
-    let mut collector = Collector::new(buckets as usize);
+    let mut builder = OccurrenceBuilder::new(buckets as usize);
     for hashes in pages {
-        collector.add_place(&Vec::from_iter(hashes.iter().flatten().map(|&hash| bucket(hash, buckets))));
+        builder.add_place(&Vec::from_iter(hashes.iter().flatten().map(|&hash| bucket(hash, buckets))));
     }
-    collector.finish()
+    builder.finish()
 }
 
 /// The greatest length that a word of nearly every value reaches. One word finds a value, so the
@@ -86,7 +86,9 @@ pub(crate) fn write(pages: &[&[&[u8]]], stored: usize) -> Option<Sink> {
     sink.put_len(shortest);
     sink.put_u32(buckets);
     sink.put_len(unlisted.len());
-    unlisted.into_iter().for_each(|page| sink.put_len(page));
+    for page in unlisted {
+        sink.put_len(page);
+    }
     let list = List { occurrences: &occurrences(&hashes, buckets), reach: 0, most: usize::MAX };
     postings::write(&[list], |_| false, &mut sink);
     (WORTH * sink.size() <= stored).then_some(sink)

@@ -3,7 +3,7 @@
 //! A *row* is what is looked up, such as a word. A *place* is what is then read, such as a page.
 
 /// Collects the rows of one place after another.
-pub(crate) struct Collector {
+pub(crate) struct OccurrenceBuilder {
     /// For each row: one more than the last place that held it.
     latest: Vec<u32>,
     /// The distinct rows of each place, end to end.
@@ -11,9 +11,9 @@ pub(crate) struct Collector {
     ends: Vec<usize>,
 }
 
-impl Collector {
-    pub fn new(rows: usize) -> Collector {
-        Collector { latest: vec![0; rows], rows: Vec::new(), ends: Vec::new() }
+impl OccurrenceBuilder {
+    pub fn new(rows: usize) -> OccurrenceBuilder {
+        OccurrenceBuilder { latest: vec![0; rows], rows: Vec::new(), ends: Vec::new() }
     }
 
     /// Adds a place that holds these rows, which may repeat.

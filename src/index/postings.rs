@@ -46,7 +46,9 @@ impl Scale {
         let mut applied = 0;
         while self.shift(zones.len()) > applied {
             let shift = self.shift(zones.len());
-            zones.iter_mut().for_each(|zone| *zone >>= shift - applied);
+            for zone in zones.iter_mut() {
+                *zone >>= shift - applied;
+            }
             zones.dedup();
             applied = shift;
         }
@@ -256,15 +258,15 @@ impl Postings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::index::occurrences::Collector;
+    use crate::index::occurrences::OccurrenceBuilder;
     use crate::testing::{Rng, cases, read_back};
 
     fn scattered(rng: &mut Rng, rows: usize, places: usize) -> Occurrences {
-        let mut collector = Collector::new(rows);
+        let mut builder = OccurrenceBuilder::new(rows);
         for _ in 0..places {
-            collector.add_place(&Vec::from_iter((0..40).map(|_| rng.skewed(rows) as u32)));
+            builder.add_place(&Vec::from_iter((0..40).map(|_| rng.skewed(rows) as u32)));
         }
-        collector.finish()
+        builder.finish()
     }
 
     #[test]

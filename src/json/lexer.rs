@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use memchr::memchr;
 
-use super::Type;
+use super::JsonType;
 use super::input::{JsonInput, MARGIN, Short, cut};
 use super::scan::{
     self, BYTE_ORDER_MARK, Comment, is_space, is_word_byte, string_end, word_length, word_type,
@@ -30,7 +30,7 @@ pub(crate) enum JsonMarkup {
     /// Punctuation alone, or nothing.
     Glue,
     /// It starts a value, which has the key at this place in the token unless it is an item.
-    Value(Type, Option<Range<usize>>),
+    Value(JsonType, Option<Range<usize>>),
     /// It ends with the bracket of the last value that the token closes.
     Close,
 }
@@ -59,7 +59,7 @@ enum NextLead {
 
 /// What the markup after a lead comes to, and where that ends.
 enum AfterLead {
-    Value(Type, Option<Range<usize>>, usize),
+    Value(JsonType, Option<Range<usize>>, usize),
     Close(usize),
     /// The line was cut here.
     Cut(usize),
@@ -71,7 +71,7 @@ pub(crate) struct JsonLexer {
     /// Of the next token, in the file.
     offset: u64,
     lead: NextLead,
-    open: Vec<Type>,
+    open: Vec<JsonType>,
     expect: Expect,
     /// The top-level value has not been allowed past the end of a line yet.
     on_first_line: bool,
@@ -162,10 +162,10 @@ impl JsonLexer {
             AfterLead::Value(kind, key, end) => {
                 self.expect = Expect::Comma;
                 match kind {
-                    Type::String => self.lead = NextLead::String,
-                    Type::Number | Type::Boolean => self.lead = NextLead::Word,
-                    Type::Null => {}
-                    Type::Array | Type::Object => {
+                    JsonType::String => self.lead = NextLead::String,
+                    JsonType::Number | JsonType::Boolean => self.lead = NextLead::Word,
+                    JsonType::Null => {}
+                    JsonType::Array | JsonType::Object => {
                         self.on_first_line |= self.open.is_empty();
                         self.open.push(kind);
                         self.expect = Expect::Member;
@@ -243,7 +243,7 @@ impl JsonLexer {
                 None => AfterLead::Pause(start, NextLead::Comment(Comment::Line)),
             });
         }
-        if self.open.last() == Some(&Type::Object) && !matches!(input.bytes[start], b'{' | b'[') {
+        if self.open.last() == Some(&JsonType::Object) && !matches!(input.bytes[start], b'{' | b'[') {
             let (name, end) = self.key(input, start)?;
             at = end;
             for (wanted, is_colon) in [(Expect::Colon, true), (Expect::Value, false)] {
@@ -357,15 +357,15 @@ fn whole_words(line: &[u8]) -> &[u8] {
 
 /// The type of the value at `at`, and where the markup that starts it ends.
 #[inline]
-fn value(input: JsonInput, at: usize) -> Result<Option<(Type, usize)>, Short> {
+fn value(input: JsonInput, at: usize) -> Result<Option<(JsonType, usize)>, Short> {
     Ok(match input.part(at, 1)? {
-        b"\"" => Some((Type::String, at + 1)),
-        b"{" => Some((Type::Object, at + 1)),
-        b"[" => Some((Type::Array, at + 1)),
+        b"\"" => Some((JsonType::String, at + 1)),
+        b"{" => Some((JsonType::Object, at + 1)),
+        b"[" => Some((JsonType::Array, at + 1)),
         _ => {
             let word = input.part(at, LONGEST_WORD)?;
             let word = &word[..word_length(word)];
-            word_type(word).map(|kind| (kind, if kind == Type::Null { at + word.len() } else { at }))
+            word_type(word).map(|kind| (kind, if kind == JsonType::Null { at + word.len() } else { at }))
         }
     })
 }

@@ -15,7 +15,7 @@ pub(crate) const ITEM: &[u8] = b"item";
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Type {
+pub(crate) enum JsonType {
     String,
     Number,
     Boolean,
@@ -24,34 +24,40 @@ pub(crate) enum Type {
     Object,
 }
 
-impl Type {
+impl JsonType {
     /// In the order of their numbers in an archive.
-    pub const ALL: [Type; 6] =
-        [Type::String, Type::Number, Type::Boolean, Type::Null, Type::Array, Type::Object];
+    pub const ALL: [JsonType; 6] = [
+        JsonType::String,
+        JsonType::Number,
+        JsonType::Boolean,
+        JsonType::Null,
+        JsonType::Array,
+        JsonType::Object,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
-            Type::String => "string",
-            Type::Number => "number",
-            Type::Boolean => "boolean",
-            Type::Null => "null",
-            Type::Array => "array",
-            Type::Object => "object",
+            JsonType::String => "string",
+            JsonType::Number => "number",
+            JsonType::Boolean => "boolean",
+            JsonType::Null => "null",
+            JsonType::Array => "array",
+            JsonType::Object => "object",
         }
     }
 
     /// What the markup that starts such a value ends with: the part of it that is the value's own.
     pub fn opener(self) -> &'static str {
         match self {
-            Type::String => "\"",
-            Type::Number | Type::Boolean => "",
-            Type::Null => "null",
-            Type::Array => "[",
-            Type::Object => "{",
+            JsonType::String => "\"",
+            JsonType::Number | JsonType::Boolean => "",
+            JsonType::Null => "null",
+            JsonType::Array => "[",
+            JsonType::Object => "{",
         }
     }
 
     pub fn is_container(self) -> bool {
-        matches!(self, Type::Array | Type::Object)
+        matches!(self, JsonType::Array | JsonType::Object)
     }
 }

@@ -2,7 +2,7 @@
 
 use memchr::{memchr, memchr3, memmem};
 
-use super::Type;
+use super::JsonType;
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -24,7 +24,7 @@ pub(super) fn word_length(bytes: &[u8]) -> usize {
 
 /// The type of a bare word, if it is a value. Numbers are taken as other languages write them too.
 #[inline]
-pub(super) fn word_type(word: &[u8]) -> Option<Type> {
+pub(super) fn word_type(word: &[u8]) -> Option<JsonType> {
     fn unsigned(bytes: &[u8]) -> &[u8] {
         if let [b'-' | b'+', rest @ ..] = bytes { rest } else { bytes }
     }
@@ -40,11 +40,11 @@ pub(super) fn word_type(word: &[u8]) -> Option<Type> {
             if let [b'e' | b'E', exponent @ ..] = rest {
                 rest = after_digits(unsigned(exponent));
             }
-            rest.is_empty().then_some(Type::Number)
+            rest.is_empty().then_some(JsonType::Number)
         }
-        b"NaN" | b"Infinity" => Some(Type::Number),
-        _ if word == b"true" || word == b"false" => Some(Type::Boolean),
-        _ if word == b"null" => Some(Type::Null),
+        b"NaN" | b"Infinity" => Some(JsonType::Number),
+        _ if word == b"true" || word == b"false" => Some(JsonType::Boolean),
+        _ if word == b"null" => Some(JsonType::Null),
         _ => None,
     }
 }

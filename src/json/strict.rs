@@ -1,6 +1,6 @@
 //! Checks text against JSON's own grammar, a character at a time. Values may follow one another.
 
-use super::Type;
+use super::JsonType;
 
 /// How far a number has come.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +39,7 @@ enum StrictState {
 #[derive(Default)]
 pub(crate) struct Checker {
     state: StrictState,
-    open: Vec<Type>,
+    open: Vec<JsonType>,
     in_key: bool,
 }
 
@@ -85,10 +85,14 @@ impl Checker {
                 StrictState::String
             }
             (StrictState::Colon, ':') => StrictState::Value,
-            (StrictState::Comma, ',') if inside == Some(Type::Object) => StrictState::Key,
+            (StrictState::Comma, ',') if inside == Some(JsonType::Object) => StrictState::Key,
             (StrictState::Comma, ',') => StrictState::Value,
-            (StrictState::Comma | StrictState::FirstKey, '}') if inside == Some(Type::Object) => self.close(),
-            (StrictState::Comma | StrictState::FirstItem, ']') if inside == Some(Type::Array) => self.close(),
+            (StrictState::Comma | StrictState::FirstKey, '}') if inside == Some(JsonType::Object) => {
+                self.close()
+            }
+            (StrictState::Comma | StrictState::FirstItem, ']') if inside == Some(JsonType::Array) => {
+                self.close()
+            }
             (StrictState::Top | StrictState::Value | StrictState::FirstItem, _) => {
                 self.start_value(character).ok_or_else(|| self.unexpected(character))?
             }
@@ -109,11 +113,11 @@ impl Checker {
         self.in_key = false;
         Some(match first {
             '{' => {
-                self.open.push(Type::Object);
+                self.open.push(JsonType::Object);
                 StrictState::FirstKey
             }
             '[' => {
-                self.open.push(Type::Array);
+                self.open.push(JsonType::Array);
                 StrictState::FirstItem
             }
             '"' => StrictState::String,
@@ -143,7 +147,7 @@ impl Checker {
             StrictState::Top | StrictState::Value | StrictState::FirstItem => "a JSON value",
             StrictState::FirstKey | StrictState::Key => "a key in quotes",
             StrictState::Colon => "':'",
-            StrictState::Comma if self.open.last() == Some(&Type::Object) => "',' or '}'",
+            StrictState::Comma if self.open.last() == Some(&JsonType::Object) => "',' or '}'",
             StrictState::Comma => "',' or ']'",
             StrictState::String => "the rest of a string",
             StrictState::Escape | StrictState::Hex(_) => "the rest of an escape",

@@ -1,7 +1,7 @@
 //! Tries whether some bytes go on as JSON. That tells JSON from markup, and a cut or foreign line
 //! from a value that takes several.
 
-use super::Type;
+use super::JsonType;
 use super::scan::{BYTE_ORDER_MARK, gap, string_end, word_length, word_type};
 
 /// Bytes of a file's start that must be JSON if it starts with no key.
@@ -33,7 +33,7 @@ pub(super) enum TrialVerdict {
 
 #[derive(Default)]
 struct Trial {
-    open: Vec<Type>,
+    open: Vec<JsonType>,
     /// Some key has been followed by its colon, which hardly happens in other text.
     has_key: bool,
     has_scalar: bool,
@@ -46,9 +46,9 @@ impl Trial {
             at += gap(&bytes[at..]);
             let Some(&byte) = bytes.get(at) else { return TrialVerdict::Unfinished };
             let inside = self.open.last().copied();
-            let is_key = expect == Expect::Member && inside == Some(Type::Object);
+            let is_key = expect == Expect::Member && inside == Some(JsonType::Object);
             let is_value = expect == Expect::Value || expect == Expect::Member && !is_key;
-            let ends = if byte == b'}' { Type::Object } else { Type::Array };
+            let ends = if byte == b'}' { JsonType::Object } else { JsonType::Array };
             let mut length = 1;
             expect = match byte {
                 b',' if expect == Expect::Comma => Expect::Member,
@@ -57,7 +57,7 @@ impl Trial {
                     Expect::Value
                 }
                 b'{' | b'[' if is_value => {
-                    self.open.push(if byte == b'{' { Type::Object } else { Type::Array });
+                    self.open.push(if byte == b'{' { JsonType::Object } else { JsonType::Array });
                     Expect::Member
                 }
                 b'}' | b']' if matches!(expect, Expect::Member | Expect::Comma) && inside == Some(ends) => {
@@ -182,7 +182,7 @@ pub(super) fn is_stray_opener(bytes: &[u8], complete: bool) -> bool {
 }
 
 /// How `bytes` go on inside the `open` arrays and objects.
-pub(super) fn resume(bytes: &[u8], open: &[Type], expect: Expect) -> TrialVerdict {
+pub(super) fn resume(bytes: &[u8], open: &[JsonType], expect: Expect) -> TrialVerdict {
     Trial { open: open.to_vec(), ..Trial::default() }.value(bytes, 0, expect)
 }
 

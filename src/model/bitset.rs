@@ -40,7 +40,8 @@ impl FromIterator<bool> for BitSet {
         for (number, member) in members.into_iter().enumerate() {
             word |= u64::from(member) << (number % 64);
             if number % 64 == 63 {
-                words.push(std::mem::take(&mut word));
+                words.push(word);
+                word = 0;
             }
         }
         words.push(word);

@@ -8,7 +8,7 @@ use crate::code::bits::BitReader;
 use crate::code::page::{Lazy, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
 use crate::code::{ans, pack};
-use crate::error::{Result, damaged, ensure};
+use crate::error::{Result, damaged, ensure, ensure_count};
 use crate::wire::Wire;
 
 /// Stands before the tails of a chunked codebook, where an older reader expects a stream's code.
@@ -18,12 +18,14 @@ pub(crate) const CLASS_CHUNK: usize = 2048;
 pub(crate) const RULE_CHUNK: usize = 512;
 /// Numbers below this are their own token. A larger one's token is its count of bits.
 const DIRECT: u32 = 16;
+/// A larger number's token is this plus the place of its highest bit, and so starts at [`DIRECT`].
+const WIDTH_TOKENS: u32 = DIRECT - DIRECT.ilog2();
 /// Added to the token of a phrase's length, so that one model serves steps and lengths.
 pub(crate) const LENGTH_TOKENS: u8 = 64;
 
 /// A number's token, and how many of its low bits follow.
 pub(crate) fn token(number: u32) -> (u8, u32) {
-    if number < DIRECT { (number as u8, 0) } else { (12 + number.ilog2() as u8, number.ilog2()) }
+    if number < DIRECT { (number as u8, 0) } else { ((WIDTH_TOKENS + number.ilog2()) as u8, number.ilog2()) }
 }
 
 #[inline]
@@ -32,7 +34,7 @@ fn number(token: u8, bits: &mut BitReader) -> u32 {
     if token < DIRECT {
         return token;
     }
-    let width = (token - 12).min(31);
+    let width = (token - WIDTH_TOKENS).min(31);
     1 << width | bits.take(width) as u32
 }
 
@@ -113,7 +115,9 @@ impl Ranks {
         for _ in 0..wire.count()? {
             let start = end + wire.up_to((coded - end) as usize)? as u32;
             end = start + wire.up_to((coded - start) as usize)? as u32;
-            (start..end).for_each(|rank| ends.insert(rank));
+            for rank in start..end {
+                ends.insert(rank);
+            }
         }
         let chunks = (0..chunks).map(|_| Lazy::default()).collect();
         Ok(Ranks { symbols, classes: Classes::new(&sizes), sizes, coded, ends, spreads, stored, chunks })
@@ -145,7 +149,9 @@ impl Ranks {
     pub fn are_counted_rightly(&self) -> Result<bool> {
         for chunk in 0..self.chunks.len() {
             let mut counts = [0; 256];
-            self.decode(chunk)?.into_iter().for_each(|class| counts[usize::from(class)] += 1);
+            for class in self.decode(chunk)? {
+                counts[usize::from(class)] += 1;
+            }
             for (spread, count) in self.spreads.iter().zip(counts) {
                 let stated = match spread.before.get(chunk.wrapping_sub(spread.first_chunk)..) {
                     Some([before, after, ..]) => after - before,
@@ -220,7 +226,7 @@ impl ChunkPhrases {
     /// A phrase's first part as a symbol, and the others as ranks.
     #[inline]
     pub fn get(&self, index: usize) -> (u32, &[u32]) {
-        let start = index.checked_sub(1).map_or(0, |before| self.heads[before].1);
+        let start = if index == 0 { 0 } else { self.heads[index - 1].1 };
         let (first, end) = self.heads[index];
         (first, &self.tails[start as usize..end as usize])
     }
@@ -250,7 +256,7 @@ impl Chunked {
         tails: SymbolStream,
     ) -> Result<Chunked> {
         let chunks = (phrases as usize).div_ceil(RULE_CHUNK);
-        ensure(tails.paging.pages() == chunks, "a codebook has the wrong number of chunks")?;
+        ensure_count("chunks in a codebook", chunks, tails.paging.pages())?;
         Ok(Chunked {
             terminals,
             phrases,
@@ -304,7 +310,7 @@ impl Chunked {
         }
         bits.finish()?;
         ensure(ordered, "a phrase refers to itself or to a later one")?;
-        ensure(end as usize == tails.len(), "a phrase runs past its codebook")?;
+        ensure_count("parts in a chunk of phrases", end as usize, tails.len())?;
         Ok(ChunkPhrases { heads, tails })
     }
 }

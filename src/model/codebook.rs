@@ -5,7 +5,7 @@ use super::stream::{RankClasses, SymbolStream};
 use crate::code::integers;
 use crate::code::page::{Directory, Page, Store};
 use crate::code::ranked::{Classes, LARGEST_CLASS, MOST_CLASSES};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, ensure_count};
 use crate::wire::Wire;
 
 /// The class of a symbol that has no code, because it only ever starts phrases.
@@ -21,9 +21,13 @@ pub(crate) struct Ranking {
 impl Ranking {
     pub fn new(class_of: &[u8]) -> Ranking {
         let mut sizes = [0u32; 256];
-        class_of.iter().for_each(|&class| sizes[usize::from(class)] += 1);
+        for &class in class_of {
+            sizes[usize::from(class)] += 1;
+        }
         let mut next = [0u32; 256];
-        (1..256).for_each(|class| next[class] = next[class - 1] + sizes[class - 1]);
+        for class in 1..256 {
+            next[class] = next[class - 1] + sizes[class - 1];
+        }
         let mut by_rank = vec![0; class_of.len()];
         let coded = next[MOST_CLASSES] as usize;
         for (symbol, &class) in class_of.iter().enumerate() {
@@ -41,7 +45,9 @@ impl Ranking {
     /// The symbols of a stream's page, each within the codebook.
     pub fn symbols(&self, stream: &SymbolStream, page: usize, store: &Store) -> Result<Vec<u32>> {
         let mut symbols = stream.ranks(page, self.alphabet(), store)?;
-        symbols.iter_mut().for_each(|rank| *rank = self.by_rank[*rank as usize]);
+        for rank in &mut symbols {
+            *rank = self.by_rank[*rank as usize];
+        }
         Ok(symbols)
     }
 }
@@ -168,6 +174,11 @@ impl Codebook {
         }
     }
 
+    /// Its terminals and its phrases.
+    pub fn symbols(&self) -> usize {
+        (self.terminals + self.phrases) as usize
+    }
+
     /// All that [`Codebook::load`] reads.
     pub fn pages(&self) -> Vec<&Page> {
         match &self.layout {
@@ -185,10 +196,7 @@ impl Codebook {
             CodebookLayout::Whole { classes, .. } => store.unpack(classes)?,
             CodebookLayout::Chunked(chunked) => chunked.ranks(store)?.all_classes()?,
         };
-        ensure(
-            class_of.len() == (self.terminals + self.phrases) as usize,
-            "a codebook has the wrong number of classes",
-        )?;
+        ensure_count("symbols with a class", self.symbols(), class_of.len())?;
         let ranking = Ranking::new(&class_of);
         ensure(ranking.sizes.iter().all(|&size| size <= LARGEST_CLASS), "a class is too large")?;
         let phrases = match &self.layout {
@@ -242,12 +250,12 @@ mod tests {
     use crate::code::page::Sink;
     use crate::code::{dense, pack};
     use crate::model::sequence::Sequence;
-    use crate::model::stream::DENSE;
+    use crate::model::stream::StreamKind;
     use crate::testing::read_back;
     use crate::wire::Put;
 
     fn stream(units: usize, ranks: &[u8], sink: &mut Sink) {
-        sink.directory.extend([DENSE, dense::ETDC, 1]);
+        sink.directory.extend([StreamKind::Dense as u8, dense::ETDC, 1]);
         sink.put_len(units);
         sink.put_len(ranks.len());
         sink.page(&pack::stored(ranks));

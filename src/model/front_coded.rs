@@ -1,11 +1,95 @@
-//! Searches a vocabulary's page as it is stored, which is much quicker than spelling its words out.
+//! A vocabulary's page as it is stored: each word without what it shares with the one before.
 
-use super::vocabulary::LONGEST_PREFIX;
+use super::values::STRIDE;
+use crate::error::{Result, ensure};
+
+/// Bytes up to this end a word, and tell how much of it the next one shares.
+pub(crate) const LONGEST_PREFIX: u8 = 30;
+/// The next byte, less 32, is a control character of the word.
+pub(crate) const ESCAPE: u8 = 31;
+/// Most words have no more bytes of their own than this, which one vector move copies.
+const SHORT_RUN: usize = 16;
 
 /// Following a prefix back through more words than this costs more than spelling the page out.
 const MOST_STEPS: usize = 1024;
 
-/// Whether a word of a page without escapes may hold `key`, which is not empty.
+/// Reads the words of a page in order.
+pub(super) struct FrontCoded {
+    /// The page and then zeros, so that a copy may overshoot.
+    coded: Vec<u8>,
+    at: usize,
+    /// A space, the latest word, and slack.
+    word: Vec<u8>,
+    /// The latest word's length, and how much of it the next one shares.
+    length: usize,
+    shared: usize,
+}
+
+impl FrontCoded {
+    pub fn new(mut coded: Vec<u8>) -> FrontCoded {
+        coded.extend([0; STRIDE]);
+        FrontCoded { coded, at: 0, word: vec![b' '; 2 * STRIDE], length: 0, shared: 0 }
+    }
+
+    /// Moves to the next word, and gives its length.
+    #[inline(always)]
+    pub fn advance(&mut self) -> Result<usize> {
+        let FrontCoded { coded, at, word, .. } = self;
+        let page_end = coded.len() - STRIDE;
+        ensure(*at < page_end, "a vocabulary page has too few words")?;
+        ensure(self.shared <= self.length, "a word shares more than the one before it has")?;
+        let mut end = 1 + self.shared;
+        loop {
+            let run = run_length(&coded[*at..]);
+            if word.len() < end + run + STRIDE {
+                word.resize(end + run + STRIDE, 0);
+            }
+            if run <= SHORT_RUN {
+                word[end..end + SHORT_RUN].copy_from_slice(&coded[*at..*at + SHORT_RUN]);
+            } else {
+                word[end..end + run].copy_from_slice(&coded[*at..*at + run]);
+            }
+            end += run;
+            *at += run + 1;
+            if coded[*at - 1] != ESCAPE || *at >= page_end {
+                break;
+            }
+            word[end] = coded[*at].wrapping_sub(32);
+            end += 1;
+            *at += 1;
+        }
+        self.length = end - 1;
+        self.shared = coded[*at - 1].into();
+        Ok(self.length)
+    }
+
+    /// A space, the latest word, and enough after it for a quick copy.
+    #[inline(always)]
+    pub fn padded(&self) -> &[u8] {
+        &self.word
+    }
+
+    pub fn finish(self) -> Result<()> {
+        ensure(self.at + STRIDE == self.coded.len(), "a vocabulary page is too long")
+    }
+}
+
+/// The number of bytes before the first one below 32, which comes at least 8 before the end.
+#[inline]
+fn run_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    for (index, chunk) in bytes.as_chunks::<8>().0.iter().enumerate() {
+        let word = u64::from_le_bytes(*chunk);
+        let found = word.wrapping_sub(32 * ONES) & !word & (128 * ONES);
+        if found != 0 {
+            return 8 * index + found.trailing_zeros() as usize / 8;
+        }
+    }
+    0
+}
+
+/// Whether a word of a page without escapes may hold `key`, which is not empty. This is much quicker
+/// than spelling the words out.
 ///
 /// The first word that holds it does not share all of it with the word before. So the key's last
 /// byte is stored in that word, and the rest is before it or in the prefix that the word shares.

@@ -29,7 +29,9 @@ pub(crate) fn push_str(text: &str, key: &mut String) {
         key.push_str(text);
         key[start..].make_ascii_lowercase();
     } else {
-        text.chars().for_each(|character| push(character, key));
+        for character in text.chars() {
+            push(character, key);
+        }
     }
 }
 
@@ -39,11 +41,14 @@ pub(crate) fn push(character: char, key: &mut String) {
         key.push(character.to_ascii_lowercase());
         return;
     }
+    if COMMON_HAN.contains(&character) {
+        key.push(character);
+        return;
+    }
     // Folding and decomposing are slow, so each character that occurs is worked out once.
     const BLOCK: usize = 128;
     static BLOCKS: [OnceLock<Box<[OnceLock<String>]>>; 1024] = [const { OnceLock::new() }; 1024];
     match BLOCKS.get(character as usize / BLOCK) {
-        _ if COMMON_HAN.contains(&character) => key.push(character),
         Some(block) => {
             let block = block.get_or_init(|| vec![OnceLock::new(); BLOCK].into());
             key.push_str(block[character as usize % BLOCK].get_or_init(|| work_out(character)));

@@ -14,11 +14,13 @@ use super::stream::{RankClasses, SymbolStream};
 use super::values::{Buffer, Values};
 use super::vocabulary::{END, Vocabulary};
 use crate::code::page::{Directory, Lazy, Page, Store};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, ensure_count};
 use crate::index::postings::Postings;
 
 /// Reading one word alone costs about as much as spelling out this many symbols in bulk.
 const COST_OF_A_WORD: usize = 6;
+/// The bytes that a dictionary may be spelt out to, so that offsets in them fit 32 bits with room to add.
+const MOST_SPELT: usize = u32::MAX as usize >> 1;
 
 pub(crate) struct Lexicon {
     pub vocabulary: Vocabulary,
@@ -72,10 +74,8 @@ impl<'a> SymbolTable<'a> {
         let mut starts = Vec::with_capacity(values + 1);
         starts.push(0);
         ends.each_member(&ranks, |end| starts.push(end + 1));
-        ensure(
-            starts.len() == values + 1 && starts[values] as usize == ranks.len(),
-            "a page has the wrong number of values",
-        )?;
+        ensure_count("values in a page", values, starts.len() - 1)?;
+        ensure(starts[values] as usize == ranks.len(), "a page ends within a value")?;
         Ok(WordPage { ranks, starts })
     }
 }
@@ -90,7 +90,7 @@ impl Lexicon {
     pub fn read(directory: &mut Directory) -> Result<Lexicon> {
         let vocabulary = Vocabulary::read(directory)?;
         let codebook = Codebook::read(directory)?;
-        ensure(vocabulary.len() == codebook.terminals, "a codebook does not match its vocabulary")?;
+        ensure_count("words in a codebook", vocabulary.len() as usize, codebook.terminals as usize)?;
         Ok(Lexicon {
             vocabulary,
             codebook,
@@ -121,6 +121,7 @@ impl Lexicon {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;
             let ends = phrases.ending_with(END);
+            // Only the last part of a phrase may end a value, so there are as many of each.
             let enders = ends[phrases.terminals as usize..].iter().filter(|&&ends| ends).count();
             let all = phrases.parts.iter().filter(|&&part| ends[part as usize]).count();
             ensure(all == enders, "a phrase spans values")?;
@@ -147,7 +148,7 @@ impl Lexicon {
     pub fn prepare(&self, store: &Store) -> Result<()> {
         let spell = || {
             // Before the codebook, which another thread may be loading.
-            let mut words = Values::new(u32::MAX as usize >> 1);
+            let mut words = Values::new(MOST_SPELT);
             self.vocabulary.decode_all(store, &mut words)?;
             let Loaded { phrases, ranking, .. } = self.loaded(store)?;
             Spelling::new(words, &self.vocabulary, ranking, phrases)
@@ -178,7 +179,8 @@ impl Lexicon {
         let mut spaced = false;
         let mut words = 0;
         self.each_word(ranks, store, |word| {
-            let after_word = std::mem::replace(&mut spaced, self.vocabulary.is_spaced(word));
+            let after_word = spaced;
+            spaced = self.vocabulary.is_spaced(word);
             if after_word && spaced {
                 out.push(b" ");
             }
@@ -197,7 +199,7 @@ impl Lexicon {
 
     /// Spells the dictionary out, if that costs less than reading so many `words` one by one.
     fn prepare_for(&self, words: usize, store: &Store) -> Result<()> {
-        if words.saturating_mul(COST_OF_A_WORD) > (self.codebook.terminals + self.codebook.phrases) as usize {
+        if words.saturating_mul(COST_OF_A_WORD) > self.codebook.symbols() {
             self.prepare(store)?;
         }
         Ok(())

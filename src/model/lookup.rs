@@ -20,6 +20,8 @@ use crate::markup::text::{Reference, decode_word, predefined, reference};
 const MOST_KEYS: usize = 200;
 /// A word has a lower-case, a capitalised and an upper-case form, side by side.
 const FORMS: u32 = 3;
+/// A binary search would read so many pages anyway.
+const FEW_PAGES: usize = 2;
 
 /// Whether a value refers to an entity that a document could have declared.
 pub(crate) fn may_name_entity(bytes: &[u8]) -> bool {
@@ -49,7 +51,7 @@ pub(crate) struct Lookup<'a> {
     pub needles: &'a Needles,
     pub vocabulary: &'a Vocabulary,
     pub store: &'a Store,
-    /// The beginnings of anchors matter too.
+    /// The beginnings of pivots matter too.
     pub split: bool,
     /// The segment declares entities, which can stand for any words.
     pub entities: bool,
@@ -69,15 +71,15 @@ impl<'a> Lookup<'a> {
         if hidden_words || !self.needles.is_ascii() {
             pages.extend(of(Section::Ideographs));
         }
-        match self.needles.keys(self.split).filter(|keys| keys.len() <= MOST_KEYS) {
-            Some(keys) => {
+        match self.needles.keys(self.split) {
+            Some(keys) if keys.len() <= MOST_KEYS => {
                 for key in keys.iter().filter(|key| key.is_ascii()) {
                     self.add_folded_pages(key.as_bytes(), &mut pages)?;
                 }
                 let may_hold = |page: &usize| may_have_key(vocabulary.bounds(Section::Plain, *page), &keys);
                 pages.extend(of(Section::Plain).filter(may_hold));
             }
-            None => pages.extend(of(Section::Folded).chain(of(Section::Plain))),
+            _ => pages.extend(of(Section::Folded).chain(of(Section::Plain))),
         }
         pages.sort_unstable();
         pages.dedup();
@@ -88,7 +90,7 @@ impl<'a> Lookup<'a> {
         let vocabulary = self.vocabulary;
         let Range { mut start, mut end } = vocabulary.section(Section::Folded);
         let all = vocabulary.pages_of(start..end);
-        if vocabulary.has_fences() || all.len() <= 2 {
+        if vocabulary.has_fences() || all.len() <= FEW_PAGES {
             pages.extend(all.filter(|&page| vocabulary.bounds(Section::Folded, page).admit(key)));
             return Ok(());
         }
@@ -124,7 +126,8 @@ impl<'a> Lookup<'a> {
     fn search_page(self, page: usize, found: &mut Vec<(u32, Option<Mark>)>) -> Result<()> {
         let numbers = self.vocabulary.words_of(page);
         let coded = self.vocabulary.front_coded(page, self.store)?;
-        if let Some(finders) = self.finders().filter(|_| self.are_folded(&numbers))
+        if let Some(finders) = self.finders()
+            && self.are_folded(&numbers)
             && !finders.iter().any(|finder| front_coded::may_hold(&coded, finder.needle()))
         {
             return Ok(());
@@ -153,7 +156,7 @@ impl<'a> Lookup<'a> {
 
     /// Searchers for keys, of which every word that matters holds one.
     fn finders(self) -> Option<&'a [Finder<'static>]> {
-        self.needles.finders().filter(|_| !self.split)
+        if self.split { None } else { self.needles.finders() }
     }
 
     /// Whether these words are all stored as their keys.

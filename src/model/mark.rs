@@ -12,11 +12,11 @@ pub(crate) struct Mark(u8);
 impl Mark {
     pub const NONE: Mark = Mark(0);
     /// The first term, which is likely the rarest.
-    pub const ANCHOR: Mark = Mark::term(0);
+    pub const PIVOT: Mark = Mark::term(0);
     pub const TERMS: Mark = Mark((1 << MOST_TERMS) - 1);
-    /// It ends with the beginning of an anchor.
+    /// It ends with the beginning of a pivot.
     pub const TAIL: Mark = Mark(1 << MOST_TERMS);
-    /// So does its value, which ends here. The anchor may go on after a tag.
+    /// So does its value, which ends here. The pivot may go on after a tag.
     pub const SPLIT: Mark = Mark(2 << MOST_TERMS);
     /// It holds a word that is a match by itself.
     pub const PROOF: Mark = Mark(4 << MOST_TERMS);
@@ -83,7 +83,7 @@ pub(crate) enum Verdict {
 pub(crate) struct Demand {
     /// All of these terms;
     pub terms: Mark,
-    /// or, if words may be split, the beginning of an anchor at its end.
+    /// or, if words may be split, the beginning of a pivot at its end.
     pub split: bool,
 }
 

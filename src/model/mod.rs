@@ -4,13 +4,13 @@
 //! of its symbols. The terminals are plain numbers in a [`sequence`], and the words of a
 //! [`vocabulary`] in a [`lexicon`].
 //!
-//! A search starts as [`needles`]. A [`lookup`] finds their words, a [`trail`] leads from those to
+//! A search starts as [`needles`]. A [`lookup`] finds their words, their [`whereabouts`] lead from those to
 //! pages and phrases, and a [`scan`] of the pages gives each value a [`mark`].
 
 pub(crate) mod bitset;
 pub(crate) mod chunked;
 pub(crate) mod codebook;
-mod front_coded;
+pub(crate) mod front_coded;
 pub(crate) mod key;
 pub(crate) mod lexicon;
 pub(crate) mod lookup;
@@ -22,7 +22,7 @@ pub(crate) mod sequence;
 pub(crate) mod share;
 mod spelling;
 pub(crate) mod stream;
-pub(crate) mod trail;
 pub(crate) mod unescaped;
 pub(crate) mod values;
 pub(crate) mod vocabulary;
+pub(crate) mod whereabouts;

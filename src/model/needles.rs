@@ -111,7 +111,7 @@ pub(crate) type Proof = Box<dyn Fn(&str) -> bool + Send + Sync>;
 
 pub(crate) struct Needles {
     terms: Vec<Term>,
-    /// The whole words among them by key, and the anchors among those by each beginning of theirs.
+    /// The whole words among them by key, and the pivots among those by each beginning of theirs.
     by_key: HashMap<String, Vec<usize>>,
     by_beginning: HashMap<String, Vec<usize>>,
     /// The others.
@@ -147,8 +147,10 @@ impl Needles {
                 continue;
             }
             by_key.entry_ref(&term.key).or_default().push(number);
-            if term.mark == Mark::ANCHOR {
-                term.cuts().for_each(|(head, _)| by_beginning.entry_ref(head).or_default().push(number));
+            if term.mark == Mark::PIVOT {
+                for (head, _) in term.cuts() {
+                    by_beginning.entry_ref(head).or_default().push(number);
+                }
             }
         }
         if parts.len() > FEW_TERMS {
@@ -157,7 +159,7 @@ impl Needles {
         let finder = |term: &Term| Finder::new(&term.key).into_owned();
         Some(Needles {
             finders: (terms.len() <= FEW_TERMS).then(|| terms.iter().map(finder).collect()),
-            all: terms.iter().fold(Mark::ANCHOR, |all, term| all | term.mark),
+            all: terms.iter().fold(Mark::PIVOT, |all, term| all | term.mark),
             terms,
             by_key,
             by_beginning,
@@ -177,14 +179,20 @@ impl Needles {
 
     /// The keys of all the words that matter, unless parts of words do.
     pub fn keys(&self, split: bool) -> Option<Vec<&str>> {
-        let beginnings = self.by_beginning.keys().filter(|_| split);
-        self.parts.is_empty().then(|| self.by_key.keys().chain(beginnings).map(String::as_str).collect())
+        if !self.parts.is_empty() {
+            return None;
+        }
+        let mut keys: Vec<&str> = self.by_key.keys().map(String::as_str).collect();
+        if split {
+            keys.extend(self.by_beginning.keys().map(String::as_str));
+        }
+        Some(keys)
     }
 
-    /// The keys of the anchors, if they are whole words.
-    pub fn anchors(&self) -> Option<impl Iterator<Item = &str>> {
-        let anchors = self.terms.iter().filter(|term| term.mark == Mark::ANCHOR);
-        anchors.clone().all(Term::is_whole).then(|| anchors.map(|term| term.key.as_str()))
+    /// The keys of the pivots, if they are whole words.
+    pub fn pivots(&self) -> Option<impl Iterator<Item = &str>> {
+        let pivots = self.terms.iter().filter(|term| term.mark == Mark::PIVOT);
+        pivots.clone().all(Term::is_whole).then(|| pivots.map(|term| term.key.as_str()))
     }
 
     /// Searchers for the terms' keys, unless there are many.
@@ -216,7 +224,7 @@ impl Needles {
         }
         key.clear();
         key::push_str(&text[text.trim_end_matches(|last| class(last) == Class::Letter).len()..], key);
-        if self.anchors_beginning_in(key).any(|term| term.rests(key).next().is_some()) {
+        if self.pivots_beginning_in(key).any(|term| term.rests(key).next().is_some()) {
             mark |= Mark::TAIL;
         }
         mark
@@ -245,26 +253,26 @@ impl Needles {
         mark
     }
 
-    /// At least the anchors that can begin at the end of the word with this key.
-    fn anchors_beginning_in(&self, key: &str) -> impl Iterator<Item = &Term> {
+    /// At least the pivots that can begin at the end of the word with this key.
+    fn pivots_beginning_in(&self, key: &str) -> impl Iterator<Item = &Term> {
         let numbers = self.by_beginning.get(key).into_iter().flatten().chain(&self.parts);
-        numbers.map(|&number| &self.terms[number]).filter(|term| term.mark == Mark::ANCHOR)
+        numbers.map(|&number| &self.terms[number]).filter(|term| term.mark == Mark::PIVOT)
     }
 
-    /// Whether an anchor can lie across a join.
+    /// Whether a pivot can lie across a join.
     pub fn cross(&self, join: Join) -> bool {
-        self.anchors_beginning_in(join.left)
+        self.pivots_beginning_in(join.left)
             .any(|term| term.rests(join.left).any(|rest| join.may_go_on_with(rest)))
     }
 
-    /// Whether text made of digits and the characters of `alphabet` can hold an anchor or,
+    /// Whether text made of digits and the characters of `alphabet` can hold a pivot or,
     /// if words may be `split`, the beginning of one.
     pub fn fit(&self, alphabet: &str, split: bool) -> bool {
         let letters = key::of(alphabet);
         let fits = |character: char| character.is_ascii_digit() || letters.contains(character);
-        let mut anchors = self.terms.iter().filter(|term| term.mark == Mark::ANCHOR);
+        let mut pivots = self.terms.iter().filter(|term| term.mark == Mark::PIVOT);
         self.rejoins(alphabet)
-            || anchors.any(|term| if split { term.key.starts_with(fits) } else { term.key.chars().all(fits) })
+            || pivots.any(|term| if split { term.key.starts_with(fits) } else { term.key.chars().all(fits) })
     }
 }
 
@@ -277,7 +285,7 @@ mod tests {
     }
 
     #[test]
-    fn a_literal_is_anchored_where_it_has_a_separator() {
+    fn a_literal_is_pivoted_where_it_has_a_separator() {
         let part = || Literal::anywhere("ut microb");
         assert_eq!(mark(part(), "gut, microbes."), Mark::term(0) | Mark::term(1));
         assert_eq!(mark(part(), "guts antimicrobial."), Mark::NONE);
@@ -287,12 +295,12 @@ mod tests {
     #[test]
     fn only_ascii_words_are_told_apart_by_case() {
         assert_eq!(mark(Literal::whole_words("muhle", false), "Muhle"), Mark::NONE);
-        assert_eq!(mark(Literal::whole_words("muhle", false), "Mühle"), Mark::ANCHOR);
-        assert_eq!(mark(Literal::whole_words("muhle", true), "MUHLE"), Mark::ANCHOR);
+        assert_eq!(mark(Literal::whole_words("muhle", false), "Mühle"), Mark::PIVOT);
+        assert_eq!(mark(Literal::whole_words("muhle", true), "MUHLE"), Mark::PIVOT);
     }
 
     #[test]
-    fn an_anchor_crosses_only_the_joins_that_spell_it() {
+    fn an_pivot_crosses_only_the_joins_that_spell_it() {
         let crosses = |literal: Literal, left, right| {
             Needles::new(&[literal], false, None).unwrap().cross(Join { left, right })
         };

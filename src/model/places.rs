@@ -10,7 +10,7 @@ use super::stream::SymbolStream;
 use crate::code::page::{Directory, Store};
 use crate::error::Result;
 use crate::index::ensure_agrees;
-use crate::index::occurrences::{Collector, Occurrences};
+use crate::index::occurrences::{OccurrenceBuilder, Occurrences};
 use crate::index::postings::Postings;
 
 /// The position of the list of pages among a word's lists.
@@ -22,13 +22,13 @@ struct Expander<'a> {
     /// For each phrase: one more than the last group in which it was expanded.
     latest: Vec<u32>,
     groups: u32,
-    collector: Collector,
+    builder: OccurrenceBuilder,
 }
 
 impl<'a> Expander<'a> {
     fn new(phrases: &'a Phrases) -> Self {
-        let collector = Collector::new(phrases.terminals as usize);
-        Expander { phrases, latest: vec![0; phrases.len()], groups: 0, collector }
+        let builder = OccurrenceBuilder::new(phrases.terminals as usize);
+        Expander { phrases, latest: vec![0; phrases.len()], groups: 0, builder }
     }
 
     fn add_place(&mut self, mut pending: Vec<u32>) {
@@ -39,11 +39,13 @@ impl<'a> Expander<'a> {
                 words.push(symbol);
                 continue;
             };
-            if std::mem::replace(&mut self.latest[phrase as usize], self.groups) != self.groups {
+            let latest = &mut self.latest[phrase as usize];
+            if *latest != self.groups {
+                *latest = self.groups;
                 pending.extend_from_slice(self.phrases.parts_of(symbol));
             }
         }
-        self.collector.add_place(&words);
+        self.builder.add_place(&words);
     }
 }
 
@@ -54,7 +56,7 @@ pub(crate) fn in_rules(phrases: &Phrases) -> Occurrences {
     for first in (phrases.terminals..symbols).step_by(RULE_CHUNK) {
         expander.add_place((first..symbols.min(first + RULE_CHUNK as u32)).collect());
     }
-    expander.collector.finish()
+    expander.builder.finish()
 }
 
 impl Lexicon {
@@ -91,6 +93,6 @@ impl Lexicon {
                 expander.add_place(ranking.symbols(stream, page, store)?);
             }
         }
-        postings.check(&[&expander.collector.finish(), &in_rules(phrases)], store)
+        postings.check(&[&expander.builder.finish(), &in_rules(phrases)], store)
     }
 }

@@ -7,11 +7,11 @@ use super::chunked::{Chunked, RULE_CHUNK, Ranks};
 use super::lexicon::{Lexicon, Loaded, SymbolTable, WordPage};
 use super::mark::{Demand, Mark, Verdict};
 use super::stream::SymbolStream;
-use super::trail::Trail;
 use super::vocabulary::END;
+use super::whereabouts::Whereabouts;
 use crate::code::dense;
 use crate::code::page::Store;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, ensure_count};
 
 /// So many codes are found sooner one by one than by decoding all.
 const FEW_CODES: usize = 8;
@@ -66,17 +66,25 @@ pub(crate) struct Scanned {
 }
 
 impl SymbolScanner {
-    pub fn new(lexicon: &Lexicon, trail: &Trail, store: &Store) -> Result<SymbolScanner> {
-        store.prefetch(std::iter::once(trail).flat_map(|trail| trail.stored(lexicon)))?;
+    pub fn new(lexicon: &Lexicon, whereabouts: &Whereabouts, store: &Store) -> Result<SymbolScanner> {
+        store.prefetch(std::iter::once(whereabouts).flat_map(|whereabouts| whereabouts.stored(lexicon)))?;
         let symbols = lexicon.symbols(store)?;
-        let mut by_symbol = Marked::new((lexicon.codebook.terminals + lexicon.codebook.phrases) as usize);
-        trail.words.iter().for_each(|&(word, mark)| by_symbol.insert(word, mark));
+        let mut by_symbol = Marked::new(lexicon.codebook.symbols());
+        for &(word, mark) in &whereabouts.words {
+            by_symbol.insert(word, mark);
+        }
         let by_rank = Marked::new(symbols.alphabet().coded as usize);
-        let mut scanner = SymbolScanner { demand: trail.demand, by_rank, end: None };
+        let mut scanner = SymbolScanner { demand: whereabouts.demand, by_rank, end: None };
         match symbols {
             SymbolTable::Whole(loaded) => scanner.mark_whole(by_symbol, loaded),
             SymbolTable::Chunked(chunked, ranks) => {
-                scanner.mark_chunks(by_symbol, lexicon.codebook.terminals, trail, (chunked, ranks), store)?;
+                scanner.mark_chunks(
+                    by_symbol,
+                    lexicon.codebook.terminals,
+                    whereabouts,
+                    (chunked, ranks),
+                    store,
+                )?;
             }
         }
         Ok(scanner)
@@ -100,17 +108,17 @@ impl SymbolScanner {
         &mut self,
         mut by_symbol: Marked,
         terminals: u32,
-        trail: &Trail,
+        whereabouts: &Whereabouts,
         (chunked, ranks): (&Chunked, &Ranks),
         store: &Store,
     ) -> Result<()> {
         self.end = ranks.rank(END)?;
-        for &(word, mark) in &trail.words {
+        for &(word, mark) in &whereabouts.words {
             if let Some(rank) = ranks.rank(word)? {
                 self.by_rank.insert(rank, mark);
             }
         }
-        for &chunk in &trail.chunks {
+        for &chunk in &whereabouts.chunks {
             let symbols = terminals + (chunk * RULE_CHUNK) as u32..;
             for ((first, tail), symbol) in chunked.decode_rules(chunk, store)?.iter().zip(symbols) {
                 let mark = self.by_rank.phrase(by_symbol.get(first), tail, self.end);
@@ -169,6 +177,8 @@ impl SymbolScanner {
     }
 
     /// The values of a page that hold a proof, if its bytes can be searched for those few codes.
+    ///
+    /// None is missed: without phrases, a value holds a word only where that word's own code is.
     fn search_codes(
         &self,
         lexicon: &Lexicon,
@@ -178,9 +188,10 @@ impl SymbolScanner {
     ) -> Result<Option<Vec<usize>>> {
         let marks = &self.by_rank.marks;
         let only_proofs = marks.len() <= FEW_CODES && marks.values().all(|mark| mark.has(Mark::PROOF));
-        let Some(end) = self.end.filter(|_| only_proofs && lexicon.codebook.phrases == 0) else {
+        if !only_proofs || lexicon.codebook.phrases > 0 {
             return Ok(None);
-        };
+        }
+        let Some(end) = self.end else { return Ok(None) };
         let Some((bytes, stoppers)) = stream.dense_page(page, store)? else { return Ok(None) };
         let found: Vec<_> =
             marks.keys().flat_map(|&rank| dense::occurrences(&bytes, stoppers, rank)).collect();
@@ -192,7 +203,8 @@ impl SymbolScanner {
             found.into_iter().map(|at| ends.partition_point(|&end| end < at)).collect();
         values.sort_unstable();
         values.dedup();
-        let sound = ends.len() == stream.paging.range(page).len() && values.last() < Some(&ends.len());
-        ensure(sound, "a page has the wrong number of values").map(|()| Some(values))
+        ensure_count("values in a page", stream.paging.range(page).len(), ends.len())?;
+        ensure(values.last() < Some(&ends.len()), "a page ends within a value")?;
+        Ok(Some(values))
     }
 }

@@ -5,10 +5,12 @@ use std::ops::Range;
 use super::codebook::{Codebook, Phrases, Ranking};
 use super::stream::{Paging, SymbolStream};
 use crate::code::page::{Directory, Lazy, Page, Store};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, ensure_count};
 
 /// Phrases up to this long are kept expanded.
 const FLAT: u32 = 48;
+/// So many expanded items leave their offsets room in 32 bits.
+const MOST_FLAT: usize = 1 << 31;
 
 pub(crate) struct Sequence {
     codebook: Codebook,
@@ -19,9 +21,17 @@ pub(crate) struct Sequence {
 struct Expansions {
     ranking: Ranking,
     phrases: Phrases,
-    /// For each symbol: its length, and where it starts in `flat` if that is at most [`FLAT`].
-    spans: Vec<(u32, u32)>,
+    /// For each symbol.
+    spans: Vec<Expansion>,
     flat: Vec<u32>,
+}
+
+/// The items that a symbol stands for.
+#[derive(Clone, Copy)]
+struct Expansion {
+    length: u32,
+    /// In [`Expansions::flat`], if the length is at most [`FLAT`].
+    start: u32,
 }
 
 impl Sequence {
@@ -55,16 +65,17 @@ impl Sequence {
         self.loaded.get(|| {
             let (ranking, phrases) = self.codebook.load(store)?;
             let mut flat: Vec<u32> = (0..phrases.terminals).collect();
-            let mut spans: Vec<(u32, u32)> = flat.iter().map(|&terminal| (1, terminal)).collect();
+            let mut spans: Vec<Expansion> =
+                flat.iter().map(|&start| Expansion { length: 1, start }).collect();
             for parts in phrases.iter() {
-                let length: u64 = parts.iter().map(|&part| u64::from(spans[part as usize].0)).sum();
+                let length: u64 = parts.iter().map(|&part| u64::from(spans[part as usize].length)).sum();
                 ensure(
-                    length <= self.paging().units().into() && flat.len() < 1 << 31,
+                    length <= self.paging().units().into() && flat.len() < MOST_FLAT,
                     "a phrase expands past its segment",
                 )?;
-                spans.push((length as u32, flat.len() as u32));
+                spans.push(Expansion { length: length as u32, start: flat.len() as u32 });
                 if length <= FLAT.into() {
-                    for (length, start) in parts.iter().map(|&part| spans[part as usize]) {
+                    for Expansion { length, start } in parts.iter().map(|&part| spans[part as usize]) {
                         flat.extend_from_within(start as usize..(start + length) as usize);
                     }
                 }
@@ -79,9 +90,9 @@ impl Sequence {
         let symbols = loaded.ranking.symbols(&self.stream, page, store)?;
         let length = match self.codebook.phrases {
             0 => symbols.len() as u64,
-            _ => symbols.iter().map(|&symbol| u64::from(loaded.spans[symbol as usize].0)).sum(),
+            _ => symbols.iter().map(|&symbol| u64::from(loaded.spans[symbol as usize].length)).sum(),
         };
-        ensure(length == self.paging().range(page).len() as u64, "a page has the wrong length")?;
+        ensure_count("items in a page", self.paging().range(page).len(), length as usize)?;
         Ok(symbols)
     }
 
@@ -102,8 +113,8 @@ impl Sequence {
         let mut stack = Vec::new();
         out.reserve(range.len());
         let mut take = |symbol: u32| {
-            let length = spans[symbol as usize].0 as usize;
-            let start = spans[symbol as usize].1 as usize;
+            let length = spans[symbol as usize].length as usize;
+            let start = spans[symbol as usize].start as usize;
             if at + length > range.start && at < range.end {
                 match length {
                     1 => out.push(symbol),
@@ -127,10 +138,11 @@ impl Sequence {
     /// All the items of a page.
     pub fn page(&self, page: usize, store: &Store) -> Result<Vec<u32>> {
         let symbols = self.symbols(page, store)?;
-        let mut items = Vec::new();
         if self.codebook.phrases == 0 {
             return Ok(symbols);
         }
-        self.expand(&symbols, 0..self.paging().range(page).len(), store, &mut items).map(|()| items)
+        let mut items = Vec::new();
+        self.expand(&symbols, 0..self.paging().range(page).len(), store, &mut items)?;
+        Ok(items)
     }
 }

@@ -7,11 +7,19 @@ use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::code::ranked::Classes;
 use crate::code::{ans, dense, pack};
 use crate::error::{Result, ensure, unknown};
-use crate::wire::Wire;
 
-pub(crate) const DENSE: u8 = 0;
-pub(crate) const HUFFMAN: u8 = 1;
-pub(crate) const RANKED: u8 = 2;
+/// The number that starts a stream in the directory.
+#[derive(Clone, Copy)]
+pub(crate) enum StreamKind {
+    Dense = 0,
+    Huffman = 1,
+    Ranked = 2,
+}
+
+impl StreamKind {
+    /// In the order of their numbers.
+    const ALL: [StreamKind; 3] = [StreamKind::Dense, StreamKind::Huffman, StreamKind::Ranked];
+}
 
 enum StreamCode {
     Dense { stoppers: u8 },
@@ -53,7 +61,8 @@ impl Paging {
     }
 
     pub fn range(&self, page: usize) -> Range<u32> {
-        page.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[page]
+        let start = if page == 0 { 0 } else { self.ends[page - 1] };
+        start..self.ends[page]
     }
 
     /// The pages that hold `units`, each with the range within it.
@@ -65,9 +74,10 @@ impl Paging {
         };
         (first..self.pages()).map_while(move |page| {
             let Range { start, end } = self.range(page);
-            (start < units.end).then(|| {
-                (page, (units.start.max(start) - start) as usize..(units.end.min(end) - start) as usize)
-            })
+            if start >= units.end {
+                return None;
+            }
+            Some((page, (units.start.max(start) - start) as usize..(units.end.min(end) - start) as usize))
         })
     }
 }
@@ -81,11 +91,12 @@ pub(crate) struct SymbolStream {
 
 impl SymbolStream {
     pub fn read(directory: &mut Directory) -> Result<SymbolStream> {
-        let code = match directory.byte()? {
-            DENSE => StreamCode::Dense { stoppers: directory.byte()? },
-            HUFFMAN => StreamCode::Huffman(Lazy::default()),
-            RANKED => StreamCode::Ranked { model: directory.page()?, decoder: Lazy::default() },
-            other => return Err(unknown("symbol code", other)),
+        let number = directory.byte()?;
+        let kind = StreamKind::ALL.get(usize::from(number)).ok_or_else(|| unknown("symbol code", number))?;
+        let code = match kind {
+            StreamKind::Dense => StreamCode::Dense { stoppers: directory.byte()? },
+            StreamKind::Huffman => StreamCode::Huffman(Lazy::default()),
+            StreamKind::Ranked => StreamCode::Ranked { model: directory.page()?, decoder: Lazy::default() },
         };
         let mut paging = Paging::default();
         let mut symbols = 0;
@@ -117,18 +128,22 @@ impl SymbolStream {
                 .get(|| Huffman::new(alphabet.sizes).map(Box::new))?
                 .decode(&store.unpack(page)?, count)?,
             StreamCode::Ranked { model, decoder } => {
-                let decoder = decoder
-                    .get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+                let decoder = decoder.get(|| store.entropy_decoder(model))?;
                 alphabet.classes.decode(decoder, &store.read(page)?, count)?
             }
         };
         let beyond = ranks.iter().fold(false, |beyond, &rank| beyond | (rank >= alphabet.coded));
-        ensure(count > 0 && !beyond, "a code stands for no symbol").map(|()| ranks)
+        ensure(count > 0, "a page has no symbols")?;
+        ensure(!beyond, "a code stands for no symbol")?;
+        Ok(ranks)
     }
 
     /// A page's bytes and the number of stoppers, if the code is a usable dense one.
     pub fn dense_page(&self, page: usize, store: &Store) -> Result<Option<(Vec<u8>, u8)>> {
-        let StreamCode::Dense { stoppers: stoppers @ 1..=254 } = self.code else { return Ok(None) };
+        let StreamCode::Dense { stoppers } = self.code else { return Ok(None) };
+        if !dense::USABLE_STOPPERS.contains(&stoppers) {
+            return Ok(None);
+        }
         Ok(Some((store.unpack(&self.pages[page].1)?, stoppers)))
     }
 

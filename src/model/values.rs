@@ -10,6 +10,10 @@ pub(crate) const STRIDE: usize = 32;
 /// The same for markup, which with its indentation is often longer.
 pub(crate) const WIDE_STRIDE: usize = 64;
 
+/// Zeroing touches memory, so a buffer zeroes only this far ahead; its vector doubles by itself.
+const LEAST_AHEAD: usize = 256;
+const MOST_AHEAD: usize = 1 << 16;
+
 /// Bytes that grow up to a limit. What passes the limit is dropped, and [`Buffer::check`] tells.
 pub(crate) struct Buffer {
     /// Longer than `length`, so that a copy may overshoot.
@@ -126,8 +130,8 @@ impl Buffer {
                 self.overflowed = true;
                 return None;
             }
-            // Zeroing touches memory, so it keeps only a little ahead; the vector doubles by itself.
-            self.bytes.resize((end + end.clamp(256, 1 << 16)).min(self.limit) + WIDE_STRIDE, 0);
+
+            self.bytes.resize((end + end.clamp(LEAST_AHEAD, MOST_AHEAD)).min(self.limit) + WIDE_STRIDE, 0);
         }
         self.length = end;
         Some(&mut self.bytes[start..end])

@@ -2,24 +2,26 @@
 
 use std::ops::Range;
 
+use super::front_coded::FrontCoded;
 use super::unescaped;
 use super::values::Values;
 use crate::code::page::{Directory, Lazy, Page, Store};
 use crate::code::{ans, pack};
-use crate::error::{Result, damaged, ensure};
+use crate::error::{Result, ensure};
 use crate::index::ensure_agrees;
 use crate::index::fences::{Bounds, Fences};
 use crate::wire::Wire;
 
 /// Word 0 is empty, and ends a value.
 pub(crate) const END: u32 = 0;
-/// Bytes up to this end a word, and tell how much of it the next one shares.
-pub(crate) const LONGEST_PREFIX: u8 = 30;
-/// The next byte, less 32, is a control character of the word.
-pub(crate) const ESCAPE: u8 = 31;
+
 /// These end a [`Section::Folded`] word that starts with a capital, or is all capitals.
 pub(crate) const CAPITALISED: u8 = b'!';
 pub(crate) const UPPER_CASE: u8 = b'"';
+
+const SECTIONS: usize = 5;
+/// The format's cap on the logarithm of the words in a page.
+const MOST_PAGE_BITS: usize = 24;
 
 /// Words are numbered by section, and in byte order within one. Two words of the last three
 /// sections have a space between them unless a separator stands there.
@@ -37,7 +39,7 @@ pub(crate) enum Section {
 
 pub(crate) struct Vocabulary {
     /// Where each section starts, and where the last one ends.
-    sections: [u32; 6],
+    sections: [u32; SECTIONS + 1],
     page_bits: u32,
     /// Shared by the pages; without it, each page is a pack.
     model: Option<(Page, Lazy<ans::Decoder>)>,
@@ -47,13 +49,14 @@ pub(crate) struct Vocabulary {
 
 impl Vocabulary {
     pub fn read(directory: &mut Directory) -> Result<Vocabulary> {
-        let mut sections = [1; 6];
-        for section in 1..6 {
+        // The first section starts after `END`.
+        let mut sections = [1; SECTIONS + 1];
+        for section in 1..=SECTIONS {
             sections[section] = directory.more(sections[section - 1])?;
         }
-        let page_bits = directory.up_to(24)? as u32;
+        let page_bits = directory.up_to(MOST_PAGE_BITS)? as u32;
         let model = if directory.up_to(1)? == 1 { Some((directory.page()?, Lazy::default())) } else { None };
-        let pages = (0..sections[5].div_ceil(1 << page_bits))
+        let pages = (0..sections[SECTIONS].div_ceil(1 << page_bits))
             .map(|_| Ok((directory.page()?, Lazy::default())))
             .collect::<Result<_>>()?;
         Ok(Vocabulary { sections, page_bits, model, pages, fences: None })
@@ -102,8 +105,11 @@ impl Vocabulary {
 
     /// Checks that the fences rule out no word that is there.
     pub fn check_fences(&self, store: &Store) -> Result<()> {
+        if !self.has_fences() {
+            return Ok(());
+        }
         let mut words = Values::new(store.limit);
-        for section in [Section::Folded, Section::Plain].into_iter().filter(|_| self.has_fences()) {
+        for section in [Section::Folded, Section::Plain] {
             for page in self.pages_of(self.section(section)) {
                 words.clear();
                 self.decode(page, false, store, &mut words)?;
@@ -120,7 +126,7 @@ impl Vocabulary {
     }
 
     pub fn len(&self) -> u32 {
-        self.sections[5]
+        self.sections[SECTIONS]
     }
 
     pub fn section(&self, section: Section) -> Range<u32> {
@@ -137,7 +143,8 @@ impl Vocabulary {
         let page = (word >> self.page_bits) as usize;
         let words = self.pages[page].1.get(|| {
             let mut words = Values::new(store.limit);
-            self.decode(page, false, store, &mut words).map(|()| words)
+            self.decode(page, false, store, &mut words)?;
+            Ok(words)
         })?;
         Ok(words.get((word & ((1 << self.page_bits) - 1)) as usize))
     }
@@ -159,78 +166,42 @@ impl Vocabulary {
         let Some((model, decoder)) = &self.model else {
             return pack::unpack(&stored, store.limit, &store.primers);
         };
-        let decoder =
-            decoder.get(|| Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&store.read(model)?))?)))?;
+        let decoder = decoder.get(|| store.entropy_decoder(model))?;
         let mut wire = Wire(&stored);
         let length = wire.up_to(store.limit)?;
         decoder.decode(wire.0, length)
     }
 
     /// As [`Vocabulary::decode`], given the page's [`Vocabulary::front_coded`] bytes.
-    pub fn spell(&self, page: usize, mut coded: Vec<u8>, spaces: bool, out: &mut Values) -> Result<()> {
-        let length = coded.len();
-        coded.extend([0; 32]);
+    pub fn spell(&self, page: usize, coded: Vec<u8>, spaces: bool, out: &mut Values) -> Result<()> {
         let folded = self.section(Section::Folded);
         let escaped = self.section(Section::Escaped);
+        let mut words = FrontCoded::new(coded);
         let mut long = Vec::new();
-        // The key is the word as stored, after a space.
-        let mut key = vec![b' '; 80];
-        let mut at = 0;
-        let mut shared = 0;
-        let mut previous = 0;
         for word in self.words_of(page) {
-            ensure(at < length && shared <= previous, "a vocabulary page is corrupt")?;
-            let mut end = 1 + shared;
-            loop {
-                let run = run_length(&coded[at..]);
-                if key.len() < end + run + 32 {
-                    key.resize(end + run + 32, 0);
-                }
-                if run <= 16 {
-                    key[end..end + 16].copy_from_slice(&coded[at..at + 16]);
-                } else {
-                    key[end..end + run].copy_from_slice(&coded[at..at + run]);
-                }
-                (end, at) = (end + run, at + run + 1);
-                if coded[at - 1] != ESCAPE || at >= length {
-                    break;
-                }
-                key[end] = coded[at].wrapping_sub(32);
-                (end, at) = (end + 1, at + 1);
-            }
-            (previous, shared) = (end - 1, coded[at - 1].into());
-            let case = if folded.contains(&word) { key[end - 1] } else { 0 };
-            let flagged = usize::from(case == CAPITALISED || case == UPPER_CASE);
-            let size = previous - flagged;
+            let length = words.advance()?;
+            // The word as it is stored lies after a space.
+            let padded = words.padded();
+            let case = if folded.contains(&word) { padded[length] } else { 0 };
+            let has_case = case == CAPITALISED || case == UPPER_CASE;
+            let size = length - usize::from(has_case);
             ensure((size == 0) == (word == END), "a word is empty")?;
             let space = usize::from(spaces && self.is_spaced(word));
-            if escaped.contains(&word) && unescaped::is_shortened(&key[1..end]) {
+            if escaped.contains(&word) && unescaped::is_shortened(&padded[1..=length]) {
                 long.clear();
                 long.resize(space, b' ');
-                unescaped::spell(&key[1..end], &mut long);
+                unescaped::spell(&padded[1..=length], &mut long);
                 out.text.push(&long);
             } else {
-                out.text.copy(&key, 1 - space, size + space);
+                out.text.copy(padded, 1 - space, size + space);
             }
             out.text.check()?;
-            if flagged == 1 {
-                let text = out.text.tail_mut(size);
-                text[..if case == UPPER_CASE { size } else { 1 }].make_ascii_uppercase();
+            if has_case {
+                let capitals = if case == UPPER_CASE { size } else { 1 };
+                out.text.tail_mut(size)[..capitals].make_ascii_uppercase();
             }
             out.end_value();
         }
-        if at == length { Ok(()) } else { Err(damaged("a vocabulary page is too long")) }
+        words.finish()
     }
-}
-
-/// The number of bytes before the first one below 32, which comes at least 8 before the end.
-#[inline]
-fn run_length(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    let control = |(index, chunk): (usize, &[u8; 8])| {
-        let word = u64::from_le_bytes(*chunk);
-        let found = word.wrapping_sub(32 * ONES) & !word & (128 * ONES);
-        (found != 0).then(|| 8 * index + found.trailing_zeros() as usize / 8)
-    };
-    bytes.as_chunks().0.iter().enumerate().find_map(control).unwrap_or(0)
 }

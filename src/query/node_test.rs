@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::markup::text::to_utf8;
-use crate::structure::template::Name;
+use crate::structure::name::Name;
 
 /// What a step asks of a node.
 #[derive(Clone)]

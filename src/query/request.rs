@@ -6,7 +6,7 @@ use std::sync::Arc;
 use globset::{Glob, GlobSet};
 
 use super::pattern::{Matcher, Pattern};
-use super::xpath::{Expr, Ids, Parsed, Relative, Type, Unquoted, Variables, parse};
+use super::xpath::{Expr, Ids, ParsedXPath, Relative, Type, Unquoted, Variables, parse};
 use crate::error::{Error, Result};
 
 pub(super) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
@@ -78,7 +78,7 @@ impl Query {
         }
     }
 
-    fn parse(&mut self, xpath: &str, relative: Relative) -> Result<Parsed> {
+    fn parse(&mut self, xpath: &str, relative: Relative) -> Result<ParsedXPath> {
         let mut parsed = parse(xpath, relative, &self.variables, &mut self.ids)?;
         self.unquoted.append(&mut parsed.unquoted);
         Ok(parsed)

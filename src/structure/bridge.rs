@@ -3,10 +3,15 @@
 //! Each segment names the elements that are open at its two ends. So a *bridge* can stand in for what is
 //! lost between two of them: it has the end tags and the start tags that must have been there, and no more.
 
+use std::sync::Arc;
+
+use super::ids::{NameId, ShapeId};
+use super::name::Name;
 use super::outline::{Opened, Outline};
-use super::parser::Parsed;
+use super::parsed::Parsed;
 use super::part::Part;
-use super::template::{Attribute, NO_NAME, Name, NameId, Role, Shape, Slot, Step};
+use super::shape::{Attribute, Shape, Slot};
+use super::template::{Placement, Role};
 use crate::entry::Entry;
 use crate::error::{Result, damaged};
 use crate::markup::text::Reading;
@@ -37,7 +42,7 @@ impl Bridge {
             parsed.open.push(Opened { name: open[open.len() - 1], ..*opened });
         }
         // This ends any text or comment that the loss cut short.
-        add_event(&mut parsed, &open, Role::Break, NO_NAME);
+        add_event(&mut parsed, &open, Role::Break, NameId::NONE);
         while open.len() > self.kept {
             add_event(&mut parsed, &open, Role::Close, open[open.len() - 1]);
             open.pop();
@@ -55,11 +60,11 @@ impl Bridge {
 
 fn add_name(parsed: &mut Parsed, name: &Name) -> NameId {
     parsed.names.push(name.clone());
-    parsed.names.len() as NameId - 1
+    NameId(parsed.names.len() as u32 - 1)
 }
 
 fn add_event(parsed: &mut Parsed, open: &[NameId], role: Role, element: NameId) {
-    let name = &parsed.names[element as usize];
+    let name = &parsed.names[element.index()];
     let bytes = match role {
         _ if name.json.is_some() => Vec::new(),
         Role::Open => [b"<", &name.bytes[..], b">"].concat(),
@@ -70,7 +75,7 @@ fn add_event(parsed: &mut Parsed, open: &[NameId], role: Role, element: NameId) 
         bytes,
         reading: if role == Role::Break { Reading::Hidden } else { Reading::Text },
         lead: Slot::Literal(0..0),
-        name: if role == Role::Open { element } else { NO_NAME },
+        name: if role == Role::Open { element } else { NameId::NONE },
         attributes: Vec::new(),
         attribute_reading: Reading::Attribute,
     };
@@ -80,10 +85,15 @@ fn add_event(parsed: &mut Parsed, open: &[NameId], role: Role, element: NameId) 
         shape.attribute_reading = Reading::Key;
     }
     let number = parsed.events.len() as u32;
-    let within = open.last().copied().unwrap_or(NO_NAME);
+    let within = open.last().copied().unwrap_or(NameId::NONE);
     parsed.text.extend_from_slice(&shape.bytes);
     parsed.shapes.push(shape);
-    parsed.steps.push(Step { shape: number, within, closes: u32::from(role == Role::Close), role });
+    parsed.placements.push(Placement {
+        shape: ShapeId(number),
+        within,
+        closes: u32::from(role == Role::Close),
+        role,
+    });
     parsed.events.push(number);
 }
 
@@ -101,18 +111,18 @@ pub(crate) struct Reattachment {
     /// The intact segments between the loss and the segment that this is for.
     pub since_loss: u32,
     /// Outermost first, as seen from the first segment after the loss.
-    pub open: std::sync::Arc<[Opened]>,
+    pub open: Arc<[Opened]>,
 }
 
 impl Reattachment {
     pub fn apply(&self, outline: &mut Outline) -> Result<()> {
-        let inherited = outline.checkpoints[0].top as usize;
-        for (depth, frame) in outline.frames[1..=inherited].iter_mut().enumerate() {
-            if frame.opened.segments_back > self.since_loss {
+        let inherited = outline.checkpoints[0].top.index();
+        for (depth, enclosure) in outline.enclosures[1..=inherited].iter_mut().enumerate() {
+            if enclosure.opened.segments_back > self.since_loss {
                 let start =
                     self.open.get(depth).ok_or_else(|| damaged("segments disagree about what is open"))?;
-                frame.opened.segments_back = self.since_loss + start.segments_back;
-                frame.opened.event = start.event;
+                enclosure.opened.segments_back = self.since_loss + start.segments_back;
+                enclosure.opened.event = start.event;
             }
         }
         Ok(())

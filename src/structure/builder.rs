@@ -3,22 +3,31 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
+use super::ids::{NameId, ShapeId};
+use super::name::Name;
+use super::numbering::Numbering;
 use super::outline::Opened;
 use super::parsed::{Parsed, Span};
-use super::template::{NO_NAME, Name, NameId, Role, Shape, Step};
+use super::shape::Shape;
+use super::template::{Placement, Role};
 use crate::markup::encoding::Patch;
 use crate::markup::entities::Entities;
 use crate::markup::text::Reading;
 
 /// Each event and value counts as at least this many bytes, which bounds a segment's memory.
 const ITEM: usize = 6;
-/// So does each distinct step, beyond the number that any real vocabulary of tags stays within.
-const STEP_COST: usize = 512;
-const FREE_STEPS: usize = 1 << 16;
+/// So does each distinct placement, beyond the number that any real vocabulary of tags stays within.
+const PLACEMENT_COST: usize = 512;
+const FREE_PLACEMENTS: usize = 1 << 16;
 /// And each patch. Not its `size_of`, because cuts must be the same on every platform.
 const PATCH_COST: usize = 24;
+
+/// A cut is looked for from so large a part of the target before it, and is made by that much after it.
+pub(super) const LEEWAY: usize = 8;
+/// So large a part past the target, the least depth since the target is good enough for a cut.
+const PATIENCE: usize = 10;
+/// Entities pack about so many times, so repeating them costs that much less.
+const ENTITY_RATIO: usize = 16;
 
 /// An open element.
 struct StackedElement {
@@ -32,7 +41,7 @@ struct StackedElement {
 pub(super) struct Memo {
     name: NameId,
     segment: u32,
-    step: Step,
+    placement: Placement,
     number: u32,
 }
 
@@ -69,9 +78,9 @@ pub(super) struct Builder {
     /// The least since the target. It serves if the former was the end of a list of records.
     later_depth: Option<usize>,
     stack: Vec<StackedElement>,
-    names: HashMap<Name, NameId>,
-    shapes: HashMap<Shape, u32>,
-    steps: HashMap<Step, u32>,
+    names: Numbering<Name>,
+    shapes: Numbering<Shape>,
+    placements: Numbering<Placement>,
     segment: u32,
     entities: Arc<Entities>,
 }
@@ -106,8 +115,8 @@ impl Builder {
     #[inline]
     fn size(&self) -> usize {
         let items = ITEM * (self.parsed.events.len() + self.parsed.values.len());
-        let steps = STEP_COST * self.steps.len().saturating_sub(FREE_STEPS);
-        self.length.max(items).max(steps) + self.extra + self.patches_passed() * PATCH_COST
+        let placements = PLACEMENT_COST * self.placements.len().saturating_sub(FREE_PLACEMENTS);
+        self.length.max(items).max(placements) + self.extra + self.patches_passed() * PATCH_COST
     }
 
     pub fn has_reached_target(&self) -> bool {
@@ -115,21 +124,22 @@ impl Builder {
     }
 
     /// Whether the segment should end before the next event: between records, if one ends within
-    /// an eighth of the target.
+    /// the [`LEEWAY`].
     #[inline]
     pub fn is_full(&mut self) -> bool {
         let size = self.size();
-        if size < self.target - self.target / 8 || self.parsed.events.is_empty() {
+        if size < self.target - self.target / LEEWAY || self.parsed.events.is_empty() {
             return false;
         }
         let target = self.target.max(self.repeated_bytes);
-        if size >= target && (self.depth() <= self.record_depth || size > target + target / 8) {
+        if size >= target && (self.depth() <= self.record_depth || size > target + target / LEEWAY) {
             return true;
         }
-        if size > target + target / 10 && self.later_depth.is_some_and(|least| self.depth() <= least) {
+        let patient_until = target + target / PATIENCE;
+        if size > patient_until && self.later_depth.is_some_and(|least| self.depth() <= least) {
             return true;
         }
-        if (target..=target + target / 10).contains(&size) {
+        if (target..=patient_until).contains(&size) {
             self.later_depth = Some(self.later_depth.map_or(self.depth(), |least| least.min(self.depth())));
         }
         self.record_depth = self.record_depth.min(self.depth());
@@ -139,26 +149,26 @@ impl Builder {
     /// Hands over the segment so far, without its text, and starts the next.
     pub fn take(&mut self) -> Parsed {
         let mut done = std::mem::take(&mut self.parsed);
-        done.names = by_number(&mut self.names);
-        done.shapes = by_number(&mut self.shapes);
-        done.steps = by_number(&mut self.steps);
+        done.names = std::mem::take(&mut self.names).into_list();
+        done.shapes = std::mem::take(&mut self.shapes).into_list();
+        done.placements = std::mem::take(&mut self.placements).into_list();
         self.segment += 1;
         self.length = 0;
         self.extra = 0;
         self.record_depth = usize::MAX;
         self.later_depth = None;
-        number_of(&mut self.names, &Name::default());
-        for frame in &mut self.stack {
-            frame.name = number_of(&mut self.names, &done.names[frame.name as usize]);
-            let segments_back = self.segment - frame.segment;
-            self.parsed.open.push(Opened { name: frame.name, segments_back, event: frame.event });
+        // The first name is `NameId::NONE`.
+        self.names.of(Name::default());
+        for element in &mut self.stack {
+            element.name = NameId(self.names.of_borrowed(&done.names[element.name.index()]));
+            let segments_back = self.segment - element.segment;
+            self.parsed.open.push(Opened { name: element.name, segments_back, event: element.event });
         }
         if !self.entities.is_empty() {
             self.parsed.scopes.0.push((0, self.entities.clone()));
         }
         let entities: usize = self.entities.own.iter().map(|(name, text)| name.len() + text.len()).sum();
-        // Entities pack well.
-        self.repeated_bytes = self.stack.len() + entities / 16;
+        self.repeated_bytes = self.stack.len() + entities / ENTITY_RATIO;
         done
     }
 
@@ -186,18 +196,18 @@ impl Builder {
     /// Adds an event, after its values.
     #[inline(always)]
     pub fn push(&mut self, event: Event, memo: &mut Option<Memo>) {
-        let within = self.stack.last().map_or(NO_NAME, |frame| frame.name);
+        let within = self.stack.last().map_or(NameId::NONE, |element| element.name);
         let known = memo.filter(|memo| memo.segment == self.segment);
         let (shape, name) = match known {
-            Some(memo) => (memo.step.shape, memo.name),
+            Some(memo) => (memo.placement.shape, memo.name),
             None => self.number_shape(&event),
         };
-        let step = Step { shape, within, closes: event.closes as u32, role: event.role };
+        let placement = Placement { shape, within, closes: event.closes as u32, role: event.role };
         let number = match known {
-            Some(memo) if memo.step == step => memo.number,
+            Some(memo) if memo.placement == placement => memo.number,
             _ => {
-                let number = number_of(&mut self.steps, &step);
-                *memo = Some(Memo { segment: self.segment, step, name, number });
+                let number = self.placements.of(placement);
+                *memo = Some(Memo { segment: self.segment, placement, name, number });
                 number
             }
         };
@@ -215,9 +225,10 @@ impl Builder {
     }
 
     #[cold]
-    fn number_shape(&mut self, event: &Event) -> (u32, NameId) {
-        let name = if event.role.is_element() { number_of(&mut self.names, event.name) } else { NO_NAME };
-        (number_of(&mut self.shapes, &Shape { name, ..event.shape.clone() }), name)
+    fn number_shape(&mut self, event: &Event) -> (ShapeId, NameId) {
+        let name =
+            if event.role.is_element() { NameId(self.names.of_borrowed(event.name)) } else { NameId::NONE };
+        (ShapeId(self.shapes.of(Shape { name, ..event.shape.clone() })), name)
     }
 
     /// Adds an event that is so many bytes of lead and nothing else.
@@ -237,21 +248,4 @@ impl Builder {
         }
         self.declare(Entities::default());
     }
-}
-
-/// Numbers things in order of first sight.
-fn number_of<T: Clone + Eq + std::hash::Hash>(table: &mut HashMap<T, u32>, thing: &T) -> u32 {
-    if let Some(&number) = table.get(thing) {
-        return number;
-    }
-    let next = table.len() as u32;
-    table.insert(thing.clone(), next);
-    next
-}
-
-/// Empties a table of numbered things into a list in that order.
-pub(crate) fn by_number<T>(table: &mut HashMap<T, u32>) -> Vec<T> {
-    let mut items: Vec<(T, u32)> = table.drain().collect();
-    items.sort_unstable_by_key(|(_, number)| *number);
-    items.into_iter().map(|(item, _)| item).collect()
 }

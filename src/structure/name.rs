@@ -15,7 +15,7 @@ pub(crate) struct Name {
     pub bytes: Vec<u8>,
     pub html: bool,
     /// The type of its elements, if they are JSON values. A key has a name for each of its types.
-    pub json: Option<json::Type>,
+    pub json: Option<json::JsonType>,
     keyed: bool,
 }
 
@@ -25,11 +25,11 @@ impl Name {
         Name { bytes, html, json: None, keyed: false }
     }
 
-    pub fn of_key(decoded: Vec<u8>, kind: json::Type) -> Name {
+    pub fn of_key(decoded: Vec<u8>, kind: json::JsonType) -> Name {
         Name { bytes: decoded, html: false, json: Some(kind), keyed: false }
     }
 
-    pub fn keyed(kind: json::Type) -> Name {
+    pub fn keyed(kind: json::JsonType) -> Name {
         Name { keyed: true, ..Name::of_key(Vec::new(), kind) }
     }
 
@@ -45,12 +45,16 @@ impl Name {
     }
 
     pub(super) fn json_byte(&self) -> u8 {
-        self.json.map_or(0, |kind| 1 + kind as u8 + if self.keyed { KEYED } else { 0 })
+        match self.json {
+            None => 0,
+            Some(kind) if self.keyed => 1 + kind as u8 + KEYED,
+            Some(kind) => 1 + kind as u8,
+        }
     }
 
     pub(super) fn set_json(&mut self, byte: u8) -> Result<()> {
         if byte > 0 {
-            let kind = json::Type::ALL.get(usize::from((byte - 1) & !KEYED));
+            let kind = json::JsonType::ALL.get(usize::from((byte - 1) & !KEYED));
             self.json = Some(*kind.ok_or_else(|| unknown("kind of name", byte))?);
             self.keyed = (byte - 1) & KEYED != 0;
         }

@@ -3,11 +3,14 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
+use super::name::Name;
 use super::outline::Opened;
-use super::part::{Part, Scopes};
-use super::template::{Name, Shape, Step};
+use super::part::Part;
+use super::scopes::Scopes;
+use super::shape::Shape;
+use super::template::Placement;
 
-/// Where a value lies in a segment's text.
+/// Where a value lies in some text, mostly a segment's.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Span {
     pub start: u32,
@@ -15,6 +18,11 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    #[inline(always)]
+    pub fn new(start: usize, length: usize) -> Span {
+        Span { start: start as u32, length: length as u32 }
+    }
+
     #[inline]
     pub fn of(self, text: &[u8]) -> &[u8] {
         &text[self.start as usize..][..self.length as usize]
@@ -33,8 +41,8 @@ pub(crate) struct Parsed {
     pub open: Vec<Opened>,
     pub names: Vec<Name>,
     pub shapes: Vec<Shape>,
-    pub steps: Vec<Step>,
-    /// The step of each event, and all their cut values in order.
+    pub placements: Vec<Placement>,
+    /// The placement of each event, and all their cut values in order.
     pub events: Vec<u32>,
     pub values: Vec<Span>,
 }
@@ -53,9 +61,9 @@ impl Parsed {
         let mut text = &self.text[..];
         let mut bytes = Vec::new();
         for part in &self.parts {
-            bytes.extend_from_slice(
-                &part.original(text.split_off(..part.text_length as usize).unwrap_or_default(), 0),
-            );
+            let (own, rest) = text.split_at(part.text_length as usize);
+            bytes.extend_from_slice(&part.original(own, 0));
+            text = rest;
         }
         bytes.into()
     }

@@ -3,16 +3,16 @@
 
 use std::collections::VecDeque;
 
-use super::builder::Builder;
-pub(crate) use super::builder::by_number;
+use super::builder::{Builder, LEEWAY};
+
 use super::json::Json;
-pub(crate) use super::parsed::{Parsed, Span};
+use super::parsed::Parsed;
 use super::part::{Language, Part};
 use super::syntax::{HEAD, Pause, Syntax, Unparsed};
 use super::tags::Tags;
 use crate::entry::Entry;
 use crate::limits;
-use crate::markup::encoding::{Charset, Transcoder};
+use crate::markup::encoding::Transcoder;
 use crate::markup::lexer::is_crawl;
 
 /// Input is lexed in steps of this many bytes, while they are still in the cache.
@@ -115,7 +115,7 @@ impl Parser {
     /// step copies it to fresh memory, while room that is never used costs nothing.
     fn make_room(&mut self, more: usize) {
         let needed = self.text.len() + more;
-        let usual = self.target.saturating_add(self.target / 8 + limits::LOOK_AHEAD + 2 * STEP);
+        let usual = self.target.saturating_add(self.target / LEEWAY + limits::LOOK_AHEAD + 2 * STEP);
         if needed > self.text.capacity() && (STEP..usual).contains(&needed) {
             self.text.reserve_exact(needed.saturating_mul(GROWTH).min(usual) - self.text.len());
         }
@@ -179,10 +179,13 @@ impl Parser {
         part.charset = self.transcoder.charset();
         part.unreadable.clone_from(&self.transcoder.unreadable);
         part.patches = self.builder.take_patches();
-        part.patches.iter_mut().for_each(|patch| patch.at -= start);
+        for patch in &mut part.patches {
+            patch.at -= start;
+        }
         // Whether the encoding is settled by the end of a part in ASCII depends on the size of reads.
-        let is_same = |charset: &mut Charset| charset.agrees_with_ascii() && text.is_ascii();
-        part.charset.take_if(is_same);
+        if part.charset.is_some_and(|charset| charset.agrees_with_ascii()) && text.is_ascii() {
+            part.charset = None;
+        }
         part.text_length = text.len() as u32;
         part.length = part.original(text, 0).len() as u32;
         part.events = (self.builder.parsed.events.len() - event) as u32;
@@ -216,11 +219,14 @@ impl Parser {
         let built = self.built();
         let ahead = self.text.len() - built;
         if built < ahead {
-            return self.text[std::mem::replace(&mut self.start, built)..built].to_vec();
+            let text = self.text[self.start..built].to_vec();
+            self.start = built;
+            return text;
         }
         if self.start > 0 {
-            let text = self.text[std::mem::take(&mut self.start)..built].to_vec();
+            let text = self.text[self.start..built].to_vec();
             self.text.drain(..built);
+            self.start = 0;
             return text;
         }
         let mut rest = Vec::with_capacity(if ahead > 0 { self.text.len() + STEP } else { 0 });

@@ -1,14 +1,14 @@
-//! Parts: what a segment holds of each file, and the entities in force there.
+//! Parts: what a segment holds of each file.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::entry::{Entry, EntryKind};
-use crate::error::{Error, Result, damaged, ensure};
+use crate::error::{Error, Result, damaged, ensure, unknown};
 use crate::limits;
 use crate::markup::encoding::{Charset, Patch};
-use crate::markup::entities::Entities;
+
 use crate::wire::{Put, Wire, unzigzag, zigzag};
 
 const FOLDER: u32 = 1;
@@ -70,24 +70,23 @@ impl Part {
 
     /// The original bytes of the `text` that lies at `start` in the part's text.
     pub fn original<'a>(&self, text: &'a [u8], start: u32) -> Cow<'a, [u8]> {
-        self.charset.map_or(text.into(), |charset| {
-            let mut bytes = Vec::new();
-            charset.restore(text, start.into(), &self.patches, &mut bytes);
-            bytes.into()
-        })
+        let Some(charset) = self.charset else { return text.into() };
+        let mut bytes = Vec::new();
+        charset.restore(text, start.into(), &self.patches, &mut bytes);
+        bytes.into()
     }
 
     /// Refuses a query whose answer a limit would make wrong.
     pub fn check_limits(&self) -> Result<()> {
         let name = String::from_utf8_lossy(&self.entry.name);
         let name = if name.is_empty() { "the input".into() } else { name.escape_debug().to_string() };
-        match (self.too_deep, self.tag_too_long) {
-            (true, _) => Err(Error::Limit(format!("{name} has a nesting depth above {}", limits::DEPTH))),
-            (_, true) => {
-                Err(Error::Limit(format!("{name} has a tag length above {} MiB", limits::TAG >> 20)))
-            }
-            _ => Ok(()),
+        if self.too_deep {
+            return Err(Error::Limit(format!("{name} has a nesting depth above {}", limits::DEPTH)));
         }
+        if self.tag_too_long {
+            return Err(Error::Limit(format!("{name} has a tag length above {} MiB", limits::TAG >> 20)));
+        }
+        Ok(())
     }
 
     fn flags(&self) -> u32 {
@@ -107,49 +106,70 @@ impl Part {
     }
 }
 
+const NANOSECONDS: i128 = 1_000_000_000;
+
 /// Seconds since 1970, rounded down, and the nanoseconds beyond them.
 fn split_time(time: SystemTime) -> (i64, u32) {
-    let nanos = time
-        .duration_since(UNIX_EPOCH)
-        .map_or_else(|early| -(early.duration().as_nanos() as i128), |since| since.as_nanos() as i128);
-    (nanos.div_euclid(1_000_000_000) as i64, nanos.rem_euclid(1_000_000_000) as u32)
+    let nanos = match time.duration_since(UNIX_EPOCH) {
+        Ok(since) => since.as_nanos() as i128,
+        Err(early) => -(early.duration().as_nanos() as i128),
+    };
+    (nanos.div_euclid(NANOSECONDS) as i64, nanos.rem_euclid(NANOSECONDS) as u32)
 }
 
 fn join_time(seconds: i64, nanos: u32) -> Option<SystemTime> {
     let whole = Duration::from_secs(seconds.unsigned_abs());
-    if seconds < 0 { UNIX_EPOCH.checked_sub(whole) } else { UNIX_EPOCH.checked_add(whole) }?
-        .checked_add(Duration::from_nanos(nanos.into()))
+    let time = if seconds < 0 { UNIX_EPOCH.checked_sub(whole)? } else { UNIX_EPOCH.checked_add(whole)? };
+    time.checked_add(Duration::from_nanos(nanos.into()))
 }
 
 /// Writes `parts`. Only a modelled segment has events and converted text to tell of.
 pub(crate) fn write_parts(parts: &[Part], modelled: bool, out: &mut Vec<u8>) {
     out.put_len(parts.len());
-    parts.iter().for_each(|part| out.put_bytes(&part.entry.name));
+    for part in parts {
+        out.put_bytes(&part.entry.name);
+    }
     let mut latest = 0i64;
     for part in parts {
         out.put_u32(if modelled { part.flags() } else { part.flags() & OF_WHOLE });
         if let EntryKind::Link(target) = &part.entry.kind {
             out.put_bytes(target);
         }
-        part.entry.mode.into_iter().for_each(|mode| out.put_u32(mode));
-        if let Some((seconds, nanos)) = part.entry.modified.map(split_time) {
-            out.put(zigzag(seconds.wrapping_sub(std::mem::replace(&mut latest, seconds))));
-            out.put_u32(nanos);
+        if let Some(mode) = part.entry.mode {
+            out.put_u32(mode);
         }
-        part.continues_at.into_iter().for_each(|offset| out.put(offset));
-        if let Some(charset) = part.charset.filter(|_| modelled) {
-            out.put_bytes(charset.name().as_bytes());
-            out.put_u32(part.text_length);
-            out.put_len(part.patches.len());
-            let mut next = 0;
-            for patch in &part.patches {
-                out.put(patch.at - std::mem::replace(&mut next, patch.at + 1));
-                out.put_bytes(patch.bytes());
-            }
+        if let Some((seconds, nanos)) = part.entry.modified.map(split_time) {
+            out.put(zigzag(seconds.wrapping_sub(latest)));
+            out.put_u32(nanos);
+            latest = seconds;
+        }
+        if let Some(offset) = part.continues_at {
+            out.put(offset);
+        }
+        if modelled && let Some(charset) = part.charset {
+            write_conversion(part, charset, out);
         }
     }
-    parts.iter().for_each(|part| out.put_u32(part.length));
-    parts.iter().filter(|_| modelled).for_each(|part| out.put_u32(part.events));
+    for part in parts {
+        out.put_u32(part.length);
+    }
+    if modelled {
+        for part in parts {
+            out.put_u32(part.events);
+        }
+    }
+}
+
+fn write_conversion(part: &Part, charset: Charset, out: &mut Vec<u8>) {
+    out.put_bytes(charset.name().as_bytes());
+    out.put_u32(part.text_length);
+    out.put_len(part.patches.len());
+    let mut next = 0;
+    for patch in &part.patches {
+        out.put(patch.at - next);
+        out.put_bytes(patch.bytes());
+        next = patch.at + 1;
+    }
 }
 
 /// Reads parts that must add up to `length` original bytes.
@@ -157,106 +177,76 @@ pub(crate) fn read_parts(wire: &mut Wire, modelled: bool, length: u64) -> Result
     let mut parts = wire.list(|wire| Ok(Part::new(Entry::new(wire.bytes()?, EntryKind::File), None)))?;
     let mut latest = 0i64;
     for (index, part) in parts.iter_mut().enumerate() {
-        let flags = wire.u32()?;
-        if flags & !KNOWN != 0 {
-            return Err(crate::error::unknown("file flags", flags));
+        let flags = read_flags(wire, modelled)?;
+        let has = |flag: u32| flags & flag != 0;
+        if has(FOLDER) {
+            part.entry.kind = EntryKind::Folder;
         }
-        let sound = flags & (FOLDER | LINK) != FOLDER | LINK && (modelled || flags & !OF_WHOLE == 0);
-        ensure(sound, "a file's flags contradict each other")?;
-        if flags & (FOLDER | LINK) != 0 {
-            part.entry.kind =
-                if flags & LINK != 0 { EntryKind::Link(wire.bytes()?.to_vec()) } else { EntryKind::Folder };
+        if has(LINK) {
+            part.entry.kind = EntryKind::Link(wire.bytes()?.to_vec());
         }
-        part.entry.mode = (flags & MODE != 0).then(|| wire.u32()).transpose()?;
-        if flags & TIME != 0 {
+        if has(MODE) {
+            part.entry.mode = Some(wire.u32()?);
+        }
+        if has(TIME) {
             latest = latest.wrapping_add(unzigzag(wire.number()?));
             part.entry.modified = join_time(latest, wire.u32()?);
         }
-        if flags & CONTINUED != 0 {
-            part.continues_at = Some(wire.number()?);
-            ensure(
-                index == 0 && part.continues_at < Some(1 << 62),
-                "a file continues in the middle of a segment",
-            )?;
+        if has(CONTINUED) {
+            let offset = wire.number()?;
+            ensure(index == 0, "a file continues in the middle of a segment")?;
+            ensure(offset < limits::OFFSET, "a file continues at too large an offset")?;
+            part.continues_at = Some(offset);
         }
-        if flags & CONVERTED != 0 {
-            let name = wire.bytes()?;
-            part.charset = Some(
-                Charset::named(name)
-                    .ok_or_else(|| Error::TooNew(format!("encoding {}", name.escape_ascii())))?,
-            );
-            part.text_length = wire.u32()?;
-            let mut next = 0;
-            part.patches = wire.list(|wire| {
-                let at = next + u64::from(wire.u32()?);
-                next = at + 1;
-                let patch = Patch::new(at, wire.bytes()?).filter(|_| at < part.text_length.into());
-                patch.ok_or_else(|| damaged("a patch does not fit its text"))
-            })?;
+        if has(CONVERTED) {
+            read_conversion(wire, part)?;
         }
-        part.too_deep = flags & TOO_DEEP != 0;
-        part.tag_too_long = flags & TAG_TOO_LONG != 0;
-        part.language = if flags & JSON != 0 { Language::Json } else { Language::Markup };
+        part.too_deep = has(TOO_DEEP);
+        part.tag_too_long = has(TAG_TOO_LONG);
+        part.language = if has(JSON) { Language::Json } else { Language::Markup };
     }
     for part in &mut parts {
         part.length = wire.u32()?;
-        part.text_length = if part.charset.is_some() { part.text_length } else { part.length };
+        if part.charset.is_none() {
+            part.text_length = part.length;
+        }
         ensure(part.entry.kind == EntryKind::File || part.length == 0, "a folder or link has bytes")?;
     }
-    parts
-        .iter_mut()
-        .filter(|_| modelled)
-        .try_for_each(|part| wire.u32().map(|events| part.events = events))?;
-    ensure(
-        parts.iter().map(|part| u64::from(part.length)).sum::<u64>() == length,
-        "files do not add up to their segment",
-    )?;
+    if modelled {
+        for part in &mut parts {
+            part.events = wire.u32()?;
+        }
+    }
+    let total: u64 = parts.iter().map(|part| u64::from(part.length)).sum();
+    if total != length {
+        return Err(damaged(&format!("a segment of {length} bytes has files of {total}")));
+    }
     Ok(parts)
 }
 
-/// The entities in force from each listed event on. There are none before the first.
-#[derive(Clone, Default)]
-pub(crate) struct Scopes(pub Vec<(u32, Arc<Entities>)>);
-
-impl Scopes {
-    pub fn at(&self, event: u32) -> &Entities {
-        static NONE: Entities = Entities { own: std::collections::BTreeMap::new(), outer: None };
-        self.0[..self.0.partition_point(|(first, _)| *first <= event)]
-            .last()
-            .map_or(&NONE, |(_, entities)| entities)
+fn read_flags(wire: &mut Wire, modelled: bool) -> Result<u32> {
+    let flags = wire.u32()?;
+    if flags & !KNOWN != 0 {
+        return Err(unknown("file flags", flags));
     }
+    ensure(flags & (FOLDER | LINK) != FOLDER | LINK, "an entry is both a folder and a link")?;
+    ensure(modelled || flags & !OF_WHOLE == 0, "a file of a whole segment has the flags of a modelled one")?;
+    Ok(flags)
+}
 
-    /// Puts a DTD's entities in force throughout, behind the documents' own.
-    pub fn supply(&mut self, dtd: &Arc<Entities>) {
-        self.0.insert(0, (0, Arc::default()));
-        for (_, entities) in &mut self.0 {
-            Arc::make_mut(entities).outer = Some(dtd.clone());
-        }
-    }
-
-    pub fn write(&self, out: &mut Vec<u8>) {
-        out.put_len(self.0.len());
-        for (first, entities) in &self.0 {
-            out.put_u32(*first);
-            out.put_len(entities.own.len());
-            for (name, text) in &entities.own {
-                out.put_bytes(name);
-                out.put_bytes(text.as_bytes());
-            }
-        }
-    }
-
-    pub fn read(wire: &mut Wire) -> Result<Scopes> {
-        let entity = |wire: &mut Wire| {
-            Ok((
-                wire.bytes()?.to_vec(),
-                String::from_utf8(wire.bytes()?.to_vec()).map_err(|_| damaged("an entity is not UTF-8"))?,
-            ))
-        };
-        let scope = |wire: &mut Wire| {
-            let first = wire.u32()?;
-            Ok((first, Arc::new(Entities { own: wire.list(entity)?.into_iter().collect(), outer: None })))
-        };
-        wire.list(scope).map(Scopes)
-    }
+fn read_conversion(wire: &mut Wire, part: &mut Part) -> Result<()> {
+    let name = wire.bytes()?;
+    let Some(charset) = Charset::named(name) else {
+        return Err(Error::TooNew(format!("encoding {}", name.escape_ascii())));
+    };
+    part.charset = Some(charset);
+    part.text_length = wire.u32()?;
+    let mut next = 0;
+    part.patches = wire.list(|wire| {
+        let at = next + u64::from(wire.u32()?);
+        next = at + 1;
+        ensure(at < part.text_length.into(), "a patch lies beyond its text")?;
+        Patch::new(at, wire.bytes()?).ok_or_else(|| damaged("a patch is too long"))
+    })?;
+    Ok(())
 }

@@ -2,13 +2,14 @@
 
 use super::builder::Builder;
 use super::json::Json;
+use super::shape::Shape;
 use super::syntax::{Pause, Syntax, Unparsed};
 use super::tags::Tags;
-use super::template::{Shape, Step};
+use super::template::Placement;
 use crate::testing::{Rng, cases};
 
 /// For each segment: its events with their shapes, and where its values lie.
-type Segments = Vec<(Vec<(Step, Shape)>, Vec<(u32, u32)>)>;
+type Segments = Vec<(Vec<(Placement, Shape)>, Vec<(u32, u32)>)>;
 
 fn parse(syntax: &mut dyn Syntax, text: &[u8], piece: usize) -> Segments {
     let mut builder = Builder::new(700);
@@ -28,8 +29,8 @@ fn parse(syntax: &mut dyn Syntax, text: &[u8], piece: usize) -> Segments {
     parsed.push(builder.take());
     let mut segments = Vec::new();
     for segment in parsed {
-        let steps = segment.events.iter().map(|&event| segment.steps[event as usize]);
-        let events = steps.map(|step| (step, segment.shapes[step.shape as usize].clone()));
+        let placements = segment.events.iter().map(|&event| segment.placements[event as usize]);
+        let events = placements.map(|placement| (placement, segment.shapes[placement.shape.index()].clone()));
         segments
             .push((events.collect(), segment.values.iter().map(|span| (span.start, span.length)).collect()));
     }

@@ -20,7 +20,8 @@ const SYMBOLS: [u8; 178] = {
         let mut byte = ranges[range].0 as usize;
         while byte <= ranges[range].1 as usize {
             symbols[at] = byte as u8;
-            (at, byte) = (at + 1, byte + 1);
+            at += 1;
+            byte += 1;
         }
         range += 1;
     }
@@ -81,7 +82,7 @@ fn capacity(digits: &[DigitRange]) -> usize {
 
 /// Up to four bytes, none of them zero.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Codeword(u32);
+struct Codeword(u32);
 
 impl Codeword {
     fn new(tier: Tier, mut number: usize) -> Self {
@@ -93,10 +94,26 @@ impl Codeword {
     }
 
     #[inline]
-    pub(super) fn write(self, out: &mut Vec<u8>) {
+    fn write(self, out: &mut Vec<u8>) {
         let end = out.len() + 4 - self.0.leading_zeros() as usize / 8;
         out.extend_from_slice(&self.0.to_le_bytes());
         out.truncate(end);
+    }
+}
+
+/// The start of a word, which a codeword stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Covered {
+    codeword: Codeword,
+    letters: usize,
+}
+
+impl Covered {
+    /// Appends the codeword, and gives the number of letters that it covers.
+    #[inline]
+    pub(super) fn write(self, out: &mut Vec<u8>) -> usize {
+        self.codeword.write(out);
+        self.letters
     }
 }
 
@@ -132,10 +149,11 @@ impl WordCodes {
         book
     }
 
-    /// The codeword for the word or for its longest listed prefix, and the letters it covers.
+    /// The codeword for the word, or for its longest listed prefix.
     #[inline]
-    pub(super) fn find(&self, letters: Letters) -> Option<(Codeword, usize)> {
-        let entry = |len| Some((*self.codewords.get(&letters.prefix(len)?)?, len));
+    pub(super) fn find(&self, letters: Letters) -> Option<Covered> {
+        let entry =
+            |len| Some(Covered { codeword: *self.codewords.get(&letters.prefix(len)?)?, letters: len });
         entry(letters.len).or_else(|| (SHORTEST_PREFIX..letters.len.min(LONGEST + 1)).rev().find_map(entry))
     }
 

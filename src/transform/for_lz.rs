@@ -52,10 +52,7 @@ pub(super) fn encode(text: &[u8], book: &WordCodes, out: &mut Vec<u8>) {
                     Case::Upper => out.push(UPPER),
                     Case::Lower => {}
                 }
-                let covered = found.map_or(0, |(codeword, len)| {
-                    codeword.write(out);
-                    len
-                });
+                let covered = found.map_or(0, |found| found.write(out));
                 out.extend(letters.lowercase().skip(covered));
                 expected = Expected::AFTER_WORD;
             }

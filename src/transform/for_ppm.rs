@@ -24,10 +24,7 @@ const CAPITALS: [[u8; 26]; 26] = {
 
 pub(super) fn encode(text: &[u8], book: &WordCodes, out: &mut Vec<u8>) {
     spaced::encode(text, Spaces::Around, out, |letters, _, out| {
-        let covered = book.find(letters).map_or(0, |(codeword, len)| {
-            codeword.write(out);
-            len
-        });
+        let covered = book.find(letters).map_or(0, |found| found.write(out));
         let mut rest = letters.lowercase().skip(covered).peekable();
         while let Some(first) = rest.next() {
             let row = &CAPITALS[usize::from(first - b'a')];

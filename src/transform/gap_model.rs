@@ -7,6 +7,12 @@ pub(super) const INPUTS: usize = 4;
 const FOREGONE: u16 = 16;
 const FOREGONE_CHANCE: i32 = 8;
 
+/// Log odds, in 256ths, are kept within this: just inside the ends of [`CURVE`].
+const MOST_ODDS: i32 = 12 * 256 - 1;
+/// Weights are in 65536ths. They start a little above an even share, and stay within 16.
+const FIRST_WEIGHT: i64 = 20000;
+const MOST_WEIGHT: i64 = 1 << 20;
+
 /// The logistic function from -12 to 12 in steps of one half, scaled to 65536.
 const CURVE: [i32; 49] = [
     1, 1, 1, 2, 3, 5, 8, 13, 22, 36, 60, 98, 162, 267, 439, 720, 1179, 1921, 3108, 4971, 7812, 11955, 17625,
@@ -16,7 +22,7 @@ const CURVE: [i32; 49] = [
 
 /// The probability, in 1..=65535, of log odds given in 256ths.
 const fn squash(odds: i32) -> i32 {
-    let at = odds + 3072;
+    let at = odds + MOST_ODDS + 1;
     let step = (at >> 7) as usize;
     let part = at & 127;
     (CURVE[step] * (128 - part) + CURVE[step + 1] * part) >> 7
@@ -26,7 +32,7 @@ const fn squash(odds: i32) -> i32 {
 static STRETCH: [i16; 4096] = {
     let mut table = [0; 4096];
     let mut index = 0;
-    let mut odds = -3071;
+    let mut odds = -MOST_ODDS;
     while index < 4096 {
         while squash(odds) < index as i32 * 16 + 8 {
             odds += 1;
@@ -72,7 +78,7 @@ pub(super) struct GapModel {
 impl GapModel {
     pub(super) fn new(contexts: usize) -> Self {
         let fresh = GapChance { chance: 32768, seen: 0 };
-        Self { counters: vec![fresh; contexts], weights: [20000; INPUTS] }
+        Self { counters: vec![fresh; contexts], weights: [FIRST_WEIGHT; INPUTS] }
     }
 
     /// Hands `code` the probability of a one, and learns from the bit that it returns.
@@ -84,17 +90,18 @@ impl GapModel {
             self.counters[contexts[0]].learn(bit);
             return bit;
         }
-        let (mut odds, mut sum) = ([0; INPUTS], 0);
+        let mut odds = [0; INPUTS];
+        let mut sum = 0;
         for (input, at) in contexts.into_iter().enumerate() {
             odds[input] = i64::from(STRETCH[usize::from(self.counters[at].chance >> 4)]);
             sum += odds[input] * self.weights[input];
         }
-        let chance = squash((sum >> 16).clamp(-3071, 3071) as i32);
+        let chance = squash((sum >> 16).clamp((-MOST_ODDS).into(), MOST_ODDS.into()) as i32);
         let bit = code(chance);
         let goal = i32::from(bit) * 65535;
         for (weight, odds) in self.weights.iter_mut().zip(odds) {
             let step = (odds * i64::from(goal - chance) + (1 << 17)) >> 18;
-            *weight = (*weight + step).clamp(-1 << 20, 1 << 20);
+            *weight = (*weight + step).clamp(-MOST_WEIGHT, MOST_WEIGHT);
         }
         for at in contexts {
             self.counters[at].learn(bit);

@@ -17,6 +17,10 @@ const LONGEST_LINE: usize = 120;
 const SHORTEST_MID_SENTENCE: usize = 12;
 /// Text with more bytes than this for each wrapped line is left as it is.
 const SPARSEST: usize = 400;
+/// So many joined lines do not pay for the side stream.
+const FEW_BREAKS: usize = 4;
+/// The contexts of each of the model's inputs.
+const CONTEXTS: usize = 1 << 12;
 
 /// The text with its wrapped lines joined, and the side stream, empty if nothing changed.
 pub(super) fn join(data: &[u8]) -> (Cow<'_, [u8]>, Vec<u8>) {
@@ -80,8 +84,9 @@ fn soft_breaks(data: &[u8]) -> Option<(Vec<usize>, usize)> {
             if line.ends_with(b"\r") { crlf.push(end - 1) } else { lf.push(end) }
         }
     }
-    let (breaks, width) = if crlf.len() > lf.len() { (crlf, 2) } else { (lf, 1) };
-    (breaks.len() > data.len() / SPARSEST + 4).then_some((breaks, width))
+    let width = if crlf.len() > lf.len() { 2 } else { 1 };
+    let breaks = if width == 2 { crlf } else { lf };
+    if breaks.len() > data.len() / SPARSEST + FEW_BREAKS { Some((breaks, width)) } else { None }
 }
 
 /// Whether the break between `line` and the byte `next` looks like the work of a margin.
@@ -96,33 +101,44 @@ fn wraps(line: &[u8], next: u8) -> bool {
     opens_word && (shortest..=LONGEST_LINE).contains(&len)
 }
 
+/// What came before a line.
+#[derive(Clone, Copy)]
+enum LineOpening {
+    Value = 0,
+    HardBreak = 1,
+    SoftBreak = 2,
+}
+
 /// Asks `is_break` about every space before a visible byte, giving its place and its chance.
+/// The contexts are part of the format: see `docs/transform.md`.
 fn each_gap(text: &[u8], mut is_break: impl FnMut(usize, i32) -> bool) {
-    let mut model = GapModel::new(INPUTS << 12);
+    let mut model = GapModel::new(INPUTS * CONTEXTS);
+    // Where the line starts, and the column of the latest soft break.
     let mut line = 0;
-    let mut previous = 0;
-    let mut opening = 0;
+    let mut margin = 0;
+    let mut opening = LineOpening::Value;
     let mut at = next_blank(text, 0);
     while at < text.len() {
         let next = next_blank(text, at + 1);
-        match text[at] {
-            0 => (line, opening) = (at + 1, 0),
-            b'\n' => (line, opening) = (at + 1, 1),
-            b' ' if next > at + 1 => {
-                let column = (at - line).min(127);
-                let reach = (next - line).min(127);
-                let before = kind(at.checked_sub(1).map_or(0, |at| text[at]));
-                let contexts = [
-                    reach << 2 | opening,
-                    1 << 12 | column << 4 | (next - at - 2).min(15),
-                    2 << 12 | ((reach + 32).saturating_sub(previous).min(63)) << 5 | column >> 2,
-                    3 << 12 | (reach >> 2) << 6 | before << 3 | kind(text[at + 1]),
-                ];
-                if model.code(contexts, |chance| is_break(at, chance)) {
-                    (line, previous, opening) = (at + 1, column, 2);
-                }
+        if text[at] == 0 || text[at] == b'\n' {
+            line = at + 1;
+            opening = if text[at] == 0 { LineOpening::Value } else { LineOpening::HardBreak };
+        } else if text[at] == b' ' && next > at + 1 {
+            let column = (at - line).min(127);
+            // The column at which the next word would end.
+            let reach = (next - line).min(127);
+            let before = kind(if at == 0 { 0 } else { text[at - 1] });
+            let contexts = [
+                reach << 2 | opening as usize,
+                CONTEXTS | column << 4 | (next - at - 2).min(15),
+                (2 * CONTEXTS) | ((reach + 32).saturating_sub(margin).min(63)) << 5 | column >> 2,
+                (3 * CONTEXTS) | (reach >> 2) << 6 | before << 3 | kind(text[at + 1]),
+            ];
+            if model.code(contexts, |chance| is_break(at, chance)) {
+                line = at + 1;
+                margin = column;
+                opening = LineOpening::SoftBreak;
             }
-            _ => {}
         }
         at = next;
     }

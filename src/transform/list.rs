@@ -68,7 +68,7 @@ impl WordList {
     /// Reads what [`Self::to_bytes`] wrote, and nothing else.
     pub(crate) fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let list = Self::from_ranked(bytes);
-        (list.to_bytes() == bytes).then_some(list)
+        if list.to_bytes() == bytes { Some(list) } else { None }
     }
 
     pub(super) fn codebook(&self, target: Target) -> &WordCodes {

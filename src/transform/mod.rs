@@ -24,7 +24,9 @@ mod word;
 
 pub(crate) use list::WordList;
 pub(crate) use suits::suits;
-use syntax::{Unread, put_length};
+use syntax::Unread;
+
+use crate::wire::Put;
 
 /// The kind of compressor that will read the word replacing transform's output.
 #[non_exhaustive]
@@ -81,8 +83,8 @@ fn frame(signature: &[u8], data: &[u8], put_body: impl FnOnce(&[u8], &mut Vec<u8
     let (text, breaks) = lines::join(data);
     let mut out = Vec::with_capacity(data.len());
     out.extend_from_slice(signature);
-    put_length(data.len(), &mut out);
-    put_length(breaks.len(), &mut out);
+    out.put_len(data.len());
+    out.put_len(breaks.len());
     put_body(&text, &mut out);
     // These bytes are noise to the compressor, so they come when it has nothing left to learn.
     out.extend(breaks);

@@ -7,6 +7,8 @@ use super::word::{Case, Word};
 const CALM: usize = 16;
 /// A stretch with fewer reserved characters is cheaper to escape one at a time.
 const FEWEST_RAW: usize = 6;
+/// So is one with more bytes than this for each of them.
+const SPARSEST_RAW: usize = 5;
 
 pub(super) enum TextToken<'a> {
     Word(Letters<'a>),
@@ -172,5 +174,5 @@ fn stretch(text: &[u8]) -> (usize, bool) {
     // One character can only be so long; more continuation bytes than that are not UTF-8.
     let reserved = text[..len].iter().filter(|&&byte| is_reserved(byte)).count();
     let characters = characters.max(reserved / 4);
-    (len, characters >= FEWEST_RAW && characters * 5 >= len)
+    (len, characters >= FEWEST_RAW && characters * SPARSEST_RAW >= len)
 }

@@ -1,5 +1,7 @@
 //! The flag bytes and the small fields that all three stream formats share.
 
+use crate::wire::Put;
+
 /// The next word starts with a capital.
 pub(super) const CAPITAL: u8 = 1;
 /// The next word is all capitals.
@@ -48,16 +50,8 @@ pub(super) fn put_escaped(character: &[u8], out: &mut Vec<u8>) {
 
 pub(super) fn put_raw(bytes: &[u8], out: &mut Vec<u8>) {
     out.push(RAW);
-    put_length(bytes.len(), out);
+    out.put_len(bytes.len());
     out.extend_from_slice(bytes);
-}
-
-pub(super) fn put_length(mut length: usize, out: &mut Vec<u8>) {
-    while length >= 0x80 {
-        out.push(length as u8 | 0x80);
-        length >>= 7;
-    }
-    out.push(length as u8);
 }
 
 /// The unread rest of a stream. Reading past its end gives `None`.
@@ -75,7 +69,7 @@ impl<'a> Unread<'a> {
     }
 
     pub(super) fn expect(&mut self, byte: u8) -> Option<()> {
-        (self.byte()? == byte).then_some(())
+        if self.byte()? == byte { Some(()) } else { None }
     }
 
     /// Takes `byte` if it is next.

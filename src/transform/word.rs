@@ -24,7 +24,7 @@ impl Word {
 
     /// `letters` in lowercase, if they are all letters and not too many.
     pub(super) fn new(letters: &[u8]) -> Option<Self> {
-        Self::at(letters, letters.len()).filter(|_| letters.iter().all(u8::is_ascii_alphabetic))
+        if letters.iter().all(u8::is_ascii_alphabetic) { Self::at(letters, letters.len()) } else { None }
     }
 
     pub(super) fn len(self) -> usize {

@@ -1,70 +1,18 @@
 //! Puts a block's templates and values back together.
 
 mod announce;
+mod program;
 
 use announce::Announcer;
+use program::{Program, Slice, TemplateTail};
 
 use super::segment::{Events, Segment};
 use crate::column::Reader;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure_count};
 use crate::model::values::{Buffer, Values, WIDE_STRIDE};
-use crate::structure::template::{Shape, Tables, Template};
 
 /// Events whose pieces are listed at a time.
 const BATCH: usize = 256;
-
-/// The templates in the form that the inner loop wants: perhaps a lead, then a literal, then any
-/// number of attribute values that are each followed by a literal.
-struct Program {
-    templates: Vec<TemplateHead>,
-    tails: Vec<(u32, Slice)>,
-    /// The bytes that literals take at the start of [`SegmentReader::values`].
-    literals: usize,
-}
-
-/// The start and length of some bytes in [`SegmentReader::values`].
-type Slice = (u32, u32);
-
-#[derive(Clone, Copy)]
-struct TemplateHead {
-    literal: Slice,
-    /// The column of its lead, or one past the last column.
-    lead: u32,
-    /// Its range of [`Program::tails`].
-    first: u32,
-    end: u32,
-}
-
-impl Program {
-    fn new(tables: &Tables, literals: &mut Buffer) -> Program {
-        let place = |shape: &Shape| {
-            literals.push(&shape.bytes);
-            literals.len().saturating_sub(shape.bytes.len())
-        };
-        let (starts, mut tails): (Vec<usize>, _) = (tables.shapes.iter().map(place).collect(), Vec::new());
-        let head = |template: &Template| {
-            let shape = tables.shape(template);
-            let base = starts[template.step.shape as usize];
-            let mut from = 0;
-            let ends = shape
-                .cuts()
-                .filter(|&slot| slot > 0)
-                .map(|slot| shape.slot(slot).range().start)
-                .chain([shape.bytes.len()]);
-            let mut pieces =
-                ends.map(|end| ((base + from) as u32, (end - std::mem::replace(&mut from, end)) as u32));
-            let mut columns = template.columns.iter().map(|&column| u32::from(column));
-            let lead =
-                shape.lead.is_cut().then(|| columns.next()).flatten().unwrap_or(tables.columns.len() as u32);
-            let literal = pieces.next().unwrap_or_default();
-            let first = tails.len() as u32;
-            tails.extend(columns.zip(pieces));
-            TemplateHead { literal, lead, first, end: tails.len() as u32 }
-        };
-        let templates = tables.templates.iter().map(head).collect();
-        Program { templates, tails, literals: literals.len() }
-    }
-}
 
 /// One thread's state for reading one segment.
 pub(crate) struct SegmentReader {
@@ -125,7 +73,7 @@ impl SegmentReader {
     pub fn announce(&mut self, segment: &Segment, block: usize, events: &[u32]) -> Result<()> {
         let Some(announcer) = &mut self.announcer else { return Ok(()) };
         let columns = events.iter().flat_map(|&event| &segment.tables.templates[event as usize].columns);
-        announcer.announce(segment, columns.map(|&column| usize::from(column)), block)
+        announcer.announce(segment, columns.map(|column| column.index()), block)
     }
 
     /// One value of a column.
@@ -170,9 +118,11 @@ impl SegmentReader {
         let checkpoints = &segment.outline.checkpoints;
         let before = out.len();
         let bounds = &self.values.bounds[..];
+        // The cursor of templates without a lead, which never moves.
         self.cursors.push(0);
         let cursors = &mut self.cursors[..];
         let columns = self.columns.len() as u32;
+        // The next value of a column, and 1 if that is a real column or else 0.
         let mut take = |column: u32| {
             let cursor = &mut cursors[column as usize];
             let real = u32::from(column < columns);
@@ -196,14 +146,12 @@ impl SegmentReader {
                 if head.first < head.end {
                     let tails = &program.tails[head.first as usize..head.end as usize];
                     if pieces.len() < count + 2 * (tails.len() + BATCH) {
-                        out.gather::<WIDE_STRIDE>(
-                            self.values.text.padded(),
-                            &pieces[..std::mem::take(&mut count)],
-                        );
+                        out.gather::<WIDE_STRIDE>(self.values.text.padded(), &pieces[..count]);
+                        count = 0;
                         out.check()?;
                         pieces.resize(pieces.len().max(2 * tails.len() + 4 * BATCH), (0, 0));
                     }
-                    for &(column, literal) in tails {
+                    for &TemplateTail { column, literal } in tails {
                         pieces[count..count + 2].copy_from_slice(&[take(column).0, literal]);
                         count += 2;
                     }
@@ -213,9 +161,7 @@ impl SegmentReader {
         }
         self.events = events;
         out.check()?;
-        ensure(
-            out.len() - before == (checkpoints[block + 1].offset - checkpoints[block].offset) as usize,
-            "a block has the wrong length",
-        )
+        let expected = checkpoints[block + 1].offset - checkpoints[block].offset;
+        ensure_count("bytes in a block", expected as usize, out.len() - before)
     }
 }

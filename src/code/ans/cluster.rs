@@ -3,7 +3,7 @@
 //! The commonest tokens each seed a context. Every token then moves to the one that codes its
 //! followers best, a few times over, and last the contexts that do not pay are merged.
 
-use crate::code::bits::{log2, n_log_n};
+use crate::code::entropy::{log2, n_log_n};
 
 /// The format allows more, but a reader must build each table and keep it in cache.
 const MOST_CONTEXTS: usize = 24;

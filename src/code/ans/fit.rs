@@ -52,12 +52,9 @@ impl Model {
         };
         let tokens = contexts.iter().map(|context| context.total).sum::<u32>() / contexts.len() as u32;
         let states = (tokens / TOKENS_FOR_A_STATE).max(tokens.min(STATES_FOR_A_TOKEN * alphabet as u32));
+        let log_size = states.max(1).ilog2().clamp(alphabet.ilog2() + 1, LARGEST_LOG_SIZE);
         Model {
-            log_size: states
-                .max(1)
-                .ilog2()
-                .clamp(alphabet.ilog2() + 1, LARGEST_LOG_SIZE)
-                .max(SMALLEST_LOG_SIZE),
+            log_size: log_size.max(SMALLEST_LOG_SIZE),
             context_of: by_token(&|index| context_by_index[index]),
             weights: contexts
                 .iter()

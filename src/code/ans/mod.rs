@@ -23,15 +23,16 @@ fn lane_length(tokens: usize) -> usize {
 fn lanes(tokens: &[u8]) -> [&[u8]; LANES] {
     let length = lane_length(tokens.len());
     std::array::from_fn(|lane| {
-        &tokens[lane * length..if lane + 1 < LANES { (lane + 1) * length } else { tokens.len() }]
+        let end = if lane + 1 < LANES { (lane + 1) * length } else { tokens.len() };
+        &tokens[lane * length..end]
     })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::bits::entropy;
     use crate::code::cpu::both_ways;
+    use crate::code::entropy::entropy;
     use crate::testing::cases;
     use crate::wire::Wire;
 

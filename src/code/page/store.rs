@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::place::{CHECKSUM, Page};
-use crate::code::pack;
+use crate::code::{ans, pack};
 use crate::error::{Result, damaged};
 use crate::source::Source;
-use crate::wire::unseal;
+use crate::wire::{Wire, unseal};
 
 /// Where a segment's pages come from, and what bounds their content.
 pub(crate) struct Store {
@@ -42,6 +42,11 @@ impl Store {
     /// The content of a page that is one pack.
     pub fn unpack(&self, page: &Page) -> Result<Vec<u8>> {
         pack::unpack(&self.read(page)?, self.limit, &self.primers)
+    }
+
+    /// The decoder of a page that is an entropy model.
+    pub fn entropy_decoder(&self, model: &Page) -> Result<ans::Decoder> {
+        Ok(ans::Decoder::new(&ans::Model::read(&mut Wire(&self.read(model)?))?))
     }
 
     /// Announces pages that are about to be read: see [`Source::prefetch`].

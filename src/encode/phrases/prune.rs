@@ -2,7 +2,7 @@
 
 use super::price::{CodeLengths, SURELY_PAYS};
 use super::{BREAK, Price};
-use crate::code::bits::n_log_n;
+use crate::code::entropy::n_log_n;
 use crate::model::codebook::Phrases;
 
 /// A phrase is kept unless undoing it saves more bits than this by the estimate, which overrates

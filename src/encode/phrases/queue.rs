@@ -1,7 +1,7 @@
 //! The pairs that may become phrases, each with its positions, by falling count.
 
 use super::Goal;
-use crate::code::bits::log2;
+use crate::code::entropy::log2;
 
 /// Counts within one step of an octave are taken as equal. Finer steps gain no size, and send more
 /// pairs back to wait after losing a few occurrences.

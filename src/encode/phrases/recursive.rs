@@ -9,7 +9,7 @@ use super::gapped::Gapped;
 use super::price::SURELY_PAYS;
 use super::queue::{OVERSHOOT, Pair, PairQueue, PairSite, bucket_of, grow};
 use super::{BREAK, Goal, Price, counts, prune};
-use crate::code::bits::log2;
+use crate::code::entropy::log2;
 use crate::model::codebook::Phrases;
 
 /// Rare pairs, and positions of a frequent one, whose text is fetched together.

@@ -95,5 +95,7 @@ impl Charset {
 
 fn utf16(text: &str, unit: impl Fn(u16) -> [u8; 2], out: &mut Vec<u8>) {
     out.reserve(2 * text.len());
-    text.encode_utf16().for_each(|code| out.extend_from_slice(&unit(code)));
+    for code in text.encode_utf16() {
+        out.extend_from_slice(&unit(code));
+    }
 }

@@ -147,7 +147,9 @@ mod tests {
     fn convert(bytes: &[u8], chunk: usize) -> (Option<Charset>, Vec<u8>, Vec<Patch>) {
         let mut transcoder = Transcoder::default();
         let mut text = Vec::new();
-        bytes.chunks(chunk).for_each(|part| transcoder.push(part, &mut text));
+        for part in bytes.chunks(chunk) {
+            transcoder.push(part, &mut text);
+        }
         transcoder.finish(&mut text);
         (transcoder.charset(), text, transcoder.patches.into())
     }
@@ -181,7 +183,9 @@ mod tests {
         ];
         cases(3000, |rng| {
             let mut bytes = b"<?xml encoding='ISO-2022-JP'?>\n".to_vec();
-            (0..30).for_each(|_| bytes.extend(rng.pick(&pieces)));
+            for _ in 0..30 {
+                bytes.extend(rng.pick(&pieces));
+            }
             let (charset, text, patches) = convert(&bytes, 7);
             let mut back = Vec::new();
             charset.unwrap().restore(&text, 0, &patches, &mut back);

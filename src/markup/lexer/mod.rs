@@ -27,7 +27,7 @@ use super::text::Reading;
 use crate::limits;
 use document::{LexedDocument, NeedsMore, Window};
 use recognise::{MARGIN, Recognised, Recogniser, is_doctype, is_html_doctype};
-use section::Enclosure;
+use section::Delimited;
 use stops::Stop;
 use warc::Body;
 
@@ -68,7 +68,7 @@ impl Token {
 #[derive(Clone, Copy)]
 enum LexerState {
     Text,
-    In(Enclosure),
+    In(Delimited),
     /// So many bytes remain that hold no tags.
     RawText(Reading, usize),
     /// The next so many bytes are a declaration.
@@ -351,15 +351,15 @@ impl Lexer {
         }
     }
 
-    fn section(&mut self, section: Enclosure, window: Window, longest: usize) -> Result<Token, NeedsMore> {
-        let reading = if section == Enclosure::Cdata { Reading::Raw } else { Reading::Hidden };
+    fn section(&mut self, section: Delimited, window: Window, longest: usize) -> Result<Token, NeedsMore> {
+        let reading = if section == Delimited::Cdata { Reading::Raw } else { Reading::Hidden };
         if let Some(end) = section.end(&window.bytes[..window.bytes.len().min(longest + MARGIN)]) {
             self.state = LexerState::Text;
             return Ok(Token { reading, lead: end.start, markup: delimiter(section), length: end.end });
         }
         let token = Token::up_to(longest, reading, window.first(longest + MARGIN)?.bytes);
-        if let Enclosure::HtmlComment { .. } = section {
-            self.state = LexerState::In(Enclosure::HtmlComment { fresh: false });
+        if let Delimited::HtmlComment { .. } = section {
+            self.state = LexerState::In(Delimited::HtmlComment { fresh: false });
         }
         Ok(token)
     }
@@ -391,6 +391,6 @@ impl Lexer {
     }
 }
 
-fn delimiter(section: Enclosure) -> Markup {
-    if section == Enclosure::Cdata { Markup::Glue } else { Markup::Break }
+fn delimiter(section: Delimited) -> Markup {
+    if section == Delimited::Cdata { Markup::Glue } else { Markup::Break }
 }

@@ -3,7 +3,7 @@
 use memchr::{memchr, memchr2};
 
 use super::document::{Dialect, LexedDocument, NeedsMore, OpenElements, Window};
-use super::section::Enclosure;
+use super::section::Delimited;
 use crate::limits;
 use crate::markup::tag::{self, AttributeSpans, Miss, ScanRules, Tag, TagForm, is_name_start};
 use crate::markup::text::Reading;
@@ -19,7 +19,7 @@ pub(super) enum Recognised {
     Nothing,
     /// With the reading and length of the raw text after it.
     Tag(Tag, Option<(Reading, usize)>),
-    Section(Enclosure),
+    Section(Delimited),
     /// A declaration of this length.
     Declaration(usize),
     /// The first markup of a page or document inside a wrapper.
@@ -65,11 +65,11 @@ impl Recogniser {
         let html = document.dialect == Dialect::Html;
         match at.bytes {
             [_, b'!', b'-', b'-', ..] if html => {
-                Ok(Recognised::Section(Enclosure::HtmlComment { fresh: true }))
+                Ok(Recognised::Section(Delimited::HtmlComment { fresh: true }))
             }
-            [_, b'!', b'-', b'-', ..] => self.terminated(Enclosure::Comment, Terminator::Comment, at),
+            [_, b'!', b'-', b'-', ..] => self.terminated(Delimited::Comment, Terminator::Comment, at),
             [_, b'!', ..] if at.bytes.starts_with(b"<![CDATA[") => {
-                self.terminated(Enclosure::Cdata, Terminator::Cdata, at)
+                self.terminated(Delimited::Cdata, Terminator::Cdata, at)
             }
             [_, b'!', ..] => self.declaration(at, document),
             [_, b'?', b'x', b'm', b'l', next, ..] if is_space(*next) => {
@@ -83,7 +83,7 @@ impl Recogniser {
     /// A section, unless it has no terminator.
     fn terminated(
         &mut self,
-        section: Enclosure,
+        section: Delimited,
         sought: Terminator,
         at: Window,
     ) -> Result<Recognised, NeedsMore> {
@@ -135,7 +135,7 @@ impl Recogniser {
         open: &dyn OpenElements,
     ) -> Result<Recognised, NeedsMore> {
         if document.dialect == Dialect::Html {
-            return Ok(Recognised::Section(Enclosure::ShortInstruction));
+            return Ok(Recognised::Section(Delimited::ShortInstruction));
         }
         if !at.bytes.get(2).is_some_and(|&next| is_name_start(next)) {
             return Ok(Recognised::Nothing);
@@ -152,13 +152,13 @@ impl Recogniser {
             let agreed = end.is_some_and(|end| inside.bytes[..end].ends_with(b"?"));
             if !agreed && document.is_sgml(at, open)? {
                 return Ok(if short {
-                    Recognised::Section(Enclosure::ShortInstruction)
+                    Recognised::Section(Delimited::ShortInstruction)
                 } else {
                     Recognised::Nothing
                 });
             }
         }
-        self.terminated(Enclosure::Instruction, Terminator::Instruction, at)
+        self.terminated(Delimited::Instruction, Terminator::Instruction, at)
     }
 
     /// A document type declaration, or another `<!…>` such as HTML's `<![endif]>`.

@@ -7,7 +7,7 @@ use memchr::{memchr, memmem};
 use crate::markup::html;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Enclosure {
+pub(super) enum Delimited {
     Comment,
     Instruction,
     Cdata,
@@ -19,12 +19,12 @@ pub(super) enum Enclosure {
     ShortInstruction,
 }
 
-impl Enclosure {
+impl Delimited {
     pub fn opener(self) -> usize {
         match self {
-            Enclosure::Comment | Enclosure::HtmlComment { .. } => "<!--".len(),
-            Enclosure::Instruction | Enclosure::ShortInstruction => "<?".len(),
-            Enclosure::Cdata => "<![CDATA[".len(),
+            Delimited::Comment | Delimited::HtmlComment { .. } => "<!--".len(),
+            Delimited::Instruction | Delimited::ShortInstruction => "<?".len(),
+            Delimited::Cdata => "<![CDATA[".len(),
         }
     }
 
@@ -32,11 +32,11 @@ impl Enclosure {
     pub fn end(self, inside: &[u8]) -> Option<Range<usize>> {
         let find = |terminator: &[u8]| memmem::find(inside, terminator).map(|at| at..at + terminator.len());
         match self {
-            Enclosure::Comment => find(b"-->"),
-            Enclosure::Instruction => find(b"?>"),
-            Enclosure::Cdata => find(b"]]>"),
-            Enclosure::HtmlComment { fresh } => html::comment_end(inside, fresh),
-            Enclosure::ShortInstruction => memchr(b'>', inside).map(|at| at..at + 1),
+            Delimited::Comment => find(b"-->"),
+            Delimited::Instruction => find(b"?>"),
+            Delimited::Cdata => find(b"]]>"),
+            Delimited::HtmlComment { fresh } => html::comment_end(inside, fresh),
+            Delimited::ShortInstruction => memchr(b'>', inside).map(|at| at..at + 1),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Answers that are one number or one value.
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
-use crate::query::run::{self, Collector, Sink};
+use crate::query::run::{self, BatchSink, Collector};
 use crate::query::tree::Node;
 use crate::query::value::Value;
 
@@ -15,7 +15,7 @@ struct ResultCounter(u64);
 impl Collector for ResultCounter {
     type Batch = u64;
 
-    fn add(&mut self, _: &mut Evaluator, _: &Plan, _: Node, _: Sink<u64>) -> Result<()> {
+    fn add(&mut self, _: &mut Evaluator, _: &Plan, _: Node, _: BatchSink<u64>) -> Result<()> {
         self.0 += 1;
         Ok(())
     }

@@ -72,8 +72,8 @@ pub(super) fn fields(evaluator: &mut Evaluator, plan: &Plan, node: Node) -> Resu
 
 fn of_one(document: &mut Document, node: Node) -> Result<Field> {
     Ok(match document.json_type(node)? {
-        None | Some(json::Type::String) => Field::One(Some(document.text(node)?)),
-        Some(json::Type::Null) => Field::One(None),
+        None | Some(json::JsonType::String) => Field::One(Some(document.text(node)?)),
+        Some(json::JsonType::Null) => Field::One(None),
         Some(_) => Field::Json(as_json(document, node)?),
     })
 }

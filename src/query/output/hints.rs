@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::archive::segment::Stored;
 use crate::error::Result;
 use crate::markup::text::to_utf8;
 use crate::query::node_test::{NameTest, Names, NodeTest};
 use crate::query::request::{Query, Subject};
 use crate::query::xpath::Axis;
-use crate::structure::template::Name;
+use crate::structure::name::Name;
 
 const SUGGESTIONS: usize = 3;
 
@@ -82,7 +82,7 @@ impl Archive {
             }
             let elements = tables.names.iter().skip(1).map(|name| (false, &name.bytes[..], name.html));
             let attributes = tables.shapes.iter().flat_map(|shape| {
-                let html = tables.names[shape.name as usize].html;
+                let html = tables.name(shape.name).html;
                 shape.attribute_slots().map(move |slot| (true, shape.slot_name(slot), html))
             });
             for (attribute, name, html) in elements.chain(attributes).collect::<BTreeSet<_>>() {

@@ -2,7 +2,7 @@
 
 use super::json::escape;
 use crate::error::Result;
-use crate::json::Type;
+use crate::json::JsonType;
 use crate::json::strict::Checker;
 use crate::query::tree::{Document, Node, NodeKind};
 use crate::structure::template::Role;
@@ -11,7 +11,7 @@ type Out<'a> = &'a mut dyn FnMut(&str) -> Result<()>;
 
 /// A value that has been begun.
 struct OpenValue {
-    kind: Type,
+    kind: JsonType,
     has_members: bool,
 }
 
@@ -53,7 +53,7 @@ impl Document {
                 let brief = block.brief(index);
                 if let Some(inner) = open.last().filter(|_| brief.has_text) {
                     self.slot_text(&block, index, 0, &mut text)?;
-                    if inner.kind == Type::String {
+                    if inner.kind == JsonType::String {
                         out(&escape(&text))?;
                         text.clear();
                     }
@@ -66,11 +66,11 @@ impl Document {
                     let value = at.node(NodeKind::Element);
                     if let Some(around) = open.last_mut() {
                         out(if std::mem::replace(&mut around.has_members, true) { "," } else { "" })?;
-                        if around.kind == Type::Object {
+                        if around.kind == JsonType::Object {
                             out(&format!("\"{}\":", escape(&self.name(value)?)))?;
                         }
                     }
-                    let kind = self.json_type(value)?.unwrap_or(Type::Null);
+                    let kind = self.json_type(value)?.unwrap_or(JsonType::Null);
                     out(kind.opener())?;
                     if brief.role == Role::Open {
                         open.push(OpenValue { kind, has_members: false });
@@ -82,15 +82,15 @@ impl Document {
     }
 }
 
-fn finish(kind: Type, text: &str, out: Out) -> Result<()> {
+fn finish(kind: JsonType, text: &str, out: Out) -> Result<()> {
     match kind {
-        Type::String => out("\""),
-        Type::Array => out("]"),
-        Type::Object => out("}"),
-        Type::Null => Ok(()),
-        Type::Number | Type::Boolean if is_valid(text) => out(text),
+        JsonType::String => out("\""),
+        JsonType::Array => out("]"),
+        JsonType::Object => out("}"),
+        JsonType::Null => Ok(()),
+        JsonType::Number | JsonType::Boolean if is_valid(text) => out(text),
         // Such as `+1`, `.5` or `NaN`.
-        Type::Number | Type::Boolean => {
+        JsonType::Number | JsonType::Boolean => {
             let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
             out(&number.map_or("null".into(), |number| number.to_string()))
         }

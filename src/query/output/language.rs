@@ -1,11 +1,11 @@
 //! Finds out whether all of a query's results are JSON, before the first is printed.
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
-use crate::query::run::{self, Collector, Sink};
+use crate::query::run::{self, BatchSink, Collector};
 use crate::query::tree::Node;
 use crate::structure::part::Language;
 
@@ -19,7 +19,13 @@ struct Languages(Vec<bool>);
 impl Collector for Languages {
     type Batch = Vec<bool>;
 
-    fn add(&mut self, evaluator: &mut Evaluator, _: &Plan, node: Node, sink: Sink<Vec<bool>>) -> Result<()> {
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        _: &Plan,
+        node: Node,
+        sink: BatchSink<Vec<bool>>,
+    ) -> Result<()> {
         let is_json = evaluator.document.is_json(node)?;
         self.0.push(is_json);
         if !is_json || self.0.len() == BATCH { sink(std::mem::take(&mut self.0)) } else { Ok(()) }

@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 
 use super::fields::{Field, fields};
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
-use crate::query::run::{self, Batches, Collector, Sink};
+use crate::query::run::{self, BatchSink, Batches, Collector};
 use crate::query::tree::Node;
 
 /// A batch is handed over at about this many bytes.
@@ -75,7 +75,7 @@ impl Collector for Gatherer {
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<Vec<Match>>,
+        sink: BatchSink<Vec<Match>>,
     ) -> Result<()> {
         let mut source = self.parts.source.then(String::new);
         if let Some(source) = &mut source {

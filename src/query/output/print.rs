@@ -6,12 +6,12 @@ use super::fields::{Field, fields};
 use super::json::{self, escape};
 use super::matches::{self, BATCH};
 use super::{snippet, standalone};
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::{Error, Result};
 use crate::query::evaluate::Evaluator;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
-use crate::query::run::{self, Collector, Sink};
+use crate::query::run::{self, BatchSink, Collector};
 use crate::query::tree::Node;
 
 /// What is printed for each result.
@@ -76,7 +76,7 @@ impl Printer {
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<Printed>,
+        sink: BatchSink<Printed>,
     ) -> Result<()> {
         let mut write = |text: &str| {
             // Sent before it grows, so that a short result is never split over chunks.
@@ -119,7 +119,13 @@ impl Printer {
 impl Collector for Printer {
     type Batch = Printed;
 
-    fn add(&mut self, evaluator: &mut Evaluator, plan: &Plan, node: Node, sink: Sink<Printed>) -> Result<()> {
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        plan: &Plan,
+        node: Node,
+        sink: BatchSink<Printed>,
+    ) -> Result<()> {
         self.print(evaluator, plan, node, sink)?;
         match self.output.format {
             Format::Standalone if self.as_array => {}

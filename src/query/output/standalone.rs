@@ -103,7 +103,9 @@ impl OpenScopes {
 
     fn end(&mut self) -> Option<String> {
         let (name, prefixes) = self.elements.pop()?;
-        prefixes.iter().for_each(|prefix| _ = self.prefixes.remove(prefix));
+        for prefix in prefixes.iter() {
+            self.prefixes.remove(prefix);
+        }
         Some(format!("</{name}>"))
     }
 }

@@ -5,12 +5,12 @@ use std::sync::Mutex;
 
 use foldhash::fast::RandomState;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::evaluate::Evaluator;
 use crate::query::plan::Plan;
 use crate::query::request::Query;
-use crate::query::run::{self, Batches, Collector, Sink};
+use crate::query::run::{self, BatchSink, Batches, Collector};
 use crate::query::tree::{Node, TextId, TextIds};
 
 /// Counts are handed over once their texts take about this many bytes.
@@ -46,7 +46,13 @@ impl TextCounter {
 impl Collector for TextCounter {
     type Batch = TextCounts;
 
-    fn add(&mut self, evaluator: &mut Evaluator, _: &Plan, node: Node, sink: Sink<TextCounts>) -> Result<()> {
+    fn add(
+        &mut self,
+        evaluator: &mut Evaluator,
+        _: &Plan,
+        node: Node,
+        sink: BatchSink<TextCounts>,
+    ) -> Result<()> {
         let id = evaluator.document.text_id(node, &mut self.ids)?;
         if let Some((_, count)) = id.and_then(|id| self.by_id.get_mut(&id)) {
             *count += 1;

@@ -64,7 +64,9 @@ impl Folding {
             // Case is folded in composed text, where İ is one letter.
             let composed = if normalises { spelling.nfc().collect() } else { spelling };
             spelling = String::new();
-            composed.chars().for_each(|character| words::fold(character, &mut spelling));
+            for character in composed.chars() {
+                words::fold(character, &mut spelling);
+            }
             if normalises {
                 spelling = spelling.nfd().collect();
             }

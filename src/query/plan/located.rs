@@ -1,13 +1,13 @@
 //! A search without a path, where the holders can be found from a scan's hits.
 
 use crate::query::pattern::{Matcher, Pattern};
-use crate::query::scan::{Alphabet, Need, Place, ValueTest, analyse};
+use crate::query::scan::{AsciiSet, Need, Place, ValueTest, analyse};
 
 /// Every match overlaps a value that meets this need, and stays near it.
 pub(in crate::query) struct Located {
     pub need: Need,
     /// For a regular expression: a match ends before any character that this excludes.
-    pub alphabet: Option<Alphabet>,
+    pub alphabet: Option<AsciiSet>,
 }
 
 impl Located {

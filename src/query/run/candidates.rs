@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::catalogue::clue::Clue;
 use crate::error::Result;
 use crate::query::plan::{Plan, PlanTarget, Selection};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::candidates::{self, Candidates};
 use super::results::{Late, Results};
 use super::scans::Task;
-use super::threads::{self, Batches, Jobs, Sink};
-use crate::archive::index::Archive;
+use super::threads::{self, BatchSink, Batches, Jobs};
+use crate::archive::access::Archive;
 use crate::error::{Error, Result};
 use crate::query::evaluate::{Context, Evaluator, Flow};
 use crate::query::plan::{Plan, PlanTarget};
@@ -25,7 +25,7 @@ pub(in crate::query) trait Collector: Clone + Send + Sync + 'static {
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<Self::Batch>,
+        sink: BatchSink<Self::Batch>,
     ) -> Result<()>;
 
     /// Where it keeps its number of results, if it wants nothing else of them.
@@ -111,7 +111,7 @@ fn collect<C: Collector>(
     evaluator: &mut Evaluator,
     segment: u32,
     collector: &mut C,
-    sink: Sink<C::Batch>,
+    sink: BatchSink<C::Batch>,
 ) -> Result<()> {
     if let Some(tally) = collector.tally()
         && let Some(count) = results.count(evaluator, segment)?

@@ -14,7 +14,7 @@ use crate::query::evaluate::{Evaluator, Flow, Visit};
 use crate::query::node_test::is_namespace_declaration;
 use crate::query::pattern::{Matcher, Words};
 use crate::query::plan::Located;
-use crate::query::scan::{Alphabet, Found, Hits};
+use crate::query::scan::{AsciiSet, Found, Hits};
 use crate::query::tree::{Document, Node, NodeKind, NodeText, Position, ROOT};
 
 /// The most leads on one side of a hit that are searched along with it for a regular expression.
@@ -135,7 +135,7 @@ fn within_reach(
     document: &mut Document,
     centre: &NearbyLead,
     forward: bool,
-    alphabet: Alphabet,
+    alphabet: AsciiSet,
 ) -> Result<Option<Vec<NearbyLead>>> {
     let excluded = |character| alphabet.excludes(character);
     let mut found = Vec::<NearbyLead>::new();
@@ -164,7 +164,7 @@ fn regex_around_lead(
     document: &mut Document,
     at: Position,
     regex: &Regex,
-    alphabet: Alphabet,
+    alphabet: AsciiSet,
     tested: &mut HashSet<Node>,
 ) -> Result<Vec<Node>> {
     let centre = lead(document, at)?;
@@ -286,7 +286,7 @@ impl<'a> RegexHolders<'a> {
             return Ok(false);
         }
         // No match runs from one JSON value into the next.
-        if document.json_type(node)?.is_some_and(json::Type::is_container) {
+        if document.json_type(node)?.is_some_and(json::JsonType::is_container) {
             return Ok(false);
         }
         let NodeText { text, children, .. } = document.text_with_tags(node)?;

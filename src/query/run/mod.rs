@@ -15,4 +15,4 @@ mod threads;
 mod verify;
 
 pub(super) use collect::{Collector, start, start_counting, value};
-pub(super) use threads::{Batches, Sink};
+pub(super) use threads::{BatchSink, Batches};

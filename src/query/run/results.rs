@@ -14,8 +14,8 @@ use crate::query::plan::{Back, Hop, Plan, PlanTarget, Shown};
 use crate::query::scan::is_hereditary;
 use crate::query::tree::{ByDepth, Document, Node, NodeKind, ROOT, View};
 use crate::query::xpath::Expr;
-use crate::structure::outline::Frame;
-use crate::structure::template::Name;
+use crate::structure::name::Name;
+use crate::structure::outline::Enclosure;
 
 /// For each segment: the results that are found there but start in an earlier one. All threads share it.
 /// It is `None` for a segment in which no node can match.
@@ -298,7 +298,7 @@ fn horizon(
     };
     for (depth, around) in passed.into_iter().rev() {
         let (block, index) = document.locate(around.at)?;
-        let name = &block.view.segment.tables.names[block.shape(index).name as usize];
+        let name = block.view.segment.tables.name(block.shape(index).name);
         if horizon.is_none() && (depth >= shallowest || may_show(plan, name)) {
             horizon = Some(around);
         }
@@ -310,12 +310,13 @@ fn horizon(
 /// The later segments in which an element that starts in `segment` may become a result.
 fn followers(plan: &Plan, late: &Late, document: &mut Document, segment: u32) -> Result<Vec<u32>> {
     let is_shown =
-        |view: &View, frame: &Frame| may_show(plan, &view.segment.tables.names[frame.opened.name as usize]);
+        |view: &View, enclosure: &Enclosure| may_show(plan, view.segment.tables.name(enclosure.opened.name));
     let mut followers = Vec::new();
     let view = document.view(segment)?;
     let outline = &view.segment.outline;
-    let mut unfinished = outline.open_at(outline.blocks()).filter(|frame| frame.opened.segments_back == 0);
-    if !unfinished.any(|frame| plan.located.is_some() || is_shown(&view, frame)) {
+    let mut unfinished =
+        outline.open_at(outline.blocks()).filter(|enclosure| enclosure.opened.segments_back == 0);
+    if !unfinished.any(|enclosure| plan.located.is_some() || is_shown(&view, enclosure)) {
         return Ok(followers);
     }
     for later in segment + 1..document.segments() {
@@ -326,13 +327,14 @@ fn followers(plan: &Plan, late: &Late, document: &mut Document, segment: u32) ->
             continue;
         }
         let view = document.view(later)?;
-        let started_here = |frame: &&Frame| frame.opened.segments_back == later - segment;
+        let started_here = |enclosure: &&Enclosure| enclosure.opened.segments_back == later - segment;
         let open = Vec::from_iter(view.segment.outline.open_at(0).filter(started_here));
         if open.is_empty() {
             break;
         }
-        let may_hold = |frame: &Frame| plan.show.is_none() && frame.depth >= shallowest(plan, &view);
-        if open.into_iter().any(|frame| is_shown(&view, frame) || may_hold(frame)) {
+        let may_hold =
+            |enclosure: &Enclosure| plan.show.is_none() && enclosure.depth >= shallowest(plan, &view);
+        if open.into_iter().any(|enclosure| is_shown(&view, enclosure) || may_hold(enclosure)) {
             followers.push(later);
         }
     }

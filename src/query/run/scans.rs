@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::candidates;
 use super::select::NodeFinder;
-use super::threads::{self, Batches, Jobs, Sink};
-use crate::archive::index::Archive;
+use super::threads::{self, BatchSink, Batches, Jobs};
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::evaluate::{Evaluator, Flow, Scans, Visit};
 use crate::query::plan::{Counting, Plan, Selection};
@@ -25,7 +25,7 @@ pub(super) struct Task {
 }
 
 /// What a thread does with the nodes of one segment.
-type PerSegment<B> = fn(&mut NodeFinder, &mut Evaluator, u32, Sink<B>) -> Result<()>;
+type PerSegment<B> = fn(&mut NodeFinder, &mut Evaluator, u32, BatchSink<B>) -> Result<()>;
 
 impl Task {
     /// An evaluator for one thread.
@@ -195,7 +195,7 @@ fn send_each<T>(
     finder: &mut NodeFinder,
     evaluator: &mut Evaluator,
     segment: u32,
-    sink: Sink<Vec<T>>,
+    sink: BatchSink<Vec<T>>,
     item: fn(&mut Evaluator, Node) -> Result<T>,
 ) -> Result<()> {
     let mut batch = Vec::new();

@@ -91,7 +91,7 @@ impl<'a> NodeFinder<'a> {
                 let outline = &view.segment.outline;
                 let mut cut_by_an_edge = outline.open_at(0).chain(outline.open_at(outline.blocks()));
                 // Otherwise an element's text may be more than one value.
-                if cut_by_an_edge.any(|frame| names[frame.opened.name as usize])
+                if cut_by_an_edge.any(|enclosure| names[enclosure.opened.name.index()])
                     || !are_leaves(&view, &names)
                     || !view.names_settle(name)
                 {
@@ -249,9 +249,12 @@ impl Pass<'_, '_> {
         let outline = &view.segment.outline;
         let mut is_anchor = vec![false; view.segment.tables.names.len()];
         for name in &selection.anchors {
-            is_anchor.iter_mut().zip(view.names(name)).for_each(|(is_anchor, named)| *is_anchor |= named);
+            for (is_anchor, named) in is_anchor.iter_mut().zip(view.names(name)) {
+                *is_anchor |= named;
+            }
         }
-        let inherited = outline.open_at(0).filter(|frame| is_anchor[frame.opened.name as usize]).last();
+        let inherited =
+            outline.open_at(0).filter(|enclosure| is_anchor[enclosure.opened.name.index()]).last();
         if let Some(outermost) = inherited.filter(|_| selection.deep) {
             let last = evaluator.document.closing(outermost.depth, view.number, 0, view.number)?;
             if self.events(evaluator, 0..last.map_or(u32::MAX, |last| last.event + 1))?.stops() {
@@ -277,10 +280,12 @@ impl Pass<'_, '_> {
                 }
             }
         }
-        let unfinished = outline.open_at(outline.blocks()).filter(|frame| frame.opened.segments_back == 0);
-        let unfinished = Vec::from_iter(unfinished.filter(|frame| is_anchor[frame.opened.name as usize]));
-        for frame in unfinished.into_iter().rev() {
-            if self.anchor(evaluator, view.node_of(frame)?)?.stops() {
+        let unfinished =
+            outline.open_at(outline.blocks()).filter(|enclosure| enclosure.opened.segments_back == 0);
+        let unfinished =
+            Vec::from_iter(unfinished.filter(|enclosure| is_anchor[enclosure.opened.name.index()]));
+        for enclosure in unfinished.into_iter().rev() {
+            if self.anchor(evaluator, view.node_of(enclosure)?)?.stops() {
                 return Ok(Flow::Stop);
             }
         }
@@ -300,7 +305,7 @@ impl Pass<'_, '_> {
         let mut node = innermost;
         while node > self.latest && node.at.segment == self.view.number {
             let (block, index) = evaluator.document.locate(node.at)?;
-            if is_anchor[block.shape(index).name as usize] {
+            if is_anchor[block.shape(index).name.index()] {
                 anchors.push(node);
             }
             if !climb {

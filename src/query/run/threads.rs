@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::{Error, Result};
 use crate::options::thread_count;
 use crate::query::request::Interrupt;
@@ -41,7 +41,7 @@ pub(super) fn for_a_scan(allowed: usize) -> usize {
 }
 
 /// Takes a job's batches. It fails once nobody waits for them.
-pub(in crate::query) type Sink<'a, B> = &'a dyn Fn(B) -> Result<()>;
+pub(in crate::query) type BatchSink<'a, B> = &'a dyn Fn(B) -> Result<()>;
 
 /// A job sends batches and then `None`. If it just hangs up, its thread has died.
 type Message<B> = Result<Option<B>>;
@@ -65,7 +65,7 @@ impl<B> Jobs<B> {
     }
 
     /// Does jobs until none is left, or one fails.
-    pub fn work(&self, mut job: impl FnMut(u32, Sink<B>) -> Result<()>) {
+    pub fn work(&self, mut job: impl FnMut(u32, BatchSink<B>) -> Result<()>) {
         while let Some((number, sender)) = self.take() {
             RUNNING.fetch_add(1, Ordering::Relaxed);
             let done = job(number, &|batch| sender.send(Ok(Some(batch))).map_err(|_| interrupted()));

@@ -7,6 +7,7 @@ use crate::column::select::{Hit, Scratch};
 use crate::error::Result;
 use crate::model::mark::Verdict;
 use crate::query::tree::{Block, View};
+use crate::structure::ids::ColumnId;
 
 /// Columns are scanned in stretches, so that results come before the scan ends. The first is one
 /// part in so many of the segment, and each ends so many times further than the one before.
@@ -90,7 +91,7 @@ impl<'a> Hits<'a> {
         let mut scratch = Scratch::default();
         for (number, template) in tables.templates.iter().enumerate() {
             let shape = tables.shape(template);
-            let mut columns = template.columns.iter().map(|&column| usize::from(column));
+            let mut columns = template.columns.iter().map(|column| column.index());
             for (position, slot) in shape.slots().enumerate() {
                 let column = if slot.is_cut() { columns.next() } else { None };
                 match (slots.extent(template, shape, position), column) {
@@ -146,7 +147,7 @@ impl<'a> Hits<'a> {
             own.scanned = end;
             if own.takes.is_empty() && !own.hits.is_empty() {
                 let takes =
-                    |columns: &[u16]| columns.iter().filter(|&&other| usize::from(other) == number).count();
+                    |columns: &[ColumnId]| columns.iter().filter(|other| other.index() == number).count();
                 own.takes =
                     segment.tables.templates.iter().map(|template| takes(&template.columns) as u32).collect();
             }
@@ -231,7 +232,7 @@ impl ColumnHits {
                 index += 1;
             }
             let cuts = block.shape(index).cuts().zip(&block.template(index).columns);
-            let mut own = cuts.filter(|(_, column)| usize::from(**column) == self.asked.column);
+            let mut own = cuts.filter(|(_, column)| column.index() == self.asked.column);
             if let Some((slot, _)) = own.nth((hit.value - used) as usize) {
                 let doubtful = !self.proves || hit.verdict != Verdict::Yes;
                 found.push(Found { index, slot: slot as u32, doubtful });
@@ -267,7 +268,7 @@ fn cost(need: &Need) -> Cost {
         Need::Any(needs) => needs.iter().map(cost).max().unwrap_or(Cost::LookUp),
         Need::All(needs) => needs.iter().map(cost).min().unwrap_or(Cost::TestOfEachValue),
         Need::Text(wanted) => match &wanted.needles {
-            Some(needles) if needles.anchors().is_some() => Cost::LookUp,
+            Some(needles) if needles.pivots().is_some() => Cost::LookUp,
             Some(_) => Cost::PassOverVocabulary,
             None => Cost::TestOfEachValue,
         },

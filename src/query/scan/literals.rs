@@ -15,14 +15,14 @@ pub(in crate::query) struct Analysis {
     pub literals: Option<Vec<Literal>>,
     /// It has no anchor or word boundary, so a match in part of a text is a match in all of it.
     pub hereditary: bool,
-    pub alphabet: Alphabet,
+    pub alphabet: AsciiSet,
 }
 
 /// A set of ASCII characters that has all those which a match can hold.
 #[derive(Clone, Copy)]
-pub(in crate::query) struct Alphabet(u128);
+pub(in crate::query) struct AsciiSet(u128);
 
-impl Alphabet {
+impl AsciiSet {
     /// Whether no match can hold this character. Letters are never ruled out, since case and accents
     /// may be ignored.
     pub fn excludes(self, character: char) -> bool {
@@ -37,10 +37,14 @@ impl Alphabet {
                 literal.0.iter().for_each(|&byte| add_range(byte.into(), byte.into()))
             }
             HirKind::Class(Class::Unicode(class)) => {
-                class.iter().for_each(|range| add_range(range.start().into(), range.end().into()));
+                for range in class.iter() {
+                    add_range(range.start().into(), range.end().into());
+                }
             }
             HirKind::Class(Class::Bytes(class)) => {
-                class.iter().for_each(|range| add_range(range.start().into(), range.end().into()));
+                for range in class.iter() {
+                    add_range(range.start().into(), range.end().into());
+                }
             }
             kind => kind.subs().iter().for_each(|sub| self.add(sub)),
         }
@@ -52,8 +56,10 @@ pub(in crate::query) fn analyse(sources: &[String], ignore_case: bool) -> Option
     let parse =
         |source: &String| ParserBuilder::new().case_insensitive(ignore_case).build().parse(source).ok();
     let all: Vec<Hir> = sources.iter().map(parse).collect::<Option<_>>()?;
-    let mut alphabet = Alphabet(0);
-    all.iter().for_each(|hir| alphabet.add(hir));
+    let mut alphabet = AsciiSet(0);
+    for hir in all.iter() {
+        alphabet.add(hir);
+    }
     Some(Analysis {
         literals: any_of(&all),
         hereditary: all.iter().all(|hir| hir.properties().look_set().is_empty()),

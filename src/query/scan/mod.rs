@@ -9,7 +9,7 @@ mod terms;
 mod test;
 
 pub(super) use hits::{Found, Hits};
-pub(super) use literals::{Alphabet, analyse, is_hereditary};
+pub(super) use literals::{AsciiSet, analyse, is_hereditary};
 pub(super) use need::{Need, Place};
 pub(super) use slots::are_leaves;
 pub(super) use test::ValueTest;

@@ -19,7 +19,7 @@ use crate::model::sequence::Sequence;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ValueExtent {
     Whole,
-    /// It is one piece of that text. A match that is spread over several pieces has its anchor, or
+    /// It is one piece of that text. A match that is spread over several pieces has its pivot, or
     /// the start of that, in one of them, so that is all that a piece is asked for.
     Piece,
 }
@@ -38,7 +38,7 @@ pub(super) struct Probe<'a> {
 pub(super) struct Asked {
     pub column: usize,
     pub extent: ValueExtent,
-    /// An anchor may start in one of its values and go on after it.
+    /// A pivot may start in one of its values and go on after it.
     pub split: bool,
 }
 
@@ -56,7 +56,7 @@ impl<'a> Probe<'a> {
     fn demand(&self, extent: ValueExtent, split: bool) -> Demand {
         match (&self.wanted.needles, extent) {
             (Some(needles), ValueExtent::Whole) => Demand { terms: needles.all, split: false },
-            _ => Demand { terms: Mark::ANCHOR, split },
+            _ => Demand { terms: Mark::PIVOT, split },
         }
     }
 

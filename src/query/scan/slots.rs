@@ -4,32 +4,34 @@ use super::need::Place;
 use super::probe::ValueExtent;
 use crate::query::node_test::is_namespace_declaration;
 use crate::query::tree::View;
-use crate::structure::template::{Shape, Template};
+use crate::structure::shape::Shape;
+use crate::structure::template::Template;
 
 /// Whether each name's elements hold, in this segment, one value and nothing else.
 pub(in crate::query) fn are_leaves(view: &View, names: &[bool]) -> bool {
     let mut templates = view.segment.tables.templates.iter();
-    templates.all(|template| !names[template.step.within as usize] || template.step.closes > 0)
+    templates.all(|template| !names[template.placement.within.index()] || template.placement.closes > 0)
 }
 
 /// Adds the names of whatever lies inside elements with these names.
 fn add_descendants(view: &View, names: &mut [bool]) {
     let tables = &view.segment.tables;
-    let frames = &view.segment.outline.frames;
+    let enclosures = &view.segment.outline.enclosures;
     let mut children = vec![Vec::new(); names.len()];
     let mut pending: Vec<usize> = (1..names.len()).filter(|&name| names[name]).collect();
-    for template in tables.templates.iter().filter(|template| template.step.role.is_element()) {
-        let name = tables.shape(template).name as usize;
+    for template in tables.templates.iter().filter(|template| template.placement.role.is_element()) {
+        let name = tables.shape(template).name.index();
         // If the tag closes one element, that is its sibling, and lies inside whatever it does.
-        if template.step.closes <= 1 {
-            children[template.step.within as usize].push(name);
+        if template.placement.closes <= 1 {
+            children[template.placement.within.index()].push(name);
         } else {
             // A tag that closes more lies in an element that its template does not name.
             pending.push(name);
         }
     }
-    for frame in &frames[1..] {
-        children[frames[frame.parent as usize].opened.name as usize].push(frame.opened.name as usize);
+    for enclosure in &enclosures[1..] {
+        children[enclosures[enclosure.parent.index()].opened.name.index()]
+            .push(enclosure.opened.name.index());
     }
     while let Some(name) = pending.pop() {
         if name > 0 {
@@ -70,9 +72,9 @@ impl<'a> Slots<'a> {
     pub fn extent(&self, template: &Template, shape: &Shape, slot: usize) -> Option<ValueExtent> {
         let wanted = match (self.place, slot) {
             (Place::Attribute { .. }, 0) | (Place::Element(_), 1..) => false,
-            (_, 0) => shape.has_text() && self.names[template.step.within as usize],
+            (_, 0) => shape.has_text() && self.names[template.placement.within.index()],
             (Place::Attribute { name, .. }, _) => {
-                self.names[shape.name as usize] && self.view.accepts_attribute(name, shape, slot)
+                self.names[shape.name.index()] && self.view.accepts_attribute(name, shape, slot)
             }
             (Place::Anywhere, _) => !shape.has_key() && !is_namespace_declaration(shape.slot_name(slot)),
         };
@@ -82,8 +84,8 @@ impl<'a> Slots<'a> {
     /// Whether only tags part the pieces. A comment or a CDATA delimiter never ends a word.
     pub fn only_tags_part_pieces(&self) -> bool {
         self.view.segment.tables.templates.iter().all(|template| {
-            let step = template.step;
-            !self.names[step.within as usize] || step.closes > 0 || step.role.is_element()
+            let placement = template.placement;
+            !self.names[placement.within.index()] || placement.closes > 0 || placement.role.is_element()
         })
     }
 }

@@ -19,7 +19,7 @@ struct PathId(usize);
 const RECORD: PathId = PathId(0);
 
 #[derive(Clone, Default)]
-struct Path {
+struct LeafPath {
     parent: Option<PathId>,
     /// `name` or `@name`.
     step: String,
@@ -40,12 +40,12 @@ pub(super) trait LeafSink {
 /// Walks records. It remembers their paths, so that a value costs one look-up of its name.
 #[derive(Clone)]
 pub(super) struct Leaves {
-    paths: Vec<Path>,
+    paths: Vec<LeafPath>,
 }
 
 impl Leaves {
     pub fn new() -> Leaves {
-        Leaves { paths: vec![Path::default()] }
+        Leaves { paths: vec![LeafPath::default()] }
     }
 
     /// Gives the values of a record in document order, with a leaf's text before its attributes.
@@ -108,7 +108,7 @@ impl Leaves {
     /// The path that goes on from `parent` to `node`, which is called `name`.
     fn below(&mut self, parent: PathId, name: String, node: Node) -> PathId {
         let new = PathId(self.paths.len());
-        let Path { elements, attributes, .. } = &mut self.paths[parent.0];
+        let LeafPath { elements, attributes, .. } = &mut self.paths[parent.0];
         let (known, mark) = if node.kind == NodeKind::Element { (elements, "") } else { (attributes, "@") };
         if let Some(&path) = known.get(&name) {
             return path;
@@ -116,13 +116,13 @@ impl Leaves {
         // A JSON key may hold a slash, and must not be taken for two.
         let step = format!("{mark}{}", name.replace('\\', "\\\\").replace('/', "\\/"));
         known.insert(name, new);
-        self.paths.push(Path { parent: Some(parent), step, ..Path::default() });
+        self.paths.push(LeafPath { parent: Some(parent), step, ..LeafPath::default() });
         new
     }
 
     fn spell(&self, mut path: PathId) -> String {
         let mut steps = Vec::new();
-        while let Path { parent: Some(parent), step, .. } = &self.paths[path.0] {
+        while let LeafPath { parent: Some(parent), step, .. } = &self.paths[path.0] {
             steps.push(step.as_str());
             path = *parent;
         }
@@ -133,7 +133,7 @@ impl Leaves {
 
 /// Whether a node is a JSON value with nothing inside. Even an empty string is a value.
 fn is_scalar(document: &mut Document, node: Node) -> Result<bool> {
-    use crate::json::Type::{Array, Object};
+    use crate::json::JsonType::{Array, Object};
     Ok(document.json_type(node)?.is_some_and(|kind| !matches!(kind, Array | Object)))
 }
 

@@ -20,7 +20,7 @@ pub use arrow::RecordBatches;
 pub use schema::{CellType, Table, TableColumn};
 pub use text::TextTable;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::Result;
 use crate::query::request::Query;
 

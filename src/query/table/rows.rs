@@ -12,7 +12,7 @@ use crate::json;
 use crate::query::evaluate::{Context, Evaluator, Flow, Order};
 use crate::query::output::json::write_string;
 use crate::query::plan::Plan;
-use crate::query::run::{self, Batches, Collector, Sink};
+use crate::query::run::{self, BatchSink, Batches, Collector};
 use crate::query::tree::{Document, Node, NodeKind};
 use crate::query::value::Value;
 use crate::query::xpath::Type;
@@ -158,7 +158,7 @@ impl<E: Encode> Collector for RowGatherer<E> {
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<Self::Batch>,
+        sink: BatchSink<Self::Batch>,
     ) -> Result<()> {
         if plan.fields.is_empty() {
             self.leaves.walk(&mut evaluator.document, node, &mut self.filler)?;
@@ -289,7 +289,7 @@ fn push_node(document: &mut Document, node: Node, holds: CellType, cells: &mut C
         })?;
     }
     let is_null = match &cells.text[start..] {
-        "" => document.json_type(node)? == Some(json::Type::Null),
+        "" => document.json_type(node)? == Some(json::JsonType::Null),
         text => holds != CellType::Text && text == "null",
     };
     if is_null {

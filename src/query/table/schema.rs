@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::{Error, Result};
 use crate::query::request::{FieldType, Query};
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::leaves::{LeafSink, Leaves};
 use super::schema::{CellType, TableColumn};
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::catalogue::summary::NameSyntax;
 use crate::error::{Error, Result};
 use crate::json;
@@ -12,7 +12,7 @@ use crate::limits;
 use crate::query::evaluate::{Context, Evaluator, Order};
 use crate::query::plan::Plan;
 use crate::query::request::{FieldExpr, FieldType, Query};
-use crate::query::run::{self, Collector, Sink};
+use crate::query::run::{self, BatchSink, Collector};
 use crate::query::tree::{Document, Node};
 use crate::query::xpath::Type;
 
@@ -65,11 +65,11 @@ enum Holds {
 impl Holds {
     fn of(document: &mut Document, node: Node) -> Result<Holds> {
         Ok(match document.json_type(node)? {
-            None | Some(json::Type::String) => Holds::Text,
-            Some(json::Type::Null) => Holds::OnlyNulls,
-            Some(json::Type::Boolean) => Holds::Boolean,
-            Some(json::Type::Number) => Holds::of_number(&document.text(node)?),
-            Some(json::Type::Array | json::Type::Object) => Holds::Json,
+            None | Some(json::JsonType::String) => Holds::Text,
+            Some(json::JsonType::Null) => Holds::OnlyNulls,
+            Some(json::JsonType::Boolean) => Holds::Boolean,
+            Some(json::JsonType::Number) => Holds::of_number(&document.text(node)?),
+            Some(json::JsonType::Array | json::JsonType::Object) => Holds::Json,
         })
     }
 
@@ -207,7 +207,7 @@ impl Collector for Surveyor {
         evaluator: &mut Evaluator,
         plan: &Plan,
         node: Node,
-        sink: Sink<FoundColumns>,
+        sink: BatchSink<FoundColumns>,
     ) -> Result<()> {
         let findings = &mut self.findings;
         if plan.fields.is_empty() {

@@ -69,14 +69,15 @@ impl Block {
 
     /// If an event starts a JSON value: the end of its markup, which is the value's own.
     fn opener(&self, index: usize) -> Option<&'static str> {
-        self.view.segment.tables.names[self.shape(index).name as usize].json.map(json::Type::opener)
+        self.view.segment.tables.name(self.shape(index).name).json.map(json::JsonType::opener)
     }
 
     /// Whether an event's markup starts with the quote that ends a JSON string.
     fn has_closing_quote(&self, index: usize) -> bool {
-        let within = &self.view.segment.tables.names[self.template(index).step.within as usize];
+        let within = self.view.segment.tables.name(self.template(index).placement.within);
         let shape = self.shape(index);
-        within.json == Some(json::Type::String) && shape.bytes[shape.lead.range().end..].starts_with(b"\"")
+        within.json == Some(json::JsonType::String)
+            && shape.bytes[shape.lead.range().end..].starts_with(b"\"")
     }
 
     /// The offset in the segment's text where a node starts.
@@ -316,7 +317,8 @@ impl Ruler {
         let segment = &view.segment;
         let checkpoints = &view.segment.outline.checkpoints;
         if self.measured.start != text.start || self.measured.end > text.end {
-            (self.measured, self.length) = (text.start..text.start, 0);
+            self.measured = text.start..text.start;
+            self.length = 0;
         }
         while self.measured.end < text.end.min(segment.outline.end().offset) {
             let number = checkpoints.partition_point(|checkpoint| checkpoint.offset <= self.measured.end) - 1;
@@ -332,7 +334,8 @@ impl Ruler {
             let end = text.end.min(checkpoints[number + 1].offset);
             let piece = &rendered.as_slice()[(self.measured.end - first) as usize..(end - first) as usize];
             self.length += part.original(piece, self.measured.end - text.start).len() as u64;
-            (self.measured.end, self.block) = (end, Some((number, rendered)));
+            self.measured.end = end;
+            self.block = Some((number, rendered));
         }
         Ok(self.length)
     }

@@ -11,7 +11,7 @@ use crate::markup::text::to_utf8;
 use crate::model::mark::{Demand, Verdict};
 use crate::model::needles::{Literal, Needles};
 use crate::query::node_test::NameTest;
-use crate::structure::template::Shape;
+use crate::structure::shape::Shape;
 
 /// For each of a segment's names: whether it is keyed, and some element of it may pass `test`.
 pub(super) fn keyed_names(segment: &Segment, test: &NameTest) -> Vec<bool> {
@@ -24,7 +24,7 @@ pub(super) fn keyed_names(segment: &Segment, test: &NameTest) -> Vec<bool> {
             continue;
         }
         let key = shape.slot(Shape::KEY);
-        names[shape.name as usize] |= match template.columns.last().map(|&column| usize::from(column)) {
+        names[shape.name.index()] |= match template.columns.last().map(|column| column.index()) {
             // If the column cannot be read, testing its elements one by one will say why.
             Some(column) if key.is_cut() => {
                 *columns[column].get_or_insert_with(|| has_key(segment, column, test).unwrap_or(true))
@@ -33,8 +33,8 @@ pub(super) fn keyed_names(segment: &Segment, test: &NameTest) -> Vec<bool> {
         };
     }
     // These have their keys in earlier segments.
-    for frame in segment.outline.open_at(0) {
-        let name = frame.opened.name as usize;
+    for enclosure in segment.outline.open_at(0) {
+        let name = enclosure.opened.name.index();
         names[name] |= tables.names[name].is_keyed();
     }
     names

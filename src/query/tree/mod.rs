@@ -17,12 +17,14 @@ mod remarks;
 mod siblings;
 mod single;
 mod totals;
+mod view;
 
 pub(super) use axes::Cursor;
-pub(super) use block::{Block, View, is_wanted_file};
+pub(super) use block::Block;
 pub(super) use by_depth::ByDepth;
 pub(super) use content::NodeText;
 pub(super) use single::{TextId, TextIds};
+pub(super) use view::{View, is_wanted_file};
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -30,7 +32,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use globset::GlobSet;
 
-use crate::archive::index::Archive;
+use crate::archive::access::Archive;
 use crate::error::{Error, Result, ensure};
 use crate::markup::text::TextDecoder;
 

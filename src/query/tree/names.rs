@@ -7,7 +7,8 @@ use crate::error::{Result, damaged, ensure};
 use crate::json;
 use crate::markup::text::to_utf8;
 use crate::query::node_test::{Names, NodeTest, is_namespace_declaration, split_name};
-use crate::structure::template::{NameId, Shape};
+use crate::structure::ids::NameId;
+use crate::structure::shape::Shape;
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 
@@ -30,7 +31,7 @@ impl Document {
             }
             NodeKind::Element => {
                 let (view, name) = self.name_in_tables(node)?;
-                let name = &view.segment.tables.names[name as usize];
+                let name = &view.segment.tables.names[name.index()];
                 if name.is_keyed() { self.key(node.at)? } else { to_utf8(&name.bytes).into() }
             }
         })
@@ -38,8 +39,8 @@ impl Document {
 
     /// An element's name in some segment that has it.
     fn name_in_tables(&mut self, element: Node) -> Result<(Rc<View>, NameId)> {
-        if let Some((view, frame)) = self.inherited(element) {
-            return Ok((view.clone(), frame.opened.name));
+        if let Some((view, enclosure)) = self.inherited(element) {
+            return Ok((view.clone(), enclosure.opened.name));
         }
         let (block, index) = self.locate(element.at)?;
         Ok((block.view.clone(), block.shape(index).name))
@@ -55,12 +56,12 @@ impl Document {
     }
 
     /// `None` for any node but a JSON value.
-    pub fn json_type(&mut self, node: Node) -> Result<Option<json::Type>> {
+    pub fn json_type(&mut self, node: Node) -> Result<Option<json::JsonType>> {
         if node.kind != NodeKind::Element {
             return Ok(None);
         }
         let (view, name) = self.name_in_tables(node)?;
-        Ok(view.segment.tables.names[name as usize].json)
+        Ok(view.segment.tables.names[name.index()].json)
     }
 
     pub fn local_name(&mut self, node: Node) -> Result<String> {
@@ -77,7 +78,7 @@ impl Document {
         Ok(match node.kind {
             NodeKind::Root => "root",
             NodeKind::Text => "text",
-            NodeKind::Element => self.json_type(node)?.map_or("element", json::Type::name),
+            NodeKind::Element => self.json_type(node)?.map_or("element", json::JsonType::name),
             NodeKind::Comment => "comment",
             NodeKind::Instruction => "processing-instruction",
             NodeKind::Namespace(_) => "namespace",
@@ -173,8 +174,8 @@ impl Document {
             }
             NodeTest::Name(_) if node.kind != NodeKind::Element => false,
             NodeTest::Name(test) => {
-                if let Some((view, frame)) = self.inherited(node) {
-                    let name = &view.segment.tables.names[frame.opened.name as usize];
+                if let Some((view, enclosure)) = self.inherited(node) {
+                    let name = view.segment.tables.name(enclosure.opened.name);
                     if !name.is_keyed() || test.names == Names::Any {
                         return Ok(test.may_accept(name));
                     }

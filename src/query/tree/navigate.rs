@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::block::ELSEWHERE;
 use super::{Block, Document, Node, NodeKind, Position, ROOT, View};
 use crate::error::{Result, damaged, ensure};
-use crate::structure::outline::Frame;
+use crate::structure::outline::Enclosure;
 use crate::structure::template::Role;
 
 impl Block {
@@ -43,26 +43,28 @@ impl Document {
     /// An element that is open where the latest block's segment starts, as that segment knows it.
     /// So climbing to a document's top element does not open the segment where that starts.
     #[inline]
-    pub(super) fn inherited(&self, node: Node) -> Option<(&Rc<View>, &Frame)> {
+    pub(super) fn inherited(&self, node: Node) -> Option<(&Rc<View>, &Enclosure)> {
         let view = &self.blocks.first()?.view;
         if node.at.segment >= view.number || node.kind != NodeKind::Element {
             return None;
         }
         let outline = &view.segment.outline;
-        let frames = outline.frames.get(1..=outline.checkpoints[0].top as usize)?;
-        let start = |frame: &Frame| Position {
-            segment: view.number.wrapping_sub(frame.opened.segments_back),
-            event: frame.opened.event,
+        let enclosures = outline.enclosures.get(1..=outline.checkpoints[0].top.index())?;
+        let start = |enclosure: &Enclosure| Position {
+            segment: view.number.wrapping_sub(enclosure.opened.segments_back),
+            event: enclosure.opened.event,
         };
-        frames.binary_search_by_key(&node.at, start).ok().map(|index| (view, &frames[index]))
+        enclosures.binary_search_by_key(&node.at, start).ok().map(|index| (view, &enclosures[index]))
     }
 
     /// The root is its own parent. A text node's position may be that of any lead.
     pub fn parent(&mut self, node: Node) -> Result<Node> {
         let parent = match (node.kind, self.inherited(node)) {
             (NodeKind::Root, _) => return Ok(ROOT),
-            (_, Some((_, frame))) if frame.depth == 1 => ROOT,
-            (_, Some((view, frame))) => view.node_of(&view.segment.outline.frames[frame.parent as usize])?,
+            (_, Some((_, enclosure))) if enclosure.depth == 1 => ROOT,
+            (_, Some((view, enclosure))) => {
+                view.node_of(&view.segment.outline.enclosures[enclosure.parent.index()])?
+            }
             (NodeKind::Attribute(_) | NodeKind::Namespace(_), _) => node.at.node(NodeKind::Element),
             (NodeKind::Text, _) => {
                 let (block, index) = self.locate(node.at)?;
@@ -82,8 +84,8 @@ impl Document {
         if node == ROOT {
             return Ok(0);
         }
-        if let Some((_, frame)) = self.inherited(node) {
-            return Ok(frame.depth);
+        if let Some((_, enclosure)) = self.inherited(node) {
+            return Ok(enclosure.depth);
         }
         let (block, index) = self.locate(node.at)?;
         Ok(match node.kind {

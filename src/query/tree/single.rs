@@ -6,7 +6,8 @@ use super::{Block, Document, Node, NodeKind, View};
 use crate::column::EntryReader;
 use crate::error::Result;
 use crate::markup::text::Reading;
-use crate::structure::template::{Role, Slot};
+use crate::structure::shape::Slot;
+use crate::structure::template::Role;
 
 /// Stands for a text without spelling it. Equal ids have equal texts, but one text may have many ids.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

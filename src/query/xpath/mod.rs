@@ -13,7 +13,7 @@ mod typing;
 mod variables;
 
 pub(super) use functions::{Function, Pure, Type};
-pub(super) use parse::{Parsed, Relative, Unquoted, parse};
+pub(super) use parse::{ParsedXPath, Relative, Unquoted, parse};
 pub(super) use syntax::{
     Axis, Expr, Ids, Operator, Path, Pick, Planned, Predicate, Remembered, Rise, ScanId, Start, Step, StepId,
 };

@@ -31,7 +31,7 @@ pub(in crate::query) enum Relative {
     AtContext,
 }
 
-pub(in crate::query) struct Parsed {
+pub(in crate::query) struct ParsedXPath {
     pub expr: Expr,
     pub uses_keys: bool,
     pub unquoted: Vec<Unquoted>,
@@ -66,7 +66,7 @@ pub(in crate::query) fn parse(
     relative: Relative,
     variables: &Variables,
     ids: &mut Ids,
-) -> Result<Parsed> {
+) -> Result<ParsedXPath> {
     let mut parser = XPathParser {
         source,
         tokens: lex(source)?,
@@ -83,7 +83,7 @@ pub(in crate::query) fn parse(
     if parser.peek() != XPathToken::End {
         return Err(parser.unexpected("the end of the XPath"));
     }
-    Ok(Parsed { expr, uses_keys: parser.uses_keys, unquoted: parser.unquoted })
+    Ok(ParsedXPath { expr, uses_keys: parser.uses_keys, unquoted: parser.unquoted })
 }
 
 impl<'a> XPathParser<'a> {

@@ -14,6 +14,7 @@ const TRUSTED_IN_RECORDS: u16 = 256;
 const STREAK: u16 = 8;
 /// Or once it has been in so many at all.
 const COMMON: u16 = 1024;
+/// A longer key is data, however often it repeats.
 const LONGEST_NAME: usize = 256;
 /// Names in use at a time.
 const NAMES: usize = 8192;
@@ -74,7 +75,8 @@ impl KeyChooser {
         }
         self.families.resize(PLACES, Siblings::default());
         let family = &mut self.families[usize::from(parent.0)];
-        if family.trusted < if in_record { TRUSTED_IN_RECORDS } else { TRUSTED } {
+        let most_trusted = if in_record { TRUSTED_IN_RECORDS } else { TRUSTED };
+        if family.trusted < most_trusted {
             family.trusted += 1;
         } else if !self.repeats(key, parent) {
             return false;

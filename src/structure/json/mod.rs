@@ -12,22 +12,26 @@ use foldhash::fast::FixedState;
 use hashbrown::HashTable;
 
 use super::builder::{Builder, Event, Memo};
+use super::name::Name;
+use super::shape::{Attribute, Shape, Slot};
 use super::syntax::{Pause, Syntax, Unparsed};
-use super::template::{Attribute, Name, Role, Shape, Slot};
+use super::template::Role;
 use crate::json::lexer::{JsonLexer, JsonMarkup, JsonToken};
-use crate::json::{ITEM, Type, escape};
+use crate::json::{ITEM, JsonType, escape};
 use crate::markup::text::{Reading, to_utf8};
 use keys::{KeyChooser, Parent};
 
 /// The table of shapes is emptied at this many bytes, which keeps memory flat on any input.
 const TABLE: usize = 16 << 20;
+/// What a shape takes in the table, beside its bytes.
+const SHAPE_COST: usize = 256;
 
 /// What tells shapes of the same bytes apart.
 #[derive(Clone, Copy, PartialEq)]
 struct ValueTraits {
     lead: Option<Reading>,
     role: Role,
-    kind: Option<Type>,
+    kind: Option<JsonType>,
     /// Where its key was cut out.
     keyed_at: Option<usize>,
 }
@@ -112,7 +116,7 @@ impl Json {
         let (role, kind, key) = match &token.markup {
             JsonMarkup::Glue => (Role::Glue, None, None),
             JsonMarkup::Close => (Role::Close, None, None),
-            JsonMarkup::Value(Type::Null, key) => (Role::Empty, Some(Type::Null), key.clone()),
+            JsonMarkup::Value(JsonType::Null, key) => (Role::Empty, Some(JsonType::Null), key.clone()),
             JsonMarkup::Value(kind, key) => (Role::Open, Some(*kind), key.clone()),
         };
         let mut traits = ValueTraits { lead: None, role, kind, keyed_at: None };
@@ -132,7 +136,8 @@ impl Json {
                 let in_record = self.parents.len() <= 2 && parent == Parent::named(ITEM);
                 let mut markup = markup;
                 let mut name = key.clone().map(|key| &bytes[key]);
-                if let Some(key) = key.filter(|key| !self.keys.admit(&bytes[key.clone()], parent, in_record))
+                if let Some(key) = key
+                    && !self.keys.admit(&bytes[key.clone()], parent, in_record)
                 {
                     builder.push_value(key.start as u32, key.len() as u32);
                     traits.keyed_at = Some(key.start - token.lead);
@@ -155,7 +160,7 @@ impl Json {
         if role == Role::Open {
             self.parents.push(known.as_parent);
         }
-        if kind == Some(Type::Object) {
+        if kind == Some(JsonType::Object) {
             self.keys.start_object(known.as_parent);
         }
         let event = Event {
@@ -168,9 +173,6 @@ impl Json {
         builder.push(event, &mut known.memo);
     }
 }
-
-/// What a shape takes in the table, beside its bytes.
-const SHAPE_COST: usize = 256;
 
 #[inline]
 fn hash(markup: &[u8]) -> u64 {

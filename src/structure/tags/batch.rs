@@ -10,7 +10,9 @@ use crate::markup::is_space;
 use crate::markup::lexer::{Dialect, Lexer, Markup, Token};
 use crate::markup::tag::TagForm;
 use crate::markup::text::Reading;
-use crate::structure::template::{Attribute, NO_NAME, Shape, Slot};
+use crate::structure::ids::NameId;
+use crate::structure::parsed::Span;
+use crate::structure::shape::{Attribute, Shape, Slot};
 
 /// White space up to this long is part of a shape.
 const INDENT: usize = 256;
@@ -24,9 +26,22 @@ pub(super) enum TokenKind {
     Record,
 }
 
-/// A shape within a batch. Its name is the scout's number.
+/// A name as the scout numbers it, over the whole input. A segment numbers its names anew.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct ScoutedName(pub u32);
+
+impl ScoutedName {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A shape within a batch.
 pub(super) struct Sighted {
+    /// It has no name yet: the builder gives it the segment's number for `name`.
     pub shape: Shape,
+    pub name: ScoutedName,
     pub kind: TokenKind,
     pub cuts: usize,
     traits: TagTraits,
@@ -38,8 +53,8 @@ pub(super) struct Sighted {
 
 impl Sighted {
     /// The length of the lead of a token that has this shape, and `values` first.
-    pub fn lead(&self, values: &[(u32, u32)]) -> usize {
-        if self.shape.lead.is_cut() { values[0].1 as usize } else { self.shape.lead.range().len() }
+    pub fn lead(&self, values: &[Span]) -> usize {
+        if self.shape.lead.is_cut() { values[0].length as usize } else { self.shape.lead.range().len() }
     }
 }
 
@@ -64,8 +79,8 @@ pub(super) struct TokenBatch {
     pub shapes: Vec<Sighted>,
     /// Each token's shape and length.
     pub tokens: Vec<(u32, u32)>,
-    /// Each cut value's offset in its token, and its length.
-    pub values: Vec<(u32, u32)>,
+    /// Where each cut value lies in its token.
+    pub values: Vec<Span>,
     table: HashTable<(u64, u32)>,
     key: Vec<u8>,
 }
@@ -82,8 +97,10 @@ impl TokenBatch {
     pub fn guess(&mut self, input: &[u8], dialect: Dialect, longest: usize) -> Option<(u32, usize)> {
         for shape in self.shapes.get(self.previous())?.followers {
             let sighted = &self.shapes[shape as usize];
-            let guess = sighted.guess.as_ref().filter(|_| sighted.traits.dialect == dialect);
-            if let Some(length) = guess.and_then(|guess| guess.try_on(input, longest, &mut self.values)) {
+            if sighted.traits.dialect == dialect
+                && let Some(guess) = &sighted.guess
+                && let Some(length) = guess.try_on(input, longest, &mut self.values)
+            {
                 return Some((shape, length));
             }
         }
@@ -109,7 +126,7 @@ impl TokenBatch {
         token: &Token,
         bytes: &[u8],
         lexer: &Lexer,
-        number: impl FnOnce(&[u8]) -> u32,
+        number: impl FnOnce(&[u8]) -> ScoutedName,
     ) -> u32 {
         let lead = &bytes[..token.lead];
         let literal = lead.len() <= INDENT && lead.iter().all(|&byte| is_space(byte));
@@ -122,7 +139,7 @@ impl TokenBatch {
         };
         let from = if literal { 0 } else { token.lead };
         if !literal {
-            self.values.push((0, token.lead as u32));
+            self.values.push(Span::new(0, token.lead));
         }
         let key = if lexer.attributes().is_empty() {
             &bytes[from..]
@@ -130,7 +147,7 @@ impl TokenBatch {
             self.key.clear();
             let mut copied = from;
             for value in lexer.attributes().iter().filter_map(|attribute| attribute.value.as_ref()) {
-                self.values.push(((token.lead + value.start) as u32, value.len() as u32));
+                self.values.push(Span::new(token.lead + value.start, value.len()));
                 self.key.extend_from_slice(&bytes[copied..token.lead + value.start]);
                 // No tag holds a NUL outside its values, so the key tells where they were.
                 self.key.push(0);
@@ -148,19 +165,30 @@ impl TokenBatch {
         if let Some(&(_, shape)) = self.table.find(hash, same) {
             return shape;
         }
-        let mut shape = shape_of(token, bytes, literal, lexer);
+        let shape = shape_of(token, bytes, literal, lexer);
+        let mut name = ScoutedName::default();
         let mut guess = None;
         if let Markup::Tag(tag) = &token.markup {
-            let name = &bytes[token.lead..][tag.name.clone()];
-            shape.name = number(name);
-            if token.reading == traits.dialect.text() && (tag.form == TagForm::End || lexer.is_ordinary(name))
+            let spelt = &bytes[token.lead..][tag.name.clone()];
+            name = number(spelt);
+            if token.reading == traits.dialect.text()
+                && (tag.form == TagForm::End || lexer.is_ordinary(spelt))
             {
                 guess = Guess::new(&shape);
             }
         }
         let next = self.shapes.len() as u32;
         let cuts = shape.cuts().count();
-        self.shapes.push(Sighted { shape, kind, cuts, traits, key: key.to_vec(), guess, followers: [0; 2] });
+        self.shapes.push(Sighted {
+            shape,
+            name,
+            kind,
+            cuts,
+            traits,
+            key: key.to_vec(),
+            guess,
+            followers: [0; 2],
+        });
         self.table.insert_unique(hash, (hash, next), |&(hash, _)| hash);
         next
     }
@@ -186,5 +214,5 @@ fn shape_of(token: &Token, bytes: &[u8], literal: bool, lexer: &Lexer) -> Shape 
     let reading = if token.lead == 0 { Reading::Text } else { token.reading };
     let attribute_reading =
         if attributes.is_empty() { Reading::Attribute } else { lexer.dialect().attributes() };
-    Shape { bytes: kept, reading, lead, name: NO_NAME, attributes, attribute_reading }
+    Shape { bytes: kept, reading, lead, name: NameId::NONE, attributes, attribute_reading }
 }

@@ -1,7 +1,11 @@
 //! Recognises a token of a known shape with a few wide comparisons, in place of lexing it.
+//!
+//! A guess that fails costs only time. One that holds gives what the lexer would, since every byte
+//! outside the values is the shape's, and each value ends at the quote where the lexer would end it.
 
 use crate::markup::is_space;
-use crate::structure::template::Shape;
+use crate::structure::parsed::Span;
+use crate::structure::shape::Shape;
 
 /// Attribute values longer than this are left to the lexer.
 const LONGEST_VALUE: usize = 64 << 10;
@@ -57,12 +61,15 @@ impl Guess {
             chunks.last_mut()?.quote = quote;
             from = end;
         }
-        (chunks.len() <= MOST_CHUNKS).then_some(Guess { lead: shape.lead.is_cut(), chunks })
+        if chunks.len() > MOST_CHUNKS {
+            return None;
+        }
+        Some(Guess { lead: shape.lead.is_cut(), chunks })
     }
 
     /// The length of the token that `input` starts with, if it has this shape. Appends its values.
     #[inline(always)]
-    pub fn try_on(&self, input: &[u8], longest: usize, values: &mut Vec<(u32, u32)>) -> Option<usize> {
+    pub fn try_on(&self, input: &[u8], longest: usize, values: &mut Vec<Span>) -> Option<usize> {
         let before = values.len();
         let length = self.scan(input, longest, values);
         if length.is_none() {
@@ -72,13 +79,15 @@ impl Guess {
     }
 
     #[inline(always)]
-    fn scan(&self, input: &[u8], longest: usize, values: &mut Vec<(u32, u32)>) -> Option<usize> {
+    fn scan(&self, input: &[u8], longest: usize, values: &mut Vec<Span>) -> Option<usize> {
         let mut at = 0;
         if self.lead {
             at = find(&input[..input.len().min(longest)], b'<', b'<')?;
             // A lead of white space alone is part of another shape.
-            input[..at].iter().find(|&&byte| !is_space(byte))?;
-            values.push((0, at as u32));
+            if input[..at].iter().all(|&byte| is_space(byte)) {
+                return None;
+            }
+            values.push(Span::new(0, at));
         }
         for chunk in &self.chunks {
             if u128::from_le_bytes(*input[at..].first_chunk()?) & chunk.mask != chunk.bytes {
@@ -88,7 +97,7 @@ impl Guess {
             if chunk.quote != 0 {
                 // If this stops at a `<`, the next chunk, which starts with the quote, fails.
                 let length = find(&input[at..input.len().min(at + LONGEST_VALUE)], chunk.quote, b'<')?;
-                values.push((at as u32, length as u32));
+                values.push(Span::new(at, length));
                 at += length;
             }
         }

@@ -12,9 +12,12 @@ mod scout;
 use std::ops::Range;
 
 use super::builder::{Builder, Event, Memo};
+use super::parsed::Span;
+use super::shape::Shape;
 use super::syntax::{Pause, Syntax, Unparsed};
-use super::template::{Role, Shape};
+use super::template::Role;
 use crate::limits;
+use crate::markup::doctype::entities_in;
 use crate::markup::entities::Entities;
 use crate::markup::text::Reading;
 use batch::{BatchCursor, TokenKind};
@@ -44,7 +47,8 @@ impl Syntax for Tags {
 
     fn read(&mut self, input: Unparsed, builder: &mut Builder) -> Pause {
         let end = builder.offset + input.text.len() as u64;
-        if self.seen.replace((end, input.complete)) != Some((end, input.complete)) {
+        if self.seen != Some((end, input.complete)) {
+            self.seen = Some((end, input.complete));
             let lexed = (self.scout.offset - builder.offset) as usize;
             self.scout.advance(&input.text[lexed..], input.complete, input.longest);
         }
@@ -101,21 +105,21 @@ impl Tags {
                     let text = &input.text[at..];
                     let lead = &text[..sighted.lead(values)];
                     let kept = self.padding.text_in(lead, text, self.next, builder.offset, &self.scout);
-                    own_text = Some((kept, lead.len())).filter(|(kept, lead)| kept.len() < *lead);
+                    if kept.len() < lead.len() {
+                        own_text = Some((kept, lead.len()));
+                    }
                 }
                 let (closes, role) = match sighted.kind {
                     TokenKind::Tag(form) => {
                         if self.nesting.in_brief() {
                             self.padding = Padding::default();
                         }
-                        self.nesting.tag(sighted.shape.name, form, end, &self.scout)
+                        self.nesting.tag(sighted.name, form, end, &self.scout)
                     }
                     TokenKind::Glue => (0, Role::Glue),
                     TokenKind::Break => (0, Role::Break),
                     TokenKind::Doctype => {
-                        builder.declare(crate::markup::doctype::entities_in(
-                            &input.text[at..][..length as usize],
-                        ));
+                        builder.declare(entities_in(&input.text[at..][..length as usize]));
                         (0, Role::Break)
                     }
                     TokenKind::Record => {
@@ -124,12 +128,14 @@ impl Tags {
                         (self.nesting.close_all(), Role::Break)
                     }
                 };
-                let name = &self.scout.names[sighted.shape.name as usize].name;
+                let name = &self.scout.names[sighted.name.index()].name;
                 let event = Event { shape: &sighted.shape, name, closes, role, length: length as usize };
                 if let Some((kept, lead)) = own_text {
                     push_padded(event, values, kept, lead, builder);
                 } else {
-                    values.iter().for_each(|&(start, length)| builder.push_value(start, length));
+                    for value in values {
+                        builder.push_value(value.start, value.length);
+                    }
                     builder.push(event, &mut self.memos[shape as usize]);
                 }
                 self.next = BatchCursor { token: self.next.token + 1, value: self.next.value + sighted.cuts };
@@ -147,7 +153,7 @@ impl Tags {
 
 /// Adds a token as up to three events, because only the `kept` part of its `lead` is text.
 #[cold]
-fn push_padded(event: Event, values: &[(u32, u32)], kept: Range<usize>, lead: usize, builder: &mut Builder) {
+fn push_padded(event: Event, values: &[Span], kept: Range<usize>, lead: usize, builder: &mut Builder) {
     let mut reading = Reading::Padding;
     // The bytes that go before the event which has the markup.
     let mut before = 0;
@@ -168,7 +174,9 @@ fn push_padded(event: Event, values: &[(u32, u32)], kept: Range<usize>, lead: us
         builder.push_value(0, (lead - before) as u32);
         attributes = &values[1..];
     }
-    attributes.iter().for_each(|&(start, length)| builder.push_value(start - before as u32, length));
+    for value in attributes {
+        builder.push_value(value.start - before as u32, value.length);
+    }
     let shape = &Shape { reading, ..event.shape.clone() };
     builder.push(Event { shape, length: event.length - before, ..event }, &mut None);
 }

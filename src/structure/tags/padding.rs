@@ -35,7 +35,7 @@ impl Padding {
         if trailing > 0 && offset >= self.known_until {
             self.look_ahead(text, place, offset, scout);
         }
-        start..lead.len() - if self.ends_blank { trailing } else { 0 }
+        if self.ends_blank { start..lead.len() - trailing } else { start..lead.len() }
     }
 
     /// Finds out whether the next tag comes before any text after this token's lead.

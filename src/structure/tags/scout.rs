@@ -7,12 +7,12 @@ use std::collections::VecDeque;
 
 use hashbrown::HashMap;
 
-use super::batch::{BatchCursor, Sighted, TokenBatch, TokenKind};
+use super::batch::{BatchCursor, ScoutedName, Sighted, TokenBatch, TokenKind};
 use crate::limits;
 use crate::markup::html;
 use crate::markup::lexer::{Dialect, Lexer, OpenElements};
 use crate::markup::tag::TagForm;
-use crate::structure::template::Name;
+use crate::structure::name::Name;
 
 /// Tokens that share a table of shapes. Dropping tables keeps memory flat on any input.
 const BATCH: usize = 1 << 17;
@@ -49,17 +49,17 @@ pub(super) struct Scout {
     /// The first offset in this file where tags do not nest.
     mismatch: u64,
     /// An embedded document's names are apart from its wrapper's, and are no evidence about them.
-    numbers: HashMap<(Name, bool), u32>,
+    numbers: HashMap<(Name, bool), ScoutedName>,
     /// Names with evidence to forget when the file ends.
-    closed: Vec<u32>,
+    closed: Vec<ScoutedName>,
     /// The open elements, as runs of one name, and how many they are.
-    stack: Vec<(u32, usize)>,
+    stack: Vec<(ScoutedName, usize)>,
     depth: usize,
 }
 
 struct OpenTags<'a> {
     names: &'a [KnownName],
-    stack: &'a [(u32, usize)],
+    stack: &'a [(ScoutedName, usize)],
     depth: usize,
 }
 
@@ -69,8 +69,9 @@ impl OpenElements for OpenTags<'_> {
     }
 
     fn names(&self) -> Box<dyn Iterator<Item = &[u8]> + '_> {
-        let run =
-            |&(name, run): &(u32, usize)| std::iter::repeat_n(&self.names[name as usize].name.bytes[..], run);
+        let run = |&(name, run): &(ScoutedName, usize)| {
+            std::iter::repeat_n(&self.names[name.index()].name.bytes[..], run)
+        };
         Box::new(self.stack.iter().rev().flat_map(run))
     }
 }
@@ -100,7 +101,7 @@ impl Scout {
         self.mismatch = NEVER;
         self.long_tag = NEVER;
         for name in self.closed.drain(..) {
-            let known = &mut self.names[name as usize];
+            let known = &mut self.names[name.index()];
             known.own_end = NEVER;
             known.ancestor_end = NEVER;
         }
@@ -108,8 +109,8 @@ impl Scout {
 
     /// Whether, seen from `offset`, a name is SGML's and is closed only ever by an ancestor's end tag.
     #[inline]
-    pub fn is_never_closed(&self, name: u32, offset: u64) -> bool {
-        let known = &self.names[name as usize];
+    pub fn is_never_closed(&self, name: ScoutedName, offset: u64) -> bool {
+        let known = &self.names[name.index()];
         let reach = offset + limits::LOOK_AHEAD as u64;
         known.ancestor_end <= reach && known.own_end > reach && known.may_be_brief
     }
@@ -142,23 +143,21 @@ impl Scout {
                 self.batches.push_back(std::mem::take(&mut batch));
             }
             let ordinary = self.lexer.ordinary(input, self.depth == 0);
-            let (shape, length) =
-                match ordinary.and_then(|(dialect, clear)| batch.guess(clear, dialect, longest)) {
-                    Some((shape, length)) => {
-                        self.lexer.skip(length);
-                        (shape, length)
-                    }
-                    None => match self.lex(input, complete, longest, &mut batch) {
-                        Some(lexed) => lexed,
-                        None => break,
-                    },
-                };
+            let guessed = ordinary.and_then(|(dialect, clear)| batch.guess(clear, dialect, longest));
+            let (shape, length) = if let Some((shape, length)) = guessed {
+                self.lexer.skip(length);
+                (shape, length)
+            } else if let Some(lexed) = self.lex(input, complete, longest, &mut batch) {
+                lexed
+            } else {
+                break;
+            };
             let sighted = batch.push(shape, length);
             // Evidence lies at a token's end, because its start moves with the segment size.
             self.offset += length as u64;
             match sighted.kind {
-                TokenKind::Tag(TagForm::Start) => self.open(sighted.shape.name),
-                TokenKind::Tag(TagForm::End) => self.close(sighted.shape.name),
+                TokenKind::Tag(TagForm::Start) => self.open(sighted.name),
+                TokenKind::Tag(TagForm::End) => self.close(sighted.name),
                 TokenKind::Record => self.close_all(),
                 _ => {}
             }
@@ -189,28 +188,28 @@ impl Scout {
     }
 
     #[inline]
-    fn open(&mut self, name: u32) {
+    fn open(&mut self, name: ScoutedName) {
         let full = self.stack.len() == RUNS;
         match self.stack.last_mut() {
             Some((top, run)) if *top == name => *run += 1,
             _ if full => return,
             _ => self.stack.push((name, 1)),
         }
-        self.names[name as usize].open += 1;
+        self.names[name.index()].open += 1;
         self.depth += 1;
     }
 
     #[inline]
-    fn close(&mut self, name: u32) {
+    fn close(&mut self, name: ScoutedName) {
         let matched = self.stack.last().is_some_and(|&(top, _)| top == name);
         if !matched {
             self.mismatch = self.mismatch.min(self.offset);
         }
-        while self.names[name as usize].open > 0 {
+        while self.names[name.index()].open > 0 {
             let Some((top, run)) = self.stack.pop() else { break };
-            let known = &mut self.names[top as usize];
-            let (evidence, ended) =
-                if top == name { (&mut known.own_end, 1) } else { (&mut known.ancestor_end, run) };
+            let known = &mut self.names[top.index()];
+            let evidence = if top == name { &mut known.own_end } else { &mut known.ancestor_end };
+            let ended = if top == name { 1 } else { run };
             if *evidence == NEVER {
                 *evidence = self.offset;
                 self.closed.push(top);
@@ -230,7 +229,7 @@ impl Scout {
     /// The end of a file or of a crawl's record shows that tags do not nest, but not which is at fault.
     fn close_all(&mut self) {
         for (name, _) in self.stack.drain(..) {
-            self.names[name as usize].open = 0;
+            self.names[name.index()].open = 0;
             self.mismatch = self.mismatch.min(self.offset);
         }
         self.depth = 0;
@@ -238,11 +237,11 @@ impl Scout {
 }
 
 fn number(
-    numbers: &mut HashMap<(Name, bool), u32>,
+    numbers: &mut HashMap<(Name, bool), ScoutedName>,
     names: &mut Vec<KnownName>,
     spelt: &[u8],
     dialect: Dialect,
-) -> u32 {
+) -> ScoutedName {
     let key = (Name::of_tag(spelt, dialect.is_page()), dialect == Dialect::Plain);
     *numbers.entry(key).or_insert_with_key(|(name, plain)| {
         let traits = if name.html { html::traits(&name.bytes) } else { html::Traits::default() };
@@ -254,6 +253,6 @@ fn number(
             own_end: NEVER,
             ancestor_end: NEVER,
         });
-        names.len() as u32 - 1
+        ScoutedName(names.len() as u32 - 1)
     })
 }

@@ -17,16 +17,16 @@ pub(super) enum Neighbour {
 }
 
 /// The most classes there can be.
-const LANES: usize = 40;
-const FEATURES: usize = 256 + LANES;
+const MOST_CLASSES: usize = 40;
+const FEATURES: usize = 256 + MOST_CLASSES;
 
 /// A class below `classes` for each of `words` words, the most frequent first, given every
 /// occurrence of one as its neighbour and its index.
 pub(super) fn assign(words: usize, classes: usize, pairs: &[(Neighbour, u16)]) -> Vec<u8> {
-    assert!((1..=LANES).contains(&classes));
+    assert!((1..=MOST_CLASSES).contains(&classes));
     let mut assigned: Vec<u8> = (0..words).map(|word| (word % classes) as u8).collect();
     for round in 0..ROUNDS {
-        let profiles = profiles(words, pairs, (round > 0).then_some(&assigned));
+        let profiles = profiles(words, pairs, if round > 0 { Some(&assigned) } else { None });
         for step in 0..STEPS {
             // The most frequent words seed one class each.
             let members = if round + step == 0 { classes.min(words) } else { words };
@@ -59,22 +59,23 @@ fn profiles(words: usize, pairs: &[(Neighbour, u16)], assigned: Option<&Vec<u8>>
 }
 
 /// For each feature and class, the cost of that feature before a word of that class.
-fn costs(profiles: &[Features], assigned: &[u8]) -> Vec<[u16; LANES]> {
+fn costs(profiles: &[Features], assigned: &[u8]) -> Vec<[u16; MOST_CLASSES]> {
     // Every feature starts with a sixteenth of a sighting, so that none is impossible.
-    let mut counts = vec![[1u64; LANES]; FEATURES];
-    let mut totals = [FEATURES as u64; LANES];
+    let mut counts = vec![[1u64; MOST_CLASSES]; FEATURES];
+    let mut totals = [FEATURES as u64; MOST_CLASSES];
     for (profile, &class) in profiles.iter().zip(assigned) {
         for &(feature, count) in profile {
             counts[usize::from(feature)][usize::from(class)] += 16 * u64::from(count);
             totals[usize::from(class)] += 16 * u64::from(count);
         }
     }
-    let row = |counts: [u64; LANES]| std::array::from_fn(|class| log2(totals[class]) - log2(counts[class]));
+    let row =
+        |counts: [u64; MOST_CLASSES]| std::array::from_fn(|class| log2(totals[class]) - log2(counts[class]));
     counts.into_iter().map(row).collect()
 }
 
-fn cheapest(profile: &Features, costs: &[[u16; LANES]], classes: usize) -> u8 {
-    let mut sums = [0u32; LANES];
+fn cheapest(profile: &Features, costs: &[[u16; MOST_CLASSES]], classes: usize) -> u8 {
+    let mut sums = [0u32; MOST_CLASSES];
     for &(feature, count) in profile {
         for (sum, &cost) in sums.iter_mut().zip(&costs[usize::from(feature)]) {
             *sum = sum.saturating_add(u32::from(count) * u32::from(cost));

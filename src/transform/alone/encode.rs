@@ -26,14 +26,14 @@ pub(in crate::transform) fn encode(text: &[u8], out: &mut Vec<u8>) {
 
 /// A place in the skeleton where a word belongs.
 #[derive(Clone, Copy)]
-struct Gap {
+struct Hole {
     at: usize,
-    /// An index into [`StreamDraft::words`], or [`Gap::FILLED`].
+    /// An index into [`StreamDraft::words`], or [`Hole::FILLED`].
     word: u32,
     starts_value: bool,
 }
 
-impl Gap {
+impl Hole {
     /// The skeleton has the word after all, as it is too long to be listed or remembered.
     const FILLED: u32 = u32::MAX;
 }
@@ -51,7 +51,7 @@ enum WordState {
 /// The stream without its words, and the words that it lacks, each with its count.
 struct StreamDraft {
     skeleton: Vec<u8>,
-    gaps: Vec<Gap>,
+    holes: Vec<Hole>,
     words: Vec<(Word, u32)>,
 }
 
@@ -59,7 +59,7 @@ impl StreamDraft {
     fn new(text: &[u8]) -> Self {
         let mut skeleton = Vec::new();
         let mut words = Vec::<(Word, u32)>::new();
-        let mut gaps = Vec::with_capacity(text.len() / 5);
+        let mut holes = Vec::with_capacity(text.len() / 5);
         let mut indices = HashTable::<u32>::new();
         let hasher = RandomState::default();
         spaced::encode(text, Spaces::After, &mut skeleton, |letters, starts_value, skeleton| {
@@ -67,7 +67,8 @@ impl StreamDraft {
             let Some(word) = letters.word() else {
                 skeleton.push(SPELLED);
                 skeleton.extend(letters.lowercase());
-                return gaps.push(Gap { at, word: Gap::FILLED, starts_value });
+                holes.push(Hole { at, word: Hole::FILLED, starts_value });
+                return;
             };
             let hash = hasher.hash_one(word);
             let found = indices.find(hash, |&index| words[index as usize].0 == word).copied();
@@ -79,9 +80,9 @@ impl StreamDraft {
             });
             let count = &mut words[index as usize].1;
             *count = count.saturating_add(1);
-            gaps.push(Gap { at, word: index, starts_value });
+            holes.push(Hole { at, word: index, starts_value });
         });
-        Self { skeleton, gaps, words }
+        Self { skeleton, holes, words }
     }
 
     fn choose_codes(&self) -> Vec<WordState> {
@@ -94,7 +95,8 @@ impl StreamDraft {
         let mut codes = vec![WordState::Spelled; self.words.len()];
         let mut roles = vec![Neighbour::Fixed(SPELLED); self.words.len()];
         for (&index, byte) in singles.iter().zip(SINGLE..) {
-            (codes[index], roles[index]) = (WordState::New(byte), Neighbour::Fixed(byte));
+            codes[index] = WordState::New(byte);
+            roles[index] = Neighbour::Fixed(byte);
         }
         for (&index, rank) in others.iter().zip(0..) {
             roles[index] = Neighbour::Word(rank);
@@ -116,29 +118,32 @@ impl StreamDraft {
         let mut pairs = Vec::new();
         let mut before = Neighbour::Fixed(0);
         let mut start = 0;
-        for gap in &self.gaps {
-            let role = roles.get(gap.word as usize).copied().unwrap_or(Neighbour::Fixed(SPELLED));
+        for hole in &self.holes {
+            let role = roles.get(hole.word as usize).copied().unwrap_or(Neighbour::Fixed(SPELLED));
             if let Neighbour::Word(rank) = role {
-                let mark = self.skeleton[start..gap.at].iter().rfind(|&&byte| byte != b' ');
+                let mark = self.skeleton[start..hole.at].iter().rfind(|&&byte| byte != b' ');
                 pairs.push((mark.map_or(before, |&byte| Neighbour::Fixed(byte.min(0x7f))), rank));
             }
-            (before, start) = (role, gap.at);
+            before = role;
+            start = hole.at;
         }
         pairs
     }
 
     fn fill(&self, mut codes: Vec<WordState>, out: &mut Vec<u8>) {
-        let (mut sizes, mut recent, mut start) = ([0; CLASSES], Recent::new(), 0);
-        for gap in &self.gaps {
-            match self.skeleton[start..gap.at] {
+        let mut sizes = [0; CLASSES];
+        let mut recent = Recent::new();
+        let mut start = 0;
+        for hole in &self.holes {
+            match self.skeleton[start..hole.at] {
                 [byte] => out.push(byte),
                 ref bytes => out.extend_from_slice(bytes),
             }
-            start = gap.at;
-            if gap.starts_value {
+            start = hole.at;
+            if hole.starts_value {
                 recent.0.clear();
             }
-            let index = gap.word as usize;
+            let index = hole.word as usize;
             match codes.get(index) {
                 Some(&WordState::Known(bytes, len)) => {
                     out.extend_from_slice(&bytes);
@@ -149,7 +154,7 @@ impl StreamDraft {
                     self.words[index].0.write(out);
                     codes[index] = next_codeword(first, &mut sizes);
                 }
-                Some(WordState::Spelled) => self.put_rare(gap.word, &mut recent, out),
+                Some(WordState::Spelled) => self.put_rare(hole.word, &mut recent, out),
                 None => {}
             }
         }
@@ -159,7 +164,8 @@ impl StreamDraft {
     fn put_rare(&self, index: u32, recent: &mut Recent<u32>, out: &mut Vec<u8>) {
         if let Some(place) = recent.0.iter().position(|&other| other == index) {
             recent.reuse(place);
-            return out.extend([RECENT, SLOT + place as u8]);
+            out.extend([RECENT, SLOT + place as u8]);
+            return;
         }
         let (word, _) = self.words[index as usize];
         out.push(SPELLED);

@@ -7,7 +7,7 @@ use crate::code::page::{Page, Store};
 use crate::error::Result;
 
 /// Where in a lexicon a demand can be met.
-pub(crate) struct Trail {
+pub(crate) struct Whereabouts {
     /// The demand, less the terms that are too common to be worth following.
     pub demand: Demand,
     pub words: Vec<(u32, Mark)>,
@@ -21,33 +21,35 @@ fn terms(mark: Mark) -> impl Iterator<Item = Mark> {
     (0..MOST_TERMS).map(Mark::term).filter(move |&term| mark.has(term))
 }
 
-impl Trail {
+impl Whereabouts {
     /// `found` has the words that matter, in order. Returns `None` if no value can meet the demand.
     pub fn new(
         lexicon: &Lexicon,
         found: &[(u32, Mark)],
         demand: Demand,
         store: &Store,
-    ) -> Result<Option<Trail>> {
+    ) -> Result<Option<Whereabouts>> {
         let present = found.iter().fold(Mark::NONE, |all, (_, mark)| all | *mark);
         if demand.judge(present.ended()) == Verdict::No {
             return Ok(None);
         }
         let chunks = lexicon.codebook.chunked().map_or(0, |chunked| chunked.rule_chunks());
-        let mut trail = Trail {
+        let mut whereabouts = Whereabouts {
             demand,
             words: found.to_vec(),
             pages: vec![true; lexicon.pages() as usize],
             chunks: (0..chunks).collect(),
         };
-        trail.keep_demanded();
-        trail.narrow(lexicon, store)?;
-        Ok(trail.pages.contains(&true).then_some(trail))
+        whereabouts.keep_demanded();
+        whereabouts.narrow(lexicon, store)?;
+        Ok(if whereabouts.pages.contains(&true) { Some(whereabouts) } else { None })
     }
 
     fn keep_demanded(&mut self) {
         let needless = Mark::TERMS.without(self.demand.terms);
-        self.words.iter_mut().for_each(|(_, mark)| *mark = mark.without(needless));
+        for (_, mark) in &mut self.words {
+            *mark = mark.without(needless);
+        }
         self.words.retain(|(_, mark)| !mark.is_empty());
     }
 
@@ -62,17 +64,16 @@ impl Trail {
         let mut in_any_chunk = if postings.lists() > 1 { Mark::NONE } else { Mark::TERMS };
         postings.each(&rows, store, |listed| {
             let mark = self.words[rows.partition_point(|&row| row < listed.row)].1;
-            let (places, anywhere) = if listed.list == PAGES {
-                (&mut pages, &mut common)
-            } else {
-                (&mut chunks, &mut in_any_chunk)
-            };
+            let places = if listed.list == PAGES { &mut pages } else { &mut chunks };
+            let anywhere = if listed.list == PAGES { &mut common } else { &mut in_any_chunk };
             if listed.is_anywhere() {
                 *anywhere |= mark;
                 return;
             }
             for range in listed.ranges() {
-                places.get_mut(range).into_iter().flatten().for_each(|place| *place |= mark);
+                for place in places.get_mut(range).unwrap_or_default() {
+                    *place |= mark;
+                }
             }
         })?;
         // A common term rules few values out and is in very many phrases. Without it more values

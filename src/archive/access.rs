@@ -23,7 +23,7 @@ pub(crate) type Labelled = (Arc<Source>, Option<Arc<Path>>);
 
 /// A segment among those of one or more archives.
 #[derive(Clone)]
-pub(crate) struct Located {
+pub(crate) struct ArchiveSegment {
     pub stored: Stored,
     /// The archive's path, for messages.
     pub label: Option<Arc<Path>>,
@@ -33,7 +33,7 @@ pub(crate) struct Located {
     dtd: Option<Arc<Entities>>,
 }
 
-impl Located {
+impl ArchiveSegment {
     /// Runs `work`, naming the archive in any error.
     pub fn labelled<T>(&self, work: impl FnOnce(&Stored) -> Result<T>) -> Result<T> {
         work(&self.stored).map_err(|error| error.in_file(self.label.as_deref()))
@@ -45,7 +45,7 @@ impl Located {
 /// Cloning is cheap, and clones can be used from any thread.
 #[derive(Clone)]
 pub struct Archive {
-    pub(crate) segments: Arc<[Located]>,
+    pub(crate) segments: Arc<[ArchiveSegment]>,
     pub(crate) threads: usize,
     opened: Arc<SegmentCache<Segment>>,
     /// The runs of its catalogues, each with the number of its first segment.
@@ -102,7 +102,7 @@ impl Archive {
                 let length = placed.header.length;
                 let mut stored = Stored::new(placed.header, source.clone(), payload, &options.dictionaries);
                 stored.header_length = placed.header_length;
-                segments.push(Located { stored, label: label.clone(), start, dtd: None });
+                segments.push(ArchiveSegment { stored, label: label.clone(), start, dtd: None });
                 start = start.saturating_add(length);
             }
         }
@@ -130,7 +130,7 @@ impl Archive {
         let located = |stored: Stored| {
             let start = end;
             end = end.saturating_add(stored.header.length);
-            Located { stored, label: label.clone(), start, dtd: None }
+            ArchiveSegment { stored, label: label.clone(), start, dtd: None }
         };
         Ok(Archive {
             segments: segments.into_iter().map(located).collect(),
@@ -164,9 +164,10 @@ impl Archive {
                 archive
                     .segments
                     .iter()
-                    .map(|located| Located { start: located.start + size, ..located.clone() }),
+                    .map(|located| ArchiveSegment { start: located.start + size, ..located.clone() }),
             );
-            (size, joined.collection) = (size + archive.size(), true);
+            size += archive.size();
+            joined.collection = true;
             joined.compressed_size += archive.compressed_size;
         }
         Ok(Archive {
@@ -200,7 +201,10 @@ impl Archive {
 
     /// The same archive, whose queries also decode the entities of `dtd`. A document's own come first.
     pub fn with_dtd(&self, dtd: &Dtd) -> Archive {
-        let supplied = |located: &Located| Located { dtd: Some(dtd.entities().clone()), ..located.clone() };
+        let supplied = |located: &ArchiveSegment| ArchiveSegment {
+            dtd: Some(dtd.entities().clone()),
+            ..located.clone()
+        };
         Archive {
             segments: self.segments.iter().map(supplied).collect(),
             opened: Arc::default(),
@@ -260,7 +264,10 @@ impl Archive {
                 while left > 0
                     && let Some(item) = restorer.next()?
                 {
-                    let data = if matches!(item, Restored::Data) { restorer.data() } else { &[] };
+                    if !matches!(item, Restored::Data) {
+                        continue;
+                    }
+                    let data = restorer.data();
                     let data = &data[..left.min(data.len() as u64) as usize];
                     out.write_all(data).map_err(Error::Output)?;
                     left -= data.len() as u64;

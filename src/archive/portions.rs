@@ -1,7 +1,7 @@
-//! Renders a segment's text in runs of blocks, in order, on the caller's thread and any helpers.
+//! Renders a segment's text in portions of blocks, in order, on the caller's thread and any helpers.
 //!
-//! Every thread takes the next run that nobody has. The caller does so too while the run that it
-//! needs is not done, so no thread is ever idle for the sake of output, and only a few runs are held.
+//! Every thread takes the next portion that nobody has. The caller does so too while the portion that it
+//! needs is not done, so no thread is ever idle for the sake of output, and only a few portions are held.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -15,18 +15,18 @@ use crate::column::ahead::Preparation;
 use crate::error::{Result, damaged};
 use crate::model::values::Buffer;
 
-/// With helpers, a run ends with the block that takes it past so many bytes. It then stays in the
+/// With helpers, a portion ends with the block that takes it past so many bytes. It then stays in the
 /// cache, and yet handing it over costs next to nothing.
-const RUN: u32 = 256 << 10;
-/// Runs that may be started and not yet given, for each thread. Their times differ severalfold.
-const RUNS_AHEAD: usize = 4;
+const PORTION: u32 = 256 << 10;
+/// Portions that may be started and not yet given, for each thread. Their times differ severalfold.
+const PORTIONS_AHEAD: usize = 4;
 
 type Rendered = std::thread::Result<Result<Buffer>>;
 
 #[derive(Default)]
 struct Handover {
     next_block: usize,
-    /// The runs that the caller has had.
+    /// The portions that the caller has had.
     given: usize,
     /// Those started since, each with its text once that is done.
     started: VecDeque<Option<Rendered>>,
@@ -40,45 +40,45 @@ struct RenderJob {
     tasks: Vec<Preparation>,
     taken: AtomicUsize,
     progress: Mutex<Handover>,
-    /// The caller waits for a run to be done, and helpers for room to start another.
+    /// The caller waits for a portion to be done, and helpers for room to start another.
     done: Condvar,
     room: Condvar,
     stopped: AtomicBool,
 }
 
-/// A run that one thread has taken.
-struct TakenRun {
+/// A portion that one thread has taken.
+struct TakenPortion {
     number: usize,
     blocks: Range<usize>,
     buffer: Buffer,
 }
 
-pub(super) struct RunRenderer {
+pub(super) struct PortionRenderer {
     shared: Arc<RenderJob>,
     reader: SegmentReader,
 }
 
-impl RunRenderer {
+impl PortionRenderer {
     /// For a caller that may read only a little, from a block on.
-    pub fn from_block(segment: Segment, block: usize) -> RunRenderer {
-        RunRenderer::new(segment, block, 1, Vec::new())
+    pub fn from_block(segment: Segment, block: usize) -> PortionRenderer {
+        PortionRenderer::new(segment, block, 1, Vec::new())
     }
 
     /// For a caller that will read the whole segment.
-    pub fn whole(segment: Segment, threads: usize) -> Result<RunRenderer> {
-        let threads = threads.min(1 + (segment.outline.end().offset / RUN) as usize);
+    pub fn whole(segment: Segment, threads: usize) -> Result<PortionRenderer> {
+        let threads = threads.min(1 + (segment.outline.end().offset / PORTION) as usize);
         let tasks = segment.columns.tasks(threads);
-        let runs = RunRenderer::new(segment, 0, threads, tasks);
+        let portions = PortionRenderer::new(segment, 0, threads, tasks);
         for _ in 1..threads {
-            let shared = runs.shared.clone();
+            let shared = portions.shared.clone();
             // Without a helper, the caller does the work.
             let _ = std::thread::Builder::new().spawn(move || shared.help());
         }
-        runs.shared.prepare()?;
-        Ok(runs)
+        portions.shared.prepare()?;
+        Ok(portions)
     }
 
-    fn new(segment: Segment, next_block: usize, threads: usize, tasks: Vec<Preparation>) -> RunRenderer {
+    fn new(segment: Segment, next_block: usize, threads: usize, tasks: Vec<Preparation>) -> PortionRenderer {
         let reader = SegmentReader::new(&segment);
         let shared = RenderJob {
             segment,
@@ -90,10 +90,10 @@ impl RunRenderer {
             room: Condvar::new(),
             stopped: AtomicBool::new(false),
         };
-        RunRenderer { shared: Arc::new(shared), reader }
+        PortionRenderer { shared: Arc::new(shared), reader }
     }
 
-    /// The text of the next run. `spent` is a buffer to use again.
+    /// The text of the next portion. `spent` is a buffer to use again.
     pub fn next(&mut self, spent: Buffer) -> Result<Buffer> {
         let shared = &*self.shared;
         let mut progress = shared.lock();
@@ -120,7 +120,7 @@ impl RunRenderer {
     }
 }
 
-impl Drop for RunRenderer {
+impl Drop for PortionRenderer {
     fn drop(&mut self) {
         // Under the lock, so that no helper is between looking and waiting.
         let _progress = self.shared.lock();
@@ -168,27 +168,28 @@ impl RenderJob {
         }
     }
 
-    /// Takes the next run, if there is one and room for it.
-    fn claim(&self, progress: &mut Handover) -> Option<TakenRun> {
+    /// Takes the next portion, if there is one and room for it.
+    fn claim(&self, progress: &mut Handover) -> Option<TakenPortion> {
         let outline = &self.segment.outline;
         let first = progress.next_block;
-        if first >= outline.blocks() || progress.started.len() >= RUNS_AHEAD * self.threads {
+        if first >= outline.blocks() || progress.started.len() >= PORTIONS_AHEAD * self.threads {
             return None;
         }
         let rest = &outline.checkpoints[first..outline.blocks()];
-        progress.next_block += match self.threads {
-            1 => 1,
-            _ => rest.partition_point(|checkpoint| checkpoint.offset - rest[0].offset < RUN),
+        progress.next_block += if self.threads == 1 {
+            1
+        } else {
+            rest.partition_point(|checkpoint| checkpoint.offset - rest[0].offset < PORTION)
         };
         let number = progress.given + progress.started.len();
         progress.started.push_back(None);
         let buffer = progress.spare.pop().unwrap_or_else(|| Buffer::new(self.segment.store().limit));
-        Some(TakenRun { number, blocks: first..progress.next_block, buffer })
+        Some(TakenPortion { number, blocks: first..progress.next_block, buffer })
     }
 
-    /// Renders a run and records the outcome.
-    fn render(&self, claim: TakenRun, reader: &mut SegmentReader) -> MutexGuard<'_, Handover> {
-        let TakenRun { number, blocks, mut buffer } = claim;
+    /// Renders a portion and records the outcome.
+    fn render(&self, claim: TakenPortion, reader: &mut SegmentReader) -> MutexGuard<'_, Handover> {
+        let TakenPortion { number, blocks, mut buffer } = claim;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             buffer.clear();
             for block in blocks {

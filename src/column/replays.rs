@@ -5,29 +5,29 @@
 
 /// The first entry that no such item has taken yet.
 pub(crate) const FRESH: u32 = 0;
-/// The entry after the latest run's last. Other values may have come between.
+/// The entry after the latest replay's last. Other values may have come between.
 const RESUME: u32 = 1;
-/// The entry after the latest repeated one, which starts a run.
+/// The entry after the latest repeated one, which starts a replay.
 const FOLLOW: u32 = 2;
 /// Any other item is this much more than its entry.
 const NAMED: u32 = 3;
 
 /// The entries that [`RESUME`] and [`FOLLOW`] stand for. Each page starts afresh.
 #[derive(Default)]
-pub(crate) struct Runs {
+pub(crate) struct Replays {
     resumed: u32,
     following: u32,
 }
 
 /// Turns a page's items into a plain table's, where each is one more than its entry.
 pub(super) fn to_plain(items: &mut [u32]) {
-    let mut runs = Runs::default();
+    let mut replays = Replays::default();
     for item in items.iter_mut().filter(|item| **item != FRESH) {
-        *item = runs.entry(*item).wrapping_add(1);
+        *item = replays.entry(*item).wrapping_add(1);
     }
 }
 
-impl Runs {
+impl Replays {
     /// The item for an entry that has been used before.
     #[inline]
     pub fn item(&mut self, entry: u32) -> u32 {
