@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{ColorChoice, CommandFactory, Parser};
 
 use crate::commands::{Command, habits};
@@ -44,6 +45,7 @@ pub fn parse() -> Result<Command> {
             if let Some(first) = std::env::args_os().nth(1).filter(|_| error.use_stderr()) {
                 refuse_mistyped(Path::new(&first))?;
             }
+            refuse_output_of_query(&error)?;
             let message = error.to_string();
             let safe = report::without_secrets(message.clone());
             if safe != message {
@@ -74,6 +76,21 @@ pub fn parse() -> Result<Command> {
         Cli::command().arg_required_else_help(true).get_matches();
     }
     cli.habits.into_command()
+}
+
+/// Fails if a query was given `-o`, for which clap would suggest taking it as an archive's name.
+fn refuse_output_of_query(error: &clap::Error) -> Result<()> {
+    let is_query = std::env::args_os().nth(1).is_some_and(|name| name == "extract" || name == "search");
+    if is_query
+        && error.kind() == ErrorKind::UnknownArgument
+        && let Some(ContextValue::String(flag)) = error.get(ContextKind::InvalidArg)
+        && (flag == "-o" || flag == "--output")
+    {
+        return Err(Failure::new(format!(
+            "a query has no {flag}; it prints its results, so add `> FILE`, or use --parquet FILE"
+        )));
+    }
+    Ok(())
 }
 
 /// Fails if `word` is no file and was probably meant as a subcommand. Otherwise `tagzip info a.tagz`

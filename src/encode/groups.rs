@@ -9,10 +9,12 @@ use crate::code::pack::{self, Primer};
 use crate::code::page::Sink;
 use crate::column::texts::PageLayout;
 use crate::index::hashed;
+use crate::options::Options;
 use crate::wire::Put;
 
 /// Noise gains little from a longer page, and a reader unpacks a whole page for one value.
 const OPAQUE_PAGE: usize = 64 << 10;
+const MINIATURE_OPAQUE_PAGE: usize = 256;
 const ARRAY_LAYOUTS: [PageLayout; 3] = [PageLayout::Base64, PageLayout::Transposed, PageLayout::Decimals];
 /// Taking a page apart needs many times its size in memory, so one huge value stays as it is.
 const LONGEST_ARRAY_PAGE: usize = 16 << 20;
@@ -34,8 +36,9 @@ pub(super) enum GroupCoder<'a> {
 
 impl GroupCoder<'_> {
     /// The bytes after which a page ends, in a group of `total` bytes.
-    fn page_size(self, total: usize) -> usize {
+    fn page_size(self, total: usize, options: &Options) -> usize {
         match self {
+            GroupCoder::Opaque(_) if options.miniature_index => MINIATURE_OPAQUE_PAGE,
             GroupCoder::Opaque(_) => OPAQUE_PAGE,
             // Equal pages, because a short last one would have too little to learn from.
             GroupCoder::Ppm(_) => total.div_ceil(total.div_ceil(PPM_PAGE).max(1)),
@@ -155,9 +158,9 @@ fn paginate<'a>(values: &'a [&'a [u8]], size: usize) -> Vec<&'a [&'a [u8]]> {
 }
 
 /// Writes a group of `values`, and its index if it has one.
-pub(super) fn write(values: &[&[u8]], coder: GroupCoder) -> (Sink, Option<Sink>) {
+pub(super) fn write(values: &[&[u8]], coder: GroupCoder, options: &Options) -> (Sink, Option<Sink>) {
     let total = values.iter().map(|value| value.len() + 1).sum();
-    let pages = paginate(values, coder.page_size(total));
+    let pages = paginate(values, coder.page_size(total, options));
     let packs = coder.pack_pages(&pages);
     let mut sink = Sink::default();
     sink.put_len(pages.len());

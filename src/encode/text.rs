@@ -100,7 +100,7 @@ pub(super) fn encode(leaves: &[Leaf], options: &Options) -> CodedText {
     if !empty.is_empty() {
         byte_groups.push(ByteGroup { members: empty, coder });
     }
-    write_byte_groups(&byte_groups, leaves, &mut coded);
+    write_byte_groups(&byte_groups, leaves, options, &mut coded);
     coded
 }
 
@@ -125,13 +125,13 @@ fn write_lexicons(
     }
 }
 
-fn write_byte_groups(groups: &[ByteGroup], leaves: &[Leaf], coded: &mut CodedText) {
+fn write_byte_groups(groups: &[ByteGroup], leaves: &[Leaf], options: &Options, coded: &mut CodedText) {
     let write = |group: &ByteGroup| {
         let mut values = Vec::new();
         for &leaf in &group.members {
             values.extend(leaves[leaf].values.iter().map(|span| span.of(leaves[leaf].text)));
         }
-        groups::write(&values, group.coder)
+        groups::write(&values, group.coder, options)
     };
     (coded.groups, coded.index.groups) = groups.par_iter().with_max_len(1).map(write).unzip();
     for (number, group) in groups.iter().enumerate() {

@@ -70,6 +70,8 @@ pub(super) struct Builder {
     /// The file has passed a limit.
     pub too_deep: bool,
     pub tag_too_long: bool,
+    /// The file's markup has shown that it is not well-formed XML.
+    pub untidy: bool,
     target: usize,
     /// What every segment must repeat from earlier ones, roughly in bytes.
     repeated_bytes: usize,

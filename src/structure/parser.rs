@@ -81,6 +81,7 @@ impl Parser {
         builder.offset = 0;
         builder.too_deep = false;
         builder.tag_too_long = false;
+        builder.untidy = false;
         let part = Part::new(entry.clone(), None);
         self.current = Some(Current {
             part,
@@ -191,6 +192,9 @@ impl Parser {
         part.events = (self.builder.parsed.events.len() - event) as u32;
         part.too_deep = self.builder.too_deep;
         part.tag_too_long = self.builder.tag_too_long;
+        let legacy = part.charset.is_some_and(|charset| !charset.is_utf16());
+        // Text without a `<` has the same tree, which is none, by any rules.
+        part.untidy = legacy || self.builder.untidy && memchr::memchr(b'<', text).is_some();
         self.builder.parsed.parts.push(part);
         self.builder.parsed.parts.last()
     }

@@ -20,9 +20,11 @@ const CONVERTED: u32 = 1 << 5;
 const TOO_DEEP: u32 = 1 << 6;
 const TAG_TOO_LONG: u32 = 1 << 7;
 const JSON: u32 = 1 << 8;
+/// Means nothing to this reader. It stops release 1.0.0, which would parse the file into another tree.
+const UNTIDY: u32 = 1 << 9;
 /// The flags that a whole segment's parts may have, and all that there are.
-const OF_WHOLE: u32 = FOLDER | LINK | MODE | TIME | JSON;
-const KNOWN: u32 = 2 * JSON - 1;
+const OF_WHOLE: u32 = FOLDER | LINK | MODE | TIME | JSON | UNTIDY;
+const KNOWN: u32 = 2 * UNTIDY - 1;
 
 /// Whose syntax a file is read by.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +51,8 @@ pub(crate) struct Part {
     /// A limit was passed in the file up to here, so the tree is not the document's.
     pub too_deep: bool,
     pub tag_too_long: bool,
+    /// Reading it took more than the rules of well-formed XML in UTF-8 or UTF-16.
+    pub untidy: bool,
 }
 
 impl Part {
@@ -65,6 +69,7 @@ impl Part {
             events: 0,
             too_deep: false,
             tag_too_long: false,
+            untidy: false,
         }
     }
 
@@ -101,6 +106,7 @@ impl Part {
             (self.too_deep, TOO_DEEP),
             (self.language == Language::Json, JSON),
             (self.tag_too_long, TAG_TOO_LONG),
+            (self.untidy, UNTIDY),
         ];
         set.into_iter().filter(|(holds, _)| *holds).map(|(_, flag)| flag).sum()
     }
@@ -131,7 +137,9 @@ pub(crate) fn write_parts(parts: &[Part], modelled: bool, out: &mut Vec<u8>) {
     }
     let mut latest = 0i64;
     for part in parts {
-        out.put_u32(if modelled { part.flags() } else { part.flags() & OF_WHOLE });
+        // A modelled segment stores its tree, which every release follows.
+        let allowed = if modelled { !UNTIDY } else { OF_WHOLE };
+        out.put_u32(part.flags() & allowed);
         if let EntryKind::Link(target) = &part.entry.kind {
             out.put_bytes(target);
         }

@@ -1,11 +1,14 @@
-//! The parser hands a syntax at least a megabyte at a time, so only here do small inputs arrive in pieces.
+//! What cannot be seen through an archive. The parser hands a syntax at least a megabyte at a time,
+//! so only here do small inputs arrive in pieces.
 
 use super::builder::Builder;
 use super::json::Json;
+use super::parser::Parser;
 use super::shape::Shape;
 use super::syntax::{Pause, Syntax, Unparsed};
 use super::tags::Tags;
 use super::template::Placement;
+use crate::entry::{Entry, EntryKind};
 use crate::testing::{Rng, cases};
 
 /// For each segment: its events with their shapes, and where its values lie.
@@ -74,4 +77,29 @@ fn json_does_not_depend_on_how_it_arrives() {
         let pieces = parse(&mut Json::new(), &text, 1 + rng.below(90));
         assert!(pieces == parse(&mut Json::new(), &text, usize::MAX), "{}", text.escape_ascii());
     });
+}
+
+#[test]
+fn only_files_that_need_more_than_xmls_rules_are_untidy() {
+    let files: [(&[u8], bool); 10] = [
+        (b"<?xml version='1.0'?><!-- one --><a b='c'>caf\xc3\xa9 <script>1</script></a>\n", false),
+        (b"<a><b>never closed</a>", true),
+        (b"\xff\xfe<\0a\0/\0>\0", false),
+        (b"<?xml version='1.0' encoding='latin1'?><a>caf\xe9</a>", true),
+        (b"text with no markup", false),
+        (b"<!DOCTYPE html><html><p>&copy</p></html>", true),
+        (b"{\"a\": \"<b>\"}", false),
+        (b"<a><?open></a>", true),
+        (b"<a>left open", true),
+        (b"<a/>", false),
+    ];
+    // One parser takes them all, so that nothing may carry over.
+    let mut parser = Parser::new(1 << 20);
+    for (bytes, _) in files {
+        parser.start(&Entry::new("", EntryKind::File));
+        assert_eq!(parser.push(bytes), bytes.len());
+    }
+    parser.finish();
+    let untidy: Vec<bool> = parser.ready[0].parts.iter().map(|part| part.untidy).collect();
+    assert_eq!(untidy, files.map(|(_, untidy)| untidy));
 }

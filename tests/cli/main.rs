@@ -1,6 +1,7 @@
 //! Tests through the real binary.
 
 #[cfg(unix)]
+mod advice;
 mod append;
 mod archives;
 mod damage;

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Query};
 
-use super::results::{ResultArgs, check_order};
-use super::{Outcome, reading::ReadArgs};
+use super::results::ResultArgs;
+use super::{Outcome, advice, reading::ReadArgs};
 use crate::failure::Result;
 use crate::files::input;
 
@@ -26,11 +26,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Outcome> {
-    check_order(Path::new(&args.xpath), "XPath");
+    advice::archive_first(Path::new(&args.xpath), "XPath");
     let mut variables = args.results.variables();
     if let Some(path) = &args.keys {
         variables.set_keys(input::read_lines(path)?);
     }
     let query = Query::extract_with(&args.xpath, &variables)?;
-    args.results.print(query, Format::Source, &args.archives, &args.reading)
+    args.results.print(query, Some(&args.xpath), Format::Source, &args.archives, &args.reading)
 }

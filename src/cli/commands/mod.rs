@@ -1,6 +1,7 @@
 //! The subcommands, one a file. [`reading`], [`writing`], [`model`] and [`results`] hold the options
-//! that several of them share.
+//! that several of them share, and [`advice`] has their hints.
 
+mod advice;
 mod compress;
 mod decompress;
 mod entities;

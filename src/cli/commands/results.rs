@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Archive, Format, Query, ReadOptions, Reads, Variables};
 
-use super::Outcome;
 use super::entities::EntityArgs;
 use super::reading::{self, ReadArgs};
 use super::tables::TableArgs;
+use super::{Outcome, advice};
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
 use crate::files::input::InputSource;
 use crate::files::output::OutputFile;
 use crate::files::url;
-use crate::report::{self, printable};
+use crate::report;
 use crate::tally;
 
 /// More archives than this may not fit under a system's default limit on open files.
@@ -86,9 +86,11 @@ impl ResultArgs {
     }
 
     /// Runs `query` and prints its results, in the `usual` format unless another was asked for.
+    /// `xpath` is the path that it was made from, as it was typed.
     pub fn print(
         &self,
         query: Query,
+        xpath: Option<&str>,
         usual: Format,
         paths: &[PathBuf],
         reading: &ReadArgs,
@@ -115,17 +117,14 @@ impl ResultArgs {
         if self.explain {
             report::explain("read:", what_was_read(&archive));
         }
-        for (name, nearest) in archive.unknown_names(&query)? {
-            if let Some(advice) = query.quoting_advice(&name) {
-                report::hint(advice);
-                continue;
-            }
-            let nearest: Vec<_> = nearest.iter().map(|name| format!("`{}`", printable(name))).collect();
-            let advice = match nearest.is_empty() {
-                true => "`tagzip stats` shows the paths".into(),
-                false => format!("did you mean {}?", nearest.join(" or ")),
-            };
-            report::hint(format!("the name `{}` occurs nowhere; {advice}", printable(name)));
+        let all_known = advice::unknown_names(&archive, &query)?;
+        // This opens the first segment, which from a URL costs more than a hint is worth.
+        if results == 0
+            && all_known
+            && !paths.iter().any(|path| url::is_url(path))
+            && let Some(xpath) = xpath
+        {
+            advice::other_root(&archive, xpath);
         }
         if results == 0 && !self.file.is_empty() {
             let any_element = self.in_files(Query::extract("/*")?)?.limit(1);
@@ -181,13 +180,6 @@ impl ResultArgs {
             output.terminator = 0;
         }
         output
-    }
-}
-
-/// Gives a hint if an archive stands where the XPath or the pattern should.
-pub fn check_order(first: &Path, what: &str) {
-    if first.extension().is_some_and(|extension| extension == "tagz") && first.is_file() {
-        report::hint(format!("`{}` is taken as the {what}; archives come after it", report::path(first)));
     }
 }
 

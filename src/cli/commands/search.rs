@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Format, Pattern, PatternKind, PatternOptions, Query};
 
-use super::results::{ResultArgs, check_order};
+use super::advice;
+use super::results::ResultArgs;
 use super::{Outcome, reading::ReadArgs};
 use crate::failure::{Failure, Result};
 use crate::files::input;
@@ -68,7 +69,8 @@ pub fn run(args: &Args) -> Result<Outcome> {
     } else {
         let pattern = args.pattern.as_ref().and_then(|pattern| pattern.to_str());
         let pattern = pattern.ok_or_else(|| Failure::new("the pattern is not UTF-8"))?;
-        check_order(Path::new(pattern), "pattern");
+        advice::archive_first(Path::new(pattern), "pattern");
+        advice::unquoted_phrase(pattern, &archives);
         vec![pattern.to_owned()]
     };
     let pattern = Pattern::new(&any_of, &args.pattern_options())?;
@@ -86,5 +88,5 @@ pub fn run(args: &Args) -> Result<Outcome> {
         query = query.show(path)?;
     }
     let usual = if args.show.is_some() { Format::Source } else { Format::Snippet };
-    args.results.print(query, usual, &archives, &args.reading)
+    args.results.print(query, args.within.as_deref(), usual, &archives, &args.reading)
 }

@@ -3,11 +3,11 @@
 use std::io::{Read, Seek};
 use std::path::Path;
 
-use tagzip::{Archive, Loss, ReadOptions};
+use tagzip::{Archive, Error, Loss, ReadOptions};
 
 use super::input::{InputSource, is_dash};
 use super::url::Remote;
-use crate::failure::{At, Result};
+use crate::failure::{At, Failure, Result};
 use crate::progress::Progress;
 
 pub enum ArchiveSource {
@@ -117,7 +117,12 @@ impl ArchiveSource {
         match self {
             Self::Local(source) => {
                 let file = source.open_seekable()?.into_file();
-                Archive::from_file(file, self.label(), options).at(self.label())
+                match Archive::from_file(file, self.label(), options) {
+                    Err(error) if matches!(error.cause(), Error::NotAnArchive) => {
+                        Err(Failure::new(format!("{error}\n  `tagzip compress FILE` makes one")))
+                    }
+                    opened => opened.at(self.label()),
+                }
             }
             Self::Remote(remote) => remote.archive(options).at(self.label()),
         }

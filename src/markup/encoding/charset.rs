@@ -56,6 +56,11 @@ impl Charset {
         }
     }
 
+    pub fn is_utf16(self) -> bool {
+        self.standard()
+            .is_some_and(|encoding| encoding == encoding_rs::UTF_16LE || encoding == encoding_rs::UTF_16BE)
+    }
+
     /// Whether text may be cut only next to an ASCII character.
     pub fn is_stateful(self) -> bool {
         self == Charset::Standard(ISO_2022_JP)

@@ -114,6 +114,11 @@ impl Lexer {
         self.document.dialect
     }
 
+    /// Whether the latest token is in a document that, so far, is read as XML alone.
+    pub fn is_in_xml(&self) -> bool {
+        self.document.dialect == Dialect::Plain && !self.document.flawed
+    }
+
     /// Of the latest token's tag.
     pub fn attributes(&self) -> &[AttributeSpans] {
         &self.recogniser.attributes

@@ -62,6 +62,7 @@ impl Syntax for Tags {
         let full = self.build(input, builder);
         builder.too_deep = self.nesting.too_deep;
         builder.tag_too_long = self.scout.long_tag < builder.offset;
+        builder.untidy = !self.scout.is_tidy();
         if full { Pause::Full } else { Pause::Waiting((end - self.scout.offset) as usize) }
     }
 }

@@ -48,6 +48,8 @@ pub(super) struct Scout {
     pub long_tag: u64,
     /// The first offset in this file where tags do not nest.
     mismatch: u64,
+    /// Some token of this file was lexed by other rules than XML's.
+    left_xml: bool,
     /// An embedded document's names are apart from its wrapper's, and are no evidence about them.
     numbers: HashMap<(Name, bool), ScoutedName>,
     /// Names with evidence to forget when the file ends.
@@ -85,6 +87,7 @@ impl Scout {
             offset: 0,
             long_tag: NEVER,
             mismatch: NEVER,
+            left_xml: false,
             numbers: HashMap::new(),
             closed: Vec::new(),
             stack: Vec::new(),
@@ -99,6 +102,7 @@ impl Scout {
         self.offset = 0;
         self.close_all();
         self.mismatch = NEVER;
+        self.left_xml = false;
         self.long_tag = NEVER;
         for name in self.closed.drain(..) {
             let known = &mut self.names[name.index()];
@@ -119,6 +123,11 @@ impl Scout {
     #[inline]
     pub fn is_broken(&self, offset: u64) -> bool {
         self.mismatch <= offset + limits::LOOK_AHEAD as u64
+    }
+
+    /// Whether all that it has seen of the file is well-formed, as far as the tree goes.
+    pub fn is_tidy(&self) -> bool {
+        !self.left_xml && self.mismatch == NEVER
     }
 
     /// The waiting tokens, from a place in the first batch on.
@@ -182,6 +191,7 @@ impl Scout {
         if self.lexer.is_over_limit() {
             self.long_tag = self.long_tag.min(self.offset);
         }
+        self.left_xml |= !self.lexer.is_in_xml();
         let dialect = self.lexer.dialect();
         let number = |name: &[u8]| number(&mut self.numbers, &mut self.names, name, dialect);
         Some((batch.record(&token, &input[..token.length], &self.lexer, number), token.length))

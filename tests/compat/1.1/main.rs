@@ -53,7 +53,7 @@ fn options(level: Level, change: impl FnOnce(&mut Options)) -> Options {
 }
 
 fn recipes() -> Vec<Recipe> {
-    use originals::{arrays, filing, json, log, references, ticks};
+    use originals::{arrays, filing, hashes, json, log, references, ticks};
     let recipe = |name, original, options, codings| Recipe {
         name,
         originals: vec![original],
@@ -82,11 +82,13 @@ fn recipes() -> Vec<Recipe> {
         },
         recipe("index", log(1000, 1500), indexed(Level::Default), &[]),
         recipe("index-fast", log(1000, 600), indexed(Level::Fast), &[]),
+        recipe("index-hashed", hashes(), indexed(Level::Default), &["text"]),
         recipe("arrays", arrays(), usual(), &["base64", "decimals"]),
         recipe("references", references(), usual(), &["ids", "refers to"]),
-        recipe("json", json(700), usual(), &[]),
+        recipe("json", json(700), usual(), &["replays"]),
         recipe("json-whole", json(5), whole(Level::Default), &[]),
         recipe("filing", filing(), usual(), &[]),
+        recipe("filing-whole", filing(), whole(Level::Default), &["whole"]),
         recipe("ultra", log(1000, 600), options(Level::Ultra, |_| {}), &["mixed"]),
         recipe(
             "ultra-json",

@@ -125,6 +125,16 @@ pub fn references() -> Original {
     )
 }
 
+/// Values that are each one long word, and never repeat.
+pub fn hashes() -> Original {
+    let sum = |file: usize| {
+        format!("{:016x}{:016x}{:016x}", noise(3 * file), noise(3 * file + 1), noise(3 * file + 2))
+    };
+    let files: String =
+        (0..400).map(|file| format!("<file n=\"{file}\"><sum>{}</sum></file>\n", sum(file))).collect();
+    original(format!("<files>\n{files}</files>\n"), &[(&format!("file[sum = '{}']/@n", sum(271)), "271")])
+}
+
 /// Every type of value, escapes, keys that never repeat, stretches of repeated values, and a cut line.
 pub fn json(count: usize) -> Original {
     let mut text = String::new();

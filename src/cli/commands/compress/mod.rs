@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use tagzip::{Decoder, Encoder, Entry, Level, Options, ReadOptions};
 
 use self::feed::{Feed, Hints, Opening};
-use super::{model::ModelArgs, reading, writing::Writing};
+use super::{advice, model::ModelArgs, reading, writing::Writing};
 use crate::failure::{At, Failure, Result, carry_on};
 use crate::files::access::Access;
 use crate::files::append::{AppendTarget, Appending};
@@ -20,6 +20,7 @@ use crate::files::input::{Input, InputSource};
 use crate::files::members::{self, EntrySink, MemberFeed, Sniffed};
 use crate::files::names;
 use crate::files::output::{self, Destination, Durability, OutputFile};
+use crate::files::url;
 use crate::files::walk::{Listing, NamedSource};
 use crate::progress::Progress;
 use crate::{report, units};
@@ -94,6 +95,9 @@ pub fn run(args: &Args) -> Result<()> {
     reading.dictionaries.extend(options.dictionary.clone());
     let mut job = CompressJob { args, options, reading, hints: Hints::new(args.opening()), appended: None };
     let inputs = reading::or_stdin(&args.inputs);
+    if args.writing.output.is_none() {
+        advice::output_as_input(&inputs);
+    }
     let per_archive = if args.writing.output.is_some() { inputs.len() } else { 1 };
     for paths in inputs.chunks(per_archive) {
         carry_on(job.make_archive(paths))?;
@@ -113,6 +117,9 @@ struct CompressJob<'a> {
 
 impl CompressJob<'_> {
     fn make_archive(&mut self, paths: &[&Path]) -> Result<()> {
+        if let Some(url) = paths.iter().find(|path| url::is_url(path)) {
+            return Err(Failure::at(url, "only archives are read from a URL; download this, or pipe it in"));
+        }
         let inputs = paths.iter().map(|path| InputSource::at(path)).collect::<Result<Vec<_>>>()?;
         let target = match self.args.writing.target(paths[0]) {
             Some(target) => target,
