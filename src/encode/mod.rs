@@ -2,13 +2,14 @@
 //!
 //! [`layout`] gives values their columns, [`plan`], [`links`] and [`references`] choose how each column is coded,
 //! and [`text`] codes what is left as text, in dictionaries that [`merge`] has grouped.
-//! [`segment`] runs these in order, and [`writer`] streams segments through threads.
+//! [`segment`] runs these in order, and [`writer`] streams segments through a [`crew`] of threads.
 //! [`settings`] is the table of what each level does.
 
 mod arrays;
 mod catalogue;
 mod chunks;
 mod classes;
+mod crew;
 mod effort;
 mod groups;
 mod index;

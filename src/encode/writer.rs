@@ -1,14 +1,11 @@
 //! Streams input through the parser, codes segments on threads, and writes them in order.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::mpsc::{Receiver, channel};
-use std::sync::{Arc, Mutex};
-
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::Arc;
 
 use super::catalogue::CatalogueWriter;
+use super::crew::Crew;
 use super::segment;
 use crate::archive::access::Archive;
 use crate::archive::describe::findings;
@@ -25,7 +22,11 @@ use crate::structure::parsed::Parsed;
 use crate::structure::parser::Parser;
 use crate::wire::Put;
 
-type FinishedSegment = std::thread::Result<(Header, Vec<u8>, Summary)>;
+struct FinishedSegment {
+    header: Header,
+    payload: Vec<u8>,
+    summary: Summary,
+}
 
 /// Writes an archive. Give it bytes through [`Write`], then call [`Encoder::finish`].
 ///
@@ -35,11 +36,8 @@ pub struct Encoder<W: Write> {
     out: W,
     options: Arc<Options>,
     threads: usize,
-    /// Pools of one thread that no segment is using.
-    idle: Vec<ThreadPool>,
     parser: Parser,
-    /// The lock only keeps the encoder `Sync`.
-    coding: VecDeque<(ThreadPool, Mutex<Receiver<FinishedSegment>>)>,
+    crew: Crew<FinishedSegment>,
     written: Preceding,
     /// The segments handed to threads.
     started: u64,
@@ -77,13 +75,13 @@ impl<W: Write> Encoder<W> {
         options.check()?;
         out.write_all(&signature()).map_err(Error::Output)?;
         let parser = Parser::new(options.segment_size as usize);
+        let threads = thread_count(options.threads);
         Ok(Encoder {
             out,
             options: Arc::new(options.clone()),
-            threads: thread_count(options.threads),
-            idle: Vec::new(),
+            threads,
             parser,
-            coding: VecDeque::new(),
+            crew: Crew::new(threads),
             written: Preceding::default(),
             started: 0,
             position: signature().len() as u64,
@@ -144,6 +142,7 @@ impl<W: Write> Encoder<W> {
         self.end_entry();
         self.parser.finish();
         self.pump(true)?;
+        self.crew.close();
         self.drain(0)?;
         let listing = self
             .listing
@@ -172,10 +171,8 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    /// Hands parsed segments to threads, and writes coded ones to make room.
-    ///
-    /// A segment has one thread, and only the `last` has them all. In one shared pool, a thread
-    /// that waits inside a segment would take up the next, and hold up the first until that ends.
+    /// Hands parsed segments to threads, and writes coded ones to make room. The input has
+    /// ended if this is the `last` time.
     fn pump(&mut self, last: bool) -> Result<()> {
         if self.failed {
             return Err(Error::Invalid("the archive is incomplete after an earlier error".into()));
@@ -184,21 +181,12 @@ impl<W: Write> Encoder<W> {
             let last = last && self.parser.ready.is_empty();
             let described = !last || self.started > 0 || self.catalogue.is_appending();
             self.started += 1;
-            let wide = last && self.threads > 1 && parsed.text.len() > segment::SMALL;
-            self.drain(self.threads - usize::from(!wide))?;
-            let new = || {
-                ThreadPoolBuilder::new()
-                    .num_threads(if wide { self.threads } else { 1 })
-                    .build()
-                    .map_err(|error| Error::Io(io::Error::other(error)))
-            };
-            let pool = self.idle.pop_if(|_| !wide).map_or_else(new, Ok)?;
-            let (sender, receiver) = channel();
+            let divisible = parsed.text.len() > segment::SMALL;
+            // The last segment takes the parser's thread, and so need not wait for one.
+            let room = if last && divisible { self.threads } else { self.threads - 1 };
+            self.drain(room)?;
             let options = self.options.clone();
-            pool.spawn(move || {
-                drop(sender.send(catch_unwind(AssertUnwindSafe(|| encode(parsed, &options, described)))))
-            });
-            self.coding.push_back((pool, Mutex::new(receiver)));
+            self.crew.start(divisible, move || encode(parsed, &options, described))?;
             // One thread means one: parsing waits too.
             if self.threads == 1 {
                 self.drain(0)?;
@@ -209,16 +197,9 @@ impl<W: Write> Encoder<W> {
 
     /// Writes segments until only `keep` are being coded.
     fn drain(&mut self, keep: usize) -> Result<()> {
-        while self.coding.len() > keep
-            && let Some((pool, receiver)) = self.coding.pop_front()
+        while self.crew.pending() > keep
+            && let Some(FinishedSegment { header, payload, summary }) = self.crew.take()
         {
-            let coded = receiver
-                .into_inner()
-                .ok()
-                .and_then(|receiver| receiver.recv().ok())
-                .expect("every task sends its result");
-            let (header, payload, summary) = coded.unwrap_or_else(|panic| resume_unwind(panic));
-            self.idle.push(pool);
             self.unreadable.extend(header.unreadable.iter().cloned());
             self.write_full_run()?;
             let header = self.placer()(header);
@@ -255,7 +236,7 @@ impl<W: Write> Encoder<W> {
 }
 
 /// A segment's frame, and its summary if it is to be `described` in a catalogue.
-fn encode(parsed: Parsed, options: &Options, described: bool) -> (Header, Vec<u8>, Summary) {
+fn encode(parsed: Parsed, options: &Options, described: bool) -> FinishedSegment {
     let with_keys = options.settings().catalogue_keys;
     let census = described.then(|| Census::of_parsed(&parsed, with_keys).finish());
     let unreadable = parsed.unreadable_encodings().into_iter().take(MOST_UNREADABLE).collect();
@@ -270,7 +251,7 @@ fn encode(parsed: Parsed, options: &Options, described: bool) -> (Header, Vec<u8
         census => census,
     };
     let summary = found.map(|found| found.within_budget(payload.len())).unwrap_or_default();
-    (header, payload, summary)
+    FinishedSegment { header, payload, summary }
 }
 
 impl<W: Write> Write for Encoder<W> {
