@@ -134,7 +134,7 @@ impl Distant {
     fn make_room(&self, bytes: usize) {
         let own = Arc::downgrade(&self.state);
         let mut budget = BUDGET.lock().unwrap_or_else(PoisonError::into_inner);
-        budget.forget(|holder| holder.strong_count() == 0 || holder.ptr_eq(&own));
+        budget.forget(|keeper| keeper.strong_count() == 0 || keeper.ptr_eq(&own));
         let evicted = budget.admit(own, bytes);
         drop(budget);
         for other in evicted.iter().filter_map(Weak::upgrade) {

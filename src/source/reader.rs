@@ -40,7 +40,6 @@ impl Source {
     }
 
     /// Whether each read that was not announced may cost a round trip.
-    #[allow(dead_code)]
     pub fn is_distant(&self) -> bool {
         self.distant.is_some()
     }

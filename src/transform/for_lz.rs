@@ -93,14 +93,8 @@ pub(super) fn decode(mut input: Unread, book: &WordCodes, out: &mut Vec<u8>, lim
         if expected.space && !byte.is_ascii_lowercase() {
             out.push(b' ');
         }
-        let case = match byte {
-            CAPITAL => Case::Capital,
-            UPPER => Case::Upper,
-            _ => Case::Lower,
-        };
-        if case != Case::Lower {
-            input.byte();
-        }
+        let case = input.case();
+
         let start = out.len();
         book.read(&mut input, out)?;
         out.extend_from_slice(input.take_while(u8::is_ascii_lowercase));

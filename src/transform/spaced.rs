@@ -98,13 +98,8 @@ pub(super) fn decode(
         }
         after_unit = is_unit;
         if is_word {
-            let case = match byte {
-                CAPITAL => Case::Capital,
-                UPPER => Case::Upper,
-                _ => Case::Lower,
-            };
+            let case = input.case();
             if case != Case::Lower {
-                input.byte();
                 input.skip(b' ');
             }
             let start = out.len();

@@ -1,5 +1,6 @@
 //! The flag bytes and the small fields that all three stream formats share.
 
+use super::word::Case;
 use crate::wire::Put;
 
 /// The next word starts with a capital.
@@ -98,6 +99,18 @@ impl<'a> Unread<'a> {
             }
         }
         None
+    }
+
+    /// Takes the flag of a word's case, if one is next.
+    #[inline]
+    pub(super) fn case(&mut self) -> Case {
+        let case = match self.peek() {
+            Some(CAPITAL) => Case::Capital,
+            Some(UPPER) => Case::Upper,
+            _ => return Case::Lower,
+        };
+        self.byte();
+        case
     }
 
     /// What follows [`ESCAPE`].
