@@ -125,14 +125,24 @@ pub fn references() -> Original {
     )
 }
 
-/// Values that are each one long word, and never repeat.
+/// Values that never repeat: a short word and a long one, in either case. One has a reference.
 pub fn hashes() -> Original {
     let sum = |file: usize| {
-        format!("{:016x}{:016x}{:016x}", noise(3 * file), noise(3 * file + 1), noise(3 * file + 2))
+        let hex = format!(
+            "{:016x}{:016x}{:x}",
+            noise(3 * file),
+            noise(3 * file + 1),
+            noise(3 * file + 2) >> (file % 32)
+        );
+        format!("sha:{}", if file.is_multiple_of(3) { hex.to_uppercase() } else { hex })
     };
-    let files: String =
-        (0..400).map(|file| format!("<file n=\"{file}\"><sum>{}</sum></file>\n", sum(file))).collect();
-    original(format!("<files>\n{files}</files>\n"), &[(&format!("file[sum = '{}']/@n", sum(271)), "271")])
+    let mut text = String::from("<files>\n");
+    for file in 0..400 {
+        let spelt = if file == 100 { sum(file).replace(':', "&#58;") } else { sum(file) };
+        text += &format!("<file n=\"{file}\"><sum>{spelt}</sum></file>\n");
+    }
+    let find = |file: usize| format!("file[sum = '{}']/@n", sum(file));
+    original(text + "</files>\n", &[(&find(100), "100"), (&find(270), "270"), (&find(271), "271")])
 }
 
 /// Every type of value, escapes, keys that never repeat, stretches of repeated values, and a cut line.
