@@ -65,10 +65,21 @@ impl<T, E: Into<Error>> At<T> for std::result::Result<T, E> {
             Error::Io(cause) if cause.get_ref().is_some_and(|inner| inner.is::<WriteError>()) => {
                 Error::Output(cause).into()
             }
+            Error::Io(cause) if is_url_taken_for_file(path, &cause) => Failure::at(path, NO_URL),
             Error::Io(cause) => Failure::at(path, cause),
             cause => Failure::at(path, with_advice(&cause)),
         })
     }
+}
+
+const NO_URL: &str =
+    "this must be a local file or a pipe; a URL serves only to query, list, test or decompress";
+
+/// A server's "not found" has no code from the system.
+fn is_url_taken_for_file(path: &Path, cause: &io::Error) -> bool {
+    cause.kind() == io::ErrorKind::NotFound
+        && cause.raw_os_error().is_some()
+        && path.to_string_lossy().contains("://")
 }
 
 /// Reports a failure so that the run can go on to the next file. Only a closed pipe passes through.

@@ -88,3 +88,11 @@ fn verbose_and_recursive() {
     says(s.run("-dvr in").success(), "restored to in/sub/a.xml");
     assert_eq!(s.read("in/sub/a.xml"), PLANTS);
 }
+
+#[test]
+fn the_subcommands_test_and_list_take_folders_and_report_as_the_flags_do() {
+    let s = Sandbox::with_plants();
+    s.write("old/deep/q.tagz", s.read("p.tagz"));
+    says(s.run("test -rv old").success(), "q.tagz: intact");
+    assert_eq!(s.text("list -r old"), s.text("-lr old"));
+}

@@ -29,6 +29,7 @@ fn lists_may_have_a_byte_order_mark_crlf_and_blank_lines() {
     let s = Sandbox::with_plants();
     s.write("keys", "\u{feff}p2\r\n\r\np10\r\n");
     assert_eq!(s.text("extract plant[@id=$key]/name --keys keys --text p.tagz"), "Ginkgo\nThyme\n");
+    assert_eq!(s.text("search Ginkgo --in plant[@id=$key]/name --keys keys --count p.tagz"), "1\n");
     s.write("patterns", "\u{feff}Ginkgo\r\n \r\nThyme");
     assert_eq!(s.text("search --patterns patterns --in name --count p.tagz"), "2\n");
     assert_eq!(s.text("search --patterns patterns --in name --count p.tagz p.tagz"), "4\n");

@@ -1,4 +1,4 @@
-//! The README's example, run as it is written.
+//! The examples of the README and the manual, run as they are written.
 
 use std::path::Path;
 use std::process::Command;
@@ -24,6 +24,16 @@ fn examples(readme: &str) -> Vec<(&str, String)> {
 
 #[test]
 fn the_commands_print_what_the_readme_shows() {
+    run_examples(include_str!("../../README.md"));
+}
+
+#[test]
+fn the_commands_print_what_the_manual_shows() {
+    run_examples(include_str!("../../docs/cli.md"));
+    run_examples(include_str!("../../docs/queries.md"));
+}
+
+fn run_examples(page: &str) {
     let s = Sandbox::new();
     for sample in fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/samples")).unwrap() {
         let sample = sample.unwrap();
@@ -31,7 +41,7 @@ fn the_commands_print_what_the_readme_shows() {
     }
     let folder = Path::new(BINARY).parent().unwrap();
     let path = format!("{}:{}", folder.display(), env::var("PATH").unwrap());
-    let examples = examples(include_str!("../../README.md"));
+    let examples = examples(page);
     assert!(!examples.is_empty());
     for (line, shown) in examples {
         let mut shell = Command::new("sh");

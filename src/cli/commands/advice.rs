@@ -40,6 +40,22 @@ pub fn unquoted_phrase(pattern: &str, archives: &[PathBuf]) {
     }
 }
 
+/// For `path = true()`, which XPath takes to ask whether there is such a node.
+pub fn compared_with_boolean(xpath: &str) {
+    for word in ["true", "false"] {
+        for (at, _) in xpath.match_indices(&format!("{word}()")) {
+            let Some(left) = xpath[..at].trim_end().strip_suffix('=') else { continue };
+            if left.trim_end_matches(['!', ' ']).ends_with(|last: char| last.is_alphanumeric() || last == '.')
+            {
+                report::hint(format!(
+                    "comparing a path with {word}() asks only whether it exists; for its text, write '{word}' in quotes"
+                ));
+                return;
+            }
+        }
+    }
+}
+
 /// For `compress INPUT NEW.tagz`, as `cp` would have it.
 pub fn output_as_input(inputs: &[&Path]) {
     if let [_, .., last] = inputs
@@ -56,6 +72,11 @@ pub fn unknown_names(archive: &Archive, query: &Query) -> Result<bool> {
     for (name, nearest) in &unknown {
         if let Some(advice) = query.quoting_advice(name) {
             report::hint(advice);
+            continue;
+        }
+        if nearest.contains(name) {
+            // Only a JSON key can be written as an attribute is, and be none.
+            report::hint(format!("`{0}` is a key, and no attribute; write *[name()='{0}']", printable(name)));
             continue;
         }
         let nearest: Vec<_> = nearest.iter().map(|name| format!("`{}`", printable(name))).collect();

@@ -3,10 +3,12 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{Command, compress, decompress, list, reading::ReadArgs, test};
+use super::{
+    Command, compress, decompress, list,
+    reading::{EachArgs, ReadArgs},
+    test,
+};
 use crate::failure::Result;
-use crate::files::walk;
-use crate::report;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -36,12 +38,11 @@ impl Args {
         }
         let compress::Args { inputs: archives, writing, threads, dict, .. } = self.compress;
         let reading = ReadArgs { threads, dict };
-        report::set_verbose(writing.verbose);
-        let archives = if writing.recursive { walk::archives_below(&archives)? } else { archives };
+        let each = EachArgs { recursive: writing.recursive, verbose: writing.verbose };
         Ok(if self.test {
-            Command::Test(test::Args { archives, well_formed: false, reading })
+            Command::Test(test::Args { archives, well_formed: false, each, reading })
         } else if self.list {
-            Command::List(list::Args { archives, json: false, reading })
+            Command::List(list::Args { archives, json: false, each, reading })
         } else {
             Command::Decompress(decompress::Args {
                 archives,

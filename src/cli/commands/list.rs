@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use serde_json::{Value, json};
 use tagzip::{Archive, Dictionary, Entry, EntryKind, ReadOptions};
 
-use super::reading::{self, ReadArgs};
+use super::reading::{self, EachArgs, ReadArgs};
 use crate::failure::{At, Result, carry_on};
 use crate::files::archive::ArchiveSource;
 use crate::files::input::{InputSource, is_dash};
@@ -26,12 +26,14 @@ pub struct Args {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub each: EachArgs,
+    #[command(flatten)]
     pub reading: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let options = args.reading.options()?;
-    for path in reading::or_stdin(&args.archives) {
+    for path in reading::or_stdin(&args.each.archives(&args.archives)?) {
         carry_on(list(path, args.json, &options))?;
     }
     Ok(())

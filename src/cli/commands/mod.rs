@@ -5,6 +5,7 @@ mod advice;
 mod compress;
 mod decompress;
 mod entities;
+mod examples;
 mod extract;
 pub mod habits;
 mod list;
@@ -25,12 +26,16 @@ use crate::failure::Result;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Compress files, folders or standard input
+    #[command(after_help = examples::COMPRESS)]
     Compress(compress::Args),
     /// Restore an archive, one of its files, or a range of bytes
+    #[command(after_help = examples::DECOMPRESS)]
     Decompress(decompress::Args),
     /// Print the nodes that an XPath selects
+    #[command(after_help = examples::EXTRACT)]
     Extract(extract::Args),
     /// Find words, phrases or regular expressions, within any tag
+    #[command(after_help = examples::SEARCH)]
     Search(search::Args),
     /// Check every byte of archives
     Test(test::Args),
@@ -39,6 +44,7 @@ pub enum Command {
     /// Show an archive's paths, and which tags take the space
     Stats(stats::Args),
     /// Make a dictionary, for compressing many small documents
+    #[command(after_help = examples::TRAIN)]
     Train(train::Args),
     /// Apply the word replacing transform, as a filter for another compressor
     Transform(transform::Args),

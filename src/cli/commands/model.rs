@@ -9,7 +9,7 @@ const HEADING: &str = "Model options (the levels choose among them by estimated 
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
-    /// Compress fastest
+    /// Compress fastest; also -1 to -3, while -4 to -19 are the default level
     #[arg(long, conflicts_with_all = ["best", "ultra"])]
     fast: bool,
     /// Compress smaller; reading and queries are slower too
@@ -37,7 +37,7 @@ pub struct ModelArgs {
     /// Store the code pages without a second stage
     #[arg(long, hide_short_help = true, help_heading = HEADING)]
     no_entropy: bool,
-    /// The target size of a segment, from 1 byte to 1G: 64, 4K, 16M
+    /// The input in a segment, which is coded and restored alone: from 1 byte to 1G [default: 64M]
     #[arg(long, value_name = "SIZE", hide_short_help = true, help_heading = HEADING)]
     #[arg(value_parser = parse_segment_size)]
     segment_size: Option<u64>,

@@ -9,7 +9,8 @@ use tagzip::{Archive, Dictionary, ReadOptions};
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
 use crate::files::input;
-use crate::files::url;
+use crate::files::{url, walk};
+use crate::report;
 
 /// Opening a URL is mostly waiting, so this is far more than there are cores.
 const OPENED_AT_ONCE: usize = 32;
@@ -22,6 +23,25 @@ pub struct ReadArgs {
     /// A dictionary that an archive was made with; may be repeated
     #[arg(long, value_name = "FILE")]
     pub dict: Vec<PathBuf>,
+}
+
+/// The options of the commands that take each archive by itself, and write no file.
+#[derive(clap::Args)]
+pub struct EachArgs {
+    /// Take a folder for the .tagz files below it
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Print any summary even if standard error is no terminal
+    #[arg(short, long, help_heading = "Messages")]
+    pub verbose: bool,
+}
+
+impl EachArgs {
+    /// Applies the options, and gives the archives that `paths` stand for.
+    pub fn archives(&self, paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+        report::set_verbose(self.verbose);
+        if self.recursive { walk::archives_below(paths) } else { Ok(paths.to_vec()) }
+    }
 }
 
 impl ReadArgs {

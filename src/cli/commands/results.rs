@@ -10,7 +10,7 @@ use super::tables::TableArgs;
 use super::{Outcome, advice};
 use crate::failure::{Failure, Result};
 use crate::files::archive::ArchiveSource;
-use crate::files::input::InputSource;
+use crate::files::input::{self, InputSource};
 use crate::files::output::OutputFile;
 use crate::files::url;
 use crate::report;
@@ -18,6 +18,7 @@ use crate::tally;
 
 /// More archives than this may not fit under a system's default limit on open files.
 const MANY_ARCHIVES: usize = 200;
+const QUERY: &str = "Query";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -47,18 +48,21 @@ pub struct ResultArgs {
     #[arg(short, long, value_name = "N")]
     max_count: Option<u64>,
     /// Look only in the files that match; may be repeated
-    #[arg(long, value_name = "GLOB")]
+    #[arg(long, value_name = "GLOB", help_heading = QUERY)]
     file: Vec<String>,
     #[command(flatten)]
     entities: EntityArgs,
     /// Make $NAME stand for this text in every XPath; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_variable, help_heading = QUERY)]
     var: Vec<(String, String)>,
+    /// Make `path = $key` true for any of this file's lines
+    #[arg(long, value_name = "FILE", help_heading = QUERY)]
+    keys: Option<PathBuf>,
     /// Say on standard error how the query is answered, and then how much was read
-    #[arg(long)]
+    #[arg(long, help_heading = QUERY)]
     explain: bool,
     /// Answer from what is intact in a damaged archive, and say what is lost
-    #[arg(long)]
+    #[arg(long, help_heading = QUERY)]
     salvage: bool,
     #[command(flatten)]
     tables: TableArgs,
@@ -77,12 +81,15 @@ fn parse_variable(text: &str) -> std::result::Result<(String, String), &'static 
 }
 
 impl ResultArgs {
-    pub fn variables(&self) -> Variables {
+    pub fn variables(&self) -> Result<Variables> {
         let mut variables = Variables::default();
         for (name, text) in &self.var {
             variables.set(name, text);
         }
-        variables
+        if let Some(path) = &self.keys {
+            variables.set_keys(input::read_lines(path)?);
+        }
+        Ok(variables)
     }
 
     /// Runs `query` and prints its results, in the `usual` format unless another was asked for.
@@ -96,6 +103,9 @@ impl ResultArgs {
         reading: &ReadArgs,
     ) -> Result<Outcome> {
         let query = self.refine(query)?;
+        if let Some(xpath) = xpath {
+            advice::compared_with_boolean(xpath);
+        }
         if self.explain {
             report::explain("plan:", query.explain());
         }

@@ -17,7 +17,7 @@ pub struct Args {
     /// Whole words, in order; left out with --patterns
     #[arg(required_unless_present = "patterns")]
     pattern: Option<OsString>,
-    /// Archives, read as one document; none, or `-`, is standard input
+    /// Archives or their URLs, read as one document; none, or `-`, is standard input
     #[arg(value_name = "ARCHIVE")]
     archives: Vec<PathBuf>,
     /// Give the nodes at this path whose text holds the pattern
@@ -80,7 +80,7 @@ pub fn run(args: &Args) -> Result<Outcome> {
              -F finds the string as it is, and -E takes a regular expression"
         ));
     }
-    let mut query = Query::search_with(pattern, &args.results.variables());
+    let mut query = Query::search_with(pattern, &args.results.variables()?);
     if let Some(path) = &args.within {
         query = query.within(path)?;
     }

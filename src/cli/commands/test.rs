@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tagzip::{Decoder, Entry, EntryKind, Piece, ReadOptions};
 
-use super::reading::{self, ReadArgs};
+use super::reading::{self, EachArgs, ReadArgs};
 use crate::failure::{At, Result, carry_on};
 use crate::files::archive::{ArchiveBytes, ArchiveSource};
 use crate::report;
@@ -19,12 +19,14 @@ pub struct Args {
     #[arg(long)]
     pub well_formed: bool,
     #[command(flatten)]
+    pub each: EachArgs,
+    #[command(flatten)]
     pub reading: ReadArgs,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let options = args.reading.options()?;
-    for path in reading::or_stdin(&args.archives) {
+    for path in reading::or_stdin(&args.each.archives(&args.archives)?) {
         carry_on(test(path, args.well_formed, &options))?;
     }
     Ok(())

@@ -19,8 +19,8 @@ fn instead_of_function(name: &str) -> Option<&'static str> {
         "exists" => "write boolean(path), or just the path in a predicate",
         "empty" => "write not(path)",
         "avg" => "write sum(path) div count(path)",
-        "min" => "write path[not(. > path)], with the inner path absolute",
-        "max" => "write path[not(. < path)], with the inner path absolute",
+        "min" => "write path[number(.) = . and not(. > path)], with the inner path absolute",
+        "max" => "write path[number(.) = . and not(. < path)], with the inner path absolute",
         "abs" => "write x * (1 - 2 * (x < 0))",
         "distinct-values" => "select the path, and use --tally",
         "tokenize" => "write contains(concat(' ', normalize-space(x), ' '), ' token ') to test for a token",
@@ -103,4 +103,14 @@ pub(super) fn misplaced(token: XPathToken) -> Option<&'static str> {
         XPathToken::Variable(_) => "XPath 1.0 has no `for`, `let`, `some` or `every`; write a predicate",
         _ => return None,
     })
+}
+
+/// For a name that something is compared with, and that no element has.
+pub(super) fn lone_name(name: &str) -> String {
+    if name == "null" {
+        return "no element is named `null`; for JSON's null write type(path) = 'null', and for the text write 'null' in quotes".into();
+    }
+    format!(
+        "no element is named `{name}`; if that is text, write '{name}' in quotes, and in a shell put the whole XPath in double quotes"
+    )
 }

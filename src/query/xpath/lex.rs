@@ -87,6 +87,13 @@ pub(super) fn lex(source: &str) -> Result<Vec<(XPathToken<'_>, usize)>, Error> {
             _ if rest.starts_with(['‘', '’', '“', '”']) => {
                 return Err(error_at(source, at, "this is a typographic quote; write ' or \""));
             }
+            [b'*', b':', ..] => {
+                return Err(error_at(
+                    source,
+                    at,
+                    "leave out `*:`; a name without a prefix matches in any namespace",
+                ));
+            }
             [b'$', ..] => {
                 (XPathToken::Variable(&rest[1..][..name_length(&rest[1..])]), 1 + name_length(&rest[1..]))
             }

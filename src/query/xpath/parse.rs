@@ -206,9 +206,7 @@ impl<'a> XPathParser<'a> {
         if let (XPathToken::Name(name), at) = self.tokens[start]
             && self.next == start + 1
         {
-            let cause = format!(
-                "no element is named `{name}`; if that is text, write '{name}' in quotes, and in a shell put the whole XPath in double quotes"
-            );
+            let cause = advice::lone_name(name);
             self.unquoted.push(Unquoted { name: name.into(), advice: with_caret(self.source, at, &cause) });
         }
         Ok(expr)

@@ -5,6 +5,7 @@ mod feed;
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use tagzip::{Decoder, Encoder, Entry, Level, Options, ReadOptions};
@@ -20,13 +21,15 @@ use crate::files::input::{Input, InputSource};
 use crate::files::members::{self, EntrySink, MemberFeed, Sniffed};
 use crate::files::names;
 use crate::files::output::{self, Destination, Durability, OutputFile};
-use crate::files::url;
+
 use crate::files::walk::{Listing, NamedSource};
 use crate::progress::Progress;
 use crate::{report, units};
 
+/// As zstd has them.
+const LEVEL_NUMBERS: RangeInclusive<u32> = 1..=19;
 /// Up to here, the numbered levels of gzip, xz and zstd mean `--fast`.
-const LAST_FAST_NUMBER: u8 = 3;
+const LAST_FAST_NUMBER: u32 = 3;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -50,8 +53,8 @@ pub struct Args {
     #[arg(short = 'z', long = "compress", hide_short_help = true)]
     explicit: bool,
     /// Given as -1 to -19
-    #[arg(long, hide = true, value_parser = clap::value_parser!(u8).range(1..=19))]
-    level_number: Option<u8>,
+    #[arg(long, hide = true)]
+    level_number: Option<u32>,
     /// Threads to use; 0 means all cores
     #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
     pub threads: usize,
@@ -76,6 +79,13 @@ impl Args {
 
 pub fn run(args: &Args) -> Result<()> {
     report::set_verbose(args.writing.verbose);
+    if let Some(number) = args.level_number
+        && !LEVEL_NUMBERS.contains(&number)
+    {
+        return Err(Failure::new(format!(
+            "there is no level -{number}; use -1 to -19, --fast, --best or --ultra"
+        )));
+    }
     let mut options = args.model.options();
     if options.level == Level::Default && args.level_number.is_some_and(|number| number <= LAST_FAST_NUMBER) {
         options.level = Level::Fast;
@@ -117,9 +127,6 @@ struct CompressJob<'a> {
 
 impl CompressJob<'_> {
     fn make_archive(&mut self, paths: &[&Path]) -> Result<()> {
-        if let Some(url) = paths.iter().find(|path| url::is_url(path)) {
-            return Err(Failure::at(url, "only archives are read from a URL; download this, or pipe it in"));
-        }
         let inputs = paths.iter().map(|path| InputSource::at(path)).collect::<Result<Vec<_>>>()?;
         let target = match self.args.writing.target(paths[0]) {
             Some(target) => target,
