@@ -74,3 +74,17 @@ fn a_dtd_supplies_entities_from_its_own_folder_alone() {
     s.write("loop.dtd", "<!ENTITY % again SYSTEM 'loop.dtd'>%again;");
     s.fails("extract p --dtd loop.dtd a.tagz", "40 levels");
 }
+
+#[test]
+fn another_script_in_an_undeclared_encoding_gets_a_warning() {
+    let s = Sandbox::new();
+    // "Погода" in Windows-1251.
+    let russian = b"<DOC><TEXT>\xcf\xee\xe3\xee\xe4\xe0</TEXT></DOC>";
+    s.write("a.sgml", russian);
+    says(s.run("compress a.sgml").success(), "a.sgml is not UTF-8 and declares no encoding");
+    s.write("b.sgml", [&b"<?xml version=\"1.0\" encoding=\"windows-1251\"?>"[..], russian].concat());
+    s.ok("compress b.sgml");
+    assert_eq!(s.text("extract TEXT --text b.sgml.tagz"), "Погода\n");
+    s.write("c.sgml", [&b"<DOC>cr\xe9\xe9e "[..], "Погода</DOC>".as_bytes()].concat());
+    s.ok("compress c.sgml");
+}

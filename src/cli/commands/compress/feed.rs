@@ -5,6 +5,7 @@ use std::path::Path;
 
 use tagzip::{Encoder, Entry};
 
+use super::undeclared;
 use crate::failure::{At, Result};
 use crate::files::format::{Container, InputFormat, without_packing};
 use crate::files::members::{EntrySink, Sniffed};
@@ -20,15 +21,27 @@ pub enum Opening {
     Members,
 }
 
-/// Says when data is stored that is still packed, once a run for each format.
+/// Says when data is stored that is still packed, or that will be misread: once a run for each kind.
 pub struct Hints {
     opening: Opening,
     given: Vec<InputFormat>,
+    warned_of_encoding: bool,
 }
 
 impl Hints {
     pub fn new(opening: Opening) -> Self {
-        Self { opening, given: Vec::new() }
+        Self { opening, given: Vec::new(), warned_of_encoding: false }
+    }
+
+    fn check_encoding(&mut self, start: &[u8], label: &Path) {
+        if !self.warned_of_encoding && undeclared::is_foreign(start) {
+            self.warned_of_encoding = true;
+            report::warning(format!(
+                "{} is not UTF-8 and declares no encoding: every byte is kept, but queries read it as Windows-1252; \
+                 convert it, or start it with <?xml version=\"1.0\" encoding=\"…\"?>",
+                report::path(label)
+            ));
+        }
     }
 
     fn give(&mut self, format: InputFormat, label: &Path) {
@@ -74,12 +87,16 @@ impl<'a, W: Write> Feed<'a, W> {
     /// Adds bytes to the latest entry, or to a nameless one.
     pub fn copy(&mut self, mut content: Sniffed, label: &Path) -> Result<()> {
         self.hints.give(content.format, label);
+        let start = self.original;
         loop {
             let length = match content.bytes.read(&mut self.buffer) {
                 Ok(0) => return Ok(()),
                 Err(cause) if cause.kind() == ErrorKind::Interrupted => continue,
                 read => read.at(label)?,
             };
+            if self.original == start {
+                self.hints.check_encoding(&self.buffer[..length], label);
+            }
             self.encoder.write_all(&self.buffer[..length]).at(label)?;
             self.original += length as u64;
         }

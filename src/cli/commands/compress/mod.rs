@@ -1,6 +1,7 @@
 //! `tagzip compress`.
 
 mod feed;
+mod undeclared;
 
 use std::collections::HashSet;
 use std::fs::{self, File};
