@@ -114,17 +114,17 @@ impl ArchiveSource {
 
     /// Opens it for random access.
     pub fn open(&self, options: &ReadOptions) -> Result<Archive> {
-        match self {
+        let opened = match self {
             Self::Local(source) => {
-                let file = source.open_seekable()?.into_file();
-                match Archive::from_file(file, self.label(), options) {
-                    Err(error) if matches!(error.cause(), Error::NotAnArchive) => {
-                        Err(Failure::new(format!("{error}\n  `tagzip compress FILE` makes one")))
-                    }
-                    opened => opened.at(self.label()),
-                }
+                Archive::from_file(source.open_seekable()?.into_file(), self.label(), options)
             }
-            Self::Remote(remote) => remote.archive(options).at(self.label()),
+            Self::Remote(remote) => remote.archive(options),
+        };
+        match opened {
+            Err(error) if matches!(error.cause(), Error::NotAnArchive) => {
+                Err(Failure::new(format!("{error}\n  `tagzip compress FILE` makes one")))
+            }
+            opened => opened.at(self.label()),
         }
     }
 }
