@@ -14,7 +14,7 @@ use crate::model::scan::SymbolScanner;
 use crate::model::sequence::Sequence;
 use crate::model::whereabouts::Whereabouts;
 
-/// A whereabouts, and its scanner once a page has needed one.
+/// Whereabouts, and their scanner once a page has needed one.
 type Followed = (Whereabouts, Option<SymbolScanner>);
 
 /// It must always be given the same columns and needles.

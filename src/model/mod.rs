@@ -4,7 +4,7 @@
 //! of its symbols. The terminals are plain numbers in a [`sequence`], and the words of a
 //! [`vocabulary`] in a [`lexicon`].
 //!
-//! A search starts as [`needles`]. A [`lookup`] finds their words, their [`whereabouts`] lead from those to
+//! A search starts as [`needles`]. A [`lookup`] finds their words, whose [`whereabouts`] are some
 //! pages and phrases, and a [`scan`] of the pages gives each value a [`mark`].
 
 pub(crate) mod bitset;
