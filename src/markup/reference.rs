@@ -79,7 +79,7 @@ pub(crate) fn built_in(name: &[u8]) -> Option<&'static str> {
     predefined(name).or_else(|| HTML.get(name).copied())
 }
 
-/// As [`reference`], by HTML's rules: 128 to 159 are Windows-1252, and numbers and the oldest
+/// As [`reference()`], by HTML's rules: 128 to 159 are Windows-1252, and numbers and the oldest
 /// names need no semicolon.
 pub(crate) fn html_reference(bytes: &[u8], in_attribute: bool) -> Option<(Reference<'_>, usize)> {
     let found = reference(bytes).or_else(|| open_number(bytes)).or_else(|| legacy_name(bytes, in_attribute));

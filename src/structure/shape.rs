@@ -76,7 +76,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// The slot that holds the key of an element whose name [is keyed](Name::is_keyed).
+    /// The slot that holds the key of an element whose name [is keyed](super::name::Name::is_keyed).
     pub const KEY: usize = 1;
 
     /// A shape without markup, whose lead is `cut` out or else empty.

@@ -1,4 +1,4 @@
-//! What becomes of results: a count or a value, [`matches`] for a program, or text to [`print`].
+//! What becomes of results: a count or a value, [`mod@matches`] for a program, or text to [`mod@print`].
 
 mod count;
 pub(super) mod fields;
