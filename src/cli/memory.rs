@@ -4,6 +4,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use tagzip::Options;
+
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// A block of this size shows that there is real work to do.
@@ -122,7 +124,15 @@ pub fn keep_freed() {
     std::mem::forget((first, rest));
 }
 
-/// For work on one thread at a time: each thread uses what the others have freed.
-pub fn share_one_heap() {
-    set(libc::M_ARENA_MAX, 1);
+/// Has each thread of a compression use what the others have freed, where they would seldom wait for
+/// the heap's lock. On two threads that saves a quarter of the memory, and the time to clear it.
+pub fn share_one_heap(options: &Options) {
+    let threads = match options.threads {
+        0 => std::thread::available_parallelism().map_or(1, usize::from),
+        threads => threads,
+    };
+    // Small segments make many more allocations for each byte, and then even two threads wait.
+    if threads == 1 || threads == 2 && options.segment_size >= Options::default().segment_size {
+        set(libc::M_ARENA_MAX, 1);
+    }
 }

@@ -93,9 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
     }
     options.threads = args.threads;
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if args.threads == 1 {
-        crate::memory::share_one_heap();
-    }
+    crate::memory::share_one_heap(&options);
     options.dictionary = match args.dict.as_slice() {
         [] => None,
         [path] => Some(reading::dictionary(path)?),
